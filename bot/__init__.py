@@ -1,0 +1,1 @@
+"""Keiho: tells each team about the JMA warnings that concern it."""

@@ -1,0 +1,1 @@
+"""Bytes in, Report out: one reader per telegram family, and the kind, area and river tables."""

@@ -1,0 +1,32 @@
+"""The first XML form of the landslide alert (JMA notice 230)."""
+
+from bot.clock import JST
+from bot.jma import landslides, xml
+from bot.jma.landslides import ALERTED, Listing
+from bot.jma.report import CONTINUED, ISSUED, Family, Report, Source
+from bot.jma.xml import Element
+
+
+def read(root: Element) -> Report:
+    sent_at = xml.moment(xml.text(root, "head", "dateTime"), "head/dateTime")
+    prefecture = "".join(area.get("name", "") for area in root.iter("targetArea"))
+    source = Source(
+        telegram="VXWW40",
+        family=Family.WARNING,
+        title=prefecture + xml.text(root, "head", "title"),
+        office=" ".join(o.get("name", "") for o in root.iter("office")) or xml.text(root, "head", "editorialOffice"),
+        sent_at=sent_at,
+        issued_at=sent_at.astimezone(JST),
+        headline=xml.text(root, "body", "soilWarningBody", "headline"),
+    )
+    listings = (
+        Listing(
+            area.get("code", ""),
+            area.get("name", ""),
+            level.get("code", ""),
+            CONTINUED if level.get("pre_code") == ALERTED else ISSUED,
+        )
+        for area in root.iter("area")
+        for level in area.iterchildren("warningLevel")
+    )
+    return landslides.alert(source, listings)
