@@ -1,0 +1,1 @@
+"""What is in force, plus a Report, gives Changes. Pure."""

@@ -1,0 +1,36 @@
+"""What ends without a telegram."""
+
+from datetime import datetime, timedelta
+
+from bot.jma.report import REAL
+from bot.state.changes import Change, ChangeType
+from bot.state.sheets import ANYWHERE, EMPTY, Edits, Sheet, Slot, State
+
+# Longer than JMA's long feed reaches back, so that nothing forgotten can be downloaded again.
+SERIES_MEMORY = timedelta(days=8)
+
+
+def next_expiry(state: State) -> datetime | None:
+    return min(filter(None, (sheet.expires_at for _, sheet in state.sheets())), default=None)
+
+
+def expire(state: State, now: datetime) -> tuple[Edits, list[Change]]:
+    """End the tornado advisories and bulletins whose time is up."""
+    edits: Edits = {}
+    changes: list[Change] = []
+    for key, sheet in state.sheets():
+        if sheet.expires_at and sheet.expires_at <= now:
+            over = {a: s for a, s in sheet.slots.items() if s.source.valid_until and s.source.valid_until <= now}
+            edits[key] = Sheet({**sheet.slots, **{area: Slot(slot.source, None) for area, slot in over.items()}})
+            changes += [Change(ChangeType.EXPIRED, alert, None, source) for source, alert, _ in over.values() if alert]
+    return edits, changes
+
+
+def forget_old_series(state: State, now: datetime) -> Edits:
+    """Drop rivers, bulletins and drills that have long been silent, so that the state does not grow."""
+    return {
+        key: EMPTY
+        for key, sheet in state.sheets()
+        if (key.office == ANYWHERE or key.mode != REAL)
+        and all(now - slot.source.sent_at > SERIES_MEMORY for slot in sheet.slots.values())
+    }

@@ -1,0 +1,80 @@
+"""The state: per issuing area and topic, a sheet with the last word on each town."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from bot.jma.kinds import Kind
+from bot.jma.report import REAL, Alert, Source
+from bot.state.changes import Change, standing
+
+# Rivers cross issuing areas, and a bulletin's cancellation may name none.
+ANYWHERE = ""
+
+
+class SheetKey(NamedTuple):
+    office: str
+    mode: str  # drills have sheets of their own
+    topic: str
+
+
+class Slot(NamedTuple):
+    source: Source
+    alert: Alert | None  # None is "clear as of this telegram", which keeps a late one from reviving a warning
+    lifted: Kind | None = None  # if this very telegram lifted something, for the status page
+
+
+@dataclass(frozen=True)
+class Sheet:
+    slots: Mapping[str, Slot] = field(default_factory=dict)  # by area code
+
+    @cached_property
+    def in_force(self) -> tuple[Change, ...]:
+        return tuple(standing(alert, source) for source, alert, _ in self.slots.values() if alert)
+
+    @cached_property
+    def expires_at(self) -> datetime | None:
+        return min((s.valid_until for s, alert, _ in self.slots.values() if alert and s.valid_until), default=None)
+
+
+EMPTY = Sheet()
+Edits = dict[SheetKey, Sheet]  # an empty sheet deletes
+
+
+class State:
+    """Immutable: `with_edits` makes the next one, so a failed commit leaves nothing to undo."""
+
+    def __init__(self, offices: Mapping[str, Mapping[SheetKey, Sheet]] | None = None) -> None:
+        self._offices = offices or {}
+
+    def sheet(self, key: SheetKey) -> Sheet:
+        return self.of_office(key.office).get(key, EMPTY)
+
+    def of_office(self, office: str) -> Mapping[SheetKey, Sheet]:
+        return self._offices.get(office, {})
+
+    def sheets(self) -> Iterator[tuple[SheetKey, Sheet]]:
+        return (item for sheets in self._offices.values() for item in sheets.items())
+
+    def with_edits(self, edits: Edits) -> "State":
+        touched = {office: dict(self.of_office(office)) for office in {key.office for key in edits}}
+        for key, sheet in edits.items():
+            if sheet.slots:
+                touched[key.office][key] = sheet
+            else:
+                touched[key.office].pop(key, None)
+        return State({**self._offices, **touched})
+
+    def in_force(self, offices: Iterable[str] | None = None) -> Iterator[Change]:
+        """What is really in force (no drills) in these issuing areas or all, and on any river or bulletin."""
+        for office in self._offices if offices is None else sorted({*offices, ANYWHERE}):
+            for key, sheet in self.of_office(office).items():
+                if key.mode == REAL:
+                    yield from sheet.in_force
+
+    def slot_of(self, change: Change, office: str) -> Slot | None:
+        """The last word on the thing that `change` was about."""
+        keys = (SheetKey(scope, change.source.mode, change.alert.topic) for scope in (office, ANYWHERE))
+        return next(filter(None, (self.sheet(key).slots.get(change.alert.area_code) for key in keys)), None)
