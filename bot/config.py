@@ -1,0 +1,266 @@
+"""config.yaml: the operator's file."""
+
+import ipaddress
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import unquote, urlsplit
+
+from pydantic import Field
+
+from bot import secrets
+from bot.documents.problems import Gravity, Problem, ProblemsError, errors
+from bot.documents.reading import Document, Location, read_yaml
+from bot.documents.validation import Section, validate
+from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
+from bot.rules.destinations import Notify, Target, mail_address
+
+DEFAULT_FILE = Path("config.yaml")
+JMA_FEED = "https://www.data.jma.go.jp/developer/xml/feed/"
+JMA_INTERVAL = 60
+
+_VARIABLE = re.compile(r"\$\{(\w+)\}")
+
+
+def _url(text: str) -> str:
+    url = half_width(text)
+    try:
+        parts = urlsplit(url)
+        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and re.fullmatch("[!-~]+", url)
+    except ValueError:
+        sound = False
+    if not sound:
+        raise ValueError("{key} is not a URL. It starts with https:// and has no spaces.")
+    return url
+
+
+def _database(url: str) -> str:
+    scheme, _, rest = url.partition("://")
+    if scheme not in ("sqlite", "postgresql", "postgres", "postgresql+psycopg") or not rest.strip("/"):
+        raise ValueError("database takes sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME.")
+    for password in re.findall(r"(?:^[^:/]*:(.+)@|[?&]password=([^&]+))", rest):
+        secrets.remember(unquote("".join(password)))
+    return url
+
+
+def _token(text: str) -> str:
+    if not re.fullmatch("[!-~]+", text):
+        raise ValueError("{key} has a space or a full-width character in it. Copy it again.")
+    return secrets.remember(text)
+
+
+def parse_listen(text: str) -> tuple[str, int]:
+    if not (match := re.fullmatch(r"(?:\[?([\w.:-]+?)\]?:)?(\d{1,5})", half_width(text))) or int(match[2]) > 65535:
+        raise ValueError(f"{text} is not an address to listen on. Write it like 127.0.0.1:8730.")
+    return match[1] or "127.0.0.1", int(match[2])
+
+
+def _sender(text: str) -> tuple[str, str]:
+    return re.split("[<＜]", text)[0].strip(' "\u3000') if "<" in half_width(text) else "", mail_address(text)
+
+
+def _one_of(*words: str) -> Parsed:
+    return choice("a choice for {key}", {word: word for word in words})
+
+
+Url = Annotated[str, Parsed(_url)]
+BaseUrl = Annotated[str, Parsed(lambda text: _url(text).rstrip("/") + "/")]
+Secret = Annotated[str, Parsed(secrets.remember)]
+Token = Annotated[str, Parsed(_token)]
+SecretUrl = Annotated[str, Parsed(lambda text: secrets.remember_url(_url(text)))]
+Timeout = Annotated[float, number(0.1, 600)]
+
+
+class FeedConfig(Section):
+    base_url: BaseUrl = JMA_FEED
+    interval: Annotated[float, number(0.01, 600)] = JMA_INTERVAL
+    formats: Annotated[str, _one_of("current", "legacy")] = "current"
+    daily_budget_mb: Annotated[float, number(0.001, 5000)] = 2000
+    timeout: Timeout = 20
+
+    @property
+    def legacy(self) -> bool:
+        return self.formats == "legacy"
+
+
+class SlackConfig(Section):
+    token: Token | None = Field(None, repr=False)
+    app_token: Token | None = Field(None, repr=False)
+    api_url: BaseUrl = "https://slack.com/api/"
+    webhooks: dict[str, SecretUrl] = Field({}, repr=False)
+    pace: Annotated[float, number(0, 60)] = 1  # seconds between posts to one channel
+    timeout: Timeout = 15
+
+
+class OAuthConfig(Section):
+    provider: Annotated[str, _one_of("microsoft", "google")]
+    tenant: Text | None = None
+    client_id: Text | None = None
+    client_secret: Secret | None = Field(None, repr=False)
+    refresh_token: Secret | None = Field(None, repr=False)
+    token_url: Url | None = None
+
+
+class EmailConfig(Section):
+    host: Annotated[str, Parsed(half_width)] | None = None
+    port: Annotated[int, number(1, 65535, int)] | None = None
+    security: Annotated[str, _one_of("starttls", "tls", "none")] = "starttls"
+    sender: Annotated[tuple[str, str], Parsed(_sender)] | None = Field(None, alias="from")
+    username: Text | None = None
+    password: Secret | None = Field(None, repr=False)
+    oauth: OAuthConfig | None = None
+    ca_file: Text | None = None
+    timeout: Timeout = 30
+
+
+class WebhookConfig(Section):
+    url: SecretUrl | None = Field(None, repr=False)
+    secret: Secret | None = Field(None, repr=False)
+
+
+class OperatorConfig(Section):
+    name: Text | None = None
+    language: Language = "ja"
+    notify: Many[Notify] = ()
+    heartbeat_url: SecretUrl | None = Field(None, repr=False)
+    blind_after: Duration = timedelta(minutes=30)
+
+
+class WebConfig(Section):
+    listen: Annotated[tuple[str, int], Parsed(parse_listen)] | None = None
+    token: Token | None = Field(None, repr=False)
+
+    @property
+    def on_loopback(self) -> bool:
+        return self.listen is None or is_loopback(self.listen[0])
+
+
+class LogConfig(Section):
+    format: Annotated[str, _one_of("text", "json")] = "text"
+    level: Annotated[str, _one_of("debug", "info", "warning", "error")] = "info"
+
+
+class HistoryConfig(Section):
+    keep: Duration = timedelta(days=90)
+
+
+class ConfigFile(Section):
+    rules: Text | None = None
+    templates: Text | None = None
+    database: Annotated[str, Parsed(_database)] = Field("sqlite:///keiho.db", repr=False)
+    feed: FeedConfig = Field(default_factory=FeedConfig)
+    slack: SlackConfig = Field(default_factory=SlackConfig)
+    email: EmailConfig = Field(default_factory=EmailConfig)
+    apprise: dict[str, Annotated[str, Parsed(secrets.remember_url)]] = Field({}, repr=False)
+    webhooks: dict[str, WebhookConfig] = Field({})
+    operator: OperatorConfig = Field(default_factory=OperatorConfig)
+    web: WebConfig = Field(default_factory=WebConfig)
+    log: LogConfig = Field(default_factory=LogConfig)
+    history: HistoryConfig = Field(default_factory=HistoryConfig)
+
+
+@dataclass(frozen=True)
+class Config:
+    """The file's settings, with what is known about the file itself."""
+
+    file: ConfigFile = field(default_factory=ConfigFile)
+    document: Document | None = field(default=None, repr=False)
+    unset: Mapping[Location, str] = field(default_factory=dict)  # keys whose ${NAME} is not in the environment
+
+    @property
+    def path(self) -> Path | None:
+        return self.document.path if self.document else None
+
+    def resolve(self, name: str) -> Path:
+        return (self.path.parent if self.path else Path()).absolute() / Path(name.replace("\\", "/")).expanduser()
+
+    def _folder(self, setting: str | None, usual: str) -> Path | None:
+        if setting:
+            return self.resolve(setting)
+        return self.resolve(usual) if self.path and self.resolve(usual).is_dir() else None
+
+    @cached_property
+    def rules(self) -> Path | None:
+        """Settled once, so that a folder which vanishes later is an error and not a wish for the default team."""
+        return self._folder(self.file.rules, "rules")
+
+    @property
+    def templates(self) -> Path | None:
+        return self._folder(self.file.templates, "templates")
+
+    @property
+    def database(self) -> str:
+        scheme, _, rest = self.file.database.partition("://")
+        return (
+            f"sqlite:///{self.resolve(rest.removeprefix('/'))}"
+            if scheme == "sqlite"
+            else f"postgresql+psycopg://{rest}"
+        )
+
+    @property
+    def operator_targets(self) -> list[Target]:
+        notify = enumerate(self.file.operator.notify)
+        return [target for index, entry in notify for target in entry.targets(self.line("operator", "notify", index))]
+
+    def line(self, *location: str | int) -> int | None:
+        return self.document.line_of(location) if self.document else None
+
+    def problem(self, location: Location, message: str, gravity: Gravity = Gravity.ERROR) -> Problem:
+        return Problem(self.path or DEFAULT_FILE, self.line(*location), message, gravity)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) -> Config:
+    """Read `path`, or else ./config.yaml, or else take the defaults. Raises ProblemsError."""
+    path = path or next((p for p in (DEFAULT_FILE, DEFAULT_FILE.with_suffix(".yml")) if p.exists()), None)
+    if path is None:
+        return Config()
+    document = read_yaml(path.absolute())
+    unset: dict[Location, str] = {}
+    file = validate(document, ConfigFile, _expand(document.data, (), environment, unset) or {})
+    if file:
+        host = urlsplit(file.feed.base_url).hostname or ""
+        if file.feed.interval < JMA_INTERVAL and f".{host}".rstrip(".").endswith(".jma.go.jp"):
+            document.report(("feed", "interval"), f"JMA's feed changes once a minute. Write {JMA_INTERVAL} or more.")
+    if file is None or errors(document.problems):
+        raise ConfigError(document)
+    return Config(file, document, unset)
+
+
+class ConfigError(ProblemsError):
+    def __init__(self, document: Document) -> None:
+        super().__init__(*document.problems)
+        self.document = document
+
+
+def _expand(value: Any, at: Location, environment: Mapping[str, str], unset: dict[Location, str]) -> Any:
+    """Fill in ${NAME}, after parsing so that no value can become YAML. A key whose variable is unset is left out."""
+    if isinstance(value, str):
+        if missing := [name for name in _VARIABLE.findall(value) if not environment.get(name)]:
+            unset[at] = missing[0]
+        return _VARIABLE.sub(lambda variable: environment.get(variable[1], ""), value)
+    if isinstance(value, list):
+        items = [_expand(item, (*at, index), environment, unset) for index, item in enumerate(value)]
+        return [
+            item for index, item in enumerate(items) if not any(key[: len(at) + 1] == (*at, index) for key in unset)
+        ]
+    if isinstance(value, dict):
+        expanded = {key: _expand(item, (*at, key), environment, unset) for key, item in value.items()}
+        # A section whose every line is commented out is no mistake.
+        return {
+            key: item
+            for key, item in expanded.items()
+            if (*at, key) not in unset and item != [] and (at or item is not None)
+        }
+    return value

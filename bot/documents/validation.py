@@ -1,0 +1,81 @@
+"""Check a Document against a pydantic model, and word pydantic's errors for people."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+
+from bot.documents.problems import did_you_mean
+from bot.documents.reading import Document, Location
+
+
+class Section(BaseModel):
+    """A mapping in a file. A key that is unknown or left empty is an error, never a silent default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _not_empty(cls, value: Any) -> Any:
+        if value is None or value == []:
+            raise ValueError("")
+        return value
+
+
+S = TypeVar("S", bound=Section)
+
+
+def validate(document: Document, model: type[S], data: Any, at: Location = ()) -> S | None:
+    """The model, or None after adding every problem to the document."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        for error in failure.errors():
+            location = (*at, *error["loc"])
+            document.report(location, _explain(document, model, location, error))
+        return None
+
+
+def _explain(document: Document, model: type[BaseModel], location: Location, error: Mapping[str, Any]) -> str:
+    key = next((part for part in reversed(location) if isinstance(part, str)), "the file")
+    if error["type"] == "extra_forbidden":
+        return _unknown_key(model, error["loc"])
+    if error["type"] == "missing":
+        return f"{key} is missing."
+    if error["input"] is None or error["input"] == []:
+        return _empty(key, document.lines[document.line_of(location) - 1])
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"]).replace("{key}", key)
+    if error["type"] in ("model_type", "dict_type"):
+        return f"{key} takes indented `key: value` lines."
+    return f"{key}: {error['msg']}."
+
+
+def _empty(key: str, line: str) -> str:
+    if comment := re.search(r"[:-]\s+(#\S+)", line):
+        return f'{key} is empty, because YAML reads {comment[1]} as a comment. Write "{comment[1]}" with quotes.'
+    return f"{key} is empty. Give it a value, or remove the line."
+
+
+def _unknown_key(model: type[BaseModel], location: Location) -> str:
+    *path, key = location
+    for part in path:
+        if part in _keys(model):
+            model = next(_models_in(_keys(model)[str(part)]), model)
+    for name, annotation in _keys(model).items():
+        if name == "match" and any(key in _keys(inner) for inner in _models_in(annotation)):
+            return f"{key} belongs under {name}. Indent it there."
+    known = list(_keys(model))
+    return f"unknown key {key}. " + did_you_mean(str(key), known, f"The keys here are {', '.join(known)}.")
+
+
+def _keys(model: type[BaseModel]) -> dict[str, Any]:
+    return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,1 @@
+"""YAML to Teams and Rules; Changes to Notices. Pure once loaded."""

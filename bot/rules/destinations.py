@@ -1,0 +1,123 @@
+"""Where messages go, and how `notify` says so."""
+
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import ConfigDict, model_validator
+
+from bot.documents.problems import either
+from bot.documents.validation import Section
+from bot.documents.values import Many, Name, Parsed, half_width
+from bot.text import fold
+
+# Dots may stand anywhere in the local part: old Japanese carrier addresses have `a..b@` and `ab.@`.
+_LOCAL_PART = r"[\w.!#$%&'*+/=?^`{|}~-]{1,64}"
+_DOMAIN = r"(?:[a-z\d-]{1,63}\.)+[a-z\d-]{2,63}|localhost"
+_ADDRESS = re.compile(f"({_LOCAL_PART})@({_DOMAIN})", re.ASCII | re.IGNORECASE)
+_SLACK_ID = re.compile(r"[CGDUW](?=.*\d)[A-Z0-9]{3,}")
+
+
+class Channel(StrEnum):
+    CONSOLE = "console"
+    SLACK = "slack"
+    SLACK_WEBHOOK = "slack_webhook"
+    EMAIL = "email"
+    APPRISE = "apprise"
+    WEBHOOK = "webhook"
+
+
+class Destination(NamedTuple):
+    """One Slack channel, one mail recipient, one named webhook. Each has a queue of its own."""
+
+    channel: Channel
+    address: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.channel}:{self.address}" if self.address else self.channel.value
+
+    @classmethod
+    def parse(cls, text: str) -> "Destination":
+        channel, _, address = text.partition(":")
+        return cls(Channel(channel), address)
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    destination: Destination
+    mentions: tuple[str, ...] = ()  # in Slack's own syntax
+    line: int | None = None
+
+
+def slack_channel(text: str) -> str:
+    name = half_width(text)
+    if _SLACK_ID.fullmatch(name):
+        return name
+    if not re.fullmatch(r"#?[^\s#@<>&|]{1,80}", name):
+        raise ValueError(f'{text} is not a Slack channel. Write its name, like "#bosai", or its ID, like C0123456789.')
+    return "#" + name.removeprefix("#").lower()
+
+
+def mail_address(text: str) -> str:
+    named = re.fullmatch(r"[^<>]*<([^<>]+)>", half_width(text))
+    if not (address := _ADDRESS.fullmatch(named[1] if named else half_width(text))):
+        raise ValueError(f"{text} is not a mail address. Write it like soumu@example.com.")
+    return f"{address[1]}@{address[2].lower()}"
+
+
+def slack_mention(text: str) -> str:
+    word = half_width(text).strip("<>@!").removeprefix("subteam^")
+    if word.lower() in ("channel", "here", "everyone"):
+        return f"<!{word.lower()}>"
+    if re.fullmatch(r"[UWS][A-Z0-9]{2,}", word):
+        return f"<!subteam^{word}>" if word.startswith("S") else f"<@{word}>"
+    raise ValueError(
+        f"Slack cannot mention {text} by name. "
+        'Write "@channel", "@here", a member ID (U0123456789) or a user group ID (S0123456789).'
+    )
+
+
+def _allow_bare_console(schema: dict[str, Any]) -> None:
+    schema["type"] = ["object", "string"]
+
+
+class Notify(Section):
+    """One destination: `console`, or a slack, slack_webhook, email, apprise or webhook key."""
+
+    model_config = ConfigDict(json_schema_extra=_allow_bare_console)
+
+    console: Annotated[bool, Parsed(bool)] = False
+    slack: Many[Annotated[str, Parsed(slack_channel)]] = ()
+    slack_webhook: Many[Name] = ()
+    email: Many[Annotated[str, Parsed(mail_address)]] = ()
+    apprise: Many[Name] = ()
+    webhook: Many[Name] = ()
+    mention: Many[Annotated[str, Parsed(slack_mention, ("@channel", "@here"))]] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_word(cls, value: Any) -> Any:
+        if value == {"console": None} or (isinstance(value, str) and fold(value) == "console"):
+            return {"console": "true"}
+        if isinstance(value, str):
+            guess = f"email: {value}" if "@" in value else f'slack: "{value}"'
+            raise ValueError(f"{value} needs its kind of destination in front, as in `- {guess}`.")
+        return value
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.targets():
+            raise ValueError(f"this names no destination. Add {either(Channel)}.")
+        if self.mention and not (self.slack or self.slack_webhook):
+            raise ValueError("mention works only beside slack or slack_webhook.")
+        return self
+
+    def targets(self, line: int | None = None) -> list[Target]:
+        addresses = {channel: getattr(self, channel) for channel in Channel} | {Channel.CONSOLE: [""] * self.console}
+        in_slack = (Channel.SLACK, Channel.SLACK_WEBHOOK)
+        return [
+            Target(Destination(channel, address), self.mention if channel in in_slack else (), line)
+            for channel, listed in addresses.items()
+            for address in listed
+        ]

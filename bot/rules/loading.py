@@ -1,0 +1,213 @@
+"""From files to Teams."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+from bot.documents.problems import Gravity, Problem, ProblemsError, display_path, errors
+from bot.documents.reading import Document, Location, Reader, read_file, read_yaml
+from bot.documents.validation import validate
+from bot.jma.areas import Place
+from bot.jma.kinds import Hazard
+from bot.rules import places
+from bot.rules.calendar import Window
+from bot.rules.destinations import Notify, Target
+from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSection, TeamFile
+from bot.rules.selection import Selection
+from bot.rules.sites import Site, read_sites
+from bot.rules.teams import DEFAULT_TEMPLATE, Acknowledge, DailyReport, Quiet, Rule, Team
+
+SUFFIXES = (".yaml", ".yml")
+
+
+@dataclass
+class Loaded:
+    path: Path
+    team: Team | None = None  # None if the file has errors
+    problems: list[Problem] = field(default_factory=list)
+    draft: Team | None = None  # the rules that did load, so that `check` can warn of those too
+    files: dict[Path, bytes] = field(default_factory=dict)  # all that was read: the file and its lists of sites
+
+
+def team_files(rules: Path, besides: Path | None = None) -> tuple[list[Path], list[Problem]]:
+    if not rules.is_dir():
+        return [rules], []
+    visible = [
+        path
+        for path in sorted(rules.rglob("*"))
+        if not any(part.startswith((".", "~")) for part in path.relative_to(rules).parts) and path != besides
+    ]
+    problems = [
+        Problem(path, None, f"not read, because its name ends in .txt. Rename it to {path.stem}.", Gravity.WARNING)
+        for path in visible
+        if path.name.lower().endswith(tuple(suffix + ".txt" for suffix in SUFFIXES))
+    ]
+    if not (paths := [path for path in visible if path.suffix.lower() in SUFFIXES]):
+        problems.append(Problem(rules, None, "this folder has no team file (*.yaml). `keiho init` writes one."))
+    return paths, problems
+
+
+def refuse_namesakes(loaded: Iterable[Loaded]) -> None:
+    first: dict[str, Path] = {}
+    for file in loaded:
+        if file.team and first.setdefault(file.team.name, file.path) != file.path:
+            message = f"the team {file.team.name} is also in {display_path(first[file.team.name])}. Rename one of them."
+            file.problems.append(Problem(file.path, 1, message))
+            file.team = None
+
+
+def load_team(path: Path, read: Reader = read_file) -> Loaded:
+    loaded = Loaded(path)
+
+    def read_and_keep(file: Path, limit: int) -> bytes:
+        loaded.files[file] = b""  # so that a file that is missing now is watched too
+        loaded.files[file] = read(file, limit)
+        return loaded.files[file]
+
+    try:
+        document = read_yaml(path, read_and_keep)
+    except ProblemsError as error:
+        loaded.problems = list(error.problems)
+        return loaded
+    if document.data is None:
+        document.report((), "the file is empty. It needs `rules:`; `keiho init` writes an example.")
+    elif sections := _sections(document):
+        loaded.draft = _Builder(document, sections[0], read_and_keep).team(sections[1])
+    loaded.problems = list(dict.fromkeys(document.problems))
+    loaded.team = None if errors(loaded.problems) else loaded.draft
+    return loaded
+
+
+def _sections(document: Document) -> tuple[TeamFile, dict[int, RuleSection]] | None:
+    """The file and its rules by position. If some rules are wrong, the others, so that all is reported at once."""
+    if file := validate(document, TeamFile, document.data):
+        return file, dict(enumerate(file.rules))
+    if not isinstance(document.data, dict) or not isinstance(document.data.get("rules"), list):
+        return None
+    scratch = Document(document.path, document.lines)
+    rules = {index: validate(scratch, RuleSection, data) for index, data in enumerate(document.data["rules"])}
+    known = {key: value for key, value in document.data.items() if key in TeamFile.model_fields and key != "tests"}
+    file = validate(scratch, TeamFile, known | {"rules": [{}]})
+    return (file, {index: rule for index, rule in rules.items() if rule}) if file else None
+
+
+@lru_cache(maxsize=1024)
+def _codes(listed: tuple[Place, ...]) -> frozenset[str]:
+    # Cached so that the many rules that watch the same places share one set.
+    return frozenset().union(*map(places.watched_codes, listed))
+
+
+class _Builder:
+    def __init__(self, document: Document, file: TeamFile, read: Reader) -> None:
+        self.document = document
+        self.file = file
+        self.read = read
+        self.name = file.team or document.path.stem
+        self.sites: dict[str, list[Site]] = {}
+
+    def team(self, sections: dict[int, RuleSection]) -> Team:
+        rules: dict[str, Rule] = {}
+        reports = []
+        for index, section in sections.items():
+            rule = self.rule(section, index)
+            if rules.setdefault(rule.name, rule) is not rule:
+                message = f"a rule on line {rules[rule.name].line} is also called {rule.name}. Rename one of them."
+                self.document.report(("rules", index, "name"), message)
+            reports += self.reports(section.report, ("rules", index), [rule], rule.targets)
+        usual = self.targets(self.file.notify, ("notify",)) or [t for rule in rules.values() for t in rule.targets]
+        reports += self.reports(self.file.report, (), list(rules.values()), usual)
+        return Team(
+            self.name,
+            tuple(rules.values()),
+            self.file.language,
+            self.document.path,
+            tuple(site for sites in self.sites.values() for site in sites),
+            tuple(reports),
+            tuple((self.document.line_of(("tests", index)), test) for index, test in enumerate(self.file.tests)),
+        )
+
+    def rule(self, section: RuleSection, index: int) -> Rule:
+        at, file, ack = ("rules", index), self.file, section.acknowledge
+        targets = self.targets(section.notify, (*at, "notify")) or self.targets(file.notify, ("notify",))
+        if not targets:
+            self.document.report(at, "this rule has nowhere to send. Add `notify:` to it or to the team.")
+        return Rule(
+            team=self.name,
+            name=section.name or f"rule-{index + 1}",
+            selection=self.selection(section.match, (*at, "match")),
+            targets=targets,
+            line=self.document.line_of(at),
+            template=section.template or file.template or DEFAULT_TEMPLATE,
+            quiet_hours=tuple(Quiet(q.window(), q.unless) for q in section.quiet_hours or file.quiet_hours),
+            active=tuple(active.window() for active in section.active or file.active),
+            remind=section.remind or file.remind,
+            acknowledge=Acknowledge(ack.within, self.targets(ack.then, (*at, "acknowledge", "then"))) if ack else None,
+            threads=(file.threads if section.threads is None else section.threads) is not False,
+            spread_in_thread=(section.spread or file.spread) == "thread",
+        )
+
+    def selection(self, match: MatchSection, at: Location) -> Selection:
+        own_areas = bool(match.areas or match.areas_from)
+        watched = self.areas(match if own_areas else self.file)
+        left_out = (*match.except_areas, *(() if own_areas else self.file.except_areas))
+        if None in left_out:
+            self.document.report((*at, "except_areas"), "leaving out all Japan leaves nothing to watch.")
+        rivers: frozenset[str] = frozenset()
+        for index, river in enumerate(match.rivers):
+            try:
+                rivers |= river.sections_in(watched)
+            except ValueError as error:
+                self.document.report((*at, "rivers", index), str(error))
+        implies_outlook = (match.possibility or match.outlook_for or match.within) and not (
+            match.hazards or match.kinds
+        )
+        return Selection(
+            areas=watched,
+            except_areas=frozenset().union(
+                *(place.towns if len(place.code) > 2 else _codes((place,)) for place in left_out if place)
+            ),
+            kinds=frozenset(kind.key for kind in match.kinds),
+            hazards=frozenset([Hazard.OUTLOOK] if implies_outlook else match.hazards),
+            min_severity=match.min_severity,
+            statuses=frozenset(match.statuses),
+            sighted=match.sighted,
+            conditions=frozenset(match.conditions),
+            rivers=rivers,
+            possibility=frozenset(match.possibility),
+            outlook_for=frozenset(match.outlook_for),
+            within=match.within,
+            drills=match.drills,
+        )
+
+    def areas(self, section: AreasSection) -> frozenset[str] | None:
+        listed = [*section.areas]
+        if section.areas_from:
+            if section.areas_from not in self.sites:
+                sites, problems = read_sites(
+                    self.document.path.parent / section.areas_from.replace("\\", "/"), self.read
+                )
+                self.sites[section.areas_from] = sites
+                self.document.problems += problems
+            listed += [site.place for site in self.sites[section.areas_from]]
+        return None if not listed or None in listed else _codes(tuple(listed))
+
+    def targets(self, notify: Iterable[Notify], at: Location) -> tuple[Target, ...]:
+        return tuple(
+            t for index, entry in enumerate(notify) for t in entry.targets(self.document.line_of((*at, index)))
+        )
+
+    def reports(
+        self, sections: Iterable[ReportSection], at: Location, rules: list[Rule], usual: Iterable[Target]
+    ) -> list[DailyReport]:
+        return [
+            DailyReport(
+                section.at,
+                Window((), section.days, section.except_days),
+                section.when_clear,
+                tuple(rules),
+                self.targets(section.notify, (*at, "report", index, "notify")) or tuple(usual),
+                rules[0].name if at else "",
+            )
+            for index, section in enumerate(sections)
+        ]

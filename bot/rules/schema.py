@@ -1,0 +1,176 @@
+"""The shape of a team file. docs/team.schema.json is made from these models."""
+
+from datetime import datetime, timedelta
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from bot.documents.validation import Section
+from bot.documents.values import Duration, Flag, Language, Many, Name, Parsed, Text, choice
+from bot.jma.areas import Place
+from bot.jma.kinds import Severity
+from bot.rules import calendar, places, words
+from bot.rules.calendar import Day, Hours, Window
+from bot.rules.destinations import Notify
+from bot.text import fold
+
+PlaceWord = Annotated[Place | None, Parsed(places.resolve, ("千代田区", "東京都府中市", "埼玉県", "全国"))]
+DayWord = Annotated[Day, Parsed(calendar.parse_day, ("weekdays", "weekends", "holidays", "mon-fri", "2026-08-13"))]
+TimeWord = Annotated[timedelta, Parsed(calendar.parse_time, ("06:30",))]
+HoursWord = Annotated[Hours, Parsed(calendar.parse_hours, ("22:00-07:00",))]
+
+
+def _or_one_word(schema: dict[str, Any]) -> None:
+    schema["type"] = ["object", "string"]
+
+
+class AreasSection(Section):
+    areas: Many[PlaceWord] = Field((), description="Places by name or code, at any level. Default: all Japan.")
+    except_areas: Many[PlaceWord] = Field((), description="Places to leave out.")
+    areas_from: Text | None = Field(None, description="A CSV file of sites: a label, and a municipality or address.")
+
+
+class MatchSection(AreasSection):
+    """Every key must hold; a list means any of its values."""
+
+    kinds: Many[words.KindWord] = Field((), description="Two-digit codes, or names. `keiho kinds` lists them.")
+    hazards: Many[words.HazardWord] = Field((), description="bulletin and outlook match only when asked for.")
+    min_severity: words.SeverityWord | None = Field(None, description="This severity and worse.")
+    statuses: Many[words.StatusWord] = Field((), description="Default: the whole story, from issue to lifting.")
+    sighted: words.SightedWord | None = Field(None, description="Tornado advisories with or without 目撃情報あり.")
+    conditions: Many[words.ConditionWord] = Field((), description="JMA's Condition and Note words.")
+    rivers: Many[words.RiverWord] = Field((), description="Rivers or forecast sections, by name or code.")
+    possibility: Many[words.PossibilityWord] = Field((), description="For outlooks: 高, 中 or both.")
+    outlook_for: Many[words.OutlookWord] = Field((), description="For outlooks: of which hazards.")
+    within: Duration | None = Field(None, description="For outlooks: how far ahead.")
+    drills: Flag = Field(default=False, description="Also receive 訓練 and 試験 telegrams.")
+
+
+class DaysSection(Section):
+    days: Many[DayWord] = Field((), description="Default: every day. weekdays leaves out Japanese holidays.")
+    except_days: Many[DayWord] = ()
+
+
+class WindowSection(DaysSection):
+    """Hours and days, in JST. A span like "22:00-07:00" or a day like weekdays may stand alone."""
+
+    model_config = ConfigDict(json_schema_extra=_or_one_word)
+
+    hours: Many[HoursWord] = ()
+    start: TimeWord | None = Field(None, alias="from")
+    end: TimeWord | None = Field(None, alias="to")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_word(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            return {"hours" if ":" in fold(value) or "時" in value else "days": value}
+        return value
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.start is None) != (self.end is None) or (self.start is not None and self.start == self.end):
+            raise ValueError("from and to go together, with two different times.")
+        if not (self.hours or self.days or self.except_days or self.end is not None):
+            raise ValueError("{key} needs hours or days.")
+        return self
+
+    def window(self) -> Window:
+        span = [(self.start, self.end)] if self.start is not None and self.end is not None else []
+        return Window((*self.hours, *span), self.days, self.except_days)
+
+
+class QuietSection(WindowSection):
+    """Hours in which messages are held, and then summarised."""
+
+    unless: Annotated[Severity | None, choice("a severity or never", words.SEVERITIES | {"never": None})] = Field(
+        Severity.DANGER, description="This severity and worse is sent anyway."
+    )
+
+
+class ReportSection(DaysSection):
+    """What is in force, and the outlook, at set times."""
+
+    at: Many[TimeWord]
+    when_clear: Flag = Field(default=False, description="Also report that nothing is in force.")
+    notify: Many[Notify] = Field((), description="Default: the destinations of the team or rule.")
+
+
+class AcknowledgeSection(Section):
+    """Adds a button in Slack, and notifies further destinations if nobody presses it in time."""
+
+    within: Duration
+    then: Many[Notify]
+
+
+class DeliverySection(Section):
+    """Keys that a team sets for all its rules, and a rule for itself."""
+
+    notify: Many[Notify] = ()
+    template: Name | None = Field(None, description="The name of a template, without its endings.")
+    quiet_hours: Many[QuietSection] = ()
+    active: Many[WindowSection] = Field((), description="Outside these hours nothing is sent.")
+    remind: Duration | None = Field(None, description="Repeat this often while something stays in force.")
+    report: Many[ReportSection] = ()
+    threads: Flag | None = Field(None, description="One thread per storm. Default: true.")
+    spread: Annotated[str, choice("thread or channel", {"thread": "thread", "channel": "channel"})] | None = Field(
+        None, description="thread: a kind that merely reaches further towns stays in the thread."
+    )
+
+
+class RuleSection(DeliverySection):
+    name: Text | None = None
+    match: MatchSection = Field(default_factory=MatchSection)
+    acknowledge: AcknowledgeSection | None = None
+
+
+class GivenSection(Section):
+    """One poll: these kinds in these areas, or these telegram files."""
+
+    kinds: Many[words.KindWord] = ()
+    areas: Many[PlaceWord] = ()
+    river: words.RiverWord | None = None
+    sighted: Flag = False
+    conditions: Many[words.ConditionWord] = ()
+    lifted: Flag = False
+    telegrams: Many[Text] = ()
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if bool(self.telegrams) == bool(self.kinds or self.sighted):
+            raise ValueError("given takes either kinds and areas, or telegrams.")
+        if not (self.telegrams or self.areas or self.river):
+            raise ValueError("given needs areas beside its kinds.")
+        return self
+
+
+class TestSection(Section):
+    """A test for `keiho test`. What is expected is of the last `given`."""
+
+    name: Text | None = None
+    at: Annotated[datetime, Parsed(calendar.parse_moment)] | None = None
+    given: Many[GivenSection]
+    expect: Many[Notify] = Field((), description="Exactly these destinations, or silence.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _silence(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        if "expect" not in value:
+            raise ValueError("expect is missing. Write the destinations, or `expect: silence`.")
+        silent = value["expect"] == [] or fold(str(value["expect"])) in ("silence", "nothing", "なし")
+        return {key: item for key, item in value.items() if not (silent and key == "expect")}
+
+
+class TeamFile(DeliverySection, AreasSection):
+    """A Keiho team file."""
+
+    team: Text | None = Field(None, description="Default: the file's name.")
+    language: Language = "ja"
+    rules: Many[RuleSection]
+    tests: Many[TestSection] = ()
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **TeamFile.model_json_schema()}

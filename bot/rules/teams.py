@@ -1,0 +1,129 @@
+"""Teams and their rules, as loaded."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from pathlib import Path
+
+from bot.jma import areas, kinds
+from bot.jma.kinds import Hazard, Severity
+from bot.rules.calendar import Window
+from bot.rules.destinations import Channel, Destination, Target
+from bot.rules.schema import TestSection
+from bot.rules.selection import Selection
+from bot.rules.sites import Site
+from bot.state.changes import Change
+from bot.state.sheets import State
+
+DEFAULT_TEMPLATE = "default"
+
+
+@dataclass(frozen=True, slots=True)
+class Quiet:
+    window: Window
+    unless: Severity | None  # this and worse is sent anyway
+
+
+@dataclass(frozen=True, slots=True)
+class Acknowledge:
+    within: timedelta
+    then: tuple[Target, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    team: str
+    name: str
+    selection: Selection
+    targets: tuple[Target, ...]
+    line: int | None = None
+    template: str = DEFAULT_TEMPLATE
+    quiet_hours: tuple[Quiet, ...] = ()
+    active: tuple[Window, ...] = ()
+    remind: timedelta | None = None
+    acknowledge: Acknowledge | None = None
+    threads: bool = True
+    spread_in_thread: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"{self.team}\t{self.name}"
+
+    @cached_property
+    def offices(self) -> frozenset[str] | None:
+        """The issuing areas that the rule watches, or None for all."""
+        return None if self.selection.areas is None else frozenset(map(areas.office_of, self.selection.areas))
+
+    @cached_property
+    def destinations(self) -> frozenset[Destination]:
+        return frozenset(target.destination for target in self.targets)
+
+    def hold(self, urgency: Severity, now: datetime, muted: bool) -> str | None:
+        """Why news of this urgency must wait, or None if it may go."""
+        if self.active and not any(window.holds(now) for window in self.active):
+            return "outside the active hours"
+        if any(q.window.holds(now) and not (q.unless and urgency >= q.unless) for q in self.quiet_hours):
+            return "quiet hours"
+        return "muted" if muted and urgency < Severity.DANGER else None
+
+    def in_force(self, state: State) -> list[Change]:
+        return [change for change in self.nearby(state) if self.selection.selects(change.after)]
+
+    def nearby(self, state: State) -> Iterator[Change]:
+        return (change for change in state.in_force(self.offices) if self.selection.covers(change.alert.area_code))
+
+    def in_force_or_worse(self, state: State) -> Iterator[Change]:
+        """A rule for 03 alone does not select 43, but its team must never be told that all is clear during one."""
+        for change in self.nearby(state):
+            alert = change.alert
+            if any(self.selection.selects(alert._replace(kind=kind)) for kind in kinds.up_to(alert.kind)):
+                yield change
+
+
+@dataclass(frozen=True, slots=True)
+class DailyReport:
+    at: tuple[timedelta, ...]
+    days: Window
+    when_clear: bool
+    rules: tuple[Rule, ...]
+    targets: tuple[Target, ...]
+    rule_name: str = ""  # if it is one rule's and not the whole team's
+
+
+@dataclass(frozen=True, eq=False)
+class Team:
+    name: str
+    rules: tuple[Rule, ...]
+    language: str = "ja"
+    path: Path = Path()
+    sites: tuple[Site, ...] = ()
+    reports: tuple[DailyReport, ...] = ()
+    tests: tuple[tuple[int, TestSection], ...] = ()  # each with its line
+
+    def rules_for(self, destination: Destination) -> list[Rule]:
+        return [rule for rule in self.rules if destination in rule.destinations]
+
+    def targets(self) -> Iterator[Target]:
+        """Every destination that the file names, wherever it does."""
+        for rule in self.rules:
+            yield from (*rule.targets, *(rule.acknowledge.then if rule.acknowledge else ()))
+        for report in self.reports:
+            yield from report.targets
+
+
+def in_force(rules: Iterable[Rule], state: State) -> list[Change]:
+    """The present situation as the rules see it. Outlooks are forecasts, and no part of it."""
+    found = {change.key: change for rule in rules for change in rule.in_force_or_worse(state)}
+    return [change for change in found.values() if change.hazard is not Hazard.OUTLOOK]
+
+
+def unwatched_warning_remains(rules: Iterable[Rule], state: State) -> bool:
+    """For when nothing that the rules select is in force, which a reader could take for calm weather."""
+    return any(change.lasting and change.urgency >= Severity.WARNING for rule in rules for change in rule.nearby(state))
+
+
+def default_team() -> Team:
+    """With no rules of one's own: all Japan, warnings and above, to the console."""
+    console = (Target(Destination(Channel.CONSOLE)),)
+    return Team("japan", (Rule("japan", "warnings", Selection(min_severity=Severity.WARNING), console),))
