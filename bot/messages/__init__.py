@@ -1,0 +1,1 @@
+"""Notice to text, Slack blocks and email, through Jinja."""

@@ -1,0 +1,215 @@
+"""Changes, grouped by kind and worst first: the paragraphs of a message."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from bot.jma import areas
+from bot.jma.charts import ChartType
+from bot.jma.kinds import Hazard, Kind, Severity
+from bot.jma.report import Family
+from bot.messages import where
+from bot.messages.forecasts import Charts, expected_until
+from bot.messages.words import COLOURS, MARKS, Words
+from bot.rules.sites import Site
+from bot.state.changes import Change, ChangeType, urgency
+
+_DETAILED_AREAS = 3
+
+
+@dataclass(frozen=True, slots=True)
+class KindView:
+    code: str
+    name: str
+    english: str
+    hazard: str
+    severity: str
+    level: int | None
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, slots=True)
+class AreaView:
+    code: str
+    name: str
+    conditions: tuple[str, ...]
+    periods: tuple[str, ...]
+    amounts: tuple[str, ...]
+    notices: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """docs/templates.md describes these fields, which are an interface."""
+
+    change: str
+    family: str
+    kind: KindView
+    previous: KindView | None
+    in_force: bool
+    heading: str
+    aside: str
+    mark: str
+    background: str
+    foreground: str
+    areas: tuple[AreaView, ...]
+    where: tuple[str, ...]
+    where_briefly: str
+    sites: tuple[str, ...]
+    conditions: tuple[str, ...]
+    details: tuple[str, ...]
+    river: str
+    sighted: bool
+    sighted_in: tuple[str, ...]
+    issued_at: datetime
+    valid_until: datetime | None
+    until: datetime | None
+    until_text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Grouper:
+    words: Words
+    sites: Sequence[Site]
+    charts: Charts
+    now: datetime
+
+    def groups(self, changes: Iterable[Change], *, in_order_of_time: bool = False) -> list[Group]:
+        members: dict[object, list[Change]] = defaultdict(list)
+        for change in changes:
+            members[_likeness(change), in_order_of_time and change.source.issued_at].append(change)
+        order = (lambda c: c.source.sent_at.timestamp()) if in_order_of_time else (lambda c: -_weight(c))
+        return [self._group(alike) for alike in sorted(members.values(), key=lambda alike: order(alike[0]))]
+
+    def _group(self, changes: list[Change]) -> Group:
+        first, alert, words = changes[0], changes[0].alert, self.words
+        grade = int(alert.kind.severity) if first.after and first.hazard is not Hazard.OUTLOOK else 0
+        views = tuple({change.alert.area_code: _area(change) for change in changes}.values())
+        grouped = where.by_prefecture({view.code: view.name for view in views}, words)
+        seen = {c.alert.area_code: c.alert.area_name for c in changes if c.after and c.after.sighted_here}
+        towns = frozenset().union(*(areas.reach(view.code) for view in views)) if self.sites else frozenset()
+        until, until_text = self._until(changes)
+        return Group(
+            change=first.type.value,
+            family=first.source.family or "",
+            kind=_kind(alert.kind),
+            previous=_kind(first.before.kind) if first.before else None,
+            in_force=first.after is not None,
+            heading=self._heading(first),
+            aside=self._aside(first),
+            mark="🌪️" if alert.sighted and first.after else "📅" if first.hazard is Hazard.OUTLOOK else MARKS[grade],
+            background=COLOURS[grade][0],
+            foreground=COLOURS[grade][1],
+            areas=views,
+            where=tuple(where.in_full(grouped, words)),
+            where_briefly=where.in_brief(grouped, words),
+            sites=tuple(dict.fromkeys(site.label for site in self.sites if not site.place.towns.isdisjoint(towns))),
+            # Only what holds for every area: one town's 氾濫発生 must not be read as all of theirs.
+            conditions=tuple(c for c in views[0].conditions if all(c in view.conditions for view in views)),
+            details=self._details(views, first) if first.after else (),
+            river=alert.subject if first.source.family is Family.RIVER else "",
+            sighted=alert.sighted,
+            sighted_in=tuple(where.in_full(where.by_prefecture(seen, words), words)),
+            issued_at=max(change.source.issued_at for change in changes),
+            valid_until=first.source.valid_until if first.hazard is Hazard.TORNADO else None,
+            until=until,
+            until_text=until_text,
+        )
+
+    def _heading(self, change: Change) -> str:
+        alert, words = change.alert, self.words
+        kind = words.kind(alert.kind) + (words["sighted"] if alert.sighted and change.after else "")
+        if alert.outlook_for:
+            key = "outlook" if change.after else "outlook_gone"
+            return words.say(key, hazard=words.hazard(alert.outlook_for), kind=kind)
+        if change.source.family is Family.RIVER:
+            kind = f"{alert.subject} {kind}"
+        if change.type is ChangeType.CONTINUED and change.first_seen:
+            return words.say("in_force", kind=kind)
+        dropped = change.type is ChangeType.LIFTED and change.hazard is Hazard.TORNADO
+        return words.say("left_out" if dropped else change.type, kind=kind)
+
+    def _aside(self, change: Change) -> str:
+        before, after = change.before, change.after
+        if change.type is ChangeType.CANCELLED:
+            return self.words["withdrawn"]
+        if after is None and change.source.special_only:
+            return self.words["special_ended"]
+        if before and after and before.kind.severity != after.kind.severity:
+            return self.words.say(f"{change.type}_from", kind=self.words.kind(before.kind))
+        return ""
+
+    def _details(self, views: Sequence[AreaView], first: Change) -> tuple[str, ...]:
+        """Each line once, with the areas that it is about unless it is about all."""
+        common = set.intersection(*(set(view.conditions) for view in views))
+        about: dict[str, dict[str, str]] = defaultdict(dict)
+        for view in views:
+            lines = [self.words.listing(own)] if (own := [c for c in view.conditions if c not in common]) else []
+            lines += view.notices
+            if len(views) <= _DETAILED_AREAS:
+                lines += [*view.periods, self.words.listing(list(view.amounts))]
+            for line in filter(None, lines):
+                about[line][view.code] = view.name
+        return tuple(
+            line if len(named) == len(views) else line + self.words.say("aside", text=self._names(named))
+            for line, named in about.items()
+            if first.hazard is not Hazard.OUTLOOK
+        )
+
+    def _names(self, named: dict[str, str]) -> str:
+        return self.words.listing([n for names in where.by_prefecture(named, self.words).values() for n in names])
+
+    def _until(self, changes: list[Change]) -> tuple[datetime | None, str]:
+        alert = changes[0].after
+        if alert is None or changes[0].source.family is not Family.WARNING or len(changes) > where.NAMED_ONE_BY_ONE:
+            return None, ""
+        charts = [self.charts(ChartType.TIMELINE, change.alert.area_code) for change in changes]
+        ends = [expected_until(chart, alert.kind.hazard, alert.kind.severity, self.now) for chart in charts if chart]
+        if not (all(charts) and all(ends)):
+            return None, ""  # A timeline from before the warning may not foresee it at all.
+        until, open_ended = max(filter(None, ends))
+        grade = self.words[f"grade{alert.kind.severity}"]
+        return until, self.words.say(
+            "until_beyond" if open_ended else "until", grade=grade, time=self.words.hour(until)
+        )
+
+
+def _likeness(change: Change) -> object:
+    alert, source = change.alert, change.source
+    return (
+        change.type,
+        change.first_seen and change.type is ChangeType.CONTINUED,
+        alert.kind.name,
+        change.before and change.after and change.before.kind.severity,
+        alert.sighted,
+        alert.outlook_for,
+        alert.topic if source.family is Family.RIVER else source.special_only and change.after is None,
+        source.valid_until if change.hazard is Hazard.TORNADO else None,
+    )
+
+
+def _weight(change: Change) -> float:
+    """Warnings in force lead, then the end of a warning, then advisories, and last their ends and the outlooks."""
+    if change.hazard is Hazard.OUTLOOK:
+        return 0.5 * (change.alert.kind.key == "high")
+    now = urgency(change.after) if change.after else 0
+    worsening = change.type in (ChangeType.ISSUED, ChangeType.RAISED)
+    was_warning = change.urgency >= Severity.WARNING
+    return max(now + 0.1 * worsening, (2.2 + 0.1 * change.urgency) if was_warning else 1)
+
+
+def _kind(kind: Kind) -> KindView:
+    return KindView(kind.code, kind.name, kind.english, kind.hazard.value, kind.severity.word, kind.level)
+
+
+def _area(change: Change) -> AreaView:
+    alert, details = change.alert, change.details
+    extras = (details.periods, details.amounts, details.notices) if details else ((), (), ())
+    conditions = alert.conditions if change.hazard is not Hazard.OUTLOOK else ()
+    return AreaView(alert.area_code, alert.area_name, conditions, *extras)

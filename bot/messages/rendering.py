@@ -1,0 +1,89 @@
+"""Notice in, Message out. Whatever a template does, the marks and the credit are there."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from bot.documents.problems import Problem
+from bot.messages import slack
+from bot.messages.forecasts import Charts
+from bot.messages.slack import Block
+from bot.messages.templates import Format, TemplateError, Templates
+from bot.messages.variables import variables
+from bot.messages.words import WORDS
+from bot.rules.destinations import Channel
+from bot.rules.notices import Notice, Purpose
+from bot.rules.teams import DEFAULT_TEMPLATE
+from bot.text import one_line, printable
+
+FORMATS = {Channel.SLACK: Format.SLACK, Channel.SLACK_WEBHOOK: Format.SLACK, Channel.EMAIL: Format.HTML}
+_SUBJECT_CHARACTERS = 250
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    subject: str
+    text: str  # whose first line is the subject
+    html: str = ""
+    pages: tuple[list[Block], ...] = ()  # more than one only when a single Slack post cannot hold it
+    failure: Problem | None = None  # why the built-in template stood in
+
+
+class Renderer:
+    def __init__(self, templates: Templates | None = None, operator: str | None = None, mark: str = "") -> None:
+        """`mark` is the key of a word that labels every message, as the demo's are."""
+        self.built_in = Templates() if templates is None or templates.own else templates
+        self.templates = templates or self.built_in
+        self.operator = operator
+        self.mark = mark
+
+    def render(self, notice: Notice, now: datetime, charts: Charts) -> Message:
+        values = variables(notice, now, charts, self.operator)
+        words = WORDS[notice.team.language]
+        modes = dict.fromkeys(change.source.mode for change in notice.changes if change.source.drill)
+        label = "".join(words.say("tag", text=words.get(key, key)) for key in (self.mark, *modes) if key)
+        values["title"] = label + values["title"]
+        format_ = FORMATS.get(notice.destination.channel, Format.TEXT)
+        if not notice.changes or notice.purpose in (Purpose.BACKLOG, Purpose.ESCALATION):
+            # Templates are written for changes in the weather, and would hide what any other message has to say.
+            return _render(self.built_in, DEFAULT_TEMPLATE, format_, values, label)
+        try:
+            return _render(self.templates, notice.template, format_, values, label)
+        except TemplateError as error:
+            return replace(_render(self.built_in, DEFAULT_TEMPLATE, format_, values, label), failure=error.problem)
+
+
+def _render(templates: Templates, name: str, format_: Format, values: dict[str, Any], label: str) -> Message:
+    def output(of: Format, **more: Any) -> str:
+        if not (rendered := templates.render(name, of, values | more).strip()):
+            path = templates.paths.get(templates.file_for(name, of), Path(name))
+            raise TemplateError(Problem(path, None, f"it gives an empty {values['purpose']} message."))
+        return rendered
+
+    credit, link = values["credit"], values["link"]
+    text = printable(output(Format.TEXT))
+    text = text if text.startswith(label) else label + text
+    subject, _, body = text.partition("\n")
+    subject = one_line(subject)[:_SUBJECT_CHARACTERS]
+    message = Message(subject, text if credit in text else f"{text}\n\n{credit}\n{link}")
+    if format_ is Format.TEXT:
+        return message
+    content = output(format_, subject=subject, body=body.strip())
+    if format_ is Format.HTML:
+        content = content if escape(label) in content else f"<p><b>{escape(label)}</b></p>{content}"
+        footer = f'<p>{escape(credit)}<br><a href="{escape(link)}">{escape(link)}</a></p>'
+        return replace(message, html=content if "出典：気象庁" in content else content + footer)
+    return replace(message, pages=_slack_pages(content, subject, label, values))
+
+
+def _slack_pages(content: str, subject: str, label: str, values: dict[str, Any]) -> tuple[list[Block], ...]:
+    link = f"<{slack.escape(values['link'])}|{values['words']['link']}>"
+    footer = slack.context(f"{slack.escape(slack.defuse(values['credit']))} {link}")
+    blocks = slack.blocks(content)
+    pages = slack.pages(blocks if label in content else [slack.section(slack.escape(label)), *blocks])
+    return tuple(
+        [*([slack.section(f"{slack.fallback(subject)} ({number}/{len(pages)})")] if number > 1 else []), *page, footer]
+        for number, page in enumerate(pages, 1)
+    )

@@ -1,0 +1,134 @@
+"""Where templates are found, and one sandbox for each format."""
+
+import traceback
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FunctionLoader, TemplateSyntaxError, pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup
+
+from bot import limits
+from bot.clock import JST
+from bot.documents.problems import Problem, ProblemsError
+from bot.documents.reading import read_text
+from bot.messages import slack
+from bot.messages.sandbox import Sandbox
+from bot.text import printable
+
+_PACKAGE = Path(__file__).parent.parent
+BUILT_IN = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
+
+
+class Format(StrEnum):
+    TEXT = "txt"
+    SLACK = "slack"
+    HTML = "html"
+
+
+class TemplateError(Exception):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(str(problem))
+        self.problem = problem
+
+
+class Templates:
+    """The built-in templates, overridden by name from `folder`. All are read at once, so an edit waits for a reload."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.problems: list[Problem] = []
+        self.paths = _files(BUILT_IN)
+        self._sources = {name: path.read_text("utf-8") for name, path in self.paths.items()}
+        self.own: set[str] = set()
+        for name, path in _files(folder).items() if folder else ():
+            try:
+                source = read_text(path, limits.TEMPLATE_BYTES)
+            except ProblemsError as error:
+                self.problems += error.problems
+                continue
+            if source != self._sources.get(name):
+                self.paths[name], self._sources[name] = path, source
+                self.own.add(name)
+        self._sandboxes = {format_: self._sandbox(format_) for format_ in Format}
+
+    def _sandbox(self, format_: Format) -> Sandbox:
+        sandbox = Sandbox(
+            {"jst": _jst, "day": _day, "lines": _lines},
+            loader=FunctionLoader(self._load),
+            autoescape=format_ is not Format.TEXT,
+            finalize=_for_slack if format_ is Format.SLACK else _as_text,
+        )
+        sandbox.globals |= slack.STARTS if format_ is Format.SLACK else {}
+        return sandbox
+
+    def _load(self, name: str) -> tuple[str, str, None] | None:
+        # The name doubles as the file name, by which a traceback shows the line that failed.
+        return (self._sources[name], name, None) if name in self._sources else None
+
+    @property
+    def names(self) -> list[str]:
+        endings = tuple(f".{format_}.j2" for format_ in Format)
+        return sorted({name.rsplit(".", 2)[0] for name in self.paths if name.endswith(endings) and name[0] != "_"})
+
+    def file_for(self, name: str, format_: Format) -> str:
+        """A template that has only its text form gets Slack and HTML made from that text."""
+        file, text = f"{name}.{format_}.j2", f"{name}.{Format.TEXT}.j2"
+        if format_ is Format.TEXT:
+            return file if file in self.paths or name not in self.names else "default.txt.j2"
+        if file in self.own or (file in self.paths and text not in self.own):
+            return file
+        return f"_from_text.{format_}.j2"
+
+    def render(self, name: str, format_: Format, variables: dict[str, Any]) -> str:
+        file = self.file_for(name, format_)
+        try:
+            return self._sandboxes[format_].render(file, variables)
+        except Exception as error:  # A template can raise anything; the caller falls back on the built-in one.
+            raise TemplateError(self._problem(file, error)) from error
+
+    def compile(self, format_: Format) -> None:
+        """Compile the default template now, which the first warning would otherwise wait for."""
+        for file in (file for file in self.paths if file not in self.own and (f".{format_}." in file or "/" in file)):
+            self._sandboxes[format_].get_template(file)
+
+    def _problem(self, file: str, error: Exception) -> Problem:
+        if isinstance(error, TemplateSyntaxError):
+            return Problem(self.paths.get(error.name or file, Path(file)), error.lineno, f"{error.message}")
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in self.paths]
+        file, line = (frames[-1].filename, frames[-1].lineno) if frames else (file, None)
+        hint = (
+            " docs/templates.md lists the variables."
+            if "undefined" in str(error) or "no attribute" in str(error)
+            else ""
+        )
+        return Problem(self.paths.get(file, Path(file)), line, f"{type(error).__name__}: {error}.{hint}")
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    found = (path for path in sorted(folder.rglob("*")) if path.suffix.lower() == ".j2" and path.name[0] != ".")
+    return {path.relative_to(folder).as_posix().lower(): path for path in found}
+
+
+def _as_text(value: Any) -> Any:
+    return value if isinstance(value, Markup) else "" if value is None else printable(str(value))
+
+
+def _for_slack(value: Any) -> Any:
+    return value if isinstance(value, Markup) else slack.defuse(_as_text(value))
+
+
+@pass_context
+def _jst(context: Context, moment: datetime | None) -> str:
+    return str(context["words"].time(moment)) if moment else ""
+
+
+@pass_context
+def _day(context: Context, moment: datetime) -> str:
+    return str(context["words"].day(moment.astimezone(JST).date()))
+
+
+def _lines(text: str) -> list[str]:
+    """The lines that are not blank. Markup stays Markup, so that it is not escaped twice."""
+    return [line.strip() for line in text.splitlines() if line.strip()]

@@ -1,0 +1,173 @@
+"""The variables that a template sees. docs/templates.md describes them; they are an interface."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from bot.jma import areas
+from bot.jma.charts import ChartType
+from bot.jma.kinds import Hazard
+from bot.jma.report import CORRECTION, Family, Source
+from bot.messages import forecasts
+from bot.messages.forecasts import Charts, Grid
+from bot.messages.groups import Group, Grouper
+from bot.messages.words import MARKS, WORDS, Words
+from bot.rules.notices import Notice, Purpose
+from bot.state.changes import Change, ChangeType
+from bot.text import one_line
+
+JMA_SITE = "https://www.jma.go.jp/bosai/"
+
+# A message names every area, but draws charts and quotes headlines only for the first few.
+_CHARTS = 3
+_SOURCES = 6
+_WITHOUT_WEATHER = (Purpose.BLIND, Purpose.TROUBLE, Purpose.RECOVERY, Purpose.TEST)
+
+
+@dataclass(frozen=True, slots=True)
+class SourceView:
+    telegram: str
+    title: str
+    office: str
+    issued_at: datetime
+    headline: str
+    byline: str
+
+
+def variables(notice: Notice, now: datetime, charts: Charts, operator: str | None) -> dict[str, Any]:
+    words = WORDS[notice.team.language]
+    grouper = Grouper(words, notice.team.sites, charts, now)
+    # When one poll holds several steps of the same story, the last is the news and the others are how it came.
+    latest = {change.key: change for change in notice.changes}
+    groups = grouper.groups(latest.values())
+    in_force = None if notice.in_force is None else grouper.groups(notice.in_force)
+    subjects = sorted([*latest.values(), *(notice.in_force or ())], key=lambda change: -change.urgency)
+    sources = _sources(subjects, words)
+    return {
+        "title": one_line(_title(notice, groups, in_force, words)),
+        "lead": _lead(notice, now, words),
+        "purpose": notice.purpose.value,
+        "team": notice.team.name,
+        "rules": notice.rules,
+        "language": notice.team.language,
+        "now": now,
+        "groups": groups,
+        "earlier": grouper.groups((c for c in notice.changes if latest[c.key] is not c), in_order_of_time=True),
+        "in_force": in_force,
+        "closing": _closing(notice, words),
+        "all_clear": notice.all_clear,
+        "changes": [describe(change) for change in notice.changes],
+        "sources": sources,
+        "headline": sources[0].headline if sources else "",
+        "timelines": _timelines(subjects, charts, now, words),
+        "outlooks": _outlooks(notice, subjects, charts, now, words),
+        "operator": operator or "",
+        "credit": words.say("credit", editor=operator or "Keiho"),
+        "link": _link(subjects, words),
+        "words": words,
+    }
+
+
+def describe(change: Change) -> dict[str, Any]:
+    """A change as `replay --json`, the JSON webhook and templates get it."""
+    alert, before, after = change.alert, change.before, change.after
+    return {
+        "area_code": alert.area_code,
+        "area_name": alert.area_name,
+        "hazard": change.hazard.value,
+        "change": change.type.value,
+        "kind_code": after.kind.code if after else None,
+        "kind_name": after.kind.name if after else None,
+        "previous_kind_code": before.kind.code if before else None,
+        "previous_kind_name": before.kind.name if before else None,
+        "severity": after.kind.severity.word if after else None,
+        "sighted": alert.sighted,
+        "river": alert.subject if change.source.family is Family.RIVER else None,
+        "outlook_for": alert.outlook_for and alert.outlook_for.value,
+        "telegram": change.source.telegram,
+        "issued_at": change.source.issued_at.isoformat(),
+    }
+
+
+def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, words: Words) -> str:
+    if notice.purpose in _WITHOUT_WEATHER:
+        return words.say(notice.purpose, detail=notice.detail.partition("\n")[0])
+    tags = [words.get(notice.purpose)]
+    if any(change.source.info_type == CORRECTION for change in notice.changes):
+        tags.append(words["correction"])
+    prefix = "".join(words.say("tag", text=tag) for tag in tags if tag)
+    # After a delay, what is in force now matters more than what was missed.
+    leading = (in_force or groups) if notice.purpose is Purpose.BACKLOG else (groups or in_force)
+    if not leading:
+        return f"{prefix}{'⚠️' if notice.stale else MARKS[0]} {_closing(notice, words) or words['unknown']}"
+    first, *others = leading
+    more = words.say("more_groups", count=len(others)) if others else ""
+    return f"{prefix}{first.mark} {first.heading}{words['colon']}{first.where_briefly}{more}"
+
+
+def _closing(notice: Notice, words: Words) -> str:
+    if notice.all_clear:
+        latest = {change.key: change for change in notice.changes}.values()
+        text = words["all_over" if not latest else "all_clear" if all(map(_is_lifting, latest)) else "none_left"]
+    elif notice.in_force == () and not notice.stale:
+        text = words["nothing"]
+    else:
+        return words["unknown"] if notice.in_force == () else ""
+    if notice.warning_remains:
+        return words.say("warning_remains", text=text)
+    return words.say("cleared", text=text) if notice.all_clear else text
+
+
+def _is_lifting(change: Change) -> bool:
+    return change.type is ChangeType.LIFTED and change.lasting
+
+
+def _lead(notice: Notice, now: datetime, words: Words) -> str:
+    values = {"time": words.time(notice.since or now), "now": words.time(now), "detail": notice.detail}
+    lines = [words.get(f"{notice.purpose}_lead", "").format(**values), words["stale"] if notice.stale else ""]
+    if notice.purpose is Purpose.TROUBLE:
+        lines.append(notice.detail.partition("\n")[2])
+    return "\n".join(filter(None, lines))
+
+
+def _sources(changes: Sequence[Change], words: Words) -> list[SourceView]:
+    newest: dict[tuple[str, str, str], Source] = {}
+    for source in (change.source for change in changes):
+        key = source.office, source.title, source.event_id
+        if key not in newest or source.issued_at > newest[key].issued_at:
+            newest[key] = source
+    return [
+        SourceView(
+            s.telegram, s.title, s.office, s.issued_at, s.headline,
+            words.say("issued_by", office=s.office, time=words.time(s.issued_at)),
+        )
+        for s in list(newest.values())[:_SOURCES]
+    ]  # fmt: skip
+
+
+def _timelines(changes: Sequence[Change], charts: Charts, now: datetime, words: Words) -> list[Grid]:
+    hazards: dict[str, set[Hazard]] = {}
+    for change in (c for c in changes if c.after and c.source.family is Family.WARNING):
+        hazards.setdefault(change.alert.area_code, set()).add(change.hazard)
+    found = ((charts(ChartType.TIMELINE, code), hazards[code]) for code in list(hazards)[:_CHARTS])
+    return [grid for chart, wanted in found if chart and (grid := forecasts.timeline(chart, wanted, now, words))]
+
+
+def _outlooks(notice: Notice, changes: Sequence[Change], charts: Charts, now: datetime, words: Words) -> list[Grid]:
+    towns = [change.alert.area_code for change in changes if change.hazard is Hazard.OUTLOOK]
+    grids = forecasts.outlooks(charts, [*towns, *notice.outlook_towns], now, words)
+    return sorted(grids, key=lambda grid: -max(c.grade for line in grid.lines for c in line.cells))[:_SOURCES]
+
+
+def _link(changes: Sequence[Change], words: Words) -> str:
+    if changes and all(change.source.family is Family.RIVER for change in changes):
+        return JMA_SITE + "flood/"
+    codes = {change.alert.area_code for change in changes}
+    towns = frozenset().union(*map(areas.reach, codes))
+    language = "&lang=en" if words.english else ""
+    if len(towns) == 1 and len(town := min(towns)) == 7:
+        return f"{JMA_SITE}warning/#area_type=class20s&area_code={town}{language}"
+    if len(offices := set(map(areas.office_of, codes))) == 1 and min(offices) in areas.places():
+        return f"{JMA_SITE}warning/#area_type=offices&area_code={min(offices)}{language}"
+    return JMA_SITE + "warning/"
