@@ -1,0 +1,1 @@
+"""The outbox worker, and one module per channel."""

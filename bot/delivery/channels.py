@@ -1,0 +1,29 @@
+"""The sender for each channel. A new channel costs one module, and a line here and in `Channel`."""
+
+from bot.clock import Clock
+from bot.config import Config
+from bot.delivery.apprise import AppriseSender
+from bot.delivery.console import ConsoleSender
+from bot.delivery.letters import Sender
+from bot.delivery.mail import MailSender
+from bot.delivery.slack import SlackSender, SlackWebhookSender
+from bot.delivery.webhook import WebhookSender
+from bot.rules.destinations import Channel
+
+
+def senders(config: Config, clock: Clock) -> dict[Channel, Sender]:
+    file = config.file
+    return {
+        Channel.CONSOLE: ConsoleSender(),
+        Channel.SLACK: SlackSender(file.slack),
+        Channel.SLACK_WEBHOOK: SlackWebhookSender(file.slack),
+        Channel.EMAIL: MailSender(
+            file.email, config.resolve(file.email.ca_file) if file.email.ca_file else None, clock
+        ),
+        Channel.APPRISE: AppriseSender(file.apprise),
+        Channel.WEBHOOK: WebhookSender(file.webhooks, clock),
+    }
+
+
+def console_only() -> dict[Channel, Sender]:
+    return dict.fromkeys(Channel, ConsoleSender())

@@ -1,0 +1,34 @@
+"""Delivery for a command that is not the bot: the same courier, on an outbox that lives in memory."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bot.clock import system_clock
+from bot.config import Config
+from bot.delivery import channels
+from bot.delivery.courier import Courier
+from bot.delivery.letters import Letter
+from bot.rules.destinations import Channel
+from bot.store import history, outbox
+from bot.store.database import Database
+
+_PATIENCE_SECONDS = 5
+
+
+def deliver(config: Config, letters: Sequence[Letter]) -> list[str]:
+    """Returns a line for each letter that did not arrive."""
+    now = system_clock()
+    outgoing = [
+        replace(letter, created_at=now) for letter in letters if letter.destination.channel is not Channel.CONSOLE
+    ]
+    database = Database("sqlite://")
+    database.lead()
+    courier = Courier(database, channels.senders(config, system_clock), system_clock)
+    with database.transaction() as connection:
+        outbox.add_letters(connection, outgoing, now)
+    courier.flush(_PATIENCE_SECONDS, timeout=60 + 2 * len(outgoing))
+    courier.stop(timeout=0)
+    with database.transaction() as connection:
+        left = history.postings(connection, undelivered=True)
+    database.close()
+    return [f"Not delivered to {p.letter.destination}: {p.error or 'it waited behind another'}" for p in left]

@@ -1,0 +1,1 @@
+"""Atom polling and downloads."""

@@ -1,0 +1,151 @@
+"""A config with the teams and templates that it points to, and everything that is wrong between them."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+from bot.config import Config, is_loopback
+from bot.delivery.apprise import INSTALL
+from bot.documents.problems import Gravity, Problem, ProblemsError, did_you_mean, errors
+from bot.messages.proofing import proofread
+from bot.messages.rendering import Renderer
+from bot.messages.templates import Templates
+from bot.rules.destinations import Channel, Target
+from bot.rules.lint import lint
+from bot.rules.loading import load_team, refuse_namesakes, team_files
+from bot.rules.teams import Team, default_team
+
+# Where in the config each channel is set up.
+_SETTINGS = {
+    Channel.SLACK: ("slack", "token"),
+    Channel.SLACK_WEBHOOK: ("slack", "webhooks"),
+    Channel.EMAIL: ("email",),
+    Channel.APPRISE: ("apprise",),
+    Channel.WEBHOOK: ("webhooks",),
+}
+_NAMED = (Channel.SLACK_WEBHOOK, Channel.APPRISE, Channel.WEBHOOK)
+
+
+@dataclass(frozen=True)
+class Installation:
+    config: Config
+    teams: list[Team]
+    drafts: list[Team]  # with those of the files that have errors, as far as they loaded
+    templates: Templates
+    problems: list[Problem]  # of reading the team files
+
+    def renderer(self, mark: str = "") -> Renderer:
+        return Renderer(self.templates, self.config.file.operator.name, mark)
+
+    def sound(self) -> "Installation":
+        if broken := errors(self.problems):
+            raise ProblemsError(*broken)
+        return self
+
+    def all_problems(self) -> list[Problem]:
+        found = [*self.problems, *config_problems(self.config), *template_problems(self.config, self.renderer())]
+        for team in self.drafts:
+            found += [*team_problems(self.config, team, self.templates), *lint(team, self.config.file.feed.legacy)]
+        found += (
+            self.config.problem(at, f"${{{name}}} is not set here. `keiho run` will need it.", Gravity.NOTE)
+            for at, name in self.config.unset.items()
+        )
+        return sorted(dict.fromkeys(found), key=lambda problem: (problem.path, problem.line or 0))
+
+
+def load(config: Config) -> Installation:
+    templates = Templates(config.templates)
+    if config.rules is None:
+        return Installation(config, [default_team()], [], templates, [])
+    paths, problems = team_files(config.rules, config.path)
+    loaded = [load_team(path) for path in paths]
+    refuse_namesakes(loaded)
+    problems += (problem for file in loaded for problem in file.problems)
+    teams, drafts = [f.team for f in loaded if f.team], [f.draft for f in loaded if f.draft]
+    return Installation(config, teams, drafts, templates, problems)
+
+
+def template_problems(config: Config, renderer: Renderer) -> list[Problem]:
+    templates = renderer.templates
+    problems = [*templates.problems]
+    if config.templates and not config.templates.is_dir():
+        problems.append(config.problem(("templates",), f"{config.file.templates} is not a folder.", Gravity.NOTE))
+    for name in templates.names if templates.own else ():
+        problems += proofread(renderer, name)
+    return list({(problem.path, problem.line): problem for problem in problems}.values())
+
+
+def team_problems(config: Config, team: Team, templates: Templates) -> Iterator[Problem]:
+    """What a team's file asks of the config and the templates, and does not find."""
+    for target in team.targets():
+        if flaw := _destination_flaw(config, target):
+            yield Problem(team.path, target.line, *flaw)
+    for rule in team.rules:
+        if rule.template not in templates.names:
+            hint = did_you_mean(rule.template, templates.names, f"Add {rule.template}.txt.j2 to the templates folder.")
+            yield Problem(team.path, rule.line, f"there is no template called {rule.template}. {hint}")
+        has_button = any(destination.channel is Channel.SLACK for destination in rule.destinations)
+        if rule.acknowledge and not (has_button and _is_set(config, config.file.slack.app_token, "slack", "app_token")):
+            message = (
+                "nobody can acknowledge without a slack destination and slack.app_token, so `then` is always told."
+            )
+            yield Problem(team.path, rule.line, f"rule {rule.name}: {message}", Gravity.WARNING)
+
+
+def _is_set(config: Config, value: object, *location: str) -> bool:
+    return bool(value) or location in config.unset
+
+
+def _destination_flaw(config: Config, target: Target) -> tuple[str, Gravity] | None:
+    file, (channel, address) = config.file, target.destination
+    if channel is Channel.SLACK and not _is_set(config, file.slack.token, "slack", "token"):
+        return f"{address} needs slack.token in the config.", Gravity.WARNING
+    mail = _is_set(config, file.email.host, "email", "host") and _is_set(config, file.email.sender, "email", "from")
+    if channel is Channel.EMAIL and not mail:
+        return f"{address} needs email.host and email.from in the config.", Gravity.WARNING
+    if channel in _NAMED:
+        at = _SETTINGS[channel]
+        known = {Channel.SLACK_WEBHOOK: file.slack.webhooks, Channel.APPRISE: file.apprise}.get(channel, file.webhooks)
+        names = [*known, *(str(key[len(at)]) for key in config.unset if key[: len(at)] == at and key[len(at) :])]
+        if address not in names:
+            hint = did_you_mean(address, names, "Add it there.")
+            return f"the config has no {address} under {'.'.join(at)}. {hint}", Gravity.ERROR
+    return None
+
+
+def config_problems(config: Config) -> Iterator[Problem]:
+    file, email = config.file, config.file.email
+    for target in config.operator_targets:
+        if flaw := _destination_flaw(config, target):
+            yield Problem(config.resolve(config.path.name if config.path else ""), target.line, *flaw)
+    if not file.web.on_loopback and not _is_set(config, file.web.token, "web", "token"):
+        yield config.problem(("web", "listen"), "off loopback the page needs web.token. Set one, or use 127.0.0.1.")
+    if email.ca_file and not config.resolve(email.ca_file).is_file():
+        yield config.problem(("email", "ca_file"), f"there is no file {email.ca_file}.")
+    if (email.password or email.oauth) and email.security == "none" and not is_loopback(email.host or ""):
+        yield config.problem(("email", "security"), "the sign-in would go unencrypted. Use starttls.", Gravity.WARNING)
+    if file.apprise and not find_spec("apprise"):
+        yield config.problem(("apprise",), INSTALL)
+    required: list[tuple[object, tuple[str, ...]]] = [
+        (getattr(webhook, key), ("webhooks", name, key))
+        for name, webhook in file.webhooks.items()
+        for key in ("url", "secret")
+    ]
+    if email.oauth:
+        keys = "client_id", "client_secret", "tenant" if email.oauth.provider == "microsoft" else "refresh_token"
+        required += [(getattr(email.oauth, key), ("email", "oauth", key)) for key in keys]
+    for value, location in required:
+        if not _is_set(config, value, *location):
+            yield config.problem(location, f"{'.'.join(location)} is missing.")
+
+
+def missing_secrets(config: Config, teams: Collection[Team]) -> list[Problem]:
+    """Unset variables that sending would need. Those of a channel that nobody uses may stay unset."""
+    used = {target.destination for target in (*config.operator_targets, *(t for team in teams for t in team.targets()))}
+    needed = [(*_SETTINGS[c], address) if c in _NAMED else _SETTINGS[c] for c, address in used if c in _SETTINGS]
+    return [
+        config.problem(at, f"${{{name}}} is not set. Set it in the environment, or remove this line.")
+        for at, name in config.unset.items()
+        if any(at[: len(prefix)] == prefix for prefix in needed)
+        or not any(at[: len(prefix)] == prefix for prefix in _SETTINGS.values())
+    ]

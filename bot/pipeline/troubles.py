@@ -1,0 +1,86 @@
+"""Keiho's own trouble. The operator hears of each once, and again when it is over."""
+
+import logging
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from bot import secrets
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.rules.notices import Notice, Purpose
+from bot.rules.teams import in_force
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Trouble:
+    since: datetime
+    title: str
+    passing: bool = False  # nothing will ever announce its end, so it is forgotten after a while
+
+
+TROUBLES: Shelf[Trouble] = Shelf("troubles", Trouble)
+BLIND_SINCE: Shelf[datetime] = Shelf("blind", datetime)
+
+PASSING_MEMORY = timedelta(days=30)
+
+
+def report(step: Step, key: str, title: str, detail: str = "", *, passing: bool = False, logged: bool = False) -> None:
+    if step.ledger.get(TROUBLES, key) is None:
+        title, detail = secrets.redact(title), secrets.redact(detail)
+        log.log(logging.DEBUG if logged else logging.ERROR, "%s %s", title, detail)
+        step.ledger.put(TROUBLES, key, Trouble(step.now, title, passing))
+        _tell_operator(step, Purpose.TROUBLE, f"{title}\n{detail}", step.now)
+
+
+def resolve(step: Step, key: str) -> None:
+    if trouble := step.ledger.get(TROUBLES, key):
+        log.info("Recovered: %s", trouble.title)
+        step.ledger.remove(TROUBLES, key)
+        _tell_operator(step, Purpose.RECOVERY, trouble.title, trouble.since)
+
+
+def report_unknown(step: Step, telegram: str, unknown: frozenset[str]) -> None:
+    """One message for all of a telegram's codes that are new to us."""
+    if new := sorted(code[:80] for code in unknown if not step.ledger.get(TROUBLES, f"unknown {code[:80]}")):
+        title = f"{telegram} has codes that Keiho's tables lack."
+        report(
+            step, f"unknown {new[0]}", title, f"{', '.join(new[:30])}. They still alert; update Keiho.", passing=True
+        )
+        for code in new[1:]:
+            step.ledger.put(TROUBLES, f"unknown {code}", Trouble(step.now, title, passing=True))
+
+
+def forget_passing(step: Step) -> None:
+    for key, trouble in step.ledger.items(TROUBLES):
+        if trouble.passing and step.now - trouble.since > PASSING_MEMORY:
+            step.ledger.remove(TROUBLES, key)
+
+
+def _tell_operator(step: Step, purpose: Purpose, detail: str, since: datetime) -> None:
+    for target in step.pipeline.operator_targets:
+        mentions = target.mentions if purpose is Purpose.TROUBLE else ()
+        step.send(
+            Notice(step.pipeline.operator, target.destination, purpose, mentions=mentions, since=since, detail=detail)
+        )
+
+
+def tell_blind(step: Step, since: datetime) -> None:
+    """Silence reads as safety, so every team is told, quiet hours or not."""
+    if step.ledger.get(BLIND_SINCE) is None:
+        step.ledger.put(BLIND_SINCE, "", since)
+        _tell_teams(step, Purpose.BLIND, since)
+
+
+def tell_restored(step: Step, *, stale: bool) -> None:
+    if since := step.ledger.get(BLIND_SINCE):
+        step.ledger.remove(BLIND_SINCE)
+        _tell_teams(step, Purpose.RESTORED, since, stale)
+
+
+def _tell_teams(step: Step, purpose: Purpose, since: datetime, stale: bool = False) -> None:
+    for team in step.rulebook.teams.values():
+        for destination in sorted({destination for rule in team.rules for destination in rule.destinations}):
+            present = tuple(in_force(team.rules_for(destination), step.state)) if purpose is Purpose.RESTORED else None
+            step.send(Notice(team, destination, purpose, in_force=present, since=since, stale=stale))

@@ -1,0 +1,211 @@
+"""The bot's duties. The scheduler calls each on its own thread; `--once` and the tests call them in turn."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from bot import http, installation, metrics
+from bot.clock import Clock, system_clock
+from bot.config import Config
+from bot.delivery import channels
+from bot.delivery.courier import Courier
+from bot.delivery.letters import Sender
+from bot.documents.problems import ProblemsError, errors
+from bot.feed.client import FeedClient
+from bot.pipeline import acknowledgements, backlog, episodes, greetings, news, timers, troubles
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.rules.destinations import Channel
+from bot.service import health, watch
+from bot.service.downloads import Downloader, Fetched, commit_or_isolate
+from bot.service.engine import Engine
+from bot.service.health import REGULAR_FEED, URGENT_FEED
+from bot.service.polling import Poller
+from bot.service.reloading import Reloader
+from bot.state import expiry
+from bot.state.sheets import EMPTY
+from bot.store import entries, history, outbox
+from bot.store.database import Database
+
+log = logging.getLogger(__name__)
+
+STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
+
+_FIRST_START_SECONDS = 60
+_ENTRY_MEMORY = timedelta(days=14)  # longer than the long feed's, whatever history.keep says
+
+
+class Bot:
+    def __init__(
+        self,
+        config: Config,
+        clock: Clock = system_clock,
+        senders: Mapping[Channel, Sender] | None = None,
+        mark: str = "",
+    ) -> None:
+        self.config = config
+        self.database = Database(config.database)
+        self._needs_secrets = senders is None
+        self.senders = senders or channels.senders(config, clock)
+        self.courier = Courier(self.database, self.senders, clock)
+        self.engine = Engine(config, self.database, clock, self.courier.wake)
+        self.reloader = Reloader(self.engine, mark)
+        self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
+        self.pollers = {name: Poller(name, self.engine, self.client) for name in (URGENT_FEED, REGULAR_FEED)}
+        self.downloaders = {
+            name: Downloader(name, self.engine, self.client, workers)
+            for name, workers in ((URGENT_FEED, 8), (REGULAR_FEED, 2))
+        }
+        self._heartbeat = http.Client(timeout=10)
+        self._collected: set[str] = set()
+
+    def open(self) -> None:
+        """Load the rules and take the lead if it is free. Raises if there is nothing sensible to run."""
+        if problems := errors(installation.config_problems(self.config)):
+            raise ProblemsError(*problems)
+        self.reloader.check(force=True)
+        teams = self.engine.rulebook.teams.values()
+        if self._needs_secrets and (problems := installation.missing_secrets(self.config, teams)):
+            raise ProblemsError(*problems)
+        if self.lead() and not self.engine.rulebook.teams:
+            raise ProblemsError(*errors(self.reloader.problems))
+
+    def lead(self) -> bool:
+        with self.database.lock:  # No other duty may start before the rules are in place.
+            if not self.database.leading and self.database.lead():
+                self._collected.clear()
+                for poller in self.pollers.values():
+                    poller.tried = False
+                self.reloader.adopt()
+        metrics.LEADER.set(self.database.leading)
+        return self.database.leading
+
+    @property
+    def started(self) -> bool:
+        return self.engine.recall(STARTED) == self.config.file.feed.formats
+
+    def poll(self, feed: str, *, catch_up: bool = False) -> None:
+        if self.started:
+            if self.pollers[feed].poll(catch_up=catch_up):
+                self.collect(feed)
+        elif feed == URGENT_FEED:
+            self._first_start()
+
+    def collect(self, feed: str, **patience: float) -> None:
+        if self.started and self.pollers[feed].tried:
+            self.downloaders[feed].collect(**patience)
+            self._collected.add(feed)
+
+    def catch_up(self) -> None:
+        for name in (REGULAR_FEED, URGENT_FEED) if self.started else ():
+            if name in self._collected:  # What is new comes first.
+                self.pollers[name].catch_up()
+
+    def _first_start(self) -> None:
+        """Learn what is in force without telling of history, then tell each destination once."""
+        urgent, regular = self.pollers[URGENT_FEED], self.pollers[REGULAR_FEED]
+        if not urgent.poll(catch_up=True):
+            return
+        regular.poll(catch_up=True)
+        urgent.catch_up()
+        regular.catch_up()
+        if not self.engine.interest.wants("VPWS50"):
+            regular.poll()  # Now that the long feed is read, this sets the baseline.
+        if self.engine.recall(STARTED):
+            with self.engine.step() as (step, _):  # feed.formats has changed, and the two generations never mix.
+                step.edit({key: EMPTY for key, _ in step.state.sheets() if key.office and key.topic != "tornado"})
+
+        def take_in(step: Step, connection: sa.Connection, batch: Sequence[Fetched]) -> None:
+            self.downloaders[URGENT_FEED].record(step, connection, batch)
+            news.receive(step, [fetched.report for fetched in batch if fetched.report], quietly=True)
+
+        for downloader in self.downloaders.values():
+            commit_or_isolate(self.engine, batch := downloader.gather(_FIRST_START_SECONDS), take_in)
+            downloader.forget(batch)
+        with self.engine.step() as (step, _):
+            greetings.welcome(step, vouched=self._health(step).vouched)
+            step.ledger.put(STARTED, "", self.config.file.feed.formats)
+        self._collected.update(self.pollers)
+
+    def _health(self, step: Step) -> health.Health:
+        return health.assess(step.ledger, step.now, self.config.file.feed.interval)
+
+    def tick(self) -> None:
+        """Whatever the clock has made due."""
+        with self.engine.step() as (step, connection):
+            for waiting in list(outbox.backlogs(connection, step.now - backlog.FOLD_AFTER, backlog.FOLD_COUNT)):
+                backlog.fold(step, waiting)
+            acknowledgements.escalate(step)
+            if not self.pollers[URGENT_FEED].tried:
+                return
+            condition = self._health(step)
+            watch.watch(step, connection, self.config, condition)
+            # Just after downtime the state is old, and would be told as the present.
+            if step.ledger.get(STARTED) and all(self._settled(step, feed) for feed in self.pollers):
+                self._tell_by_the_clock(step, connection, condition)
+
+    def _settled(self, step: Step, feed: str) -> bool:
+        mark = step.ledger.get(health.FEEDS, feed)
+        return feed in self._collected or bool(self.pollers[feed].tried and mark and mark.failures)
+
+    def _tell_by_the_clock(self, step: Step, connection: sa.Connection, condition: health.Health) -> None:
+        pending = entries.pending(connection, URGENT_FEED)
+        doubtful = not condition.vouched or any(download.attempts for download in pending)
+        news.receive(step, [])
+        if step.pipeline.told_before_greeting is not None:
+            greetings.greet_new_rules(step, None)
+        news.release_holds(step)
+        timers.remind(step, stale=condition.stale)
+        timers.report(step, stale=doubtful)
+        episodes.settle(step)
+        if not condition.stale and not any(
+            not d.attempts for d in (*pending, *entries.pending(connection, REGULAR_FEED))
+        ):
+            troubles.tell_restored(step, stale=doubtful)
+
+    def beat(self) -> None:
+        """Ping the operator's heartbeat URL, but only while the data is current: its silence is the alarm."""
+        if not (url := self.config.file.operator.heartbeat_url):
+            return
+        with self.engine.step() as (step, _):
+            stale = self._health(step).stale
+        try:
+            if not stale and (status := self._heartbeat.request("GET", url).status) >= 400:
+                log.warning("The heartbeat URL answered HTTP %d.", status)
+        except http.HttpError as error:
+            log.warning("The heartbeat URL cannot be reached: %s", error)
+
+    def prune(self) -> None:
+        with self.engine.step() as (step, connection):
+            step.edit(expiry.forget_old_series(step.state, step.now))
+            acknowledgements.forget_old(step)
+            troubles.forget_passing(step)
+            roots = [episode.root for _, episode in step.ledger.items(episodes.EPISODES)]
+            roots += [post for _, request in step.ledger.items(acknowledgements.REQUESTS) for post in request.posts]
+            history.prune(connection, step.now - self.config.file.history.keep, roots)
+            entries.forget(connection, step.now - _ENTRY_MEMORY)
+
+    def once(self, patience: float = 0) -> bool:
+        """Every duty, once. Returns whether JMA's feed was read."""
+        was_started = self.started
+        self.poll(URGENT_FEED)
+        if was_started:
+            self.poll(REGULAR_FEED)
+        self.catch_up()
+        for feed, downloader in self.downloaders.items():
+            self.collect(feed, patience=_FIRST_START_SECONDS, longest=_FIRST_START_SECONDS)
+            if downloader.wait():
+                self.collect(feed)
+        self.tick()
+        self.courier.flush(patience)
+        mark = self.engine.recall(health.FEEDS, URGENT_FEED)
+        return mark is not None and not mark.failures
+
+    def close(self, timeout: float = 5) -> None:
+        for downloader in self.downloaders.values():
+            downloader.close()
+        self.courier.stop(timeout)
+        self.database.close()
+        self.client.http.close()

@@ -1,0 +1,28 @@
+"""The day's download, kept well below the 10 GB at which JMA blocks an address."""
+
+from datetime import date
+
+from bot import metrics
+from bot.clock import JST
+from bot.config import FeedConfig
+from bot.feed.client import FeedClient
+from bot.limits import MB
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+
+DOWNLOADED: Shelf[tuple[date, int]] = Shelf("downloaded", tuple[date, int])
+
+
+def today(step: Step) -> int:
+    day, size = step.ledger.get(DOWNLOADED) or (None, 0)
+    return size if day == step.now.astimezone(JST).date() else 0
+
+
+def account(step: Step, client: FeedClient) -> None:
+    if received := client.http.take_received():
+        metrics.DOWNLOADED.inc(received)
+        step.ledger.put(DOWNLOADED, "", (step.now.astimezone(JST).date(), today(step) + received))
+
+
+def used(step: Step, config: FeedConfig) -> float:
+    return today(step) / (config.daily_budget_mb * MB)

@@ -1,0 +1,198 @@
+"""Downloading and reading the pending entries of one feed, side by side, and committing them as one poll."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from bot import http, metrics
+from bot.backoff import backoff
+from bot.feed import wanted
+from bot.feed.client import FeedClient, ForeignLinkError
+from bot.jma import telegrams
+from bot.jma.bulletins import RECORD_RAIN
+from bot.jma.report import Family, OtherTypeError, Report, UnreadableError
+from bot.jma.xml import WebPageError
+from bot.pipeline import episodes, news, troubles
+from bot.pipeline.step import Step
+from bot.service import budget
+from bot.service.engine import Engine
+from bot.service.health import BASELINE
+from bot.store import entries
+from bot.store.entries import Download
+from bot.store.errors import StoreError
+from bot.text import one_line
+
+log = logging.getLogger(__name__)
+
+# A poll waits for its downloads so as to make one message of them, but only while they keep arriving.
+PATIENCE_SECONDS = 1.0
+LONGEST_WAIT_SECONDS = 5.0
+
+UNREADABLE_TRIES = 3  # it may have been cut short on the way
+GIVE_UP_AFTER = timedelta(days=1)
+
+
+@dataclass(frozen=True, slots=True)
+class Fetched:
+    download: Download
+    report: Report | None = None  # None with no error: passed over
+    error: str = ""
+    hopeless: bool = False
+    body: bytes | None = None
+
+
+class Downloader:
+    def __init__(self, feed: str, engine: Engine, client: FeedClient, workers: int) -> None:
+        self._feed = feed
+        self._engine = engine
+        self._client = client
+        self._pool = ThreadPoolExecutor(workers, f"download-{feed}")
+        # A result stays here until it is committed, so a failing database costs no second download.
+        self._started: dict[Download, Future[Fetched]] = {}
+        self._lock = threading.Lock()
+
+    def wait(self) -> bool:
+        """Wait for the stragglers. Returns whether there were any."""
+        return bool(wait(list(self._started.values())).done)
+
+    def collect(self, patience: float = PATIENCE_SECONDS, longest: float = LONGEST_WAIT_SECONDS) -> None:
+        with self._lock:
+            ready = self._gather(patience, longest)
+            timelines = [[fetched] for fetched in ready if _is_timeline(fetched.download)]
+            # Timelines go one by one, so that a warning never waits for the database behind a heap of them.
+            for batch in ([fetched for fetched in ready if not _is_timeline(fetched.download)], *timelines):
+                self._commit(batch)
+
+    def gather(self, timeout: float) -> list[Fetched]:
+        """For the first start, which commits both feeds' telegrams together."""
+        with self._lock:
+            return self._gather(timeout, timeout)
+
+    def _gather(self, patience: float, longest: float) -> list[Fetched]:
+        waiting_for = {future for download, future in self._start_due().items() if not _is_timeline(download)}
+        deadline = time.monotonic() + longest
+        while waiting_for and (left := deadline - time.monotonic()) > 0:
+            done, waiting_for = wait(waiting_for, min(patience, left), FIRST_COMPLETED)
+            if not done:
+                break
+        # History is taken in all at once, or its first half would be told as news that its second half ends.
+        horizon = self._engine.clock() - news.HISTORY_AFTER
+        old = [
+            download
+            for download in self._started
+            if download.entry.published_at < horizon and not _is_timeline(download)
+        ]
+        held = set(old) if any(not self._started[download].done() for download in old) else ()
+        return [future.result() for download, future in self._started.items() if future.done() and download not in held]
+
+    def _start_due(self) -> dict[Download, Future[Fetched]]:
+        with self._engine.step() as (step, connection):
+            pending = entries.pending(connection, self._feed)
+            used = budget.used(step, self._engine.config.file.feed)
+            shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]
+            entries.finish(connection, [entry.id for entry in shed])
+        for entry in shed:
+            metrics.TELEGRAMS.labels(entry.telegram, "shed").inc()
+        taken = {entry.id for entry in (*shed, *(download.entry for download in self._started))}
+        due = [download for download in pending if download.due_at <= step.now and download.entry.id not in taken]
+        due.sort(key=lambda download: wanted.download_order(download.entry))
+        started = {download: self._pool.submit(self._fetch, download) for download in due}
+        self._started |= started
+        return started
+
+    def _fetch(self, download: Download) -> Fetched:
+        body = None
+        try:
+            body = self._client.telegram(download.entry.url)
+            report = telegrams.read(body, download.entry.url)
+        except OtherTypeError:
+            return Fetched(download)
+        except (ForeignLinkError, http.TooLargeError) as error:
+            return Fetched(download, error=str(error), hopeless=True)
+        except (http.HttpError, WebPageError) as error:
+            return Fetched(download, error=str(error))
+        except UnreadableError as error:
+            return Fetched(download, None, one_line(str(error)), download.attempts + 1 >= UNREADABLE_TRIES, body)
+        except Exception as error:
+            log.exception("Reading %s failed in an unforeseen way", download.entry.url)
+            return Fetched(download, None, one_line(repr(error)), hopeless=True, body=body)
+        # On the legacy feed VPOA50 tells of record rain; the other bulletins have no legacy form.
+        doubled = report.source.telegram == "VPBS50" and any(alert.kind == RECORD_RAIN for alert in report.alerts)
+        return Fetched(download, None if doubled and self._engine.config.file.feed.legacy else report)
+
+    def _commit(self, batch: Sequence[Fetched]) -> None:
+        def apply(step: Step, connection: sa.Connection, part: Sequence[Fetched]) -> None:
+            self.record(step, connection, part)
+            news.receive(step, [fetched.report for fetched in part if fetched.report])
+
+        if batch:
+            commit_or_isolate(self._engine, batch, apply)
+            self.forget(batch)
+            with self._engine.step() as (step, _):
+                episodes.settle(step)  # In a step of its own, so that no warning waits for an edit to be written.
+
+    def forget(self, committed: Sequence[Fetched]) -> None:
+        for fetched in committed:
+            if self._started.pop(fetched.download, None):
+                result = "read" if fetched.report else "failed" if fetched.error else "passed_over"
+                metrics.TELEGRAMS.labels(fetched.download.entry.telegram, result).inc()
+
+    def record(self, step: Step, connection: sa.Connection, batch: Sequence[Fetched]) -> None:
+        """Note what became of each entry, in the transaction that takes in its telegram."""
+        entries.finish(connection, [fetched.download.entry.id for fetched in batch if not fetched.error])
+        for fetched in batch:
+            if fetched.error:
+                self._record_failure(step, connection, fetched)
+            elif report := fetched.report:
+                log.debug("Read %s %s", report.source.telegram, report.source.title)
+                troubles.resolve(step, f"telegram {fetched.download.entry.telegram}")
+                troubles.report_unknown(step, report.source.telegram, report.unknown)
+                if report.source.snapshot and not report.source.drill:
+                    step.ledger.put(BASELINE, "", max(filter(None, (report.source.sent_at, step.ledger.get(BASELINE)))))
+        budget.account(step, self._client)
+
+    def _record_failure(self, step: Step, connection: sa.Connection, fetched: Fetched) -> None:
+        download, entry = fetched.download, fetched.download.entry
+        if fetched.hopeless or (step.now - download.seen_at > GIVE_UP_AFTER and download.attempts >= 20):
+            entries.put_aside(connection, entry.id, fetched.error, fetched.body)
+            log.warning("Put aside %s: %s", entry.url, fetched.error)
+            detail = f"{entry.url}: {fetched.error}. It was put aside; `keiho retry` tries it again."
+            troubles.report(
+                step, f"telegram {entry.telegram}", f"A {entry.telegram} could not be read.", detail, passing=True
+            )
+            return
+        log.log(logging.DEBUG if download.attempts else logging.INFO, "Will retry %s: %s", entry.url, fetched.error)
+        interval = self._engine.config.file.feed.interval
+        pause = backoff(download.attempts + 1, min(interval, 2), interval * (1 if download.attempts < 30 else 10))
+        entries.postpone(connection, entry.id, fetched.error, step.now + pause)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _is_timeline(download: Download) -> bool:
+    return wanted.family_of(download.entry) is Family.TIMELINE
+
+
+def commit_or_isolate(
+    engine: Engine, batch: Sequence[Fetched], apply: Callable[[Step, sa.Connection, Sequence[Fetched]], None]
+) -> None:
+    """If a telegram trips the pipeline, find it and put it aside, so that it blocks no other."""
+    try:
+        with engine.step() as (step, connection):
+            apply(step, connection, batch)
+    except StoreError:
+        raise
+    except Exception as error:
+        if not any(fetched.report for fetched in batch):
+            raise
+        log.exception("Taking in a telegram failed in an unforeseen way")
+        failed = Fetched(batch[0].download, error=one_line(repr(error)), hopeless=True)
+        for fetched in sorted(batch, key=lambda f: f.download.entry.published_at) if batch[1:] else [failed]:
+            commit_or_isolate(engine, [fetched], apply)

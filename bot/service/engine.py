@@ -1,0 +1,83 @@
+"""The pipeline, with every Step committed in one transaction."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import sqlalchemy as sa
+
+from bot.clock import Clock
+from bot.config import Config
+from bot.feed.wanted import Interest
+from bot.jma.kinds import Hazard
+from bot.messages.rendering import Renderer
+from bot.pipeline import troubles
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Pipeline, Step
+from bot.rules.matching import Rulebook
+from bot.rules.teams import Team
+from bot.store import memory
+from bot.store.database import Database
+
+T = TypeVar("T")
+
+
+class Engine:
+    def __init__(self, config: Config, database: Database, clock: Clock, on_letters: Callable[[], None]) -> None:
+        self.config = config
+        self.database = database
+        self.clock = clock
+        self.rulebook = Rulebook([])
+        self.renderer = Renderer()
+        self._on_letters = on_letters
+        self._pipeline: Pipeline | None = None  # a copy of what is in the database, which only the leader writes
+        self._term = 0
+
+    @property
+    def interest(self) -> Interest:
+        hazards = self.rulebook.interest
+        if self.config.file.web.listen:  # The status page charts the outlook.
+            hazards |= {(Hazard.OUTLOOK, prefecture) for _, prefecture in hazards}
+        return Interest(hazards, self.config.file.feed.formats)
+
+    @contextmanager
+    def step(self) -> Iterator[tuple[Step, sa.Connection]]:
+        with self.database.lock:
+            try:
+                with self.database.transaction() as connection:
+                    now = self.clock()
+                    step = Step(self._current(connection), now, memory.muted(connection, now))
+                    yield step, connection
+                    for problem in set(step.template_failures):
+                        title = "A template failed, and the built-in one went out."
+                        troubles.report(step, f"template {problem.path}", title, str(problem), passing=True)
+                    memory.save(connection, step)
+            except BaseException:
+                self._pipeline = None  # It has moved on and the database has not, so it is read again.
+                raise
+        if step.letters:
+            self._on_letters()
+
+    def recall(self, shelf: Shelf[T], key: str = "") -> T | None:
+        with self.database.lock:
+            if self._pipeline and self._term == self.database.term:
+                return self._pipeline.ledger.get(shelf, key)
+            with self.database.transaction() as connection:
+                return self._current(connection).ledger.get(shelf, key)
+
+    def _current(self, connection: sa.Connection) -> Pipeline:
+        if self._pipeline is None or self._term != self.database.term:
+            self._term = self.database.term
+            self._pipeline = Pipeline(
+                self.rulebook,
+                self.renderer,
+                memory.load_state(connection),
+                memory.load_ledger(connection),
+                Team("operator", (), self.config.file.operator.language),
+                self.config.operator_targets,
+                told_before_greeting=set(),
+            )
+        if self._pipeline.rulebook is not self.rulebook:
+            self._pipeline.unsettled = None
+        self._pipeline.rulebook, self._pipeline.renderer = self.rulebook, self.renderer
+        return self._pipeline

@@ -1,0 +1,143 @@
+"""Reading a feed, and noting the entries that are to be downloaded."""
+
+import logging
+from collections import Counter
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from bot import http, metrics
+from bot.backoff import backoff
+from bot.feed import pacing, wanted
+from bot.feed.atom import Feed
+from bot.feed.client import Copy, FeedClient, Validators
+from bot.feed.wanted import SNAPSHOT, Interest
+from bot.pipeline.step import Step
+from bot.service import budget
+from bot.service.engine import Engine
+from bot.service.health import BASELINE, FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark
+from bot.store import entries
+
+log = logging.getLogger(__name__)
+
+SHORT_FEED_HOLDS = timedelta(minutes=10)  # all that JMA promises
+LONG_FEED_LAG = timedelta(minutes=65)  # it is rewritten hourly
+
+
+class Poller:
+    def __init__(self, name: str, engine: Engine, client: FeedClient) -> None:
+        self.name = name
+        self.tried = False  # since this process started
+        self.wait = engine.config.file.feed.interval
+        self._engine = engine
+        self._client = client
+        self._listed: frozenset[str] = frozenset()
+        self._failing = False
+        self._long_failures = 0
+
+    def poll(self, *, catch_up: bool = False) -> bool:
+        """Read the short feed. Returns whether that worked, and sets `wait`."""
+        mark, interest = self._engine.recall(FEEDS, self.name) or FeedMark(), self._engine.interest
+        self.wait = interval = self._engine.config.file.feed.interval
+        known = mark.validators if mark.interest == interest.fingerprint else Validators()
+        try:
+            copy = self._client.feed(self.name, known, self._engine.clock())
+        except http.HttpError as error:
+            self._failed(str(error))
+            return False
+        with self._engine.step() as (step, connection):
+            self._note(step, connection, copy, interest, catch_up)
+        metrics.POLLS.labels(self.name, "changed" if copy.feed else "unchanged").inc()
+        if self._failing:
+            log.info("JMA's %s feed can be reached again.", self.name)
+        self.tried, self._failing = True, False
+        self.wait = pacing.next_poll(interval, copy.age, copy.max_age)
+        return True
+
+    def _failed(self, error: str) -> None:
+        metrics.POLLS.labels(self.name, "failed").inc()
+        if not self._failing and self.name == URGENT_FEED:
+            url = self._client.base_url
+            log.error("Cannot reach JMA's feed at %s (%s). Still trying; `keiho demo` needs no network.", url, error)
+        with self._engine.step() as (step, _):
+            mark = step.ledger.get(FEEDS, self.name) or FeedMark()
+            step.ledger.put(FEEDS, self.name, replace(mark, failures=mark.failures + 1, error=error))
+        self.tried, self._failing = True, True
+
+    def _note(self, step: Step, connection: sa.Connection, copy: Copy, interest: Interest, catch_up: bool) -> None:
+        before = step.ledger.get(FEEDS, self.name) or FeedMark()
+        mark = replace(before, validators=copy.validators, interest=interest.fingerprint)
+        gap = False
+        if feed := copy.feed:
+            self._add(step, connection, feed, interest, long_feed=False)
+            self._count_passed_over(feed, interest)
+            mark = _advance(mark, feed)
+            scrolled_off = before.newest_id and before.newest_id not in self._listed and mark.updated != before.updated
+            gap = bool(scrolled_off) or before.read_at is None or step.now - before.read_at > SHORT_FEED_HOLDS
+        if gap or catch_up or before.interest != mark.interest:
+            until = step.now + LONG_FEED_LAG if gap else mark.catch_up_until
+            mark = replace(mark, catch_up_at=step.now, catch_up_until=until)
+        step.ledger.put(FEEDS, self.name, replace(mark, read_at=step.now, failures=0, error=""))
+        # With no snapshot to download, the long feed is the baseline, and it holds for as long as JMA keeps sending.
+        urgent = step.ledger.get(FEEDS, URGENT_FEED)
+        if mark.snapshot_at and not interest.wants(SNAPSHOT) and urgent and urgent.caught_up:
+            step.ledger.put(BASELINE, "", mark.snapshot_at)
+        budget.account(step, self._client)
+
+    def _add(self, step: Step, connection: sa.Connection, feed: Feed, interest: Interest, *, long_feed: bool) -> None:
+        regular = step.ledger.get(FEEDS, REGULAR_FEED)
+        snapshot_at = regular.snapshot_at if regular and interest.wants(SNAPSHOT) else None
+        usable = (entry for entry in feed.entries if interest.wants(entry.telegram, entry.office))
+        listed = wanted.worth_having(usable, step.now, long_feed=long_feed, snapshot_at=snapshot_at)
+        entries.add_unseen(connection, self.name, listed, step.now)
+
+    def _count_passed_over(self, feed: Feed, interest: Interest) -> None:
+        new = (entry for entry in feed.entries if entry.id not in self._listed)
+        passed = Counter(entry.telegram for entry in new if not interest.wants(entry.telegram, entry.office))
+        for telegram, count in passed.items():
+            metrics.TELEGRAMS.labels(telegram, "passed_over").inc(count)
+        if passed:
+            log.debug("Passed over in %s: %s", self.name, ", ".join(f"{n} {code}" for code, n in passed.items()))
+        self._listed = frozenset(entry.id for entry in feed.entries)
+
+    def catch_up(self) -> None:
+        """Read the long feed if that is due: after a gap, and again once the long feed has had time to cover it."""
+        mark, now = self._engine.recall(FEEDS, self.name), self._engine.clock()
+        if not (mark and mark.catch_up_at and mark.catch_up_at <= now):
+            return
+        interest, feed = self._engine.interest, None
+        try:
+            feed = self._client.feed(f"{self.name}_l", Validators(), now).feed
+        except http.HttpError as error:
+            log.log(
+                logging.DEBUG if self._long_failures else logging.WARNING, "Cannot read %s_l.xml: %s", self.name, error
+            )
+        self._long_failures = 0 if feed else self._long_failures + 1
+        with self._engine.step() as (step, connection):
+            latest = step.ledger.get(FEEDS, self.name) or mark
+            again = latest.catch_up_until if latest.catch_up_until and latest.catch_up_until > now else None
+            if feed:
+                self._add(step, connection, feed, interest, long_feed=True)
+            else:
+                again = now + backoff(self._long_failures, self._engine.config.file.feed.interval, 1800)
+            if latest.catch_up_at == mark.catch_up_at:
+                step.ledger.put(
+                    FEEDS, self.name, replace(latest, catch_up_at=again, caught_up=latest.caught_up or bool(feed))
+                )
+            budget.account(step, self._client)
+
+
+def _advance(mark: FeedMark, feed: Feed) -> FeedMark:
+    """Times only move forward, so an older copy of the feed changes nothing."""
+    newest = max(feed.entries, key=lambda entry: entry.published_at, default=None)
+    if newest and (mark.newest_at is None or newest.published_at >= mark.newest_at):
+        mark = replace(mark, newest_id=newest.id, newest_at=newest.published_at)
+    snapshots = (entry.published_at for entry in feed.entries if entry.telegram == SNAPSHOT)
+    updated = _latest(mark.updated, feed.updated, mark.newest_at)
+    newest_id = mark.newest_id if newest or updated == mark.updated else ""
+    return replace(mark, newest_id=newest_id, updated=updated, snapshot_at=_latest(mark.snapshot_at, *snapshots))
+
+
+def _latest(*moments: datetime | None) -> datetime | None:
+    return max(filter(None, moments), default=None)

@@ -1,0 +1,165 @@
+"""Team files and templates, read again when they change. A broken file keeps its last good version."""
+
+import logging
+import threading
+from collections.abc import Iterable
+from pathlib import Path
+
+from bot import installation
+from bot.documents.problems import Problem, ProblemsError, display_path, errors
+from bot.messages.rendering import Renderer
+from bot.messages.templates import Format, Templates
+from bot.pipeline import greetings, troubles
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.rules.loading import Loaded, load_team, team_files
+from bot.rules.matching import Rulebook
+from bot.rules.teams import Team, default_team
+from bot.service.engine import Engine
+
+log = logging.getLogger(__name__)
+
+# Each team file as it last loaded, with its lists of sites, so that a restart does not lose it either.
+LAST_GOOD: Shelf[dict[str, bytes]] = Shelf("team_files", dict[str, bytes])
+
+Signature = dict[Path, tuple[int, int] | None]
+
+
+class Reloader:
+    def __init__(self, engine: Engine, mark: str) -> None:
+        self._engine = engine
+        self._mark = mark
+        self._lock = threading.Lock()
+        self._files: dict[Path, tuple[Signature, Loaded]] = {}
+        self._folder_problems: list[Problem] = []
+        self._template_problems: list[Problem] = []
+        self._template_signature: Signature | None = None
+        self._renderer = engine.renderer
+        self._loaded: Signature = {}
+        self._glimpsed: Signature = {}
+        self._unadopted = False
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [*self._folder_problems, *(problem for _, file in self._files.values() for problem in file.problems)]
+
+    def check(self, *, force: bool = False) -> None:
+        with self._lock:
+            glimpse, earlier = self._signature(), self._glimpsed
+            self._glimpsed = glimpse
+            # A change must hold still between two looks: half a saved file can be valid, and lack half its rules.
+            if force or (glimpse != self._loaded and glimpse == earlier):
+                self._read(everything=force)
+                self._loaded = {path: stamp for own, _ in self._files.values() for path, stamp in own.items()}
+                self._loaded |= self._template_signature or {}
+                self._loaded = glimpse if self._folder_problems else self._loaded
+                self._unadopted = True
+            if self._unadopted and self._engine.database.leading:
+                self.adopt()
+            elif self._unadopted:  # An instance that stands by still serves the status page.
+                teams = (file.team for _, file in self._files.values() if file.team)
+                self._engine.rulebook = Rulebook(teams if self._engine.config.rules else [default_team()])
+                self._unadopted = False
+
+    def _team_paths(self) -> tuple[list[Path], list[Problem]]:
+        config = self._engine.config
+        return team_files(config.rules, config.path) if config.rules else ([], [])
+
+    def _template_paths(self) -> Iterable[Path]:
+        return self._engine.config.templates.rglob("*") if self._engine.config.templates else ()
+
+    def _signature(self) -> Signature:
+        paths = self._team_paths()[0]
+        read_before = (path for file in paths if file in self._files for path in self._files[file][0])
+        return self._signature_of([*paths, *read_before, *self._template_paths()])
+
+    @staticmethod
+    def _signature_of(paths: Iterable[Path]) -> Signature:
+        signature: Signature = {}
+        for path in dict.fromkeys(paths):
+            try:
+                signature[path] = (stat := path.stat()).st_mtime_ns, stat.st_size
+            except (OSError, ValueError):
+                signature[path] = None
+        return signature
+
+    def _read(self, *, everything: bool) -> None:
+        paths, self._folder_problems = self._team_paths()
+        # A folder that is empty or gone is more likely a lost mount than a wish to alert nobody.
+        if paths and (not self._files or any(path.exists() for path in paths)):
+            self._files = {path: self._read_team(path, everything) for path in paths}
+        elif paths:
+            self._folder_problems.append(Problem(paths[0], None, "it is gone."))
+        if (signature := self._signature_of(self._template_paths())) != self._template_signature or everything:
+            config = self._engine.config
+            self._renderer = Renderer(Templates(config.templates), config.file.operator.name, self._mark)
+            for format_ in Format:
+                self._renderer.templates.compile(format_)
+            self._template_problems = errors(installation.template_problems(config, self._renderer))
+            self._template_signature = signature
+
+    def _read_team(self, path: Path, everything: bool) -> tuple[Signature, Loaded]:
+        known = self._files.get(path)
+        if known and not everything and known[0] == self._signature_of(known[0]):
+            return known
+        before = self._signature_of([path])
+        loaded = load_team(path)
+        return self._signature_of(loaded.files) | before, loaded
+
+    def adopt(self) -> None:
+        """Put what was last read to work."""
+        engine = self._engine
+        with engine.step() as (step, _):
+            previous, flaws = engine.rulebook, {"the rules folder": errors(self._folder_problems)}
+            teams = self._teams(step, flaws) if engine.config.rules else [default_team()]
+            flaws["the templates"] = self._template_problems
+            engine.rulebook = step.pipeline.rulebook = Rulebook(teams)
+            engine.renderer = step.pipeline.renderer = self._renderer
+            step.pipeline.unsettled = None
+            _report(step, flaws)
+            if step.pipeline.told_before_greeting is None:
+                greetings.greet_new_rules(step, previous)
+        self._unadopted = False
+        log.info("Loaded %d rules of %d teams.", len(engine.rulebook.rules), len(teams))
+
+    def _teams(self, step: Step, flaws: dict[str, list[Problem]]) -> list[Team]:
+        teams: dict[str, Team] = {}
+        # Files that were running come first, so that a copy of one cannot take its name.
+        running = set(step.ledger.keys(LAST_GOOD))
+        for path in sorted(self._files, key=lambda path: (str(path) not in running, path)):
+            file = self._files[path][1]
+            problems = flaws[display_path(path)] = errors(file.problems)
+            team = file.team or _last_good(step, path)
+            if team and teams.setdefault(team.name, team) is not team:
+                problems.append(
+                    Problem(path, 1, f"the team {team.name} is also in {display_path(teams[team.name].path)}.")
+                )
+            elif file.team:
+                step.ledger.put(LAST_GOOD, str(path), {str(name): data for name, data in file.files.items()})
+                problems += errors(installation.team_problems(self._engine.config, file.team, self._renderer.templates))
+        for key in running - set(map(str, self._files)):
+            step.ledger.remove(LAST_GOOD, key)
+        return sorted(teams.values(), key=lambda team: team.path)
+
+
+def _last_good(step: Step, path: Path) -> Team | None:
+    files = step.ledger.get(LAST_GOOD, str(path)) or {}
+
+    def read(file: Path, limit: int) -> bytes:
+        if str(file) not in files:
+            raise ProblemsError
+        return files[str(file)]
+
+    return load_team(path, read).team if files else None
+
+
+def _report(step: Step, flaws: dict[str, list[Problem]]) -> None:
+    broken = {f"reload {name}": (name, problems) for name, problems in flaws.items() if problems}
+    for key, (name, problems) in broken.items():
+        detail = "\n".join(map(str, problems[:10]))
+        if step.ledger.get(troubles.TROUBLES, key):
+            log.error("%s", detail)
+        troubles.report(step, key, f"Errors in {name}; what last loaded stays in use.", detail)
+    for key in step.ledger.keys(troubles.TROUBLES):
+        if key.startswith("reload ") and key not in broken:
+            troubles.resolve(step, key)

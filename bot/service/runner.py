@@ -1,0 +1,121 @@
+"""Runs the bot's duties on APScheduler, until told to stop."""
+
+import logging
+import signal
+import threading
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+
+from apscheduler.executors.pool import ThreadPoolExecutor
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from bot.service.bot import Bot
+from bot.service.slack_commands import SlackCommands
+from bot.store.errors import StoreError
+from bot.web.server import WebServer
+
+log = logging.getLogger(__name__)
+
+
+class Runner:
+    def __init__(self, bot: Bot) -> None:
+        self.bot = bot
+        self.stopping = threading.Event()
+        self.web = WebServer(bot) if bot.config.file.web.listen else None
+        self._commands = SlackCommands(bot) if bot.config.file.slack.app_token else None
+        self._reload_asked = False
+        self._store_error = ""
+        self._standing_by = False
+        # By default APScheduler drops a job that is a second late, and takes the machine's time zone.
+        self._scheduler = BackgroundScheduler(
+            executors={"default": ThreadPoolExecutor(12)},
+            job_defaults={"misfire_grace_time": None, "coalesce": True},
+            timezone=UTC,
+        )
+
+    def start(self) -> None:
+        bot, interval = self.bot, self.bot.config.file.feed.interval
+        often = min(interval, 1)
+        if bot.database.leading:
+            bot.tick()  # A backlog is folded before the courier can send it piece by piece.
+        for feed in bot.pollers:
+            self._every(interval, feed, lambda feed=feed: self._poll(feed))  # type: ignore[misc]
+            self._every(often, f"collect {feed}", lambda feed=feed: bot.collect(feed))  # type: ignore[misc]
+        self._every(often, "lead", self._lead, leader_only=False)
+        self._every(often, "catch up", bot.catch_up)
+        self._every(min(interval, 5), "tick", bot.tick)
+        self._every(min(interval, 2), "reload", self._reload, leader_only=False)
+        self._every(interval, "heartbeat", bot.beat)
+        self._every(3600, "prune", bot.prune)
+        if self._commands:
+            self._every(min(interval, 5), "slack", self._commands.keep_connected, leader_only=False)
+        if self.web:
+            self.web.start()
+        bot.courier.start()
+        self._scheduler.start()
+
+    def _every(self, seconds: float, name: str, duty: Callable[[], None], *, leader_only: bool = True) -> None:
+        def job() -> None:
+            try:
+                if not self.stopping.is_set() and (self.bot.database.leading or not leader_only):
+                    duty()
+            except StoreError as error:
+                if str(error) != self._store_error and not self.stopping.is_set():
+                    log.error("Nothing is lost, and Keiho keeps trying, but %s", error)
+                self._store_error = str(error)
+            except Exception:
+                if not self.stopping.is_set():
+                    log.exception("The %s job failed, and will run again", name)
+
+        self._scheduler.add_job(job, "interval", seconds=seconds, id=name, next_run_time=datetime.now(UTC))
+
+    def _poll(self, feed: str) -> None:
+        poller = self.bot.pollers[feed]
+        self.bot.poll(feed, catch_up=not poller.tried)
+        self._store_error = ""
+        if poller.wait != self.bot.config.file.feed.interval:
+            self._run_in(feed, poller.wait)
+
+    def _run_in(self, job: str, seconds: float) -> None:
+        self._scheduler.modify_job(job, next_run_time=datetime.now(UTC) + timedelta(seconds=seconds))
+
+    def _lead(self) -> None:
+        was_leading = self.bot.database.leading
+        if self.bot.lead() and not was_leading:
+            log.info("This instance now polls and sends.")
+            for feed in self.bot.pollers:
+                self._run_in(feed, 0)
+        elif not self.bot.database.leading and not self._standing_by:
+            log.info("Another instance polls and sends; this one stands by.")
+        self._standing_by = not self.bot.database.leading
+
+    def _reload(self) -> None:
+        force, self._reload_asked = self._reload_asked, False
+        self.bot.reloader.check(force=force)
+
+    def listen_for_signals(self) -> None:
+        for name in ("SIGTERM", "SIGINT", "SIGBREAK"):  # Windows has SIGBREAK, and no SIGHUP.
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), lambda *_: self.stopping.set())
+        if hasattr(signal, "SIGHUP"):
+            signal.signal(signal.SIGHUP, lambda *_: setattr(self, "_reload_asked", True))
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Returns whether a stop was asked for."""
+        if seconds is not None:
+            return self.stopping.wait(seconds)
+        while not self.stopping.wait(1):  # On Windows an endless wait would not see Ctrl-C.
+            pass
+        return True
+
+    def stop(self) -> None:
+        self.stopping.set()
+        if self._scheduler.running:
+            self._scheduler.shutdown(
+                wait=False
+            )  # A poll in progress loses nothing: it is committed whole or not at all.
+        if self._commands:
+            self._commands.close()
+        if self.web:
+            self.web.stop()
+        self.bot.close(timeout=10)

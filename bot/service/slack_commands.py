@@ -1,0 +1,169 @@
+"""`/keiho` and the acknowledgement button, over Socket Mode, which needs no public address."""
+
+import logging
+from datetime import timedelta
+from http.client import HTTPException
+from typing import Any
+
+from slack_sdk.errors import SlackClientError
+from slack_sdk.socket_mode import SocketModeClient
+from slack_sdk.socket_mode.client import BaseSocketModeClient
+from slack_sdk.socket_mode.request import SocketModeRequest
+from slack_sdk.socket_mode.response import SocketModeResponse
+
+from bot import http
+from bot.delivery.letters import DeliveryError
+from bot.delivery.slack import SlackSender, web_client
+from bot.documents.values import parse_duration
+from bot.insight import explanation
+from bot.messages import slack
+from bot.messages.words import WORDS
+from bot.pipeline import acknowledgements
+from bot.rules.destinations import Channel, Destination
+from bot.rules.notices import Notice, Purpose
+from bot.rules.teams import Team, in_force
+from bot.service import health
+from bot.service.bot import Bot
+from bot.store import memory
+from bot.store.errors import StoreError
+from bot.text import fold
+
+log = logging.getLogger(__name__)
+
+HELP = "`/keiho status` · `/keiho why` · `/keiho mute 2h` · `/keiho unmute`"
+LONGEST_MUTE = timedelta(days=7)
+_WHY_SPAN = timedelta(hours=24)
+_WHY_TELEGRAMS = 5
+
+Answer = dict[str, Any]
+
+
+class SlackCommands:
+    def __init__(self, bot: Bot) -> None:
+        self._bot = bot
+        self._client: SocketModeClient | None = None
+        self._complained = False
+
+    def keep_connected(self) -> None:
+        """Slack hands each event to one connection, so only the leader keeps one."""
+        if not self._bot.database.leading:
+            self.close()
+            return
+        config = self._bot.config.file.slack
+        if self._client is None:
+            self._client = SocketModeClient(config.app_token or "", web_client=web_client(config), concurrency=2)
+            self._client.proxy = http.proxy_for(config.api_url)
+            self._client.socket_mode_request_listeners.append(self._receive)
+        try:
+            if not self._client.is_connected():
+                self._client.connect_to_new_endpoint()
+            self._complained = False
+        except (SlackClientError, OSError, HTTPException) as error:
+            if not self._complained:
+                log.warning(
+                    "/keiho and the buttons are down. Check slack.app_token. (%s)", " ".join(str(error).split())
+                )
+            self._complained = True
+
+    def close(self) -> None:
+        client, self._client = self._client, None
+        if client:
+            client.close()
+
+    def _receive(self, client: BaseSocketModeClient, request: SocketModeRequest) -> None:
+        try:
+            answer = self._command(request.payload) if request.type == "slash_commands" else None
+            self._press(request.payload)
+        except StoreError as error:
+            log.warning("A request from Slack went unanswered: %s", error)
+            return  # Unacknowledged, so that Slack shows the person that it failed.
+        client.send_socket_mode_response(SocketModeResponse(request.envelope_id, answer))
+
+    def _press(self, payload: dict[str, Any]) -> None:
+        for action in payload.get("actions", ()):
+            member = str(payload.get("user", {}).get("id", ""))
+            if action.get("action_id") == acknowledgements.ACTION and member.isalnum():
+                with self._bot.engine.step() as (step, _):
+                    acknowledgements.acknowledge(step, str(action.get("value", "")).split(), member)
+
+    def _command(self, payload: dict[str, Any]) -> Answer:
+        verb, *rest = str(payload.get("text", "")).split() or ["status"]
+        if not (teams := self._teams_in(str(payload.get("channel_id")), str(payload.get("channel_name")))):
+            return {"text": "このチャンネルに通知するチームはありません。 No team posts in this channel."}
+        match fold(verb):
+            case "status":
+                return self._status(teams)
+            case "why":
+                return self._why(teams)
+            case "mute" | "unmute" as word:
+                return self._mute(list(teams), "".join(rest) if word == "mute" else None)
+        return {"text": HELP}
+
+    def _teams_in(self, channel_id: str, channel_name: str) -> dict[Team, Destination]:
+        posting = [
+            (team, target.destination)
+            for team in self._bot.engine.rulebook.teams.values()
+            for target in team.targets()
+            if target.destination.channel is Channel.SLACK
+        ]
+        names = {channel_id, f"#{channel_name}"}
+        sender = self._bot.senders[Channel.SLACK]
+        if channel_name == "privategroup" and isinstance(sender, SlackSender):  # Slack may withhold the real name.
+            try:
+                names = {channel_id, *(to.address for _, to in posting if sender.channel_id(to.address) == channel_id)}
+            except DeliveryError as error:
+                log.warning("The channel's name could not be looked up: %s", error)
+        return {team: destination for team, destination in posting if destination.address in names}
+
+    def _status(self, teams: dict[Team, Destination]) -> Answer:
+        with self._bot.engine.step() as (step, _):
+            stale = not health.assess(step.ledger, step.now, self._bot.config.file.feed.interval).vouched
+            letters = [
+                step.write(Notice(team, to, Purpose.STATUS, in_force=(*in_force(team.rules, step.state),), stale=stale))
+                for team, to in teams.items()
+            ]
+        blocks = [
+            block
+            for team, pages in zip(teams, letters, strict=True)
+            for block in (slack.context(slack.escape(team.name)), *(b for page in pages for b in page.blocks))
+        ]
+        return _answer("\n".join(pages[0].subject for pages in letters), blocks)
+
+    def _why(self, teams: dict[Team, Destination]) -> Answer:
+        now = self._bot.engine.clock()
+        with self._bot.database.visit() as connection:
+            lines = [
+                line
+                for team in teams
+                for line in explanation.from_history(connection, team, now - _WHY_SPAN, now, last=_WHY_TELEGRAMS)
+            ]
+        text = explanation.without_addresses("\n".join(lines))
+        pieces = slack.pieces(slack.escape(text.replace("`", "'")), slack.SECTION_CHARACTERS)
+        return _answer(text, [slack.section(f"```{piece}```") for piece in pieces])
+
+    def _mute(self, teams: list[Team], length: str | None) -> Answer:
+        try:
+            duration = None if length is None or fold(length) == "off" else parse_duration(length)
+        except ValueError:
+            return {"text": HELP}
+        with self._bot.engine.step() as (step, connection):
+            until = duration and step.now + min(duration, LONGEST_MUTE)
+            for team in teams:
+                memory.mute(connection, team.name, until or None)
+        lines = (
+            words.say("muted", team=team.name, time=words.time(until))
+            if until
+            else words.say("unmuted", team=team.name)
+            for team in teams
+            for words in [WORDS[team.language]]
+        )
+        # Everyone in the channel should know why it has gone quiet.
+        return {"response_type": "in_channel", "text": slack.fallback("\n".join(lines))}
+
+
+def _answer(text: str, blocks: list[slack.Block]) -> Answer:
+    first, *overflow = slack.pages(blocks)
+    return {
+        "text": slack.fallback(text),
+        "blocks": [*first, *([slack.context("… `keiho status`")] if overflow else [])],
+    }

@@ -1,0 +1,77 @@
+"""Keiho watches itself, and says so when it is broken."""
+
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from bot import metrics
+from bot.config import Config
+from bot.pipeline import troubles
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.service import budget
+from bot.service.health import FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark, Health
+from bot.store import entries, outbox
+
+FAILED_POLLS = 3
+FAILED_SENDS = 4
+FAILED_DOWNLOADS = 8
+
+WATCHING_SINCE: Shelf[datetime] = Shelf("watching_since", datetime)
+
+
+def watch(step: Step, connection: sa.Connection, config: Config, health: Health) -> None:
+    _watch_feeds(step, health)
+    _watch_downloads(step, connection, config)
+    _watch_destinations(step, connection)
+    _watch_blindness(step, config, health)
+    for fate, count in outbox.counts(connection).items():
+        metrics.OUTBOX.labels(fate).set(count)
+    metrics.TROUBLES.set(sum(not trouble.passing for _, trouble in step.ledger.items(troubles.TROUBLES)))
+    metrics.FRESH_AT.set(health.seeing_at.timestamp() if health.seeing_at else 0)
+
+
+def _set(step: Step, key: str, broken: bool, title: str, detail: str = "", *, logged: bool = False) -> None:
+    if broken:
+        troubles.report(step, key, title, detail, logged=logged)
+    else:
+        troubles.resolve(step, key)
+
+
+def _watch_feeds(step: Step, health: Health) -> None:
+    for name in (URGENT_FEED, REGULAR_FEED):
+        mark = step.ledger.get(FEEDS, name) or FeedMark()
+        # When the network is down both feeds fail, and that is one trouble.
+        urgent_failing = name != URGENT_FEED and (step.ledger.get(FEEDS, URGENT_FEED) or mark).failures
+        if not mark.failures or (mark.failures >= FAILED_POLLS and not urgent_failing):
+            title = f"JMA's {name} feed is unreachable."
+            _set(step, f"feed {name}", bool(mark.failures), title, mark.error, logged=name == URGENT_FEED)
+    detail = f"{health.frozen}.xml answers, but has nothing new. Check any proxy, and this machine's clock."
+    _set(step, "frozen", bool(health.frozen), "JMA's feed is frozen.", detail)
+
+
+def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> None:
+    pending = [*entries.pending(connection, URGENT_FEED), *entries.pending(connection, REGULAR_FEED)]
+    stuck = [f"{download.entry.url}: {download.error}" for download in pending if download.attempts >= FAILED_DOWNLOADS]
+    _set(step, "downloads", bool(stuck), "Telegrams keep failing to download.", "\n".join(stuck[:5]))
+    detail = "Timelines and outlooks wait until midnight. Warnings are still downloaded."
+    _set(step, "budget", budget.used(step, config.file.feed) >= 1, "The daily download budget is used up.", detail)
+
+
+def _watch_destinations(step: Step, connection: sa.Connection) -> None:
+    failing = {f"destination {entry.destination}": entry for entry in outbox.failing(connection, FAILED_SENDS)}
+    for key, entry in failing.items():
+        detail = f"{entry.error}\n`keiho history --undelivered` lists the messages; `keiho retry` sends them again."
+        troubles.report(step, key, f"Messages to {entry.destination} keep failing.", detail)
+    for key in (key for key in step.ledger.keys(troubles.TROUBLES) if key.startswith("destination ")):
+        trouble = step.ledger.get(troubles.TROUBLES, key)
+        if trouble and key not in failing and outbox.delivered_since(connection, key.partition(" ")[2], trouble.since):
+            troubles.resolve(step, key)
+
+
+def _watch_blindness(step: Step, config: Config, health: Health) -> None:
+    first_start = step.ledger.get(WATCHING_SINCE) or step.now
+    step.ledger.put(WATCHING_SINCE, "", first_start)
+    since = max(first_start, health.seeing_at or first_start)
+    if health.stale and step.now - since >= config.file.operator.blind_after:
+        troubles.tell_blind(step, since)

@@ -1,0 +1,105 @@
+"""What was read and what was sent, for `keiho history`, `keiho explain` and the status page."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from bot.delivery.letters import Letter
+from bot.jma.report import Source
+from bot.pipeline.step import Reading, Step
+from bot.state.codec import pack_changes, unpack_changes
+from bot.store.outbox import LETTER, Fate
+from bot.store.tables import journal, outbox
+
+_SOURCE = TypeAdapter(Source)
+_INSERT = journal.insert()
+
+
+@dataclass(frozen=True, slots=True)
+class Posting:
+    """A letter and what became of it."""
+
+    letter: Letter
+    step: str
+    fate: Fate
+    attempts: int
+    error: str
+    finished_at: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class PastReading:
+    reading: Reading
+    step: str
+    read_at: datetime
+
+
+def add_readings(connection: sa.Connection, step: Step) -> None:
+    rows = [
+        {
+            "step": step.id,
+            "read_at": step.now,
+            "offices": " ".join(reading.offices),
+            "source": _SOURCE.dump_json(reading.source),
+            "changes": pack_changes(reading.changes),
+            "note": reading.note,
+        }
+        for reading in step.readings
+    ]
+    if rows:
+        connection.execute(_INSERT, rows)
+
+
+def readings(
+    connection: sa.Connection, start: datetime, end: datetime, offices: Collection[str] | None
+) -> list[PastReading]:
+    query = sa.select(journal).where(journal.c.read_at.between(start, end)).order_by(journal.c.seq)
+    return [
+        PastReading(
+            Reading(_SOURCE.validate_json(row.source), tuple(listed), tuple(unpack_changes(row.changes)), row.note),
+            row.step,
+            row.read_at,
+        )
+        for row in connection.execute(query)
+        for listed in [row.offices.split()]
+        if offices is None or not listed or any(office in offices for office in listed)
+    ]
+
+
+def postings(
+    connection: sa.Connection,
+    *,
+    team: str | None = None,
+    start: datetime | None = None,
+    end: datetime | None = None,
+    undelivered: bool = False,
+    limit: int | None = None,
+) -> list[Posting]:
+    """The newest first. Edits are left out, unless one failed."""
+    c = outbox.c
+    query = sa.select(outbox).where(sa.or_(~c.is_edit, c.state == Fate.FAILED)).order_by(c.seq.desc()).limit(limit)
+    if team is not None:
+        query = query.where(c.team == team)
+    if start:
+        query = query.where(c.created_at >= start)
+    if end:
+        query = query.where(c.created_at <= end)
+    if undelivered:
+        query = query.where(c.state.in_((Fate.PENDING, Fate.SENDING, Fate.FAILED)))
+    return [
+        Posting(
+            LETTER.validate_json(row.letter), row.step, Fate(row.state), row.attempts, row.error or "", row.finished_at
+        )
+        for row in connection.execute(query)
+    ]
+
+
+def prune(connection: sa.Connection, before: datetime, keep: Collection[str]) -> None:
+    """Forget old history, but no letter that is undelivered or that an open thread hangs from."""
+    c = outbox.c
+    settled = (Fate.SENT, Fate.SUMMARISED, Fate.FOLDED, Fate.REPLACED)
+    connection.execute(outbox.delete().where(c.created_at < before, c.state.in_(settled), c.id.not_in(keep)))
+    connection.execute(journal.delete().where(journal.c.read_at < before))

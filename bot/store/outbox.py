@@ -1,0 +1,219 @@
+"""The outbox: every letter, from its writing to its delivery or whatever else became of it."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from bot.delivery.letters import Letter, Parcel, Placement
+from bot.pipeline.step import Step
+from bot.state.changes import Change
+from bot.state.codec import pack_changes, unpack_changes
+from bot.store.tables import outbox
+
+
+class Fate(StrEnum):
+    PENDING = "pending"
+    SENDING = "sending"
+    SENT = "sent"
+    FAILED = "failed"  # until `keiho retry`
+    HELD = "held"
+    SUMMARISED = "summarised"  # it was held, and a summary took its place
+    FOLDED = "folded"  # into one message with the rest of a backlog
+    REPLACED = "replaced"  # by a newer edit, or by its plain text
+
+
+LETTER = TypeAdapter(Letter)
+
+_c = outbox.c
+_OPEN = sa.or_(_c.state == Fate.PENDING, _c.state == Fate.SENDING)
+_BY_ID = _c.id == sa.bindparam("letter_id")
+_WAITING = sa.select(_c.id, _c.destination, _c.is_edit, _c.parent, _c.priority, _c.due_at).where(_OPEN).order_by(_c.seq)
+_CLAIM = (
+    outbox.update()
+    .where(_c.id.in_(sa.bindparam("ids", expanding=True)))
+    .values(state=Fate.SENDING, attempts=_c.attempts + 1)
+    .returning(_c.id, _c.letter, _c.attempts, _c.unsure)
+)
+_RECEIPTS = sa.select(_c.id, _c.receipt).where(_c.id.in_(sa.bindparam("ids", expanding=True)))
+_SENT = outbox.update().where(_BY_ID).values(state=Fate.SENT, error=None, blocked=False, news=None)
+_SET = outbox.update().where(_BY_ID)
+_INSERT = outbox.insert()
+
+
+class Waiting(NamedTuple):
+    id: str
+    destination: str
+    is_edit: bool
+    parent: str
+    priority: int
+    due_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Failing:
+    destination: str
+    error: str
+
+
+def add(connection: sa.Connection, step: Step) -> None:
+    _finish(connection, step.released, Fate.SUMMARISED, step.now)
+    _finish(connection, step.folded, Fate.FOLDED, step.now)
+    if step.folded:
+        later_pages = outbox.update().where(_c.state == Fate.PENDING, _c.first_page.in_(step.folded))
+        connection.execute(later_pages.values(state=Fate.FOLDED, finished_at=step.now))
+    if edited := [letter.parent for letter in step.letters if letter.placement is Placement.EDIT]:
+        older = outbox.update().where(_c.state == Fate.PENDING, _c.is_edit, _c.parent.in_(edited))
+        connection.execute(older.values(state=Fate.REPLACED, finished_at=step.now))
+    news = {id_: pack_changes(changes) for id_, changes in step.news.items()}
+    rows = [_row(letter, step.id, step.now) | {"news": news.get(letter.id)} for letter in step.letters]
+    rows += [_row(letter, step.id, step.now) | {"state": Fate.HELD, "error": reason} for letter, reason in step.held]
+    if rows:
+        connection.execute(_INSERT, rows)
+
+
+def add_letters(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:
+    if letters:
+        connection.execute(_INSERT, [_row(letter, "", now) for letter in letters])
+
+
+def _row(letter: Letter, step: str, now: datetime) -> dict[str, Any]:
+    return {
+        "id": letter.id,
+        "step": step,
+        "created_at": letter.created_at,
+        "team": letter.team,
+        "destination": str(letter.destination),
+        "is_edit": letter.placement is Placement.EDIT,
+        "parent": letter.parent,
+        "first_page": letter.first_page,
+        "priority": letter.priority,
+        "letter": LETTER.dump_json(letter),
+        "news": None,
+        "state": Fate.PENDING,
+        "attempts": 0,
+        "due_at": now,
+        "unsure": False,
+        "blocked": False,
+        "error": None,
+    }
+
+
+def _finish(connection: sa.Connection, ids: Collection[str], fate: Fate, now: datetime) -> None:
+    if ids:
+        connection.execute(_SET, [{"letter_id": id_, "state": fate, "finished_at": now, "news": None} for id_ in ids])
+
+
+def waiting(connection: sa.Connection) -> list[Waiting]:
+    return [Waiting(*row) for row in connection.execute(_WAITING)]
+
+
+def claim(connection: sa.Connection, chosen: Sequence[Waiting]) -> list[Parcel]:
+    """Mark letters as being sent, before they are: after a crash, these are the ones that may have arrived."""
+    if not chosen:
+        return []
+    rows = {row.id: row for row in connection.execute(_CLAIM, {"ids": [letter.id for letter in chosen]})}
+    parents = [letter.parent for letter in chosen if letter.parent]
+    receipts = {row.id: row.receipt for row in connection.execute(_RECEIPTS, {"ids": parents})} if parents else {}
+    return [
+        Parcel(LETTER.validate_json(row.letter), row.attempts, row.unsure, receipts.get(letter.parent) or "")
+        for letter in chosen
+        for row in [rows[letter.id]]
+    ]
+
+
+def mark_sent(connection: sa.Connection, receipts: dict[str, str], now: datetime) -> None:
+    if receipts:
+        rows = [{"letter_id": id_, "receipt": receipt, "finished_at": now} for id_, receipt in receipts.items()]
+        connection.execute(_SENT, rows)
+
+
+def move_thread(connection: sa.Connection, root: str, receipt: str) -> None:
+    """The first message of a thread was deleted, and another has been posted in its place."""
+    connection.execute(_SET, {"letter_id": root, "receipt": receipt})
+
+
+def postpone(connection: sa.Connection, id_: str, error: str, until: datetime, *, unsure: bool, blocked: bool) -> None:
+    values = {"state": Fate.PENDING, "error": error, "due_at": until, "unsure": unsure, "blocked": blocked}
+    connection.execute(outbox.update().where(_c.id == id_, _OPEN).values(values))
+
+
+def mark_failed(connection: sa.Connection, id_: str, error: str, now: datetime) -> None:
+    connection.execute(
+        outbox.update().where(_c.id == id_, _OPEN).values(state=Fate.FAILED, error=error, finished_at=now)
+    )
+
+
+def rewrite(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:
+    """Put plain letters in the place of the one whose id the first bears, ahead of whatever waits behind it."""
+    first, *rest = letters
+    values = {"letter": LETTER.dump_json(first), "state": Fate.PENDING, "due_at": now, "news": None}
+    connection.execute(outbox.update().where(_c.id == first.id).values(values))
+    if rest:
+        behind = sa.select(_c.id).where(
+            _c.state == Fate.PENDING, _c.destination == str(first.destination), _c.id != first.id
+        )
+        later = list(connection.scalars(behind.order_by(_c.seq)))
+        add_letters(connection, rest, now)
+        for id_ in later:
+            row = connection.execute(outbox.delete().where(_c.id == id_).returning(outbox)).one()._asdict()
+            connection.execute(_INSERT, [{name: value for name, value in row.items() if name != "seq"}])
+
+
+def recover(connection: sa.Connection, now: datetime, settled: datetime) -> None:
+    """On becoming the leader. Whatever the operator has fixed meanwhile deserves a try at once."""
+    connection.execute(outbox.update().where(_c.state == Fate.PENDING, _c.blocked).values(due_at=now))
+    connection.execute(
+        outbox.update().where(_c.state == Fate.SENDING).values(state=Fate.PENDING, unsure=True, due_at=settled)
+    )
+
+
+def backlogs(connection: sa.Connection, before: datetime, count: int) -> Iterator[list[tuple[Letter, list[Change]]]]:
+    """Each team's letters to one destination, where several wait and either the oldest is old or they are many."""
+    foldable = sa.and_(_c.state == Fate.PENDING, _c.news.is_not(None), ~_c.unsure)
+    queues: dict[tuple[str, str], list[Any]] = defaultdict(list)
+    for row in connection.execute(
+        sa.select(_c.id, _c.team, _c.destination, _c.created_at).where(foldable).order_by(_c.seq)
+    ):
+        queues[row.team, row.destination].append(row)
+    for rows in queues.values():
+        if len(rows) >= count or (len(rows) > 1 and rows[0].created_at <= before):
+            query = sa.select(_c.letter, _c.news).where(_c.id.in_([row.id for row in rows])).order_by(_c.seq)
+            yield [(LETTER.validate_json(row.letter), unpack_changes(row.news)) for row in connection.execute(query)]
+
+
+def failing(connection: sa.Connection, attempts: int) -> list[Failing]:
+    """Destinations that keep failing, or whose last letter was refused."""
+    later = outbox.alias()
+    sent_since = sa.exists().where(
+        later.c.destination == _c.destination, later.c.state == Fate.SENT, later.c.created_at > _c.created_at
+    )
+    stuck = sa.and_(_c.state == Fate.PENDING, ~_c.is_edit, sa.or_(_c.blocked, _c.attempts >= attempts))
+    query = sa.select(_c.destination, _c.error).where(sa.or_(stuck, sa.and_(_c.state == Fate.FAILED, ~sent_since)))
+    return [Failing(*item) for item in {row.destination: row.error or "" for row in connection.execute(query)}.items()]
+
+
+def delivered_since(connection: sa.Connection, destination: str, since: datetime) -> bool:
+    delivered = sa.exists().where(
+        _c.destination == destination, _c.finished_at >= since, _c.state == Fate.SENT, ~_c.is_edit
+    )
+    return bool(connection.scalar(sa.select(delivered)))
+
+
+def retry(connection: sa.Connection, ids: Collection[str], now: datetime) -> int:
+    """Queue failed letters again, and hurry waiting ones: all, or those whose id starts with one of `ids`."""
+    chosen = sa.or_(*(_c.id.startswith(id_, autoescape=True) for id_ in ids)) if ids else sa.true()
+    undelivered = sa.or_(_c.state == Fate.FAILED, sa.and_(_c.state == Fate.PENDING, _c.attempts > 0))
+    values = {"state": Fate.PENDING, "due_at": now, "attempts": 0, "finished_at": None}
+    return connection.execute(outbox.update().where(undelivered, chosen).values(values)).rowcount
+
+
+def counts(connection: sa.Connection) -> dict[Fate, int]:
+    unsettled = (Fate.PENDING, Fate.SENDING, Fate.FAILED, Fate.HELD)
+    query = sa.select(_c.state, sa.func.count()).where(_c.state.in_(unsettled)).group_by(_c.state)
+    return dict.fromkeys(unsettled, 0) | {Fate(state): count for state, count in connection.execute(query)}
