@@ -1,0 +1,40 @@
+"""The `keiho` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from bot.cli import authoring, operating, running, telegrams
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            from bot.cli.shared import complain
+            from bot.documents.problems import ProblemsError
+            from bot.store.errors import StoreError
+
+            if not isinstance(error, ProblemsError | StoreError | OSError):
+                raise
+            complain(str(error) if isinstance(error, ProblemsError) else f"keiho: {error}")
+            ctx.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="keiho-bot", prog_name="keiho")
+def main() -> None:
+    """Tells each team about the JMA weather warnings that concern it. Start with `keiho demo` or `keiho init`."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Windows would pipe in cp932, which lacks our marks.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
+for _module in (running, telegrams, authoring, operating):
+    for _command in _module.COMMANDS:
+        main.add_command(_command)

@@ -1,0 +1,210 @@
+"""keiho init, check, test, areas, kinds, schema."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+from bot.cli.shared import PATH, complain, config_option, json_option, load, parsed, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from bot.documents.problems import Problem
+
+T = TypeVar("T")
+
+
+@click.command()
+@click.option("--areas", "--area", "places", multiple=True, help="A place to watch. Repeat it, or join with commas.")
+@click.option("--min-severity", "severity", help="advisory, warning, danger or emergency. Default: warning.")
+@click.option("--slack", multiple=True, metavar="CHANNEL", help='A Slack channel, like "#bosai".')
+@click.option("--slack-webhook", is_flag=True, help="A Slack incoming webhook.")
+@click.option("--email", multiple=True, metavar="ADDRESS", help="A mail recipient.")
+@click.option("--team", default="my-team", show_default=True, help="The team's name.")
+@click.option("--dir", "folder", type=PATH, default=".", help="Where to write. Default: here.")
+@click.option("--force", is_flag=True, help="Replace the team's file if there is one.")
+def init(
+    places: tuple[str, ...],
+    severity: str | None,
+    slack: tuple[str, ...],
+    slack_webhook: bool,
+    email: tuple[str, ...],
+    team: str,
+    folder: Path,
+    force: bool,
+) -> None:
+    """Write a working config and team file.
+
+    With none of the options for places, threshold and destination, it asks.
+    """
+    from bot import scaffold
+
+    if places or severity or slack or slack_webhook or email:
+        chosen = parsed(scaffold.parse_places, ",".join(places) or "全国", "--areas")
+        threshold = parsed(scaffold.parse_severity, severity or "warning", "--min-severity")
+        written = [*(f"slack:{name}" for name in slack), *(f"email:{to}" for to in email), *["webhook"] * slack_webhook]
+        destinations = parsed(scaffold.parse_destinations, ",".join(written) or "console", "--slack or --email")
+    else:
+        chosen = _ask("Places to watch (千代田区, 横浜市)", "全国", scaffold.parse_places)
+        threshold = _ask(
+            "From which severity (advisory, warning, danger, emergency)", "warning", scaffold.parse_severity
+        )
+        destinations = _ask(
+            "Send to (#channel, a mail address, webhook or console)", "console", scaffold.parse_destinations
+        )
+    name = parsed(scaffold.parse_team_name, team, "--team")
+    for line in scaffold.write(folder, scaffold.Answers(name, chosen, threshold, destinations), force=force):
+        say(line)
+
+
+def _ask(question: str, default: str, parse: Callable[[str], T]) -> T:
+    refused = False
+    while True:
+        click.echo(f"{question} [{default}]: ", nl=False, err=True)
+        answer = sys.stdin.readline()
+        if refused and not answer:
+            raise click.Abort  # The input has ended, and the default is not what was asked for.
+        try:
+            return parse(answer.strip() or default)
+        except ValueError as error:
+            complain(str(error))
+            refused = True
+
+
+@click.command()
+@config_option
+@click.option("--strict", is_flag=True, help="Exit 1 on warnings too.")
+def check(config_path: Path | None, strict: bool) -> None:
+    """Check the config, rules and templates, offline."""
+    from bot.config import ConfigError
+    from bot.documents.problems import Gravity
+
+    try:
+        loaded = load(config_path)
+        problems, teams = loaded.all_problems(), loaded.teams
+        if loaded.config.rules is None:
+            complain("No config names any rules, so Keiho would watch all Japan and print to the console.")
+    except ConfigError as error:
+        problems, teams = [*error.problems, *_team_problems_despite(error.document.path, error.document.data)], []
+    for problem in problems:
+        complain(str(problem))
+    errors, warnings = (sum(p.gravity is gravity for p in problems) for gravity in (Gravity.ERROR, Gravity.WARNING))
+    rules = sum(len(team.rules) for team in teams)
+    say(f"{errors} errors, {warnings} warnings." if errors or warnings else f"OK: {len(teams)} teams, {rules} rules.")
+    raise SystemExit(bool(errors or (strict and warnings)))
+
+
+def _team_problems_despite(config_path: Path, data: object) -> list[Problem]:
+    """A mistake in the config should not hide those in the team files."""
+    from bot.rules.loading import load_team, team_files
+
+    setting = data.get("rules") if isinstance(data, dict) else None
+    rules = config_path.parent / (setting if isinstance(setting, str) else "rules")
+    paths = team_files(rules, config_path)[0] if rules.exists() else []
+    return [problem for path in paths for problem in load_team(path).problems]
+
+
+@click.command("test")
+@config_option
+@click.argument("teams", nargs=-1)
+def run_tests(config_path: Path | None, teams: tuple[str, ...]) -> None:
+    """Run the `tests:` in team files.
+
+    TEAMS are names or files. Default: every team.
+    """
+    from bot.cli.shared import team_named
+    from bot.documents.problems import ProblemsError, display_path
+    from bot.insight import selftests
+    from bot.rules.loading import load_team
+
+    loaded = load(config_path)
+    chosen = [] if teams else loaded.sound().teams
+    for name in teams:
+        file = load_team(Path(name) if Path(name).is_file() else team_named(loaded, name).path)
+        if file.team is None:
+            raise ProblemsError(*file.problems)
+        chosen.append(file.team)
+    passed = failed = 0
+    for team in chosen:
+        for outcome in selftests.run(team, loaded.renderer()):
+            say(f"{'FAIL' if outcome.failure else 'ok  '} {display_path(team.path)}:{outcome.line}: {outcome.name}")
+            for line in outcome.failure:
+                say(f"     {line}")
+            passed, failed = passed + (not outcome.failure), failed + bool(outcome.failure)
+    say(f"{passed} passed, {failed} failed" if passed or failed else "No team file has tests. docs/rules.md shows how.")
+    raise SystemExit(bool(failed))
+
+
+@click.command()
+@json_option
+@click.argument("query", nargs=-1, required=True)
+def areas(as_json: bool, query: tuple[str, ...]) -> None:
+    """Find places by kanji, kana, romaji or code."""
+    from bot.jma.areas import places
+    from bot.rules.places import unambiguous_name
+    from bot.rules.search import search
+
+    if not (found := search(" ".join(query))):
+        raise click.ClickException(f"No place matches {' '.join(query)}. Try a part of its name.")
+    rows = []
+    for place in found:
+        towns = {code: places()[code].name for code in sorted(place.towns)}
+        if as_json:
+            fields = {"code": place.code, "level": place.level, "name": place.name, "kana": place.kana}
+            print_json(fields | {"english": place.english, "write": unambiguous_name(place), "warning_areas": towns})
+        listing = ", ".join(f"{name} {code}" for code, name in list(towns.items())[:10])
+        rows.append(
+            [
+                unambiguous_name(place),
+                place.code,
+                place.level,
+                listing + (f" … {len(towns)} in all" if len(towns) > 10 else ""),
+            ]
+        )
+    if not as_json:
+        print_table(["write this", "code", "level", "resolves to these warning areas"], rows[:40])
+        if rows[40:]:
+            complain(f"{len(rows) - 40} more match. Narrow the search, or use --json.")
+
+
+@click.command()
+@json_option
+def kinds(as_json: bool) -> None:
+    """List the kinds that rules can name."""
+    from bot.jma.kinds import ALL, OTHER_NAMES, WEATHER, Hazard
+
+    rows = [
+        {
+            "code": kind.code if kind.key in WEATHER else "",
+            "name": kind.name,
+            "hazard": kind.hazard,
+            "severity": kind.severity.word,
+            "english": kind.english,
+            "also": " ".join(OTHER_NAMES.get(kind.key, ()))
+            + ("(legacy feed only)" if kind.key in ("04", "18") else ""),
+        }
+        for kind in sorted(
+            ALL, key=lambda kind: (list(Hazard).index(kind.hazard), kind.key[0].isalpha(), kind.severity)
+        )
+        if kind.hazard is not Hazard.OUTLOOK
+    ]
+    for row in rows if as_json else ():
+        print_json(row)
+    if not as_json:
+        print_table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+@click.command()
+def schema() -> None:
+    """Print the JSON Schema of team files, for editors."""
+    import json
+
+    from bot.rules.schema import json_schema
+
+    click.echo(json.dumps(json_schema(), ensure_ascii=False, indent=1))
+
+
+COMMANDS = (init, check, run_tests, areas, kinds, schema)

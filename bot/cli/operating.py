@@ -1,0 +1,256 @@
+"""keiho status, history, explain, mute, retry, send-test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bot.cli.shared import (
+    complain,
+    config_option,
+    json_option,
+    load,
+    parsed,
+    print_json,
+    print_table,
+    report_on,
+    say,
+    team_named,
+    visit,
+)
+
+if TYPE_CHECKING:
+    from bot.installation import Installation
+    from bot.rules.teams import Team
+
+
+@click.command()
+@config_option
+@json_option
+@click.argument("teams", nargs=-1)
+def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> None:
+    """Show what is in force, and how old the data is."""
+    from pydantic import TypeAdapter
+
+    from bot.clock import system_clock
+    from bot.insight import status as insight
+    from bot.insight.explanation import stamp
+
+    loaded = load(config_path)
+    chosen = [team_named(loaded, name) for name in teams] or loaded.teams
+    with visit(loaded.config) as connection:
+        shown = insight.status(connection, chosen, system_clock(), loaded.config.file.feed.interval)
+    if as_json:
+        print_json(TypeAdapter(insight.Status).dump_python(shown, mode="json"))
+        return
+    age = f"{stamp(shown.data_as_of)} JST, {shown.data_age_seconds} s ago" if shown.data_as_of else "never"
+    click.secho(
+        f"{'STALE: ' * shown.stale}JMA's data was last confirmed {age}.",
+        fg="red" if shown.stale else None,
+        bold=shown.stale,
+    )
+    for trouble in shown.troubles:
+        say(f"Trouble: {trouble}")
+    say(f"Undelivered messages: {shown.undelivered}. Telegrams put aside: {shown.telegrams_put_aside}.\n")
+    for team in shown.teams:
+        say(team.team + (f" (muted until {stamp(team.muted_until)})" if team.muted_until else ""))
+        for row in (row for row in team.rows if any(row.marks)):
+            cells = (f"{mark} {column.name}" for mark, column in zip(row.marks, team.columns, strict=True) if mark)
+            say(f"  {row.area_name}: {', '.join(cells)}")
+        if not team.columns:
+            say(
+                "  Nothing is in force."
+                if shown.complete
+                else "  Nothing is known to be in force, but that cannot be confirmed."
+            )
+    if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
+        say("\n" + "  ".join(f"{mark} {meaning}" for mark, meaning in insight.LEGEND.items() if mark in marks))
+
+
+@click.command()
+@config_option
+@json_option
+@click.option("--team", help="Only this team's.")
+@click.option("--since", metavar="LENGTH", help="Only the last 2h, 7d, ...")
+@click.option("--undelivered", is_flag=True, help="Only what is waiting or has failed, and telegrams put aside.")
+@click.option("--limit", type=click.IntRange(1, 1_000_000), default=50, show_default=True)
+def history(
+    config_path: Path | None, as_json: bool, team: str | None, since: str | None, undelivered: bool, limit: int
+) -> None:
+    """List the messages, and what became of each."""
+    from bot.clock import system_clock
+    from bot.documents.values import parse_duration
+    from bot.insight.explanation import fate, stamp
+    from bot.store import entries
+    from bot.store.history import postings
+
+    loaded = load(config_path)
+    name = team if team in (None, "operator") else team_named(loaded, team or "").name
+    start = system_clock() - parsed(parse_duration, since, "--since") if since else None
+    with visit(loaded.config) as connection:
+        found = postings(connection, team=name, start=start, undelivered=undelivered, limit=limit)[::-1]
+        aside = entries.set_aside(connection) if undelivered else []
+    for posting in found if as_json else ():
+        outcome = {"state": posting.fate, "attempts": posting.attempts, "error": posting.error or None}
+        print_json({"id": posting.letter.id, **posting.letter.as_json(), **outcome, "finished_at": posting.finished_at})
+    if not as_json:
+        rows = (
+            [
+                p.letter.id[:8],
+                stamp(p.letter.created_at),
+                p.letter.team,
+                p.letter.destination,
+                p.letter.subject,
+                fate(p),
+            ]
+            for p in found
+        )
+        print_table(["id", "time (JST)", "team", "destination", "subject", "state"], rows)
+    for download in aside:
+        complain(f"Put aside: {download.entry.url}: {download.error}")
+
+
+@click.command()
+@config_option
+@click.option("--team", help="The team to explain. With files, the default is every team.")
+@click.option("--at", metavar="TIME", help='Look in the history around this time, like "2026-07-28 16:45" (JST).')
+@click.option("--window", default="1h", show_default=True, metavar="LENGTH", help="How far on each side of --at.")
+@click.argument("what", nargs=-1, metavar="[FILES... | TEAM [TIME]]")
+def explain(config_path: Path | None, team: str | None, at: str | None, window: str, what: tuple[str, ...]) -> None:
+    """Say why each rule did or did not fire.
+
+    For telegram files, or for a team at a time in the history (default: now).
+    """
+    from bot.clock import system_clock
+    from bot.documents.values import parse_duration
+    from bot.insight import explanation
+    from bot.rules.calendar import parse_moment
+
+    loaded = load(config_path)
+    if (
+        what
+        and (team or Path(what[0]).suffix or Path(what[0]).exists())
+        and what[0] not in {t.name for t in loaded.teams}
+    ):
+        teams = [team_named(loaded, team)] if team else loaded.sound().teams
+        lines = list(_explain_files(loaded, teams, [Path(name) for name in what]))
+    elif name := team or (what and what[0]):
+        written = at or " ".join(what[1:])
+        moment, span = (
+            parsed(parse_moment, written, "--at") if written else system_clock(),
+            parsed(parse_duration, window, "--window"),
+        )
+        with visit(loaded.config) as connection:
+            lines = list(explanation.from_history(connection, team_named(loaded, name), moment - span, moment + span))
+    else:
+        raise click.UsageError("Give telegram files, or a team and a time.")
+    say("\n".join(lines))
+
+
+def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -> Iterator[str]:
+    from bot import files
+    from bot.delivery.letters import Placement
+    from bot.documents.problems import ProblemsError
+    from bot.insight import explanation
+    from bot.pipeline.rehearsal import Rehearsal
+
+    archive = files.Archive(paths)
+    if archive.failures:
+        raise ProblemsError(*archive.failures)
+    report_on(archive)
+    for step in Rehearsal(teams, loaded.renderer()).play(archive.polls()):
+        for reading in step.readings:
+            yield explanation.heading(reading)
+            for team in teams if reading.changes else teams[:1]:
+                yield from explanation.explain(team, reading)
+        for letter in (
+            letter for letter in step.letters if letter.placement is not Placement.EDIT and not letter.first_page
+        ):
+            yield f"  → {letter.team}, {letter.destination}: would be sent: {letter.subject}"
+        for letter, reason in step.held:
+            yield f"  → {letter.team}, {letter.destination}: would be held ({reason}): {letter.subject}"
+
+
+@click.command()
+@config_option
+@click.option("--for", "length", metavar="LENGTH", help="How long, like 2h.")
+@click.option("--off", is_flag=True, help="End the mute now.")
+@click.argument("team")
+def mute(config_path: Path | None, length: str | None, off: bool, team: str) -> None:
+    """Hold a team's messages for a while, then summarise them.
+
+    Danger and emergency warnings, and tornado sightings, still go.
+    """
+    from bot.clock import system_clock
+    from bot.documents.values import parse_duration
+    from bot.messages.words import WORDS
+    from bot.store import memory
+
+    if bool(length) == off:
+        raise click.UsageError("Give either --for 2h or --off.")
+    loaded, words = load(config_path), WORDS["en"]
+    name = team_named(loaded, team).name
+    until = system_clock() + parsed(parse_duration, length, "--for") if length else None
+    with visit(loaded.config, write=True) as connection:
+        memory.mute(connection, name, until)
+    say(words.say("muted", team=name, time=words.time(until)) if until else words.say("unmuted", team=name))
+
+
+@click.command()
+@config_option
+@click.argument("ids", nargs=-1)
+def retry(config_path: Path | None, ids: tuple[str, ...]) -> None:
+    """Try failed messages, and telegrams put aside, again.
+
+    IDS are from `keiho history`. Default: all.
+    """
+    from bot.clock import system_clock
+    from bot.config import load_config
+    from bot.store import entries, outbox
+
+    with visit(load_config(config_path), write=True) as connection:
+        messages = outbox.retry(connection, ids, system_clock())
+        telegrams = 0 if ids else entries.retry(connection, system_clock())
+    if ids and not messages:
+        raise click.ClickException("No undelivered message has such an id. `keiho history --undelivered` lists them.")
+    say(f"Queued {messages} messages and {telegrams} telegrams for the running bot.")
+
+
+@click.command("send-test")
+@config_option
+@click.argument("teams", nargs=-1)
+def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
+    """Send a marked test message to each destination."""
+    from bot.clock import system_clock
+    from bot.delivery import channels
+    from bot.delivery.letters import DeliveryError, Parcel
+    from bot.installation import missing_secrets
+    from bot.pipeline.step import Pipeline, Step
+    from bot.rules.matching import Rulebook
+    from bot.rules.notices import Notice, Purpose
+    from bot.secrets import redact
+
+    loaded = load(config_path).sound()
+    chosen = [team_named(loaded, name) for name in teams] or loaded.teams
+    for problem in missing_secrets(loaded.config, chosen):
+        complain(str(problem))
+    step = Step(Pipeline(Rulebook(chosen), loaded.renderer()), system_clock())
+    routes = {
+        target.destination: step.pipeline.operator for target in ([] if teams else loaded.config.operator_targets)
+    }
+    routes |= {target.destination: team for team in chosen for target in team.targets()}
+    senders, failures = channels.senders(loaded.config, system_clock), 0
+    for destination, team in routes.items():
+        try:
+            senders[destination.channel].send(Parcel(step.send(Notice(team, destination, Purpose.TEST))))
+            say(f"ok     {destination}")
+        except DeliveryError as error:
+            say(redact(f"FAILED {destination}: {error}"))
+            failures += 1
+    raise SystemExit(bool(failures))
+
+
+COMMANDS = (status, history, explain, mute, retry, send_test)

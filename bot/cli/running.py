@@ -1,0 +1,86 @@
+"""keiho run, demo."""
+
+from pathlib import Path
+
+import click
+
+from bot.cli.shared import complain, config_option, parsed
+
+_ONCE_PATIENCE_SECONDS = 5  # long enough for Slack's pace and a first retry; cron brings the later ones
+
+
+@click.command()
+@config_option
+@click.option("--once", is_flag=True, help="Poll, deliver and exit, for cron. Exits 1 if the feed was not read.")
+def run(config_path: Path | None, once: bool) -> None:
+    """Run the bot.
+
+    With no config: all Japan, warnings and above, to the console.
+    """
+    from bot import logs
+    from bot.config import load_config
+    from bot.service.bot import Bot
+    from bot.service.runner import Runner
+
+    config = load_config(config_path)
+    logs.configure(config.file.log.level, config.file.log.format)
+    bot = Bot(config)
+    if once:
+        try:
+            bot.open()
+            if not bot.database.leading:
+                complain("Another instance polls and sends; there is nothing to do.")
+                return
+            reached = bot.once(_ONCE_PATIENCE_SECONDS)
+            bot.beat()
+            bot.prune()
+        finally:
+            bot.close()
+        raise SystemExit(not reached)
+
+    runner = Runner(bot)
+    runner.listen_for_signals()
+    try:
+        bot.open()
+        runner.start()
+        runner.wait()
+    finally:
+        runner.stop()
+    _leave_hung_threads()
+
+
+def _leave_hung_threads() -> None:
+    """All is committed by now, but Python would wait for a download that hangs until it times out."""
+    import os
+    import threading
+
+    timer = threading.Timer(2, os._exit, [0])
+    timer.daemon = True
+    timer.start()
+
+
+@click.command()
+@config_option
+@click.option("--send", is_flag=True, help="Send to the config's real destinations, every message marked as a test.")
+@click.option("--web", is_flag=True, help="Serve the status page, and stay up at the storm's peak.")
+@click.option("--port", default="8730", show_default=True, metavar="PORT", help="For --web; 0 takes a free one.")
+def demo(config_path: Path | None, send: bool, web: bool, port: str) -> None:
+    """Run the bot against a made-up storm. No account, no network."""
+    from bot import installation, logs
+    from bot.config import load_config, parse_listen
+    from bot.demo.show import show
+
+    if send and not config_path:
+        raise click.UsageError("--send needs --config, which says where to send.")
+    logs.configure("warning")
+    config = installation.load(load_config(config_path)).sound().config if config_path else None
+    listen = ("127.0.0.1", parsed(parse_listen, port, "--port")[1]) if web else None
+    undelivered = show(
+        config, send=send, listen=listen, say=lambda text: click.secho(f"▶ {text}\n", fg="cyan", err=True)
+    )
+    if undelivered:
+        raise click.ClickException(f"{undelivered} messages were not delivered. `keiho send-test` says why.")
+    complain("That was the demo. `keiho init` sets Keiho up for your own places.")
+
+
+COMMANDS = (run, demo)

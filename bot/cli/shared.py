@@ -1,0 +1,123 @@
+"""Options and output that several commands have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    import sqlalchemy as sa
+
+    from bot.config import Config
+    from bot.files import Archive
+    from bot.installation import Installation
+    from bot.rules.teams import Team
+
+T = TypeVar("T")
+
+PATH = click.Path(path_type=Path)
+config_option = click.option("--config", "-c", "config_path", type=PATH, metavar="FILE", help="Default: ./config.yaml.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def say(text: str) -> None:
+    from bot.text import printable
+
+    click.echo(printable(text))
+
+
+def complain(text: str) -> None:
+    from bot import secrets
+    from bot.text import printable
+
+    click.echo(secrets.redact(printable(text)), err=True)
+
+
+def print_json(value: Any) -> None:
+    import json
+    import re
+
+    from bot.text import printable
+
+    text = json.dumps(value, ensure_ascii=False, default=lambda moment: moment.isoformat())
+    # JSON lets some control characters stand unescaped, and a terminal would obey them.
+    click.echo(text if printable(text) == text else re.sub(".", _escaped, text))
+
+
+def _escaped(character: Any) -> str:
+    from bot.text import printable
+
+    return printable(character[0]) or f"\\u{ord(character[0]):04x}"
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    from bot.text import printable
+
+    columns = (Column(Text(printable(heading)), overflow="fold") for heading in headings)
+    table = Table(*columns, box=box.SIMPLE_HEAD, title=Text(printable(title)) or None, title_justify="left")
+    for row in rows:
+        table.add_row(*(Text(printable(str(cell))) for cell in row))  # Text, so that [brackets] are not markup.
+    console = Console()
+    (console if console.is_terminal else Console(width=1000)).print(table)
+
+
+def parsed(parse: Callable[[str], T], text: str, option: str) -> T:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint=option) from None
+
+
+def load(config_path: Path | None) -> Installation:
+    from bot import installation, logs
+    from bot.config import load_config
+
+    logs.configure("warning")
+    return installation.load(load_config(config_path))
+
+
+def team_named(loaded: Installation, name: str) -> Team:
+    from bot.documents.problems import did_you_mean
+    from bot.text import fold
+
+    teams = {team.name: team for team in (*loaded.drafts, *loaded.teams)}
+    if team := teams.get(name) or next((team for team in teams.values() if fold(team.name) == fold(name)), None):
+        return team
+    raise click.ClickException(
+        f"There is no team {name}. " + did_you_mean(name, list(teams), f"Teams: {', '.join(teams)}.")
+    )
+
+
+@contextmanager
+def visit(config: Config, *, write: bool = False) -> Iterator[sa.Connection]:
+    from bot.store.database import Database
+
+    database = Database(config.database)
+    if database.path and not write and not database.path.exists():
+        raise click.ClickException(f"There is no database at {database.path} yet. `keiho run` makes it.")
+    try:
+        with database.visit(write=write) as connection:
+            yield connection
+    finally:
+        database.close()
+
+
+def report_on(archive: Archive) -> None:
+    for failure in archive.failures:
+        complain(str(failure))
+    for code, path in archive.unknown.items():
+        complain(f"{path}: unknown {code}; it still alerts where it can.")
+    if archive.passed_over:
+        counts = ", ".join(f"{count} {code}" for code, count in archive.passed_over.items())
+        complain(f"Passed over {archive.passed_over.total()} of other types: {counts}.")
+    if not (len(archive) or archive.failures or archive.passed_over):
+        raise click.ClickException("There is no telegram in those folders.")

@@ -1,0 +1,159 @@
+"""keiho parse, replay, backtest."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bot.cli.shared import PATH, complain, config_option, json_option, load, print_json, print_table, report_on
+
+if TYPE_CHECKING:
+    from bot.installation import Installation
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=PATH)
+def parse(paths: tuple[Path, ...]) -> None:
+    """Print one JSON line for each telegram."""
+    from bot import files
+    from bot.documents.problems import ProblemsError
+    from bot.jma.describe import describe
+    from bot.jma.report import OtherTypeError, Report
+
+    failed = passed_over = 0
+    if not (found := list(files.expand(paths))):
+        raise click.ClickException("There is no telegram in those folders.")
+    for path in found:
+        try:
+            report = files.read(path)
+        except ProblemsError as error:
+            complain(str(error))
+            failed += 1
+            continue
+        except OtherTypeError as other:
+            report = Report(other.source)
+            passed_over += 1
+        for code in sorted(report.unknown):
+            complain(f"{path}: unknown {code}; it still alerts where it can.")
+        print_json({"file": str(path), **describe(report)})
+    if passed_over:
+        complain(f"Passed over {passed_over} of other types.")
+    raise SystemExit(bool(failed))
+
+
+@click.command()
+@config_option
+@json_option
+@click.option("--send", is_flag=True, help="Also send the messages, marked as a test.")
+@click.argument("paths", nargs=-1, required=True, type=PATH)
+def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Path, ...]) -> None:
+    """Run telegram files through the rules, and print the messages.
+
+    Oldest first, from empty state. The bot's database is never touched.
+    """
+    from bot import files, installation
+    from bot.delivery import console
+    from bot.delivery.letters import Letter, Placement
+    from bot.documents.problems import ProblemsError
+    from bot.pipeline.rehearsal import Rehearsal
+
+    loaded = load(config_path).sound()
+    if send and (missing := installation.missing_secrets(loaded.config, loaded.teams)):
+        raise ProblemsError(*missing)
+    archive = files.Archive(paths)
+    report_on(archive)
+    letters: list[Letter] = []
+    complaints: set[str] = set()
+    for step in Rehearsal(loaded.teams, loaded.renderer("replay" if send else "")).play(archive.polls()):
+        letters += step.letters if send else []
+        complaints.update(f"{problem} The built-in template stood in." for problem in step.template_failures)
+        for letter in step.letters:
+            if not as_json:
+                console.show(letter)
+            elif letter.placement is not Placement.EDIT and not letter.first_page:
+                print_json(letter.as_json())
+    if send:
+        from bot.delivery.direct import deliver
+
+        complaints.update(deliver(loaded.config, letters))
+    for complaint in sorted(complaints):
+        complain(complaint)
+    raise SystemExit(bool(archive.failures) or any(complaint.startswith("Not delivered") for complaint in complaints))
+
+
+@click.command()
+@config_option
+@json_option
+@click.option("--rules", "rules_path", type=PATH, help="A draft team file or folder, in place of the config's.")
+@click.option("--days", type=click.IntRange(1, 7), default=3, show_default=True, help="Of JMA's feed, without PATHS.")
+@click.option("--cache", type=PATH, help="Where downloads are kept. Default: .keiho-cache beside the config.")
+@click.argument("paths", nargs=-1, type=PATH)
+def backtest(
+    config_path: Path | None,
+    as_json: bool,
+    rules_path: Path | None,
+    days: int,
+    cache: Path | None,
+    paths: tuple[Path, ...],
+) -> None:
+    """Count the messages that rules would have sent.
+
+    Over telegram files or folders, or else over the last days of JMA's feed.
+    """
+    from bot import files, installation
+    from bot.config import load_config
+    from bot.insight.backtest import messages_per_day
+    from bot.pipeline.rehearsal import Rehearsal
+
+    config = load_config(config_path)
+    if rules_path:
+        config = replace(config, file=config.file.model_copy(update={"rules": str(rules_path.absolute())}))
+    loaded = installation.load(config).sound()
+    found, missed = (list(paths), []) if paths else _download(loaded, days, cache or config.resolve(".keiho-cache"))
+    archive = files.Archive(found)
+    if found:
+        report_on(archive)
+    counts = messages_per_day(Rehearsal(loaded.teams, loaded.renderer()).play(archive.polls()))
+    dates = sorted({day for _, day in counts})
+    names = [team.name for team in loaded.teams]
+    if as_json:
+        for name in names:
+            per_day = {day.isoformat(): counts[name, day] for day in dates}
+            print_json({"team": name, "messages": sum(per_day.values()), "days": per_day})
+    else:
+        rows = [[day, *(counts[name, day] for name in names)] for day in dates]
+        rows.append(["total", *(sum(counts[name, day] for day in dates) for name in names)])
+        print_table(["day (JST)", *names], rows)
+        complain(f"Messages to each team's busiest destination, from {len(archive)} telegrams.")
+    raise SystemExit(bool(archive.failures or missed))
+
+
+def _download(loaded: Installation, days: int, cache: Path) -> tuple[list[Path], list[str]]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from bot.clock import system_clock
+    from bot.feed.wanted import Interest
+    from bot.http import HttpError
+    from bot.insight.backtest import Fetch
+    from bot.rules.matching import Rulebook
+
+    feed = loaded.config.file.feed
+    fetch = Fetch(feed, Interest(Rulebook(loaded.teams).interest, feed.formats), cache, system_clock())
+    try:
+        entries = fetch.entries(days)
+    except HttpError as error:
+        raise click.ClickException(f"Cannot read JMA's feed ({error}). Give a folder of telegrams instead.") from None
+    with Progress(console=Console(stderr=True)) as progress:
+        task = progress.add_task("Downloading", total=len(entries))
+        paths = fetch.download(entries, lambda: progress.advance(task))
+    for failure in fetch.failures:
+        complain(failure)
+    complain(f"Downloaded {fetch.received / 1e6:.1f} MB; the cache is {cache}.")
+    return paths, fetch.failures
+
+
+COMMANDS = (parse, replay, backtest)

@@ -1,0 +1,8 @@
+team: chiba-site
+language: en
+areas: 千葉市
+rules:
+  - name: crane
+    match: {hazards: wind, min_severity: warning}
+    notify:
+      - slack: "#site-safety"

@@ -1,0 +1,126 @@
+"""How often rules would have spoken."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from hashlib import sha256
+from pathlib import Path
+
+from bot import http
+from bot.clock import JST
+from bot.config import FeedConfig
+from bot.delivery.letters import Placement
+from bot.feed import atom, wanted
+from bot.feed.atom import Entry
+from bot.feed.client import FeedClient
+from bot.feed.wanted import SNAPSHOT, Interest
+from bot.jma import telegrams
+from bot.jma.kinds import Hazard
+from bot.jma.report import Family, OtherTypeError, UnreadableError
+from bot.limits import MB
+from bot.pipeline.step import Step
+
+_FEED_LIFE = timedelta(minutes=30)
+_CACHE_LIFE = timedelta(days=14)
+
+
+@dataclass
+class Fetch:
+    """Brings the last days' telegrams into a cache folder, each at most once."""
+
+    config: FeedConfig
+    interest: Interest
+    cache: Path
+    now: datetime
+    received: int = 0
+    failures: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._client = FeedClient(self.config.base_url, self.config.timeout)
+        self.cache.mkdir(parents=True, exist_ok=True)
+        for path in self.cache.glob("*.xml"):
+            if self._age(path) > _CACHE_LIFE:
+                path.unlink()
+
+    def entries(self, days: int) -> list[Entry]:
+        """Without snapshots and timelines: they are nearly all of a week's 3 GB, and cause no message of their own."""
+        feeds = [
+            "extra",
+            *(["regular"] if any(hazard is Hazard.OUTLOOK for hazard, _ in self.interest.hazards) else []),
+        ]
+        listed = {
+            e.id: e for name in feeds for e in (*self._feed(f"{name}_l", _FEED_LIFE), *self._feed(name, timedelta(0)))
+        }
+        return [
+            entry
+            for entry in listed.values()
+            if self.interest.wants(entry.telegram, entry.office)
+            and entry.telegram != SNAPSHOT
+            and wanted.family_of(entry) is not Family.TIMELINE
+            and entry.published_at >= self.now - timedelta(days=days)
+        ]
+
+    def _feed(self, name: str, life: timedelta) -> Sequence[Entry]:
+        url = f"{self.config.base_url}{name}.xml"
+        path = self._path(url, name)
+        data = path.read_bytes() if path.exists() and timedelta(0) <= self._age(path) < life else None
+        try:
+            feed = atom.parse(body := data or self._client.document(url), url, self.now)
+        except UnreadableError as error:
+            raise http.HttpError(f"{name}.xml: {error}") from None
+        if data is None:
+            _write(path, body)
+        return feed.entries
+
+    def download(self, entries: Sequence[Entry], advance: Callable[[], None]) -> list[Path]:
+        with ThreadPoolExecutor(4) as pool:
+            paths = []
+            for path in pool.map(self._download, entries):
+                paths += [path] if path else []
+                advance()
+        self.received += self._client.http.take_received()
+        return paths
+
+    def _download(self, entry: Entry) -> Path | None:
+        path = self._path(entry.url, entry.telegram)
+        if path.exists():
+            return path
+        self.received += self._client.http.take_received()
+        if self.received > self.config.daily_budget_mb * MB:
+            self.failures.append(f"{entry.url}: not downloaded, as feed.daily_budget_mb is used up")
+            return None
+        try:
+            telegrams.read(body := self._client.telegram(entry.url), entry.url)
+        except (http.HttpError, UnreadableError, OtherTypeError) as error:
+            self.failures.append(f"{entry.url}: {error}")
+            return None
+        _write(path, body)
+        return path
+
+    def _path(self, url: str, label: str) -> Path:
+        return self.cache / f"{sha256(url.encode()).hexdigest()[:24]}_{label}.xml"
+
+    def _age(self, path: Path) -> timedelta:
+        return self.now - datetime.fromtimestamp(path.stat().st_mtime, JST)
+
+
+def _write(path: Path, data: bytes) -> None:
+    partial = path.with_suffix(".part")
+    partial.write_bytes(data)
+    partial.replace(path)
+
+
+def messages_per_day(steps: Iterable[Step]) -> Counter[tuple[str, date]]:
+    """For each team and day, the messages that its busiest destination would have got."""
+    counts = Counter(
+        (letter.team, step.now.astimezone(JST).date(), letter.destination)
+        for step in steps
+        for letter in step.letters
+        if letter.placement is not Placement.EDIT and not letter.first_page
+    )
+    busiest: Counter[tuple[str, date]] = Counter()
+    for (team, day, _), count in counts.items():
+        busiest[team, day] = max(busiest[team, day], count)
+    return busiest

@@ -1,0 +1,111 @@
+"""The `tests:` of a team file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from bot import files
+from bot.clock import JST
+from bot.insight import explanation
+from bot.jma import areas
+from bot.jma.kinds import TORNADO, Hazard, Kind
+from bot.jma.report import ISSUED, LIFTED, Alert, Family, Report, Source
+from bot.jma.sections import sections
+from bot.messages.rendering import Renderer
+from bot.pipeline.rehearsal import Rehearsal
+from bot.pipeline.step import Step
+from bot.rules.schema import GivenSection, TestSection
+from bot.rules.teams import Team
+from bot.rules.words import towns_along
+
+# A Wednesday at noon that is no holiday, so that a test means the same on every day that it is run.
+DEFAULT_TIME = datetime(2026, 7, 1, 12, tzinfo=JST)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    name: str
+    line: int
+    failure: list[str]  # empty if it passed
+
+
+def run(team: Team, renderer: Renderer) -> Iterator[Outcome]:
+    for number, (line, test) in enumerate(team.tests, 1):
+        try:
+            failure = _run(team, test, renderer)
+        except ValueError as error:
+            failure = [str(error)]
+        yield Outcome(test.name or f"test {number}", line, failure)
+
+
+def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
+    rehearsal = Rehearsal([team], renderer)
+    steps: list[Step] = []
+    for index, given in enumerate(test.given):
+        now = (test.at or DEFAULT_TIME) - timedelta(seconds=len(test.given) - 1 - index)
+        if given.telegrams:
+            polls = _from_files([team.path.parent / name.replace("\\", "/") for name in given.telegrams])
+            steps = [rehearsal.poll(poll, poll[0].source.sent_at) for poll in polls]
+        else:
+            steps = [rehearsal.poll(list(_made_up(given, now)), now)]
+    told = {str(letter.destination) for step in steps for letter in step.letters if letter.purpose != "board"}
+    expected = {str(target.destination) for entry in test.expect for target in entry.targets()}
+    if told == expected:
+        return []
+    return [
+        f"expected {', '.join(sorted(expected)) or 'silence'}, got {', '.join(sorted(told)) or 'silence'}",
+        *(line for step in steps for reading in step.readings for line in explanation.explain(team, reading)),
+        *(f"  → {letter.destination}: held ({reason})" for step in steps for letter, reason in step.held),
+    ]
+
+
+def _from_files(paths: list[Path]) -> list[list[Report]]:
+    archive = files.Archive(paths)
+    if archive.failures:
+        raise ValueError("\n".join(map(str, archive.failures)))
+    return list(archive.polls())
+
+
+def _made_up(given: GivenSection, now: datetime) -> Iterator[Report]:
+    everywhere = [town.code for town in areas.at_level(areas.Level.TOWN)]
+    towns = frozenset(town for place in given.areas for town in (place.towns if place else everywhere))
+    for kind in given.kinds or [TORNADO]:
+        family = _family(kind)
+        seen = given.sighted and family is Family.TORNADO
+        for topic, subject, listed in _topics(given, kind, towns, now):
+            alerts = tuple(
+                Alert(
+                    code,
+                    areas.places()[code].name,
+                    kind,
+                    LIFTED if given.lifted else ISSUED,
+                    topic,
+                    conditions=given.conditions,
+                    sighted=seen,
+                    sighted_here=seen,
+                    subject=subject,
+                )
+                for code in sorted(listed & areas.places().keys())
+                if len(code) == 7
+            )
+            source = Source("VPWW55" if family is Family.WARNING else "test", family, kind.name, "test", now, now)
+            yield Report(source, alerts, tuple(alert.area_code for alert in alerts), (topic,))
+
+
+def _topics(
+    given: GivenSection, kind: Kind, towns: frozenset[str], now: datetime
+) -> list[tuple[str, str, frozenset[str]]]:
+    """What the kind would be issued for: each topic with its subject and its towns."""
+    if _family(kind) is not Family.RIVER:
+        return [(f"{kind.key} {now}" if kind.hazard is Hazard.BULLETIN else kind.hazard, "", towns)]
+    if given.river is None:
+        return [("river", "", towns)]
+    codes = sorted(given.river.sections_in(towns) & sections().keys())
+    return [(code, sections()[code].name, towns or towns_along(frozenset({code}))) for code in codes]
+
+
+def _family(kind: Kind) -> Family:
+    if kind.key.startswith("river"):
+        return Family.RIVER
+    return {Hazard.TORNADO: Family.TORNADO, Hazard.BULLETIN: Family.BULLETIN}.get(kind.hazard, Family.WARNING)

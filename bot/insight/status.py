@@ -1,0 +1,197 @@
+"""How things stand, for `keiho status`, the status page and its JSON twin. It holds no secret or mail address."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from bot.insight.explanation import without_addresses
+from bot.jma import areas
+from bot.jma.areas import Level
+from bot.jma.charts import ChartType
+from bot.jma.kinds import Hazard, Kind, Severity
+from bot.jma.report import DOWNGRADES, ISSUED, REAL
+from bot.messages import forecasts, where
+from bot.messages.forecasts import Charts, Grid
+from bot.messages.words import WORDS, Words
+from bot.pipeline.ledger import Ledger
+from bot.pipeline.step import CHARTS
+from bot.pipeline.troubles import TROUBLES
+from bot.rules.destinations import Channel
+from bot.rules.teams import Team
+from bot.service import health
+from bot.state.sheets import ANYWHERE, Slot, State
+from bot.store import entries, history, memory, outbox
+from bot.store.outbox import Fate
+
+_E, _D, _W, _A = Severity.EMERGENCY, Severity.DANGER, Severity.WARNING, Severity.ADVISORY
+
+# The marks of JMA's table sheet (notice 372). It predates 危険警報, so ★ ☆ ◆ ◎ ⇓ are ours.
+_ISSUED_AND_CONTINUED = {_A: "●○", _W: "●○", _D: "★☆", _E: "■□"}
+_DOWNGRADED = {(_W, _A): "▼", (_E, _W): "◇", (_E, _A): "▽", (_E, _D): "◆", (_D, _W): "◎", (_D, _A): "⇓"}
+_LIFTED = "解"
+LEGEND = {
+    "●": "発表", "○": "継続", "★": "危険警報発表", "☆": "危険警報継続", "■": "特別警報発表", "□": "特別警報継続",
+    **{mark: f"{high.japanese}から{low.japanese}" for (high, low), mark in _DOWNGRADED.items()},
+    _LIFTED: "解除",
+}  # fmt: skip
+
+_ALL_ROWS_UP_TO = 40  # beyond this, only the towns with something to show
+_CHARTS = 6
+_MESSAGES = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    name: str
+    kind_code: str
+    hazard: str
+    severity: str
+
+
+@dataclass(frozen=True, slots=True)
+class TownRow:
+    area_code: str
+    area_name: str
+    marks: tuple[str, ...]  # one per column
+
+
+@dataclass(frozen=True, slots=True)
+class RecentMessage:
+    time: datetime
+    destination: str
+    subject: str
+    state: str
+    attempts: int
+
+
+@dataclass(frozen=True, slots=True)
+class TeamStatus:
+    team: str
+    language: str
+    muted_until: datetime | None
+    columns: tuple[Column, ...]
+    rows: tuple[TownRow, ...]
+    timelines: tuple[Grid, ...]
+    outlooks: tuple[Grid, ...]
+    messages: tuple[RecentMessage, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    now: datetime
+    data_as_of: datetime | None
+    data_age_seconds: int | None
+    stale: bool
+    complete: bool  # an empty table really means that nothing is in force
+    troubles: tuple[str, ...]
+    undelivered: int
+    telegrams_put_aside: int
+    teams: tuple[TeamStatus, ...]
+
+
+def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, interval: float) -> Status:
+    state, ledger = memory.load_state(connection), memory.load_ledger(connection)
+    condition, muted, counts = (
+        health.assess(ledger, now, interval),
+        memory.muted(connection, now),
+        outbox.counts(connection),
+    )
+    return Status(
+        now,
+        condition.seeing_at,
+        condition.age_seconds(now),
+        condition.stale,
+        condition.vouched,
+        tuple(without_addresses(trouble.title) for _, trouble in ledger.items(TROUBLES) if not trouble.passing),
+        counts[Fate.PENDING] + counts[Fate.SENDING] + counts[Fate.FAILED],
+        len(entries.set_aside(connection)),
+        tuple(_team(connection, team, state, ledger, now, muted.get(team.name)) for team in teams),
+    )
+
+
+def _team(
+    connection: sa.Connection, team: Team, state: State, ledger: Ledger, now: datetime, muted: datetime | None
+) -> TeamStatus:
+    words = WORDS[team.language]
+    towns = [town.code for town in areas.at_level(Level.TOWN) if any(r.selection.covers(town.code) for r in team.rules)]
+    columns, rows = _table(team, towns, state, now, words)
+    charts: Charts = lambda type_, code: ledger.get(CHARTS, f"{type_} {code}")  # noqa: E731
+    focus = [row.area_code for row in sorted(rows, key=lambda row: [not mark for mark in row.marks])] or towns
+    found = (charts(ChartType.TIMELINE, code) for code in focus[:_CHARTS])
+    timelines = (forecasts.timeline(chart, None, now, words, steps=12) for chart in found if chart)
+    return TeamStatus(
+        team.name,
+        team.language,
+        muted,
+        columns,
+        rows,
+        tuple(filter(None, timelines)),
+        tuple(forecasts.outlooks(charts, focus[: _CHARTS * 10], now, words)[:_CHARTS]),
+        tuple(map(_recent, history.postings(connection, team=team.name, limit=_MESSAGES))),
+    )
+
+
+def _recent(posting: history.Posting) -> RecentMessage:
+    letter = posting.letter
+    destination = Channel.EMAIL.value if letter.destination.channel is Channel.EMAIL else str(letter.destination)
+    return RecentMessage(
+        letter.created_at, destination, without_addresses(letter.subject), posting.fate, posting.attempts
+    )
+
+
+def _table(
+    team: Team, towns: list[str], state: State, now: datetime, words: Words
+) -> tuple[tuple[Column, ...], tuple[TownRow, ...]]:
+    """Everything in force in the team's areas, whether or not its rules would tell of it."""
+    marks: dict[str, dict[tuple[Kind, str], str]] = {town: {} for town in towns if len(towns) <= _ALL_ROWS_UP_TO}
+    names = {}
+    for code, slot in _slots(towns, state, now):
+        kind = slot.alert.kind if slot.alert else slot.lifted
+        if kind and kind.hazard is not Hazard.OUTLOOK and any(rule.selection.covers(code) for rule in team.rules):
+            label = words.kind(kind) + (words["sighted"] if slot.alert and slot.alert.sighted else "")
+            label = f"{slot.alert.subject} {label}".strip() if slot.alert else label
+            for town in sorted(areas.reach(code).intersection(towns)) or [code]:
+                marks.setdefault(town, {})[kind._replace(code=kind.code if kind.key == kind.code else ""), label] = (
+                    _mark(slot)
+                )
+                names[town] = slot.alert.area_name if slot.alert else code
+    order = list(Hazard)
+    keys = sorted(
+        {key for row in marks.values() for key in row}, key=lambda k: (-k[0].severity, order.index(k[0].hazard), k[1])
+    )
+    columns = (Column(label, kind.code, kind.hazard, kind.severity.word) for kind, label in keys)
+    rows = (
+        TownRow(code, _name(code, names, towns, words), tuple(marks[code].get(key, "") for key in keys))
+        for code in sorted(marks)
+    )
+    return tuple(columns), tuple(rows)
+
+
+def _name(code: str, fallback: dict[str, str], towns: list[str], words: Words) -> str:
+    place = areas.places().get(code)
+    several_prefectures = bool(towns) and towns[0][:2] != towns[-1][:2] and not words.english
+    return where.area_name(
+        code, (place.full_name if several_prefectures else place.name) if place else fallback[code], words
+    )
+
+
+def _slots(towns: list[str], state: State, now: datetime) -> Iterator[tuple[str, Slot]]:
+    for office in {*map(areas.office_of, towns), ANYWHERE}:
+        for key, sheet in state.of_office(office).items():
+            for code, slot in sheet.slots.items() if key.mode == REAL else ():
+                current = slot.source.valid_until is None or slot.source.valid_until > now
+                just_lifted = (
+                    slot.lifted and office != ANYWHERE and (now - slot.source.issued_at).total_seconds() < 6 * 3600
+                )
+                if current and (slot.alert or just_lifted):
+                    yield code, slot
+
+
+def _mark(slot: Slot) -> str:
+    if slot.alert is None:
+        return _LIFTED
+    if slot.alert.status in DOWNGRADES:
+        return _DOWNGRADED[DOWNGRADES[slot.alert.status]]
+    return _ISSUED_AND_CONTINUED[slot.alert.kind.severity][slot.alert.status != ISSUED]

@@ -1,0 +1,128 @@
+"""What `keiho init` writes."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from bot.config import DEFAULT_FILE, load_config
+from bot.documents.problems import Problem, ProblemsError, display_path
+from bot.jma import areas, kinds
+from bot.jma.areas import Place
+from bot.jma.kinds import Hazard, Severity
+from bot.rules import places
+from bot.rules.destinations import Channel, Destination, mail_address, slack_channel
+from bot.rules.words import SEVERITIES
+from bot.text import fold
+
+_WEBHOOK = "main"
+_SETTINGS = {
+    Channel.SLACK: ("slack", "  token: ${SLACK_BOT_TOKEN}"),
+    Channel.SLACK_WEBHOOK: ("slack", f"  webhooks:\n    {_WEBHOOK}: ${{SLACK_WEBHOOK_URL}}"),
+    Channel.EMAIL: ("email", "  host: ${SMTP_HOST}\n  from: ${SMTP_FROM}\n  password: ${SMTP_PASSWORD}"),
+}
+
+
+@dataclass(frozen=True)
+class Answers:
+    team: str
+    places: list[Place]  # none for all Japan
+    severity: Severity
+    destinations: list[Destination]
+
+
+def _split(text: str) -> list[str]:
+    return [part for part in re.split(r"[,、，\s]+", text) if part]
+
+
+def parse_places(text: str) -> list[Place]:
+    found = [places.resolve(name) for name in _split(text)]
+    return [] if None in found else list(filter(None, found))
+
+
+def parse_severity(text: str) -> Severity:
+    if fold(text) not in SEVERITIES:
+        raise ValueError(f"{text} is not a severity. Write advisory, warning, danger or emergency.")
+    return SEVERITIES[fold(text)]
+
+
+def parse_destinations(text: str) -> list[Destination]:
+    def one(word: str) -> Destination:
+        if fold(word) in ("console", "webhook"):
+            return (
+                Destination(Channel.CONSOLE)
+                if fold(word) == "console"
+                else Destination(Channel.SLACK_WEBHOOK, _WEBHOOK)
+            )
+        if word.startswith("email:") or "@" in fold(word):
+            return Destination(Channel.EMAIL, mail_address(word.removeprefix("email:")))
+        return Destination(Channel.SLACK, slack_channel(word.removeprefix("slack:")))
+
+    return [one(word) for word in _split(text) or ["console"]]
+
+
+def parse_team_name(text: str) -> str:
+    if not re.fullmatch(r"\w[\w-]{0,60}", text):
+        raise ValueError("A team's name takes letters, digits, - and _, since it also names the file.")
+    return text
+
+
+def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
+    """Write the files, and return what to tell the person. An existing config is never changed."""
+    config_path = folder / DEFAULT_FILE
+    config = load_config(config_path) if config_path.exists() else None
+    rules = config.rules if config and config.rules and config.rules.is_dir() else folder / "rules"
+    team_path = rules / f"{answers.team}.yaml"
+    if team_path.exists() and not force:
+        raise ProblemsError(Problem(team_path, None, "it exists already. Choose another --team, or add --force."))
+    # In a checkout, rules/ holds examples whose channels are not the newcomer's.
+    shared = rules.is_dir() and any(path != team_path for path in rules.glob("*.y*ml"))
+    rules.mkdir(parents=True, exist_ok=True)
+    team_path.write_text(_team_file(answers), "utf-8")
+    lines = [f"Wrote {display_path(team_path)}."]
+    settings = _settings(answers)
+    if config is None:
+        config_path.write_text(f"rules: {f'rules/{team_path.name}' if shared else 'rules'}\n{settings}", "utf-8")
+        lines.append(f"Wrote {display_path(config_path)}.")
+    else:
+        lines.append(f"Kept {display_path(config_path)}. Make sure that its `rules:` takes in the new file.")
+        lines += [f"It also needs:\n{settings}"] if settings else []
+    if variables := re.findall(r"\$\{(\w+)\}", settings):
+        lines.append(f"Set {', '.join(variables)} in the environment.")
+    option = "" if folder == Path() else f" --config {config_path}"
+    return [*lines, f"Then: keiho send-test{option}, and keiho run{option}"]
+
+
+def _settings(answers: Answers) -> str:
+    used = [
+        setting for channel, setting in _SETTINGS.items() if any(d.channel is channel for d in answers.destinations)
+    ]
+    sections = dict.fromkeys(section for section, _ in used)
+    return "".join(
+        f"{section}:\n" + "".join(f"{text}\n" for own, text in used if own == section) for section in sections
+    )
+
+
+def _team_file(answers: Answers) -> str:
+    names = [places.unambiguous_name(place).partition(" (")[0] for place in answers.places] or ["全国"]
+    notify = [
+        f"{channel}: {json.dumps(to, ensure_ascii=False)}" if to else channel for channel, to in answers.destinations
+    ]
+    town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
+    kind = next(kind for kind in kinds.ladder(Hazard.RAIN) if kind.severity == answers.severity)
+    listing = "".join(f"      - {entry}\n" for entry in notify)
+    return (
+        "# `keiho check` finds mistakes in this file, and `keiho test` runs its tests.\n"
+        f"team: {json.dumps(answers.team, ensure_ascii=False)}\n"
+        "language: ja\n"
+        f"areas: [{', '.join(names)}]\n"
+        "rules:\n"
+        "  - name: warnings\n"
+        "    match:\n"
+        f"      min_severity: {answers.severity.word}\n"
+        f"    notify:\n{listing}"
+        "tests:\n"
+        f"  - name: {kind.name} in {town.name}\n"
+        f'    given: {{kinds: {kind.name}, areas: "{town.code}"}}\n'
+        f"    expect:\n{listing}"
+    )

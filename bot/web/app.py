@@ -1,0 +1,148 @@
+"""The WSGI application."""
+
+import hmac
+import threading
+from base64 import b64decode
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from http import HTTPStatus
+from importlib.resources import files
+from urllib.parse import parse_qs, urlsplit
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+import jinja2
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic import TypeAdapter
+from pydantic_core import to_json
+
+from bot import metrics
+from bot.config import is_loopback
+from bot.insight.status import LEGEND, Status, status
+from bot.messages.words import WORDS
+from bot.service import health
+from bot.service.engine import Engine
+from bot.store import memory
+from bot.store.errors import StoreError
+
+_JSON, _TEXT = "application/json; charset=utf-8", "text/plain; charset=utf-8"
+_ASSETS = {"/status.css": "text/css; charset=utf-8", "/status.js": "text/javascript; charset=utf-8"}
+_HEADERS = [
+    ("Cache-Control", "no-store"),
+    ("Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'"),
+    ("Referrer-Policy", "no-referrer"),
+    ("X-Content-Type-Options", "nosniff"),
+]
+_COOKIE = "keiho_token"
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    status: HTTPStatus
+    body: bytes
+    content_type: str = _TEXT
+    headers: tuple[tuple[str, str], ...] = ()
+
+
+class Application:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._config = engine.config.file
+        self._one_at_a_time = threading.Lock()  # Each page reads the whole state; a crowd must not starve the bot.
+        self._page = jinja2.Environment(
+            loader=jinja2.PackageLoader("bot.web", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        ).get_template("status.html.j2")
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        try:
+            reply = self._route(environ)
+        except StoreError:
+            reply = Reply(HTTPStatus.SERVICE_UNAVAILABLE, b"The database cannot be read.\n")
+        headers = [("Content-Type", reply.content_type), ("Content-Length", str(len(reply.body))), *reply.headers]
+        start_response(f"{reply.status.value} {reply.status.phrase}", [*headers, *_HEADERS])
+        return [] if environ["REQUEST_METHOD"] == "HEAD" else [reply.body]
+
+    def _route(self, environ: WSGIEnvironment) -> Reply:
+        path, query = environ.get("PATH_INFO", "/"), parse_qs(environ.get("QUERY_STRING", ""))
+        if path != "/healthz" and (refusal := self._refusal(environ, query.get("token", []))):
+            return refusal
+        if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
+            return Reply(HTTPStatus.METHOD_NOT_ALLOWED, b"This page is read-only.\n", headers=(("Allow", "GET, HEAD"),))
+        if path == "/healthz":
+            return self._health()
+        if path == "/metrics":
+            return Reply(HTTPStatus.OK, generate_latest(metrics.REGISTRY), CONTENT_TYPE_LATEST)
+        if path in _ASSETS:
+            return Reply(HTTPStatus.OK, (files("bot.web") / path[1:]).read_bytes(), _ASSETS[path])
+        teams = query.get("team", [])
+        if path not in ("/", "/status.json") or not set(teams) <= self._engine.rulebook.teams.keys():
+            return Reply(HTTPStatus.NOT_FOUND, b"Not found.\n")
+        if path == "/status.json":
+            return Reply(HTTPStatus.OK, TypeAdapter(Status).dump_json(self._status(teams)), _JSON)
+        # The page's own requests carry the token in a cookie, so that it is written in no page.
+        cookie = f"{_COOKIE}={(self._config.web.token or '').encode().hex()}; HttpOnly; SameSite=Strict; Path=/"
+        headers = (("Set-Cookie", cookie),) if "token" in query and self._config.web.token else ()
+        return Reply(HTTPStatus.OK, self._html(self._status(teams)), "text/html; charset=utf-8", headers)
+
+    def _refusal(self, environ: WSGIEnvironment, in_query: list[str]) -> Reply | None:
+        if not (token := self._config.web.token):
+            # Without a token, another site's script could still reach us by pointing its own name at 127.0.0.1.
+            local = is_loopback(_host_name(environ.get("HTTP_HOST", "localhost")))
+            return None if local else Reply(HTTPStatus.FORBIDDEN, b"Set web.token to serve other host names.\n")
+        if any(hmac.compare_digest(offer, token.encode()) for offer in _offers(environ, in_query)):
+            return None
+        challenge = (("WWW-Authenticate", 'Basic realm="Keiho"'),)
+        return Reply(HTTPStatus.UNAUTHORIZED, b"Give web.token as the password or a bearer token.\n", headers=challenge)
+
+    def _health(self) -> Reply:
+        now = self._engine.clock()
+        with self._engine.database.visit() as connection:
+            ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE])
+        condition = health.assess(ledger, now, self._config.feed.interval)
+        body = {
+            "status": "stale" if condition.stale else "ok",
+            "data_age_seconds": condition.age_seconds(now),
+            "leader": self._engine.database.leading,
+        }
+        return Reply(HTTPStatus.SERVICE_UNAVAILABLE if condition.stale else HTTPStatus.OK, to_json(body), _JSON)
+
+    def _status(self, names: list[str]) -> Status:
+        teams = [team for team in self._engine.rulebook.teams.values() if not names or team.name in names]
+        with self._one_at_a_time, self._engine.database.visit() as connection:
+            return status(connection, teams, self._engine.clock(), self._config.feed.interval)
+
+    def _html(self, shown: Status) -> bytes:
+        language = self._config.operator.language if len(shown.teams) != 1 else shown.teams[0].language
+        words = WORDS[language]
+
+        def time(moment: datetime | None) -> str:
+            return words.time(moment) if moment else "－"
+
+        return self._page.render(
+            status=shown,
+            language=language,
+            words=words,
+            time=time,
+            legend=LEGEND,
+            mark=words.get(self._engine.renderer.mark),
+            credit=words.say("credit", editor=self._config.operator.name or "Keiho"),
+        ).encode()
+
+
+def _host_name(header: str) -> str:
+    try:
+        return urlsplit(f"//{header}").hostname or ""
+    except ValueError:
+        return ""
+
+
+def _offers(environ: WSGIEnvironment, in_query: list[str]) -> list[bytes]:
+    scheme, _, credentials = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
+    cookies = dict(cookie.strip().partition("=")[::2] for cookie in environ.get("HTTP_COOKIE", "").split(";"))
+    offers = [token.encode() for token in in_query]
+    try:
+        offers.append(b64decode(credentials).partition(b":")[2] if scheme.lower() == "basic" else credentials.encode())
+        offers.append(bytes.fromhex(cookies.get(_COOKIE, "")))
+    except ValueError:
+        pass
+    return offers

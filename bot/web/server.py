@@ -1,0 +1,43 @@
+"""Serves the application with waitress."""
+
+import logging
+import socket
+import threading
+
+from waitress.server import create_server
+
+from bot.documents.problems import ProblemsError
+from bot.service.bot import Bot
+from bot.web.app import Application
+
+log = logging.getLogger(__name__)
+
+
+class WebServer:
+    def __init__(self, bot: Bot) -> None:
+        host, port = bot.config.file.web.listen or ("127.0.0.1", 0)
+        try:
+            listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        except OSError as error:
+            message = f"cannot listen on {host}:{port}: {error.strerror}. Choose another address."
+            raise ProblemsError(bot.config.problem(("web", "listen"), message)) from None
+        self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        self._server = create_server(
+            Application(bot.engine), sockets=[listener], ident="keiho", max_request_body_size=1024
+        )
+        self._stopping = False
+
+    def start(self) -> None:
+        threading.Thread(target=self._serve, name="web", daemon=True).start()
+        log.info("The status page is at %s", self.url)
+
+    def _serve(self) -> None:
+        try:
+            self._server.run()
+        except (OSError, ValueError):
+            if not self._stopping:  # waitress has no way to stop but to close its socket under it.
+                raise
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._server.close()

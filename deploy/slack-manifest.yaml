@@ -1,0 +1,25 @@
+# At https://api.slack.com/apps choose "Create New App", "From a manifest", and paste this.
+# docs/delivery.md says which parts can be left out.
+display_information:
+  name: Keiho
+  description: 気象庁の警報・注意報を通知します
+features:
+  bot_user:
+    display_name: Keiho
+  slash_commands:
+    - command: /keiho
+      description: What is in force, why a message did or did not come, or a pause
+      usage_hint: status | why | mute 2h | unmute
+oauth_config:
+  scopes:
+    bot:
+      - chat:write        # post, reply and edit
+      - channels:history  # after a lost answer, see whether the post arrived before sending it again
+      - groups:history    # the same, in private channels
+      - channels:read     # find a channel's ID from its name, for that look-up
+      - groups:read       # the same, for private channels
+      - commands          # /keiho
+settings:
+  interactivity:
+    is_enabled: true      # the 確認しました button
+  socket_mode_enabled: true
