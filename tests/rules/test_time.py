@@ -1,0 +1,93 @@
+"""Quiet hours and active hours."""
+
+from datetime import date, datetime
+
+import pytest
+
+from bot.clock import JST
+from bot.rules import calendar
+from tests.support.story import NOON, rain, tornado, wind
+
+NIGHT = {"areas": "千代田区", "quiet_hours": "22:00-07:00", "rules": [{"name": "all"}]}
+
+
+@pytest.mark.parametrize(
+    ("text", "day", "holds"),
+    [
+        ("weekdays", date(2026, 7, 1), True),
+        ("weekdays", date(2026, 7, 20), False),
+        ("平日", date(2026, 12, 30), False),
+        ("mon-fri", date(2026, 7, 20), True),
+        ("金〜月", date(2026, 7, 5), True),
+        ("holidays", date(2027, 1, 3), True),
+        ("2026/8/13", date(2026, 8, 13), True),
+        ("2026-08-13..2026-08-16", date(2026, 8, 17), False),
+        ("12-25..01-07", date(2031, 1, 5), True),
+    ],
+)
+def test_days(text, day, holds):
+    assert calendar.parse_day(text)(day) is holds
+
+
+def test_hours_past_midnight_belong_to_the_day_they_start():
+    friday_night = calendar.Window((calendar.parse_hours("２２：００〜７時"),), (calendar.parse_day("fri"),))
+    moments = [(3, 6), (3, 22), (4, 6), (4, 7), (4, 22)]
+    assert [friday_night.holds(datetime(2026, 7, day, hour, tzinfo=JST)) for day, hour in moments] == [
+        False,
+        True,
+        True,
+        False,
+        False,
+    ]
+
+
+def test_quiet_hours_end_with_one_summary_of_what_still_matters(bot):
+    bot.team(**NIGHT)
+    bot.receive(wind(千代田区="05"))
+    bot.wait(hours=11)
+    bot.receive(rain(千代田区="10"), rain(千代田区="03"), wind(千代田区=""), tornado("千代田区"))
+    assert len(bot.messages) == 1
+    bot.wait(hours=8)
+    assert bot.story[1:] == [[("issued", None, "03"), ("lifted", "05", None)]]
+    assert bot.text.startswith("【まとめ】")
+
+
+def test_what_came_and_went_in_the_night_is_not_told(bot):
+    bot.team(**NIGHT)
+    bot.now = NOON.replace(hour=23)
+    bot.receive(rain(千代田区="03"), rain(千代田区=""))
+    bot.wait(hours=9)
+    assert bot.messages == []
+
+
+def test_danger_its_end_and_sightings_pass_and_are_not_told_again_in_the_morning(bot):
+    bot.team(**NIGHT)
+    bot.now = NOON.replace(hour=23)
+    bot.receive(
+        rain(千代田区="03"), rain(千代田区="43"), rain(千代田区="03"), tornado("千代田区", sighted_in=["130010"])
+    )
+    bot.wait(hours=9)
+    assert bot.changes == ["raised", "lowered", "issued"]
+
+
+def test_a_rule_for_issues_is_not_told_in_the_morning_of_one_that_was_lifted(bot):
+    bot.team(**NIGHT | {"rules": [{"match": {"statuses": "発表"}}]})
+    bot.now = NOON.replace(hour=23)
+    bot.receive(rain(千代田区="03"), rain(千代田区=""))
+    bot.wait(hours=9)
+    assert bot.messages == []
+
+
+@pytest.mark.parametrize(("unless", "count"), [("warning", 2), ("emergency", 1), ("never", 0)])
+def test_what_passes_can_be_chosen(bot, unless, count):
+    bot.team(**NIGHT | {"quiet_hours": {"from": "11:00", "to": "13:00", "unless": unless}})
+    bot.receive(wind(千代田区="05"), rain(千代田区="33"))
+    assert len(bot.messages) == count
+
+
+def test_an_inactive_rule_hears_what_is_in_force_when_it_becomes_active(bot):
+    bot.team(rules=[{"active": {"days": "weekdays", "hours": "08:00-18:00", "except_days": "2026-07-01"}}])
+    bot.receive(rain(千代田区="33"))
+    assert bot.messages == []
+    bot.wait(hours=20)
+    assert bot.changes == ["issued"]

@@ -1,0 +1,181 @@
+"""The status page, over HTTP and in a browser."""
+
+import base64
+import json
+import subprocess
+from datetime import timedelta
+from urllib.parse import quote
+
+import pytest
+import urllib3
+
+from bot.demo import builders
+from bot.jma.kinds import Hazard
+from bot.web.server import WebServer
+from tests.support import browser
+from tests.support.mail import body
+from tests.support.servers import eventually
+from tests.support.story import rain, snapshot, town, wind
+from tests.support.world import KEIHO, environment
+
+TOKEN = "made-up-web-token"
+
+
+@pytest.fixture
+def serve(world):
+    servers = []
+
+    def start(**web):
+        world.configure(web={"listen": "127.0.0.1:0", **web})
+        servers.append(WebServer(world.start().bot))
+        servers[-1].start()
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.stop()
+
+
+def get(server, path="", method="GET", **headers):
+    return urllib3.request(method, server.url + path, headers=headers, retries=False)
+
+
+def forecasts(world):
+    grades = {Hazard.RAIN: (3, 4, 5, 4, 3, 2, 2, 0, 0, 0, 0, 0), Hazard.WIND: (2, 3, 3, 2, 0, 0, 0, 0, 0, 0, 0, 0)}
+    world.poll(
+        lambda at: builders.timeline(at, [town("千代田区")], grades),
+        lambda at: builders.outlook("VPFD61", at, "130010", 0, {"大雨": "高中-"}),
+        lambda at: builders.outlook("VPFW60", at, "130010", 3, {"雨": "-中-"}),
+    )
+
+
+def test_healthz_fails_on_stale_data_though_the_process_lives(world, serve):
+    server = serve()
+    assert (get(server, "healthz").status, get(server, "healthz").json()["status"]) == (200, "ok")
+    world.jma.faults["/feed/"] = 503
+    world.poll(minutes=6)
+    assert get(server, "healthz").status == 503
+    assert 'keiho_polls_total{feed="extra",result="failed"}' in get(server, "metrics").data.decode()
+
+
+def test_healthz_fails_on_a_frozen_feed(world, serve):
+    world.publish(snapshot())
+    server = serve()
+    world.poll(minutes=26)
+    assert get(server, "healthz").status == 503
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "mark"),
+    [
+        *(("", "03", "●"), ("03", "03", "○"), ("03", "10", "▼"), ("03", "", "解"), ("", "33", "■"), ("33", "33", "□")),
+        *(("33", "03", "◇"), ("33", "10", "▽"), ("", "43", "★"), ("43", "43", "☆"), ("33", "43", "◆")),
+        *(("43", "03", "◎"), ("43", "10", "⇓")),
+    ],
+)
+def test_the_table_has_the_marks_of_jmas_sheet(world, serve, before, now, mark):
+    server = serve()
+    world.poll(rain(千代田区=now, before={"千代田区": before}))
+    [team] = get(server, "status.json").json()["teams"]
+    assert (team["columns"][0]["kind_code"], team["rows"][0]["marks"]) == (now or before, [mark])
+
+
+def test_with_a_token_everything_but_healthz_needs_it(serve):
+    server = serve(token=TOKEN)
+    paths = ("", "status.json", "metrics", "status.css", "nowhere")
+    assert (
+        {get(server, path).status for path in paths}
+        == {get(server, "?token=wrong", Authorization="Basic !").status}
+        == {401}
+    )
+    basic = base64.b64encode(f"anyone:{TOKEN}".encode()).decode()
+    allowed = [get(server, "healthz"), get(server, f"?token={TOKEN}"), get(server, Authorization=f"Basic {basic}")]
+    assert {response.status for response in (*allowed, get(server, "metrics", Authorization=f"Bearer {TOKEN}"))} == {
+        200
+    }
+    assert TOKEN.encode() not in allowed[1].data
+
+
+def test_off_loopback_it_will_not_start_without_a_token(world):
+    world.team()
+    world.configure(web={"listen": "0.0.0.0:0"})
+    assert "needs web.token" in world.cli("run").stderr
+
+
+def test_it_is_read_only_and_without_a_token_answers_only_to_loopback_names(serve):
+    server = serve()
+    assert [
+        get(server, method="POST").status,
+        get(server, Host="evil.example").status,
+        get(server, "?team=x").status,
+    ] == [405, 403, 404]
+
+
+def test_the_page_in_a_browser(world, serve, chrome):
+    name = "<img src=x onerror=alert(1)>"
+    world.team(team=name, areas=["千代田区", "新宿区"], notify=[{"email": "soumu@example.com"}])
+    server = serve(token=TOKEN)
+    forecasts(world)
+    world.poll(rain(千代田区="43", 新宿区="10"), wind(千代田区="05"))
+    chrome.get(f"{server.url}?token={TOKEN}&team={quote(name)}")
+
+    def find(selector):
+        return chrome.find_elements("css selector", selector)
+
+    assert [row.text for row in find("table.sheet tbody tr")] == ["千代田区 ★ ●", "新宿区 ●"]
+    assert find("td.danger")[0].value_of_css_property("background-color") == "rgba(170, 0, 170, 1)"
+    assert ([heading.text for heading in find("h2")], len(find("table.grid")), find("img")) == ([name], 2, [])
+    assert "送信済み" in find(".messages")[0].text
+    assert "soumu" not in chrome.page_source
+    assert all(
+        url.startswith(server.url)
+        for url in chrome.execute_script("return performance.getEntriesByType('resource').map(r => r.name)")
+    )
+    browser.resize(chrome, browser.PHONE)
+    assert not browser.overflows(chrome)
+
+    chrome.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    assert [find(part)[0].is_displayed() for part in ("table.sheet", ".legend", ".messages")] == [True, True, False]
+    chrome.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+
+    world.now += timedelta(minutes=10)
+    assert find("#stale") == []
+    eventually(lambda: find("#stale"))  # by its own timer
+    server.stop()
+    chrome.execute_cdp_cmd("Network.enable", {})
+    chrome.execute_cdp_cmd("Network.setBlockedURLs", {"urls": ["*"]})
+    chrome.execute_script("return refresh()")
+    chrome.execute_cdp_cmd("Network.setBlockedURLs", {"urls": []})
+    assert (find("#offline")[0].is_displayed(), len(find("table.sheet"))) == (True, 1)
+
+
+@pytest.mark.parametrize("language", ["ja", "en"])
+def test_a_mail_fits_a_phone(world, chrome, language):
+    world.team(
+        language=language,
+        notify=[{"email": "a@example.com"}],
+        rules=[{"match": {"hazards": ["rain", "wind", "outlook"]}}],
+    )
+    forecasts(world.start())
+    world.poll(rain(千代田区="43"), wind(千代田区="05"))
+    browser.resize(chrome, browser.PHONE)
+    assert len(world.mail.mails) == 2
+    for mail in world.mail.mails:
+        chrome.get("data:text/html;base64," + base64.b64encode(body(mail, "html").encode()).decode())
+        assert chrome.find_elements("css selector", "table")
+        assert not browser.overflows(chrome)
+
+
+def test_the_demo_shows_the_page_and_stays_up(tmp_path):
+    command = [*KEIHO, "demo", "--web", "--port", "0"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=environment(), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"
+    ) as demo:
+        try:
+            line = next(line for line in demo.stderr if "stays at its peak" in line)
+            status = json.loads(
+                urllib3.request("GET", next(w for w in line.split() if "http" in w) + "status.json").data
+            )
+        finally:
+            demo.terminate()
+    assert (status["stale"], status["teams"][0]["columns"][0]["name"]) == (False, "レベル５大雨特別警報")
