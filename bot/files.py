@@ -1,17 +1,29 @@
 """Telegrams on disk."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from bot import limits
 from bot.documents.problems import Problem, ProblemsError
 from bot.documents.reading import read_file
 from bot.jma import telegrams
+from bot.jma.areas import office_of
 from bot.jma.report import OtherTypeError, Report, Source, UnreadableError
 
 _SUFFIXES = ("", ".xml", ".gz", ".txt", ".dat", ".bin")
+_COPY_LEAD = timedelta(minutes=2)
+
+
+class _Found(NamedTuple):
+    source: Source
+    offices: frozenset[str]
+    path: Path
+    data: bytes | None  # of a pipe, which can be read only once
 
 
 def expand(paths: Iterable[Path]) -> Iterator[Path]:
@@ -39,7 +51,7 @@ class Archive:
         self.passed_over: Counter[str] = Counter()
         self.unknown: dict[str, Path] = {}
         # Each file is read now for its time and again in its turn, since a week of parsed XML would fill the memory.
-        self._found: list[tuple[Source, Path, bytes | None]] = []
+        self._found: list[_Found] = []
         for path in expand(paths):
             try:
                 data = read_file(path, limits.TELEGRAM_BYTES)
@@ -49,13 +61,31 @@ class Archive:
             except OtherTypeError as other:
                 self.passed_over[other.source.telegram] += 1
             else:
-                self._found.append((report.source, path, None if path.is_file() else data))  # A pipe is read once.
+                offices = frozenset(map(office_of, report.areas))
+                self._found.append(_Found(report.source, offices, path, None if path.is_file() else data))
                 self.unknown = dict.fromkeys(report.unknown, path) | self.unknown
 
     def __len__(self) -> int:
         return len(self._found)
 
     def polls(self) -> Iterator[list[Report]]:
-        in_order = sorted(self._found, key=lambda found: found[0].sent_at)
-        for _, poll in groupby(in_order, key=lambda found: found[0].sent_at):
-            yield [read(path, data) for _, path, data in poll]
+        current = sorted((found for found in self._found if not telegrams.is_legacy(found.source)), key=_sent_at)
+
+        def poll_time(found: _Found) -> datetime:
+            # A legacy copy can be stamped just before its original, and must not be told first.
+            if not telegrams.is_legacy(found.source):
+                return _sent_at(found)
+            first, last = (
+                bisect_left(current, _sent_at(found) + lead, key=_sent_at) for lead in (timedelta(0), _COPY_LEAD)
+            )
+            twins = (
+                c for c in current[first:last] if c.source.family is found.source.family and c.offices & found.offices
+            )
+            return _sent_at(next(twins, found))
+
+        for _, poll in groupby(sorted(self._found, key=poll_time), key=poll_time):
+            yield [read(found.path, found.data) for found in poll]
+
+
+def _sent_at(found: _Found) -> datetime:
+    return found.source.sent_at

@@ -86,6 +86,25 @@ def test_a_level_5_flood_is_not_lifted_for_towns_that_a_later_telegram_omits(bot
     bot.follow(areas="新庄市", hazards="flood")
     bot.replay(paths("16_11_0*") + paths("16_09_02*"))
     assert bot.story == [[("raised", "40", "51")], [("raised", "51", "51")], [("lowered", "51", "31")]]
+    assert ["【氾濫発生】" in message.subject for message in bot.messages] == [False, True, False]
+
+
+def test_a_rivers_lifting_seen_first_names_what_was_lifted(bot):
+    bot.follow()
+    bot.replay(paths("20260729213015*"))
+    assert bot.story == [[("lifted", "20", None)]]
+
+
+def test_a_legacy_outlook_stamped_before_its_original_adds_no_message(bot):
+    bot.follow(hazards="outlook")
+    bot.replay(paths("68_02_01*") + paths("90_01_01*"))
+    assert [{change["telegram"] for change in message.changes} for message in bot.messages] == [{"VPFD61"}]
+
+
+def test_of_several_special_warnings_rain_leads(bot):
+    bot.follow()
+    bot.replay(paths("15_10_03*"))
+    assert bot.text.startswith("⬛ 大雨特別警報")
 
 
 def test_a_landslide_alert_answers_to_code_49_and_is_not_lifted_by_other_legacy_warnings(bot):
@@ -97,7 +116,7 @@ def test_a_landslide_alert_answers_to_code_49_and_is_not_lifted_by_other_legacy_
 def test_an_outlook_has_the_table_and_the_amounts(bot):
     bot.follow(areas="高松市", hazards="outlook", possibility="高", outlook_for="rain")
     bot.replay(paths("68_01_01*"))
-    assert bot.messages[0].subject == "📅 大雨の警報級の可能性［高］：高松市"
+    assert bot.messages[0].subject == "📅 大雨の警報級の可能性 20日(月)［高］ 21日(火)［中］：高松市"
     assert "大雨：20日(月) 高 / 21日(火) 中" in bot.text
     assert all(amount in bot.text for amount in ("１５０から２００ミリ", "海上では２０メートル", "５メートル"))
 

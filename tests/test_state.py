@@ -1,5 +1,6 @@
 """What a telegram changes."""
 
+import re
 from dataclasses import replace
 from datetime import UTC, timedelta
 
@@ -12,7 +13,7 @@ from bot.jma import telegrams
 from bot.state.codec import pack_sheet, unpack_sheet
 from bot.state.merge import merge
 from bot.state.sheets import State
-from tests.support.story import NOON, landslide, legacy, others, rain, read, snapshot, tornado, wind
+from tests.support.story import NOON, in_force, landslide, legacy, others, rain, read, snapshot, tornado, wind
 
 MINUTE = timedelta(minutes=1)
 
@@ -122,6 +123,46 @@ def test_a_settled_snapshot_heals_a_second_telegram_of_the_same_minute(bot):
     bot.wait(minutes=15)
     bot.receive(snapshot(20 * MINUTE, 千代田区="43"))
     assert bot.changes == ["issued", "raised"]
+
+
+def elsewhere_too(osaka_at, **towns):
+    """A snapshot of Tokyo as of noon, in which another office's town has a later time."""
+
+    def make(at):
+        made = builders.snapshot(at, in_force(大阪市="15", **towns), NOON)
+        osaka = re.compile(r"(?<=<Code>15</Code><Status>発表</Status><DateTime type=.発表時刻.>)[^<]+")
+        return replace(made, body=osaka.sub(osaka_at.isoformat(), made.body))
+
+    return make
+
+
+@pytest.mark.parametrize(("minutes", "told"), [(6, ["issued"]), (9, ["issued", "lifted"])])
+def test_a_hazard_absent_beside_others_is_lifted_only_by_a_clearly_later_snapshot(bot, minutes, told):
+    bot.follow(areas="千代田区", hazards="rain")
+    bot.receive(rain(千代田区="43"), elsewhere_too(NOON + minutes * MINUTE, 千代田区="14"))
+    assert bot.changes == told
+
+
+def test_what_a_later_snapshot_states_corrects_what_was_inferred_from_an_earlier(bot):
+    bot.follow(areas="千代田区", hazards="rain")
+    osaka_at = NOON + 4 * MINUTE
+    bot.receive(elsewhere_too(osaka_at, 千代田区="14"), elsewhere_too(osaka_at, 千代田区="14 43"))
+    assert bot.changes == ["issued"]
+
+
+def test_a_correction_outranks_a_snapshot_of_what_it_corrects(bot):
+    bot.follow(areas="千代田区")
+    bot.receive(rain(千代田区="10"))
+    bot.wait(minutes=15)
+    correction = {"info_type": "訂正", "issued_at": NOON + 5 * MINUTE}
+    bot.receive(snapshot(20 * MINUTE, 千代田区="10"), rain(千代田区="03", change=correction))
+    assert bot.changes == ["issued", "raised"]
+
+
+def test_a_legacy_copy_of_the_same_second_adds_nothing(bot):
+    bot.follow()
+    bot.receive([legacy(千代田区="03"), landslide(千代田区="49")])
+    assert bot.story == [[("issued", None, "49")]]
 
 
 def test_the_snapshot_may_lift_everything_at_once(bot):

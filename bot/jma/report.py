@@ -57,6 +57,9 @@ class Source:
     event_id: str = ""
     valid_until: datetime | None = None
     checksum: int = 0  # settles ties, so that the order of arrival never does
+    # In the nationwide snapshot, where each thing is dated separately through `issued_at`:
+    knows_until: datetime | None = None  # the newest date anywhere in it
+    inferred: bool = False  # the date is our estimate, since JMA gives none for what is absent
 
     @property
     def drill(self) -> bool:
@@ -121,7 +124,7 @@ class Report:
     # The telegram is a snapshot of these topics in these areas: what it does not list there is not in force.
     areas: tuple[str, ...] = ()
     topics: tuple[str, ...] = ()
-    clear_as_of: Mapping[str, datetime] = field(default_factory=dict)  # by area, in the nationwide snapshot
+    clear_as_of: Mapping[str, Source] = field(default_factory=dict)  # by area, in the nationwide snapshot
     details: Mapping[tuple[str, str], Details] = field(default_factory=dict, compare=False)  # by area and kind code
     charts: tuple[Chart, ...] = ()
     unknown: frozenset[str] = frozenset()  # codes and words that our tables lack

@@ -34,10 +34,18 @@ def read(root: Element, source: Source) -> Report:
         tuple(Alert(*town, kind, status, section, previous, conditions, subject=name) for town in towns.items()),
         tuple(towns),
         (section,),
-        details=dict.fromkeys(((town, kind.code) for town in towns), Details(notices=tuple(main_texts))),
+        details=dict.fromkeys(
+            ((town, kind.code) for town in towns),
+            Details(notices=tuple(sorted(main_texts, key=_level_in, reverse=True))),
+        ),
         unknown=frozenset([] if code in _CODES else [f"river kind {code}"])
         | frozenset([] if section in sections() else [f"river section {section} {name}"]),
     )
+
+
+def _level_in(text: str) -> int:
+    level = re.match("【警戒レベル([1-5１-５])", text)
+    return int(level[1]) if level else 0
 
 
 def _kind(code: str, name: str) -> Kind:
@@ -49,7 +57,7 @@ def _kind(code: str, name: str) -> Kind:
 def _history(kind: Kind, headline: str) -> tuple[str, Kind | None]:
     """River telegrams have no Status or LastKind; the code and a tag in the headline say as much."""
     if kind.code == "10":
-        return LIFTED, None
+        return LIFTED, kind._replace(code="20")
     switched = _SWITCHED_FROM.search(headline)
     if switched or kind.code == "22":
         previous = kinds.RIVER[Severity(int(switched[1])) if switched else Severity.WARNING]

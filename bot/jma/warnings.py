@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
 
-from bot.jma import areas, kinds, xml
+from bot.jma import areas, kinds, snapshots, xml
 from bot.jma.charts import ChartType
 from bot.jma.details import read_details
 from bot.jma.kinds import Hazard, Kind
@@ -51,12 +51,15 @@ def read(root: Element, source: Source) -> Report:
                 reading.add_town(item)
     if not reading.areas:
         raise UnreadableError(f"it lists no municipality under Body/Warning[@type={TOWN_LAYER}]")
+    clear_as_of: dict[str, Source] = {}
+    if source.snapshot:
+        source, clear_as_of = snapshots.date_the_quiet(source, reading.areas, reading.quiet, reading.alerts)
     return Report(
         source,
         tuple(reading.alerts),
         tuple(reading.areas),
         HAZARDS[source.telegram],
-        reading.clear_as_of(),
+        clear_as_of,
         _LazyDetails(reading.elements),
         read_charts(root, source, ChartType.TIMELINE) if source.telegram == "VPWW54" else (),
         frozenset(reading.unknown.union(f"area {code}" for code in reading.areas - areas.places().keys())),
@@ -132,16 +135,6 @@ class _Reading:
         if code == "00" or name == LIFTED or not (code or name):
             return None
         return kinds.weather_kind(code, name, self.default_hazard)
-
-    def clear_as_of(self) -> dict[str, datetime]:
-        if not self.source.snapshot:
-            return {}
-        # A hazard that is absent beside others has no time of its own. The snapshot's time would be too late, as
-        # it lags; the newest thing in it is the latest moment that it can vouch for.
-        times = [*self.quiet.values(), *(alert.as_of for alert in self.alerts if alert.as_of)]
-        if not times:
-            raise UnreadableError("the snapshot gives no Kind a time, so it cannot be merged safely")
-        return dict.fromkeys(self.areas, max(times)) | self.quiet
 
 
 def _name_and_code(parent: Element) -> tuple[str, str]:

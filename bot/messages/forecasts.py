@@ -10,6 +10,8 @@ from bot.jma import areas
 from bot.jma.areas import Level
 from bot.jma.charts import Chart, ChartType, Period, Row, Table
 from bot.jma.kinds import Hazard, Severity
+from bot.jma.outlooks import RAIN_AND_LANDSLIDES
+from bot.jma.report import Alert
 from bot.messages.where import area_name
 from bot.messages.words import COLOURS, MARKS, Words
 
@@ -60,7 +62,7 @@ def timeline(
         return None
     periods = [table.periods[i] for i in shown]
     active = {row.hazard for row in table.rows if any(row.grades[i] for i in shown if row.grades)}
-    wanted = active if hazards is None else {related for hazard in hazards for related in _related(hazard)}
+    wanted = active if hazards is None else hazards
     lines = tuple(
         _timeline_line(_cut(row, shown), periods, words)
         for row in table.rows
@@ -72,8 +74,11 @@ def timeline(
     return Grid(name, chart.issued_at, columns, lines, span) if lines else None
 
 
-def _related(hazard: Hazard) -> tuple[Hazard, ...]:
-    return (Hazard.WIND,) if hazard is Hazard.SNOWSTORM else (hazard,)
+def hazards_behind(alert: Alert) -> set[Hazard]:
+    """The rows of a timeline that bear on a warning. Before May 2026, rain warnings covered landslides too."""
+    landslide = any(condition.startswith("土砂災害") for condition in alert.conditions)
+    hazard = Hazard.WIND if alert.kind.hazard is Hazard.SNOWSTORM else alert.kind.hazard
+    return {hazard, Hazard.LANDSLIDE} if landslide else {hazard}
 
 
 def _cut(row: Row, shown: list[int]) -> Row:
@@ -95,15 +100,15 @@ def _timeline_line(row: Row, periods: list[Period], words: Words) -> Line:
     return Line(label, cells, "".join(MARKS[grade] for grade in row.grades), summary)
 
 
-def expected_until(chart: Chart, hazard: Hazard, severity: Severity, now: datetime) -> tuple[datetime, bool] | None:
-    """When the forecast last has the hazard at this severity, and whether the forecast itself ends there."""
+def expected_until(chart: Chart, alert: Alert, now: datetime) -> tuple[datetime, bool] | None:
+    """When the forecast last has the hazard at the alert's severity, and whether the forecast itself ends there."""
     ends = [
         (period.end, period is table.periods[-1])
         for table in chart.tables
         for row in table.rows
-        if row.hazard in _related(hazard) and row.grades
+        if row.hazard in hazards_behind(alert) and row.grades
         for period, grade in zip(table.periods, row.grades, strict=True)
-        if grade >= severity and period.end > now
+        if grade >= alert.kind.severity and period.end > now
     ]
     return max(ends, default=None)
 
@@ -160,6 +165,8 @@ def _ranks(chart: Chart, now: datetime) -> dict[Hazard, dict[date, int]]:
     for table in chart.tables:
         for row in (row for row in table.rows if row.grades and row.hazard):
             days = ranks.setdefault(row.hazard or Hazard.OTHER, {})
+            if row.label == RAIN_AND_LANDSLIDES:
+                ranks[Hazard.LANDSLIDE] = days
             for period, grade in zip(table.periods, row.grades, strict=True):
                 for moment in (period.start, period.end - timedelta(seconds=1)) if period.end > now else ():
                     day = moment.astimezone(JST).date()

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 from bot.jma import areas
 from bot.jma.charts import ChartType
@@ -13,9 +13,10 @@ from bot.messages import where
 from bot.messages.forecasts import Charts, expected_until
 from bot.messages.words import COLOURS, MARKS, Words
 from bot.rules.sites import Site
-from bot.state.changes import Change, ChangeType, urgency
+from bot.state.changes import OVERFLOWING, Change, ChangeType, outlook_days, urgency
 
 _DETAILED_AREAS = 3
+_HAZARD_ORDER = {hazard: position for position, hazard in enumerate(Hazard)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,8 +85,10 @@ class Grouper:
         members: dict[object, list[Change]] = defaultdict(list)
         for change in changes:
             members[_likeness(change), in_order_of_time and change.source.issued_at].append(change)
-        order = (lambda c: c.source.sent_at.timestamp()) if in_order_of_time else (lambda c: -_weight(c))
-        return [self._group(alike) for alike in sorted(members.values(), key=lambda alike: order(alike[0]))]
+        ordered = sorted(members.values(), key=lambda alike: (-_weight(alike[0]), _HAZARD_ORDER[alike[0].hazard]))
+        if in_order_of_time:
+            ordered.sort(key=lambda alike: alike[0].source.sent_at)
+        return [self._group(alike) for alike in ordered]
 
     def _group(self, changes: list[Change]) -> Group:
         first, alert, words = changes[0], changes[0].alert, self.words
@@ -127,7 +130,10 @@ class Grouper:
         kind = words.kind(alert.kind) + (words["sighted"] if alert.sighted and change.after else "")
         if alert.outlook_for:
             key = "outlook" if change.after else "outlook_gone"
-            return words.say(key, hazard=words.hazard(alert.outlook_for), kind=kind)
+            days = [f"{words.day(day)}［{words['高' if high else '中']}］" for day, high in _days(change)]
+            return words.say(key, hazard=words.hazard(alert.outlook_for), days=" ".join(days))
+        if _overflowing(change) and OVERFLOWING not in kind:
+            kind += words["overflowing"]
         if change.source.family is Family.RIVER:
             kind = f"{alert.subject} {kind}"
         if change.type is ChangeType.CONTINUED and change.first_seen:
@@ -170,7 +176,7 @@ class Grouper:
         if alert is None or changes[0].source.family is not Family.WARNING or len(changes) > where.NAMED_ONE_BY_ONE:
             return None, ""
         charts = [self.charts(ChartType.TIMELINE, change.alert.area_code) for change in changes]
-        ends = [expected_until(chart, alert.kind.hazard, alert.kind.severity, self.now) for chart in charts if chart]
+        ends = [expected_until(chart, c.alert, self.now) for chart, c in zip(charts, changes, strict=True) if chart]
         if not (all(charts) and all(ends)):
             return None, ""  # A timeline from before the warning may not foresee it at all.
         until, open_ended = max(filter(None, ends))
@@ -188,18 +194,29 @@ def _likeness(change: Change) -> object:
         alert.kind.name,
         change.before and change.after and change.before.kind.severity,
         alert.sighted,
-        alert.outlook_for,
+        alert.outlook_for and (alert.outlook_for, *_days(change)),
+        _overflowing(change),
         alert.topic if source.family is Family.RIVER else source.special_only and change.after is None,
         source.valid_until if change.hazard is Hazard.TORNADO else None,
     )
+
+
+def _days(change: Change) -> list[tuple[date, bool]]:
+    return sorted(outlook_days([change.after]).items())
+
+
+def _overflowing(change: Change) -> bool:
+    return change.after is not None and OVERFLOWING in change.after.conditions
 
 
 def _weight(change: Change) -> float:
     """Warnings in force lead, then the end of a warning, then advisories, and last their ends and the outlooks."""
     if change.hazard is Hazard.OUTLOOK:
         return 0.5 * (change.alert.kind.key == "high")
-    now = urgency(change.after) if change.after else 0
+    now: float = urgency(change.after) if change.after else 0
     worsening = change.type in (ChangeType.ISSUED, ChangeType.RAISED)
+    if worsening and change.hazard is Hazard.TORNADO:
+        now = max(now, 2.8)  # It must not hide behind a lifting, which reads as the all-clear.
     was_warning = change.urgency >= Severity.WARNING
     return max(now + 0.1 * worsening, (2.2 + 0.1 * change.urgency) if was_warning else 1)
 

@@ -1,5 +1,6 @@
 """Where templates are found, and one sandbox for each format."""
 
+import re
 import traceback
 from datetime import datetime
 from enum import StrEnum
@@ -12,11 +13,11 @@ from markupsafe import Markup
 
 from bot import limits
 from bot.clock import JST
-from bot.documents.problems import Problem, ProblemsError
+from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.documents.reading import read_text
 from bot.messages import slack
 from bot.messages.sandbox import Sandbox
-from bot.text import printable
+from bot.text import fold, printable
 
 _PACKAGE = Path(__file__).parent.parent
 BUILT_IN = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
@@ -48,9 +49,17 @@ class Templates:
             except ProblemsError as error:
                 self.problems += error.problems
                 continue
+            if wide := re.search("[{｛][｛％]|｛[{%]", source):
+                line = source.count("\n", 0, wide.start()) + 1
+                self.problems.append(
+                    Problem(path, line, "full-width braces go out as they are. Write {{ }} in half width.")
+                )
             if source != self._sources.get(name):
                 self.paths[name], self._sources[name] = path, source
                 self.own.add(name)
+        for path in folder.rglob("*") if folder else ():
+            if re.search(r"\.j2\.txt$|^default\.j2$", path.name, re.IGNORECASE):
+                self.problems.append(Problem(path, None, "not used. Name it like default.txt.j2.", Gravity.WARNING))
         self._sandboxes = {format_: self._sandbox(format_) for format_ in Format}
 
     def _sandbox(self, format_: Format) -> Sandbox:
@@ -65,7 +74,7 @@ class Templates:
 
     def _load(self, name: str) -> tuple[str, str, None] | None:
         # The name doubles as the file name, by which a traceback shows the line that failed.
-        return (self._sources[name], name, None) if name in self._sources else None
+        return (self._sources[file], file, None) if (file := fold(name)) in self._sources else None
 
     @property
     def names(self) -> list[str]:
@@ -108,7 +117,7 @@ class Templates:
 
 def _files(folder: Path) -> dict[str, Path]:
     found = (path for path in sorted(folder.rglob("*")) if path.suffix.lower() == ".j2" and path.name[0] != ".")
-    return {path.relative_to(folder).as_posix().lower(): path for path in found}
+    return {fold(path.relative_to(folder).as_posix()): path for path in found}
 
 
 def _as_text(value: Any) -> Any:

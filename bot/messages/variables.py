@@ -19,7 +19,7 @@ from bot.text import one_line
 
 JMA_SITE = "https://www.jma.go.jp/bosai/"
 
-# A message names every area, but draws charts and quotes headlines only for the first few.
+# A message names every area, but draws charts only for the first few. Only news quotes every headline.
 _CHARTS = 3
 _SOURCES = 6
 _WITHOUT_WEATHER = (Purpose.BLIND, Purpose.TROUBLE, Purpose.RECOVERY, Purpose.TEST)
@@ -43,7 +43,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     groups = grouper.groups(latest.values())
     in_force = None if notice.in_force is None else grouper.groups(notice.in_force)
     subjects = sorted([*latest.values(), *(notice.in_force or ())], key=lambda change: -change.urgency)
-    sources = _sources(subjects, words)
+    sources = _sources(subjects, words)[: None if notice.purpose is Purpose.NEWS else _SOURCES]
     return {
         "title": one_line(_title(notice, groups, in_force, words)),
         "lead": _lead(notice, now, words),
@@ -142,14 +142,14 @@ def _sources(changes: Sequence[Change], words: Words) -> list[SourceView]:
             s.telegram, s.title, s.office, s.issued_at, s.headline,
             words.say("issued_by", office=s.office, time=words.time(s.issued_at)),
         )
-        for s in list(newest.values())[:_SOURCES]
+        for s in newest.values()
     ]  # fmt: skip
 
 
 def _timelines(changes: Sequence[Change], charts: Charts, now: datetime, words: Words) -> list[Grid]:
     hazards: dict[str, set[Hazard]] = {}
     for change in (c for c in changes if c.after and c.source.family is Family.WARNING):
-        hazards.setdefault(change.alert.area_code, set()).add(change.hazard)
+        hazards.setdefault(change.alert.area_code, set()).update(forecasts.hazards_behind(change.alert))
     found = ((charts(ChartType.TIMELINE, code), hazards[code]) for code in list(hazards)[:_CHARTS])
     return [grid for chart, wanted in found if chart and (grid := forecasts.timeline(chart, wanted, now, words))]
 

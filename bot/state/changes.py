@@ -85,6 +85,8 @@ def classify(before: Alert | None, after: Alert | None, sibling: Alert | None = 
         return ChangeType.ISSUED
     if after.kind.severity != before.kind.severity:
         return ChangeType.RAISED if after.kind.severity > before.kind.severity else ChangeType.LOWERED
+    if after.kind.key != before.kind.key:
+        return ChangeType.ISSUED  # A correction has put another kind in its place.
     worse = (
         after.sighted > before.sighted
         or after.sighted_here > before.sighted_here

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import cache
 
 from bot.jma import kinds, outlooks
 from bot.jma.areas import office_of
@@ -70,18 +71,16 @@ def _end_legacy(state: State, marker: SheetKey, source: Source) -> Edits:
 
 def _area_claims(state: State, report: Report) -> Claims:
     source = report.source
-    dated: dict[datetime | None, Source] = {None: source}
-    for time in {*report.clear_as_of.values(), *(alert.as_of for alert in report.alerts if source.snapshot)} - {None}:
-        dated[time] = replace(source, issued_at=time or source.issued_at)
-    clear = {time: Slot(origin, None) for time, origin in dated.items()}
+    dated = cache(lambda time: replace(source, issued_at=time))
+    clear = {id(origin): Slot(origin, None) for origin in (source, *report.clear_as_of.values())}
 
     by_office: dict[str, dict[str, Slot]] = defaultdict(dict)
     for area in report.areas:
-        by_office[office_of(area)][area] = clear[report.clear_as_of.get(area)]
+        by_office[office_of(area)][area] = clear[id(report.clear_as_of.get(area, source))]
     claims: Claims = defaultdict(dict)
     for office, quiet in by_office.items():
         stored = (key.topic for key in state.of_office(office) if key.topic.partition(":")[0] in report.topics)
-        for topic in {*report.topics, *stored}:
+        for topic in dict.fromkeys((*report.topics, *stored)):
             key = SheetKey(office, source.mode, topic)
             # A special warning notice ends only what such a notice began; it knows nothing of what remains.
             claims[key] = _special_notices(state.sheet(key), source) if source.special_only else dict(quiet)
@@ -89,7 +88,11 @@ def _area_claims(state: State, report: Report) -> Claims:
     # Where two kinds share a topic, the worse one that is in force is written last.
     for alert in sorted(report.alerts, key=lambda alert: (alert.in_force, alert.kind.severity)):
         if source.info_type != CANCELLATION:
-            origin = dated[(alert.as_of or report.clear_as_of.get(alert.area_code)) if source.snapshot else None]
+            origin = (
+                dated(alert.as_of)
+                if source.snapshot and alert.as_of
+                else report.clear_as_of.get(alert.area_code, source)
+            )
             claims[SheetKey(office_of(alert.area_code), source.mode, alert.topic)][alert.area_code] = Slot(
                 origin, alert
             )
@@ -159,7 +162,9 @@ def _first_change(alert: Alert, source: Source, sibling: Alert | None) -> Change
     if alert.outlook_for:  # They have neither, but the other range may have told of the same days.
         return Change(classify(None, alert, sibling), None, alert, source, sibling=sibling)
     if not alert.in_force:
-        return None if source.snapshot else Change(ChangeType.LIFTED, alert, None, source, first_seen=True)
+        # A river's lifting has a code of its own, which is not that of what was lifted.
+        lifted = alert._replace(kind=alert.previous) if alert.previous and source.family is Family.RIVER else alert
+        return None if source.snapshot else Change(ChangeType.LIFTED, lifted, None, source, first_seen=True)
     if alert.status == CONTINUED or (source.snapshot and alert.status != ISSUED):
         return Change(ChangeType.CONTINUED, alert, alert, source, first_seen=True)
     previous = alert.previous

@@ -2,7 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from bot.jma.report import Source
+from bot.jma.report import CORRECTION, Source
+from bot.jma.telegrams import is_legacy
 
 # One announcement comes in several formats. The one that says most wins.
 _RICHNESS = {"VPWW54": 3, "VPWW53": 2, "VPHW51": 2, "VXWW50": 2, "VPNO50": 1, "VPHW50": 1}
@@ -12,9 +13,9 @@ SNAPSHOT_LAG = timedelta(minutes=15)  # 12 minutes have been seen
 
 def supersedes(new: Source, old: Source) -> bool:
     if new.snapshot and old.snapshot:
-        return (new.issued_at, new.sent_at, new.checksum) > (old.issued_at, old.sent_at, old.checksum)
+        return _between_snapshots(new, old)
     if new.snapshot or old.snapshot:
-        return _against_snapshot(new) > _against_snapshot(old)
+        return _snapshot_wins(new, old) if new.snapshot else not _snapshot_wins(old, new)
     if new.issued_at == old.issued_at and _richness(new) != _richness(old):
         return _richness(new) > _richness(old)
     return rank(new) > rank(old)
@@ -24,18 +25,33 @@ def rank(source: Source) -> tuple[datetime, int, bool, int]:
     return source.sent_at, _richness(source), source.headline.startswith("【目撃情報あり】"), source.checksum
 
 
-def reading_order(source: Source) -> tuple[datetime, bool, int, int]:
-    """Oldest first; of one time, the best format first, so that its copies find nothing to add."""
+def reading_order(source: Source) -> tuple[bool, datetime, bool, int, int]:
+    """Oldest first, but legacy copies and poorer formats after their originals, so that they find nothing to add."""
     sent_at, richness, sighted, checksum = rank(source)
-    return sent_at, source.snapshot, -richness * 2 - sighted, -checksum
+    return is_legacy(source), sent_at, source.snapshot, -richness * 2 - sighted, -checksum
 
 
 def _richness(source: Source) -> int:
     return _RICHNESS.get(source.telegram, 0)
 
 
-def _against_snapshot(source: Source) -> tuple[datetime, int]:
+def _snapshot_wins(snapshot: Source, telegram: Source) -> bool:
+    # A correction may keep the time of what it corrects.
+    told_at = max(telegram.issued_at, telegram.sent_at) if telegram.info_type == CORRECTION else telegram.issued_at
+    ours, theirs = snapshot.issued_at.replace(second=0), told_at.replace(second=0)
     # A snapshot dates each kind to the minute only, and two telegrams can share a minute. It wins that tie
     # only once it is too late for it to be lagging behind either.
-    settled = source.sent_at - source.issued_at >= SNAPSHOT_LAG
-    return source.issued_at.replace(second=0), (2 if settled else 0) if source.snapshot else 1
+    return ours > theirs or (ours == theirs and snapshot.sent_at - telegram.sent_at >= SNAPSHOT_LAG)
+
+
+def _between_snapshots(new: Source, old: Source) -> bool:
+    if _corrects_estimate(new, old) or _corrects_estimate(old, new):
+        return old.inferred
+    return (new.issued_at, new.sent_at, new.checksum) > (old.issued_at, old.sent_at, old.checksum)
+
+
+def _corrects_estimate(later: Source, earlier: Source) -> bool:
+    """What a fresher snapshot states outranks what we inferred from an earlier one, whatever date we gave that."""
+    if not (earlier.inferred and not later.inferred and later.knows_until and earlier.knows_until):
+        return False
+    return later.sent_at > earlier.sent_at and later.knows_until >= earlier.knows_until

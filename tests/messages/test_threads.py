@@ -49,6 +49,12 @@ def test_with_spread_a_kind_that_comes_back_is_loud_again(bot):
     assert placements(bot) == "top thread top"
 
 
+def test_with_spread_another_river_is_still_loud(bot):
+    bot.team(spread="thread", rules=[{"name": "all"}])
+    bot.receive(*(builders.river(bot.now, section, "51") for section in ("130005000100", "830304000100")))
+    assert placements(bot) == "top top"
+
+
 def test_threads_can_be_turned_off(bot):
     bot.team(threads=False, notify=LOUD, rules=[{"name": "all"}])
     bot.receive(rain(千代田区="03"), rain(千代田区="10"), rain(千代田区=""))

@@ -43,6 +43,26 @@ def test_a_new_warning_leads_over_the_end_of_a_worse_one(bot):
     assert [line[0] for line in bot.text.splitlines()[1:] if line[:1] in ("🟥", "🟨", "⬜")] == ["🟥", "⬜", "🟨"]
 
 
+def test_a_new_tornado_advisory_does_not_hide_behind_a_lifting(bot):
+    bot.follow()
+    bot.receive(rain(千代田区="03"), [rain(千代田区=""), tornado("千代田区")])
+    assert bot.text.startswith("🟨 竜巻注意情報 発表")
+
+
+def test_news_quotes_every_headline(bot):
+    bot.follow()
+    towns = [min(office.towns) for office in areas.at_level(areas.Level.OFFICE)[:8]]
+    bot.receive([builders.warning("VPWW55", NOON, {code: ["33"]}, headline=f"見出し{code}") for code in towns])
+    assert all(f"見出し{code}" in bot.text for code in towns)
+
+
+def test_the_far_outlooks_rain_stands_for_landslides_too(bot):
+    bot.follow(areas="千代田区", hazards="outlook")
+    near = builders.outlook("VPFD61", NOON, "130010", 0, {"大雨": "-", "土砂災害": "-"})
+    bot.receive([near, builders.outlook("VPFW60", NOON, "130010", 1, {"雨": "高"})])
+    assert "土砂災害：1日(水) － / 2日(木) 高" in bot.text
+
+
 def test_a_name_that_two_towns_share_gets_its_prefecture(bot):
     bot.follow()
     bot.receive(rain(東京都府中市="03"))

@@ -190,6 +190,12 @@ def test_bulletins_go_only_where_asked_for_and_each_event_is_its_own(bot, match,
     assert bot.changes == ["issued"] * count
 
 
+def test_a_bulletin_corrected_to_another_kind_is_told(bot):
+    bot.follow(areas="千代田区", hazards="bulletin")
+    bot.receive(bulletin("A_1"), bulletin("A_1", "記録雨"))
+    assert bot.messages[1].subject == "🟪 記録的短時間大雨 発表：千代田区"
+
+
 def test_the_legacy_record_rain_bulletin_adds_nothing(bot):
     bot.follow(areas="千代田区", hazards="bulletin")
     bot.receive(bulletin("KA_1", "記録雨"), lambda at: replace(bulletin("A_1")(at), code="VPOA50"))

@@ -85,6 +85,23 @@ def test_what_passes_can_be_chosen(bot, unless, count):
     assert len(bot.messages) == count
 
 
+def test_a_warning_that_ends_and_returns_in_the_night_does_not_leave_the_board_at_all_clear(bot):
+    bot.team(**NIGHT)
+    bot.receive(rain(千代田区="03"))
+    bot.wait(hours=11)
+    bot.receive(rain(千代田区=""), rain(千代田区="03"))
+    bot.wait(hours=8)
+    assert bot.letters[-1].subject == "【最新の状況】🟥 レベル３大雨警報 発表中：千代田区"
+
+
+def test_an_emergency_held_by_inactive_hours_does_not_wait_for_quiet_hours_to_end_too(bot):
+    bot.team(rules=[{"active": "13:00-18:00", "quiet_hours": "12:00-15:00"}])
+    bot.receive(rain(千代田区="33"), wind(千代田区="05"))
+    for _ in range(3):
+        bot.wait(hours=1)
+    assert bot.story == [[("issued", None, "33")], [("issued", None, "05")]]
+
+
 def test_an_inactive_rule_hears_what_is_in_force_when_it_becomes_active(bot):
     bot.team(rules=[{"active": {"days": "weekdays", "hours": "08:00-18:00", "except_days": "2026-07-01"}}])
     bot.receive(rain(千代田区="33"))
