@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from datetime import date
 from importlib.util import find_spec
+from pathlib import Path
 
 from bot.config import Config, is_loopback
 from bot.delivery.apprise import INSTALL
@@ -42,10 +44,13 @@ class Installation:
             raise ProblemsError(*broken)
         return self
 
-    def all_problems(self) -> list[Problem]:
+    def all_problems(self, today: date) -> list[Problem]:
         found = [*self.problems, *config_problems(self.config), *template_problems(self.config, self.renderer())]
         for team in self.drafts:
-            found += [*team_problems(self.config, team, self.templates), *lint(team, self.config.file.feed.legacy)]
+            found += [
+                *team_problems(self.config, team, self.templates),
+                *lint(team, self.config.file.feed.legacy, today),
+            ]
         found += (
             self.config.problem(at, f"${{{name}}} is not set here. `keiho run` will need it.", Gravity.NOTE)
             for at, name in self.config.unset.items()
@@ -56,7 +61,12 @@ class Installation:
 def load(config: Config) -> Installation:
     templates = Templates(config.templates)
     if config.rules is None:
-        return Installation(config, [default_team()], [], templates, [])
+        overlooked = [
+            path for path in (Path("config.yaml.txt"), Path("rules")) if config.path is None and path.exists()
+        ]
+        message = "not read, because there is no config.yaml here. Rename it, give --config, or run `keiho init`."
+        unread = [Problem(path, None, message, Gravity.WARNING) for path in overlooked[:1]]
+        return Installation(config, [default_team()], [], templates, unread)
     paths, problems = team_files(config.rules, config.path)
     loaded = [load_team(path) for path in paths]
     refuse_namesakes(loaded)

@@ -36,8 +36,16 @@ def _split(text: str) -> list[str]:
 
 
 def parse_places(text: str) -> list[Place]:
-    found = [places.resolve(name) for name in _split(text)]
+    found = [place for part in re.split("[,、，]", text) if part.strip() for place in _places_in(part)]
     return [] if None in found else list(filter(None, found))
+
+
+def _places_in(text: str) -> list[Place | None]:
+    """大阪府 大阪市 is one place, and 千代田区 横浜市 two."""
+    try:
+        return [places.resolve(text)]
+    except ValueError:
+        return [places.resolve(name) for name in text.split()]
 
 
 def parse_severity(text: str) -> Severity:
@@ -56,6 +64,8 @@ def parse_destinations(text: str) -> list[Destination]:
             )
         if word.startswith("email:") or "@" in fold(word):
             return Destination(Channel.EMAIL, mail_address(word.removeprefix("email:")))
+        if not fold(word).startswith(("slack:", "#")):
+            raise ValueError("Write a channel like #bosai, a mail address, or the word webhook or console.")
         return Destination(Channel.SLACK, slack_channel(word.removeprefix("slack:")))
 
     return [one(word) for word in _split(text) or ["console"]]

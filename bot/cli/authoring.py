@@ -79,12 +79,13 @@ def _ask(question: str, default: str, parse: Callable[[str], T]) -> T:
 @click.option("--strict", is_flag=True, help="Exit 1 on warnings too.")
 def check(config_path: Path | None, strict: bool) -> None:
     """Check the config, rules and templates, offline."""
+    from bot.clock import system_clock
     from bot.config import ConfigError
     from bot.documents.problems import Gravity
 
     try:
         loaded = load(config_path)
-        problems, teams = loaded.all_problems(), loaded.teams
+        problems, teams = loaded.all_problems(system_clock().date()), loaded.teams
         if loaded.config.rules is None:
             complain("No config names any rules, so Keiho would watch all Japan and print to the console.")
     except ConfigError as error:

@@ -1,4 +1,4 @@
-"""keiho status, history, explain, mute, retry, send-test."""
+"""keiho status, history, explain, mute, retry, discard, send-test."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ from bot.cli.shared import (
 if TYPE_CHECKING:
     from bot.installation import Installation
     from bot.rules.teams import Team
+
+_NO_SUCH_MESSAGE = "No undelivered message has such an id. `keiho history --undelivered` lists them."
 
 
 @click.command()
@@ -215,8 +217,24 @@ def retry(config_path: Path | None, ids: tuple[str, ...]) -> None:
         messages = outbox.retry(connection, ids, system_clock())
         telegrams = 0 if ids else entries.retry(connection, system_clock())
     if ids and not messages:
-        raise click.ClickException("No undelivered message has such an id. `keiho history --undelivered` lists them.")
+        raise click.ClickException(_NO_SUCH_MESSAGE)
     say(f"Queued {messages} messages and {telegrams} telegrams for the running bot.")
+
+
+@click.command()
+@config_option
+@click.argument("ids", nargs=-1, required=True)
+def discard(config_path: Path | None, ids: tuple[str, ...]) -> None:
+    """Give up on undelivered messages. They stay in the history."""
+    from bot.clock import system_clock
+    from bot.config import load_config
+    from bot.store import outbox
+
+    with visit(load_config(config_path), write=True) as connection:
+        count = outbox.discard(connection, [id_ or "none" for id_ in ids], system_clock())
+    if not count:
+        raise click.ClickException(_NO_SUCH_MESSAGE)
+    say(f"Discarded {count} messages.")
 
 
 @click.command("send-test")
@@ -253,4 +271,4 @@ def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
     raise SystemExit(bool(failures))
 
 
-COMMANDS = (status, history, explain, mute, retry, send_test)
+COMMANDS = (status, history, explain, mute, retry, discard, send_test)

@@ -26,6 +26,7 @@ def run(config_path: Path | None, once: bool) -> None:
     logs.configure(config.file.log.level, config.file.log.format)
     bot = Bot(config)
     if once:
+        bot.database.speaks_every_second = False
         try:
             bot.open()
             if not bot.database.leading:

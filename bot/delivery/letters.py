@@ -63,7 +63,9 @@ class Letter:
 
     def at_delivery(self, now: datetime) -> "Letter":
         """A late letter says so, or its reader would take it for the present."""
-        if not self.news_at or (now - self.created_at < LATE_IN_OUTBOX and now - self.news_at < LATE_SINCE_ISSUE):
+        if not self.news_at or now < min(
+            max(self.created_at, self.news_at) + LATE_IN_OUTBOX, self.news_at + LATE_SINCE_ISSUE
+        ):
             return self
         words = WORDS[self.language]
         tag, notice = words["late_tag"], words.say("late", time=words.time(self.news_at))

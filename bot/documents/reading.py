@@ -30,6 +30,8 @@ _HINTS = (
     (re.compile(r"[:\[,-] +@"), 'Put quotes around a value that starts with @, as in "@channel".'),
     (re.compile(r"[\[{].*\$\{"), 'Inside brackets, put quotes around "${NAME}".'),
     (re.compile(r"[\[{][^\]}]*#"), 'YAML reads # as a comment. Put quotes around a channel, as in "#bosai".'),
+    (re.compile(r'" *[、,，] *"'), 'Put brackets and plain commas around several, as in ["#one", "#two"].'),
+    (re.compile("^```"), "Remove the ``` lines, which came along with the copied text."),
     (re.compile(r'"[A-Za-z]:\\'), "Write a Windows path in single quotes, or with forward slashes."),
 )
 
@@ -148,6 +150,9 @@ class _Flattener:
             return self.mapping(node, location, merges)
         if isinstance(node, yaml.SequenceNode):
             return [self.plain(item, (*location, index), merges) for index, item in enumerate(node.value)]
+        line = self.document.lines[min(node.end_mark.line, len(self.document.lines) - 1)]
+        if node.value.endswith((",", "、")) and re.match(r" +#\S", line[node.end_mark.column :]):
+            self.document.report(location, 'YAML reads the rest of this line as a comment. Write ["#one", "#two"].')
         is_null = not getattr(node, "style", None) and node.value in ("", "~", "null")
         return None if is_null else node.value
 

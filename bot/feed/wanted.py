@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from hashlib import sha256
 
 from bot.feed.atom import Entry
@@ -28,7 +29,7 @@ class Interest:
     hazards: frozenset[tuple[Hazard, str | None]]  # each with a prefecture, or None for all Japan
     formats: str
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         return sha256(repr((sorted(map(repr, self.hazards)), self.formats)).encode()).hexdigest()[:16]
 

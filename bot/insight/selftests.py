@@ -46,9 +46,14 @@ def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
         now = (test.at or DEFAULT_TIME) - timedelta(seconds=len(test.given) - 1 - index)
         if given.telegrams:
             polls = _from_files([team.path.parent / name.replace("\\", "/") for name in given.telegrams])
-            steps = [rehearsal.poll(poll, poll[0].source.sent_at) for poll in polls]
+            steps = [rehearsal.poll(poll, now if test.at else poll[0].source.sent_at) for poll in polls]
         else:
-            steps = [rehearsal.poll(list(_made_up(given, now)), now)]
+            polls = [[report for report in _made_up(given, now) if report.alerts]]
+            steps = [rehearsal.poll(polls[0], now)]
+        if not any(polls):
+            raise ValueError(
+                "this `given` comes to no telegram, so the test would prove nothing. Check its areas or files."
+            )
     told = {str(letter.destination) for step in steps for letter in step.letters if letter.purpose != "board"}
     expected = {str(target.destination) for entry in test.expect for target in entry.targets()}
     if told == expected:

@@ -94,7 +94,7 @@ class Status:
 def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, interval: float) -> Status:
     state, ledger = memory.load_state(connection), memory.load_ledger(connection)
     condition, muted, counts = (
-        health.assess(ledger, now, interval),
+        health.assess(connection, ledger, now, interval),
         memory.muted(connection, now),
         outbox.counts(connection),
     )

@@ -80,9 +80,12 @@ def attach(step: Step, letter: Letter) -> None:
 
 
 def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
+    pressed = [request for id_ in ids if (request := step.ledger.get(REQUESTS, id_))]
     posts: dict[str, Letter] = {}
-    for id_ in ids:
-        if (request := step.ledger.get(REQUESTS, id_)) and not request.by:
+    for id_ in dict.fromkeys([*ids, *step.ledger.keys(DEADLINES)]):
+        request = step.ledger.get(REQUESTS, id_)
+        # Someone is looking, so the rule's earlier messages need no press of their own.
+        if request and not request.by and any(_covers(later, request) for later in pressed):
             step.ledger.put(REQUESTS, id_, replace(request, by=member, at=step.now))
             step.ledger.remove(DEADLINES, id_)
             posts |= request.posts
@@ -90,6 +93,10 @@ def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
         button = _button(step, letter.acknowledgements, letter.language)
         edit = replace(letter, id=uuid4().hex, purpose=Purpose.BOARD, created_at=step.now, news_at=None)
         step.letters.append(replace(edit, placement=Placement.EDIT, parent=post, button=button))
+
+
+def _covers(later: Request, earlier: Request) -> bool:
+    return (later.team, later.rule) == (earlier.team, earlier.rule) and earlier.asked_at <= later.asked_at
 
 
 def escalate(step: Step) -> None:

@@ -16,7 +16,7 @@ FOLD_AFTER = timedelta(minutes=5)
 FOLD_COUNT = 10
 
 
-def fold(step: Step, waiting: Sequence[tuple[Letter, Sequence[Change]]]) -> None:
+def fold(step: Step, waiting: Sequence[tuple[Letter, Sequence[Change]]], *, stale: bool) -> None:
     """Replace one team's waiting letters to one destination, oldest first, by a single one."""
     letters = [letter for letter, _ in waiting]
     first = letters[0]
@@ -32,10 +32,11 @@ def fold(step: Step, waiting: Sequence[tuple[Letter, Sequence[Change]]]) -> None
         tuple(in_force(team.rules_for(first.destination), step.state)),
         tuple(dict.fromkeys(rule for letter in letters for rule in letter.rules)),
         tuple(dict.fromkeys(mention for letter in letters for mention in letter.mentions)),
+        stale=stale,
         since=first.created_at,
     )
     ids = tuple(dict.fromkeys(id_ for letter in letters for id_ in letter.acknowledgements))
-    folded = step.send(notice, created_at=first.created_at, news_at=None, **acknowledgements.fields(step, notice, ids))
+    folded = step.send(notice, created_at=first.created_at, **acknowledgements.fields(step, notice, ids))
     acknowledgements.attach(step, folded)
     step.folded += [letter.id for letter in letters]
 

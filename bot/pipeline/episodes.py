@@ -7,8 +7,9 @@ from typing import Any
 
 from bot.delivery.letters import Letter, Placement
 from bot.jma.kinds import Hazard, Severity
+from bot.jma.report import Alert
 from bot.messages import slack
-from bot.pipeline import acknowledgements
+from bot.pipeline import acknowledgements, holds
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.destinations import Channel, Destination
@@ -63,7 +64,7 @@ def send(step: Step, notice: Notice, hits: Hits, **fields: Any) -> Letter:
     episode = replace(
         episode,
         subject=episode.subject if letter.placement is Placement.THREAD else letter.subject,
-        announced=episode.announced | {alert.kind.key for alert in arrived},
+        announced=episode.announced | set(map(_story, arrived)),
         warned=episode.warned or any(urgency(alert) >= Severity.WARNING for alert in arrived),
         mentioned=episode.mentioned | set(notice.mentions),
     )
@@ -81,7 +82,7 @@ def _placement(step: Step, episode: Episode, notice: Notice, hits: Hits) -> Plac
         for rule, changes in hits.items()
         for change in changes
         if _arrives(rule, change)
-        and not (rule.spread_in_thread and change.alert.kind.key in episode.announced and _merely_spreads(change))
+        and not (rule.spread_in_thread and _story(change.alert) in episode.announced and _merely_spreads(change))
     ]
     loud_from = Severity.DANGER if episode.warned else Severity.WARNING
     # Mentions do not ring in a thread, so a rule that brings a new one is heard once at the top.
@@ -95,6 +96,11 @@ def _placement(step: Step, episode: Episode, notice: Notice, hits: Hits) -> Plac
     remaining = in_force(notice.team.rules_for(notice.destination), step.state)
     ended = not remaining or (any(c.lasting for c in notice.changes) and not any(c.lasting for c in remaining))
     return Placement.BROADCAST if ended else Placement.THREAD
+
+
+def _story(alert: Alert) -> str:
+    """Another river at the same level is not a kind reaching further towns."""
+    return f"{alert.kind.key} {alert.topic}"
 
 
 def _arrives(rule: Rule, change: Change) -> bool:
@@ -140,8 +146,9 @@ def _settle_one(step: Step, team: Team, destination: Destination, present: list[
             board = replace(board, blocks=[*board.blocks[:-1], slack.context("… `/keiho status`"), board.blocks[-1]])
         step.letters.append(board)
         acknowledgements.attach(step, board)
-    if present:
-        announced = episode.announced & {change.alert.kind.key for change in present}
+    # While news is held, the thread stays open: the warning may be back before the team hears of its end.
+    if present or any(holds.is_holding(step, rule) for rule in team.rules_for(destination)):
+        announced = episode.announced & {_story(change.alert) for change in present}
         step.ledger.put(EPISODES, key, replace(episode, shown=shown, announced=announced))
     else:
         step.ledger.remove(EPISODES, key)

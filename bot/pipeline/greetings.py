@@ -7,7 +7,6 @@ from bot.pipeline import news
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.destinations import Destination
-from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Purpose
 from bot.rules.teams import Rule, Team, in_force
 from bot.state.changes import Change
@@ -18,8 +17,9 @@ GREETED: Shelf[list[str]] = Shelf("greeted", list[str])
 
 def _routes(team: Team) -> Iterator[tuple[str, Rule, Destination]]:
     for rule in team.rules:
-        fingerprint = rule.selection.fingerprint
-        yield from ((f"{fingerprint} {destination}", rule, destination) for destination in sorted(rule.destinations))
+        yield from (
+            (f"{rule.fingerprint} {destination}", rule, destination) for destination in sorted(rule.destinations)
+        )
 
 
 def welcome(step: Step, *, vouched: bool) -> None:
@@ -40,11 +40,11 @@ def welcome(step: Step, *, vouched: bool) -> None:
         step.ledger.put(GREETED, team.name, [route for route, _, _ in _routes(team)])
 
 
-def greet_new_rules(step: Step, previous: Rulebook | None) -> None:
+def greet_new_rules(step: Step) -> None:
     for team in step.rulebook.teams.values():
         greeted = set(step.ledger.get(GREETED, team.name) or ())
         routes = list(_routes(team))
-        earlier = previous.teams.get(team.name) if previous else None
+        earlier = step.pipeline.superseded.pop(team.name, None)
         for destination in dict.fromkeys(destination for route, _, destination in routes if route not in greeted):
             here = [(route in greeted, rule) for route, rule, to in routes if to == destination]
             old = [rule for known, rule in here if known] + (earlier.rules_for(destination) if earlier else [])

@@ -1,5 +1,6 @@
 """Quiet hours, inactive hours and mutes: news waits, and what still matters afterwards is sent as one summary."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,17 +19,26 @@ from bot.state.codec import pack_changes, unpack_changes
 class Hold:
     changes: bytes  # for each thing, the first change that was held: its `before` is what the team last knew
     letters: tuple[str, ...]
+    destinations: frozenset[Destination]
 
 
 HOLDS: Shelf[Hold] = Shelf("holds", Hold)
 
 
+def key_of(rule: Rule) -> str:
+    return f"{rule.key}\t{rule.fingerprint}"
+
+
+def is_holding(step: Step, rule: Rule) -> bool:
+    return step.ledger.has(HOLDS, key_of(rule))
+
+
 def sift(step: Step, rule: Rule, changes: Sequence[Change]) -> list[Change]:
     """Return the changes that may go now, and keep the others."""
     muted = rule.team in step.muted
-    hold = step.ledger.get(HOLDS, rule.key)
-    if not (hold or muted or rule.quiet_hours or rule.active):
+    if not (muted or rule.quiet_hours or rule.active or is_holding(step, rule)):
         return list(changes)
+    hold = step.ledger.get(HOLDS, key_of(rule))
     waiting = {change.key: change for change in unpack_changes(hold.changes)} if hold else {}
     # Once the team has been woken for something, the rest of its story in this poll goes along.
     going = {change.key for change in changes if not rule.hold(change.urgency, step.now, muted)}
@@ -37,7 +47,8 @@ def sift(step: Step, rule: Rule, changes: Sequence[Change]) -> list[Change]:
         waiting.setdefault(change.key, change)
     letters = (*(hold.letters if hold else ()), *_record(step, rule, held, muted))
     if letters:
-        step.ledger.put(HOLDS, rule.key, Hold(pack_changes(c for k, c in waiting.items() if k not in going), letters))
+        kept = pack_changes(change for key, change in waiting.items() if key not in going)
+        step.ledger.put(HOLDS, key_of(rule), Hold(kept, letters, rule.destinations))
     return [change for change in changes if change.key in going]
 
 
@@ -53,18 +64,25 @@ def _record(step: Step, rule: Rule, held: list[Change], muted: bool) -> list[str
 
 
 def release(step: Step) -> dict[Rule, list[Change]]:
-    """For each rule whose hold is over, the difference between what its team last knew and the present."""
-    released = {}
-    for key in step.ledger.keys(HOLDS):
-        rule = step.rulebook.rules.get(key)
-        if rule and rule.hold(Severity.ADVISORY, step.now, rule.team in step.muted):
+    """For whatever need wait no longer, the difference between what its team last knew and the present."""
+    released: dict[Rule, list[Change]] = defaultdict(list)
+    for key, hold in step.ledger.items(HOLDS):
+        team = step.rulebook.teams.get(key.partition("\t")[0])
+        rules = team.rules if team else ()
+        muted = team is not None and team.name in step.muted
+        owner = next((rule for rule in rules if key_of(rule) == key), None)
+        if owner and owner.hold(Severity.EMERGENCY, step.now, muted):
             continue
-        if hold := step.ledger.get(HOLDS, key):
+        net = [change for first in unpack_changes(hold.changes) if (change := _until_now(step, first))]
+        if owner and owner.hold(Severity.ADVISORY, step.now, muted):
+            net = [change for change in net if not owner.hold(change.urgency, step.now, muted)]
+        else:
             step.ledger.remove(HOLDS, key)
             step.released += hold.letters
-            net = filter(None, (_until_now(step, first) for first in unpack_changes(hold.changes)))
-            if rule:
-                released[rule] = [c for c in net if rule.selection.concerns(c) and _matters(rule, c)]
+            step.pipeline.unsettled = None
+        # If the rule has been edited meanwhile, those that now send to the same place take over.
+        for rule in [owner] if owner else (rule for rule in rules if rule.destinations & hold.destinations):
+            released[rule] += (c for c in net if rule.selection.concerns(c) and _matters(rule, c))
     return released
 
 

@@ -36,6 +36,9 @@ class Ledger:
         data = self._shelves[shelf.name].get(key)
         return None if data is None else shelf.adapter.validate_json(data)[0]
 
+    def has(self, shelf: Shelf[Any], key: str) -> bool:
+        return key in self._shelves[shelf.name]
+
     def keys(self, shelf: Shelf[Any]) -> list[str]:
         return list(self._shelves[shelf.name])
 

@@ -35,8 +35,10 @@ class Pipeline:
     live: bool = True  # False in a rehearsal, whose messages are never late
     # The issuing areas that have changed since the threads were last brought up to date; None for all.
     unsettled: set[str] | None = None
-    # After a restart, new rules are greeted only once the state is current. This is what they were told meanwhile.
+    # New rules are greeted only once the state is current. Until then: what they have been told as news meanwhile,
+    # and the earlier versions of their teams.
     told_before_greeting: set[str] | None = None
+    superseded: dict[str, Team] = field(default_factory=dict)
 
     def chart(self, type_: ChartType, area_code: str) -> Chart | None:
         return self.ledger.get(CHARTS, f"{type_} {area_code}")

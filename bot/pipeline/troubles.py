@@ -73,6 +73,12 @@ def tell_blind(step: Step, since: datetime) -> None:
         _tell_teams(step, Purpose.BLIND, since)
 
 
+def note_gap(step: Step, last_read: datetime, blind_after: timedelta) -> None:
+    """A process that was down could not say so. It says so when it is back."""
+    if step.now - last_read >= blind_after and step.ledger.get(BLIND_SINCE) is None:
+        step.ledger.put(BLIND_SINCE, "", last_read)
+
+
 def tell_restored(step: Step, *, stale: bool) -> None:
     if since := step.ledger.get(BLIND_SINCE):
         step.ledger.remove(BLIND_SINCE)

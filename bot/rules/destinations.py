@@ -9,7 +9,7 @@ from pydantic import ConfigDict, model_validator
 
 from bot.documents.problems import either
 from bot.documents.validation import Section
-from bot.documents.values import Many, Name, Parsed, half_width
+from bot.documents.values import Flag, Many, Name, Parsed, half_width
 from bot.text import fold
 
 # Dots may stand anywhere in the local part: old Japanese carrier addresses have `a..b@` and `ab.@`.
@@ -54,7 +54,9 @@ def slack_channel(text: str) -> str:
     name = half_width(text)
     if _SLACK_ID.fullmatch(name):
         return name
-    if not re.fullmatch(r"#?[^\s#@<>&|]{1,80}", name):
+    if "://" in name:
+        raise ValueError("a webhook's URL is a secret, and goes in the config under slack.webhooks, not here.")
+    if not re.fullmatch(r"#?[^\s#@<>&|/:]{1,80}", name):
         raise ValueError(f'{text} is not a Slack channel. Write its name, like "#bosai", or its ID, like C0123456789.')
     return "#" + name.removeprefix("#").lower()
 
@@ -87,7 +89,7 @@ class Notify(Section):
 
     model_config = ConfigDict(json_schema_extra=_allow_bare_console)
 
-    console: Annotated[bool, Parsed(bool)] = False
+    console: Flag = False
     slack: Many[Annotated[str, Parsed(slack_channel)]] = ()
     slack_webhook: Many[Name] = ()
     email: Many[Annotated[str, Parsed(mail_address)]] = ()

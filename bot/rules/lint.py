@@ -1,6 +1,7 @@
 """Rules that load, but cannot fire or will miss something."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 
 from bot.documents.problems import Gravity, Problem, did_you_mean
 from bot.jma import areas, kinds
@@ -8,14 +9,14 @@ from bot.jma.kinds import Hazard, Kind
 from bot.jma.sections import sections
 from bot.rules import words
 from bot.rules.selection import Selection
-from bot.rules.teams import Team
+from bot.rules.teams import Rule, Team
 
 
-def lint(team: Team, legacy_feed: bool) -> list[Problem]:
+def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
     return [
         Problem(team.path, rule.line, f"rule {rule.name}: {message}", Gravity.WARNING)
         for rule in team.rules
-        for message in _doubts(rule.selection, legacy_feed)
+        for message in (*_doubts(rule.selection, legacy_feed), *_wrong_times(rule, today))
     ]
 
 
@@ -39,6 +40,15 @@ def _doubts(selection: Selection, legacy_feed: bool) -> Iterator[str]:
         yield "only tornado advisories expire, so it never fires. Write `statuses: 解除`."
     for word in sorted(selection.conditions - set(words.CONDITIONS)):
         yield f"JMA is not known to use the condition {word}. {did_you_mean(word, words.CONDITIONS)}"
+
+
+def _wrong_times(rule: Rule, today: date) -> Iterator[str]:
+    coming = [today + timedelta(days=ahead) for ahead in range(366)] if rule.active else []
+    if coming and not any(window.on(day) for window in rule.active for day in coming):
+        yield "it is active on no day of the coming year. Check the days under active."
+    for key, windows in (("quiet_hours", [quiet.window for quiet in rule.quiet_hours]), ("active", rule.active)):
+        if any(not w.hours for w in windows) and any(not (w.days or w.except_days) for w in windows):
+            yield f"each entry of {key} counts by itself, and one is whole days. Combine them: {{days: , hours: }}."
 
 
 def _listing(listed: list[Kind]) -> str:
@@ -71,6 +81,12 @@ def _missing_kinds(selection: Selection, legacy_feed: bool) -> Iterator[str]:
 
 
 def _wrong_feed(selection: Selection, legacy_feed: bool) -> Iterator[str]:
+    if (
+        not legacy_feed
+        and "土砂災害" in selection.conditions
+        and not any(map(selection.admits, kinds.ladder(Hazard.LANDSLIDE)))
+    ):
+        yield "since May 2026 土砂災害 is a warning of its own, which this rule leaves out. Use `hazards: landslide`."
     absent = ("09", "29", "39", "43", "48") if legacy_feed else ("04", "18")
     if listed := [kinds.WEATHER[code] for code in absent if code in selection.kinds]:
         fix = "Use the current feed." if legacy_feed else "Use `hazards: [rain, flood]` for small and large rivers."

@@ -1,5 +1,6 @@
 """From files to Teams."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -8,7 +9,8 @@ from pathlib import Path
 from bot.documents.problems import Gravity, Problem, ProblemsError, display_path, errors
 from bot.documents.reading import Document, Location, Reader, read_file, read_yaml
 from bot.documents.validation import validate
-from bot.jma.areas import Place
+from bot.jma import areas
+from bot.jma.areas import Level, Place
 from bot.jma.kinds import Hazard
 from bot.rules import places
 from bot.rules.calendar import Window
@@ -19,6 +21,7 @@ from bot.rules.sites import Site, read_sites
 from bot.rules.teams import DEFAULT_TEMPLATE, Acknowledge, DailyReport, Quiet, Rule, Team
 
 SUFFIXES = (".yaml", ".yml")
+_MISNAMED = re.compile(r"\.(txt|y[aml]{2,4})$", re.IGNORECASE)  # Notepad adds .txt
 
 
 @dataclass
@@ -39,9 +42,11 @@ def team_files(rules: Path, besides: Path | None = None) -> tuple[list[Path], li
         if not any(part.startswith((".", "~")) for part in path.relative_to(rules).parts) and path != besides
     ]
     problems = [
-        Problem(path, None, f"not read, because its name ends in .txt. Rename it to {path.stem}.", Gravity.WARNING)
+        Problem(path, None, "not read, because its name does not end in .yaml. Rename it.", Gravity.WARNING)
         for path in visible
-        if path.name.lower().endswith(tuple(suffix + ".txt" for suffix in SUFFIXES))
+        if _MISNAMED.search(path.name)
+        and path.suffix.lower() not in SUFFIXES
+        and not path.name.lower().startswith("readme")
     ]
     if not (paths := [path for path in visible if path.suffix.lower() in SUFFIXES]):
         problems.append(Problem(rules, None, "this folder has no team file (*.yaml). `keiho init` writes one."))
@@ -87,8 +92,9 @@ def _sections(document: Document) -> tuple[TeamFile, dict[int, RuleSection]] | N
         return None
     scratch = Document(document.path, document.lines)
     rules = {index: validate(scratch, RuleSection, data) for index, data in enumerate(document.data["rules"])}
-    known = {key: value for key, value in document.data.items() if key in TeamFile.model_fields and key != "tests"}
-    file = validate(scratch, TeamFile, known | {"rules": [{}]})
+    shell: dict[str, object] = {"rules": [{}], **({"notify": "console"} if "notify" in document.data else {})}
+    sound = {k: v for k, v in document.data.items() if k != "rules" and validate(scratch, TeamFile, shell | {k: v})}
+    file = validate(scratch, TeamFile, shell | sound)
     return (file, {index: rule for index, rule in rules.items() if rule}) if file else None
 
 
@@ -114,6 +120,9 @@ class _Builder:
             if rules.setdefault(rule.name, rule) is not rule:
                 message = f"a rule on line {rules[rule.name].line} is also called {rule.name}. Rename one of them."
                 self.document.report(("rules", index, "name"), message)
+            if section.model_fields_set == {"name"} and (following := sections.get(index + 1)) and not following.name:
+                message = f"rule {rule.name} has only a name, so it matches everything. Is the next line's dash a slip?"
+                self.document.report(("rules", index), message, Gravity.WARNING)
             reports += self.reports(section.report, ("rules", index), [rule], rule.targets)
         usual = self.targets(self.file.notify, ("notify",)) or [t for rule in rules.values() for t in rule.targets]
         reports += self.reports(self.file.report, (), list(rules.values()), usual)
@@ -149,10 +158,16 @@ class _Builder:
 
     def selection(self, match: MatchSection, at: Location) -> Selection:
         own_areas = bool(match.areas or match.areas_from)
-        watched = self.areas(match if own_areas else self.file)
+        watched = self.watched(match if own_areas else self.file)
         left_out = (*match.except_areas, *(() if own_areas else self.file.except_areas))
         if None in left_out:
             self.document.report((*at, "except_areas"), "leaving out all Japan leaves nothing to watch.")
+        for ward in (place for place in left_out if place and place.level is Level.WARD):
+            whole = "、".join(areas.places()[code].name for code in sorted(ward.towns))
+            message = (
+                f"JMA does not warn {ward.name} by itself, so this leaves out all of {whole}. List the areas to keep."
+            )
+            self.document.report((*at, "except_areas"), message, Gravity.WARNING)
         rivers: frozenset[str] = frozenset()
         for index, river in enumerate(match.rivers):
             try:
@@ -180,7 +195,7 @@ class _Builder:
             drills=match.drills,
         )
 
-    def areas(self, section: AreasSection) -> frozenset[str] | None:
+    def watched(self, section: AreasSection) -> frozenset[str] | None:
         listed = [*section.areas]
         if section.areas_from:
             if section.areas_from not in self.sites:

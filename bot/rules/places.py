@@ -12,6 +12,8 @@ from bot.text import fold
 
 NATIONWIDE = ("全国", "日本", "japan", "all", "010000")
 _MUNICIPAL = (Level.TOWN, Level.CITY, Level.WARD)
+_POSTCODE = re.compile(r"^(日本、?)?(〒?\d{3}[-‐−ー]\d{4}|〒\d{7}|\d{7}(?=\D))")
+_COUNTY = re.compile("^.{1,5}?郡")  # JMA leaves it out of a town's name
 
 
 @lru_cache(maxsize=4096)
@@ -21,6 +23,10 @@ def resolve(text: str) -> Place | None:
     if name in NATIONWIDE:
         return None
     found = _by_code(name) if name.isdecimal() else names().get(name, [])
+    prefecture = prefecture_at_start(name)
+    found = found or names().get(
+        prefecture + _COUNTY.sub("", name.removeprefix(prefecture)) if name[-1:] in "町村" else "", []
+    )
     if not found:
         raise ValueError(f"{text} is not a place that JMA knows. {_suggestion(name)}")
     return only(text, found)
@@ -112,24 +118,29 @@ def _suggestion(name: str) -> str:
 
 
 def resolve_address(text: str) -> Place:
-    """The municipality or ward of a street address. A place's own name or code will do too."""
-    address = re.sub(r"^(日本、?)?(〒?\d{3}[-‐−ー]\d{4}|〒\d{7}|\d{7}(?=\D))", "", fold(text))
-    if address in names() or address.isdecimal():
-        return resolve(address) or _not_an_address(text)
-    prefecture = next((p.name for p in areas.at_level(Level.PREFECTURE) if address.startswith(p.name)), "")
+    """The municipality or ward of a street address. Its name or code alone will do too."""
+    address = _POSTCODE.sub("", fold(text))
+    if address.isdecimal() or any(place.level in _MUNICIPAL for place in names().get(address, ())):
+        if (place := resolve(address)) and place.level in _MUNICIPAL:
+            return place
+        raise ValueError(f"{text} is not the code of a municipality. Has a leading zero been dropped?")
+    if any(prefecture_at_start(part) for part in re.split("[、,/;]", address)[1:]):
+        raise ValueError(f"{text} names more than one place. Give each a row of its own.")
+    prefecture = prefecture_at_start(address)
     rest = address.removeprefix(prefecture)
     # 郡山市 and 大和郡山市 contain 郡, so the address is first tried as it stands.
-    for local in (rest, re.sub("^.{1,5}?郡", "", rest), re.sub("^(三宅|八丈)島", "", rest)):
+    for local in (rest, _COUNTY.sub("", rest), re.sub("^(三宅|八丈)島", "", rest)):
         for length in range(min(len(local), 12), 1, -1):
             found = [place for place in names().get(prefecture + local[:length], []) if _is_municipality(place)]
             if found and local[length - 1] in "市区町村":
                 return only(text, found)
-    return _not_an_address(text)
+    raise ValueError(f"no municipality was found in {text}. Start the address with its prefecture and municipality.")
+
+
+def prefecture_at_start(text: str) -> str:
+    address = _POSTCODE.sub("", fold(text))
+    return next((place.name for place in areas.at_level(Level.PREFECTURE) if address.startswith(place.name)), "")
 
 
 def _is_municipality(place: Place) -> bool:
     return place.level in _MUNICIPAL and place.code.endswith("00")
-
-
-def _not_an_address(text: str) -> Place:
-    raise ValueError(f"no municipality was found in {text}. Start the address with its prefecture and municipality.")

@@ -51,6 +51,10 @@ class Rule:
         return f"{self.team}\t{self.name}"
 
     @cached_property
+    def fingerprint(self) -> str:
+        return self.selection.fingerprint
+
+    @cached_property
     def offices(self) -> frozenset[str] | None:
         """The issuing areas that the rule watches, or None for all."""
         return None if self.selection.areas is None else frozenset(map(areas.office_of, self.selection.areas))

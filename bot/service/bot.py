@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
 
@@ -13,15 +13,17 @@ from bot.delivery import channels
 from bot.delivery.courier import Courier
 from bot.delivery.letters import Sender
 from bot.documents.problems import ProblemsError, errors
+from bot.feed import wanted
 from bot.feed.client import FeedClient
+from bot.jma.report import Family
 from bot.pipeline import acknowledgements, backlog, episodes, greetings, news, timers, troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.destinations import Channel
-from bot.service import health, watch
+from bot.service import watch
 from bot.service.downloads import Downloader, Fetched, commit_or_isolate
 from bot.service.engine import Engine
-from bot.service.health import REGULAR_FEED, URGENT_FEED
+from bot.service.health import FEEDS, REGULAR_FEED, URGENT_FEED, Health, assess
 from bot.service.polling import Poller
 from bot.service.reloading import Reloader
 from bot.state import expiry
@@ -34,6 +36,7 @@ log = logging.getLogger(__name__)
 STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
 
 _FIRST_START_SECONDS = 60
+_NEVER = datetime.max.replace(tzinfo=UTC)
 _ENTRY_MEMORY = timedelta(days=14)  # longer than the long feed's, whatever history.keep says
 
 
@@ -51,7 +54,7 @@ class Bot:
         self.senders = senders or channels.senders(config, clock)
         self.courier = Courier(self.database, self.senders, clock)
         self.engine = Engine(config, self.database, clock, self.courier.wake)
-        self.reloader = Reloader(self.engine, mark)
+        self.reloader = Reloader(self.engine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
         self.pollers = {name: Poller(name, self.engine, self.client) for name in (URGENT_FEED, REGULAR_FEED)}
         self.downloaders = {
@@ -66,9 +69,11 @@ class Bot:
         if problems := errors(installation.config_problems(self.config)):
             raise ProblemsError(*problems)
         self.reloader.check(force=True)
-        teams = self.engine.rulebook.teams.values()
-        if self._needs_secrets and (problems := installation.missing_secrets(self.config, teams)):
-            raise ProblemsError(*problems)
+        if self._needs_secrets:
+            # One team's missing secret is that team's trouble, and must not stop the others.
+            lacking = [installation.missing_secrets(self.config, [t]) for t in self.engine.rulebook.teams.values()]
+            if lacking and all(lacking):
+                raise ProblemsError(*dict.fromkeys(problem for problems in lacking for problem in problems))
         if self.lead() and not self.engine.rulebook.teams:
             raise ProblemsError(*errors(self.reloader.problems))
 
@@ -111,7 +116,7 @@ class Bot:
         regular.poll(catch_up=True)
         urgent.catch_up()
         regular.catch_up()
-        if not self.engine.interest.wants("VPWS50"):
+        if not self.engine.interest.wants(wanted.SNAPSHOT):
             regular.poll()  # Now that the long feed is read, this sets the baseline.
         if self.engine.recall(STARTED):
             with self.engine.step() as (step, _):  # feed.formats has changed, and the two generations never mix.
@@ -124,53 +129,46 @@ class Bot:
         for downloader in self.downloaders.values():
             commit_or_isolate(self.engine, batch := downloader.gather(_FIRST_START_SECONDS), take_in)
             downloader.forget(batch)
-        with self.engine.step() as (step, _):
-            greetings.welcome(step, vouched=self._health(step).vouched)
+        with self.engine.step() as (step, connection):
+            greetings.welcome(step, vouched=self.health(step, connection).vouched)
             step.ledger.put(STARTED, "", self.config.file.feed.formats)
         self._collected.update(self.pollers)
 
-    def _health(self, step: Step) -> health.Health:
-        return health.assess(step.ledger, step.now, self.config.file.feed.interval)
+    def health(self, step: Step, connection: sa.Connection) -> Health:
+        return assess(connection, step.ledger, step.now, self.config.file.feed.interval)
 
     def tick(self) -> None:
         """Whatever the clock has made due."""
         with self.engine.step() as (step, connection):
+            condition = self.health(step, connection)
             for waiting in list(outbox.backlogs(connection, step.now - backlog.FOLD_AFTER, backlog.FOLD_COUNT)):
-                backlog.fold(step, waiting)
+                backlog.fold(step, waiting, stale=condition.stale)
             acknowledgements.escalate(step)
-            if not self.pollers[URGENT_FEED].tried:
-                return
-            condition = self._health(step)
-            watch.watch(step, connection, self.config, condition)
-            # Just after downtime the state is old, and would be told as the present.
-            if step.ledger.get(STARTED) and all(self._settled(step, feed) for feed in self.pollers):
-                self._tell_by_the_clock(step, connection, condition)
+            if self.pollers[URGENT_FEED].tried:
+                watch.watch(step, connection, self.config, condition)
+            if step.ledger.get(STARTED) and self._is_current(step, connection):
+                _tell_by_the_clock(step, condition)
 
-    def _settled(self, step: Step, feed: str) -> bool:
-        mark = step.ledger.get(health.FEEDS, feed)
-        return feed in self._collected or bool(self.pollers[feed].tried and mark and mark.failures)
-
-    def _tell_by_the_clock(self, step: Step, connection: sa.Connection, condition: health.Health) -> None:
-        pending = entries.pending(connection, URGENT_FEED)
-        doubtful = not condition.vouched or any(download.attempts for download in pending)
-        news.receive(step, [])
-        if step.pipeline.told_before_greeting is not None:
-            greetings.greet_new_rules(step, None)
-        news.release_holds(step)
-        timers.remind(step, stale=condition.stale)
-        timers.report(step, stale=doubtful)
-        episodes.settle(step)
-        if not condition.stale and not any(
-            not d.attempts for d in (*pending, *entries.pending(connection, REGULAR_FEED))
-        ):
-            troubles.tell_restored(step, stale=doubtful)
+    def _is_current(self, step: Step, connection: sa.Connection) -> bool:
+        """False while news is on its way in, as after downtime: the state would be told as the present."""
+        for feed, poller in self.pollers.items():
+            mark = step.ledger.get(FEEDS, feed)
+            if not (poller.tried and mark):
+                return False
+            unread = mark.interest != self.engine.interest.fingerprint or (mark.catch_up_at or _NEVER) <= step.now
+            if unread and not mark.failures:
+                return False
+        untried = (
+            download.entry for download in entries.unread(connection) if not (download.attempts or download.aside)
+        )
+        return all(wanted.family_of(entry) is Family.TIMELINE for entry in untried)
 
     def beat(self) -> None:
         """Ping the operator's heartbeat URL, but only while the data is current: its silence is the alarm."""
         if not (url := self.config.file.operator.heartbeat_url):
             return
-        with self.engine.step() as (step, _):
-            stale = self._health(step).stale
+        with self.engine.step() as (step, connection):
+            stale = self.health(step, connection).stale
         try:
             if not stale and (status := self._heartbeat.request("GET", url).status) >= 400:
                 log.warning("The heartbeat URL answered HTTP %d.", status)
@@ -200,7 +198,7 @@ class Bot:
                 self.collect(feed)
         self.tick()
         self.courier.flush(patience)
-        mark = self.engine.recall(health.FEEDS, URGENT_FEED)
+        mark = self.engine.recall(FEEDS, URGENT_FEED)
         return mark is not None and not mark.failures
 
     def close(self, timeout: float = 5) -> None:
@@ -209,3 +207,15 @@ class Bot:
         self.courier.stop(timeout)
         self.database.close()
         self.client.http.close()
+
+
+def _tell_by_the_clock(step: Step, condition: Health) -> None:
+    news.receive(step, [])
+    if step.pipeline.told_before_greeting is not None:
+        greetings.greet_new_rules(step)
+    news.release_holds(step)
+    timers.remind(step, stale=condition.stale)
+    timers.report(step, stale=not condition.vouched)
+    episodes.settle(step)
+    if not condition.stale:
+        troubles.tell_restored(step, stale=not condition.vouched)

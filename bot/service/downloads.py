@@ -22,7 +22,7 @@ from bot.pipeline import episodes, news, troubles
 from bot.pipeline.step import Step
 from bot.service import budget
 from bot.service.engine import Engine
-from bot.service.health import BASELINE
+from bot.service.health import BASELINE, LAST_READ
 from bot.store import entries
 from bot.store.entries import Download
 from bot.store.errors import StoreError
@@ -151,6 +151,7 @@ class Downloader:
                 self._record_failure(step, connection, fetched)
             elif report := fetched.report:
                 log.debug("Read %s %s", report.source.telegram, report.source.title)
+                step.ledger.put(LAST_READ, "", step.now)
                 troubles.resolve(step, f"telegram {fetched.download.entry.telegram}")
                 troubles.report_unknown(step, report.source.telegram, report.unknown)
                 if report.source.snapshot and not report.source.drill:

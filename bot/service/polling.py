@@ -13,6 +13,7 @@ from bot.feed import pacing, wanted
 from bot.feed.atom import Feed
 from bot.feed.client import Copy, FeedClient, Validators
 from bot.feed.wanted import SNAPSHOT, Interest
+from bot.pipeline import troubles
 from bot.pipeline.step import Step
 from bot.service import budget
 from bot.service.engine import Engine
@@ -69,6 +70,8 @@ class Poller:
         before = step.ledger.get(FEEDS, self.name) or FeedMark()
         mark = replace(before, validators=copy.validators, interest=interest.fingerprint)
         gap = False
+        if self.name == URGENT_FEED and before.read_at:
+            troubles.note_gap(step, before.read_at, self._engine.config.file.operator.blind_after)
         if feed := copy.feed:
             self._add(step, connection, feed, interest, long_feed=False)
             self._count_passed_over(feed, interest)
@@ -77,7 +80,7 @@ class Poller:
             gap = bool(scrolled_off) or before.read_at is None or step.now - before.read_at > SHORT_FEED_HOLDS
         if gap or catch_up or before.interest != mark.interest:
             until = step.now + LONG_FEED_LAG if gap else mark.catch_up_until
-            mark = replace(mark, catch_up_at=step.now, catch_up_until=until)
+            mark = replace(mark, catch_up_at=step.now, catch_up_until=until, caught_up=mark.caught_up and not gap)
         step.ledger.put(FEEDS, self.name, replace(mark, read_at=step.now, failures=0, error=""))
         # With no snapshot to download, the long feed is the baseline, and it holds for as long as JMA keeps sending.
         urgent = step.ledger.get(FEEDS, URGENT_FEED)

@@ -9,7 +9,7 @@ from bot import installation
 from bot.documents.problems import Problem, ProblemsError, display_path, errors
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format, Templates
-from bot.pipeline import greetings, troubles
+from bot.pipeline import troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.loading import Loaded, load_team, team_files
@@ -26,9 +26,10 @@ Signature = dict[Path, tuple[int, int] | None]
 
 
 class Reloader:
-    def __init__(self, engine: Engine, mark: str) -> None:
+    def __init__(self, engine: Engine, mark: str, *, needs_secrets: bool) -> None:
         self._engine = engine
         self._mark = mark
+        self._needs_secrets = needs_secrets
         self._lock = threading.Lock()
         self._files: dict[Path, tuple[Signature, Loaded]] = {}
         self._folder_problems: list[Problem] = []
@@ -110,15 +111,13 @@ class Reloader:
         """Put what was last read to work."""
         engine = self._engine
         with engine.step() as (step, _):
-            previous, flaws = engine.rulebook, {"the rules folder": errors(self._folder_problems)}
+            flaws = {"the rules folder": errors(self._folder_problems), "the templates": self._template_problems}
             teams = self._teams(step, flaws) if engine.config.rules else [default_team()]
-            flaws["the templates"] = self._template_problems
             engine.rulebook = step.pipeline.rulebook = Rulebook(teams)
             engine.renderer = step.pipeline.renderer = self._renderer
             step.pipeline.unsettled = None
+            step.pipeline.told_before_greeting = step.pipeline.told_before_greeting or set()
             _report(step, flaws)
-            if step.pipeline.told_before_greeting is None:
-                greetings.greet_new_rules(step, previous)
         self._unadopted = False
         log.info("Loaded %d rules of %d teams.", len(engine.rulebook.rules), len(teams))
 
@@ -128,18 +127,32 @@ class Reloader:
         running = set(step.ledger.keys(LAST_GOOD))
         for path in sorted(self._files, key=lambda path: (str(path) not in running, path)):
             file = self._files[path][1]
-            problems = flaws[display_path(path)] = errors(file.problems)
-            team = file.team or _last_good(step, path)
+            problems = flaws[display_path(path)] = self._errors_of(file)
+            # With no good version to keep, a file that loads still serves whichever of its destinations exist.
+            team = (_last_good(step, path) or file.team) if problems else file.team
             if team and teams.setdefault(team.name, team) is not team:
-                problems.append(
-                    Problem(path, 1, f"the team {team.name} is also in {display_path(teams[team.name].path)}.")
-                )
-            elif file.team:
-                step.ledger.put(LAST_GOOD, str(path), {str(name): data for name, data in file.files.items()})
-                problems += errors(installation.team_problems(self._engine.config, file.team, self._renderer.templates))
+                other = display_path(teams[team.name].path)
+                problems.append(Problem(path, 1, f"the team {team.name} is also in {other}."))
+            elif team and not problems:
+                _keep(step, team, file)
         for key in running - set(map(str, self._files)):
             step.ledger.remove(LAST_GOOD, key)
         return sorted(teams.values(), key=lambda team: team.path)
+
+    def _errors_of(self, file: Loaded) -> list[Problem]:
+        config, problems = self._engine.config, [*file.problems]
+        if file.team:
+            problems += installation.team_problems(config, file.team, self._renderer.templates)
+            problems += installation.missing_secrets(config, [file.team]) if self._needs_secrets else ()
+        return errors(problems)
+
+
+def _keep(step: Step, team: Team, file: Loaded) -> None:
+    files = {str(name): data for name, data in file.files.items()}
+    if files != step.ledger.get(LAST_GOOD, str(file.path)):
+        if earlier := _last_good(step, file.path):
+            step.pipeline.superseded.setdefault(team.name, earlier)
+        step.ledger.put(LAST_GOOD, str(file.path), files)
 
 
 def _last_good(step: Step, path: Path) -> Team | None:

@@ -91,7 +91,11 @@ class Runner:
 
     def _reload(self) -> None:
         force, self._reload_asked = self._reload_asked, False
+        interest = self.bot.engine.interest
         self.bot.reloader.check(force=force)
+        if self.bot.engine.interest != interest:
+            for feed in self.bot.pollers:
+                self._run_in(feed, 0)
 
     def listen_for_signals(self) -> None:
         for name in ("SIGTERM", "SIGINT", "SIGBREAK"):  # Windows has SIGBREAK, and no SIGHUP.

@@ -22,7 +22,6 @@ from bot.pipeline import acknowledgements
 from bot.rules.destinations import Channel, Destination
 from bot.rules.notices import Notice, Purpose
 from bot.rules.teams import Team, in_force
-from bot.service import health
 from bot.service.bot import Bot
 from bot.store import memory
 from bot.store.errors import StoreError
@@ -116,8 +115,8 @@ class SlackCommands:
         return {team: destination for team, destination in posting if destination.address in names}
 
     def _status(self, teams: dict[Team, Destination]) -> Answer:
-        with self._bot.engine.step() as (step, _):
-            stale = not health.assess(step.ledger, step.now, self._bot.config.file.feed.interval).vouched
+        with self._bot.engine.step() as (step, connection):
+            stale = not self._bot.health(step, connection).vouched
             letters = [
                 step.write(Notice(team, to, Purpose.STATUS, in_force=(*in_force(team.rules, step.state),), stale=stale))
                 for team, to in teams.items()

@@ -51,7 +51,7 @@ def _watch_feeds(step: Step, health: Health) -> None:
 
 
 def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> None:
-    pending = [*entries.pending(connection, URGENT_FEED), *entries.pending(connection, REGULAR_FEED)]
+    pending = [download for download in entries.unread(connection) if not download.aside]
     stuck = [f"{download.entry.url}: {download.error}" for download in pending if download.attempts >= FAILED_DOWNLOADS]
     _set(step, "downloads", bool(stuck), "Telegrams keep failing to download.", "\n".join(stuck[:5]))
     detail = "Timelines and outlooks wait until midnight. Warnings are still downloaded."
@@ -60,6 +60,14 @@ def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> N
 
 def _watch_destinations(step: Step, connection: sa.Connection) -> None:
     failing = {f"destination {entry.destination}": entry for entry in outbox.failing(connection, FAILED_SENDS)}
+    if failing:  # A destination that was a typing mistake, since corrected, will never recover.
+        targets = (
+            *step.pipeline.operator_targets,
+            *(t for team in step.rulebook.teams.values() for t in team.targets()),
+        )
+        for key in failing.keys() - {f"destination {target.destination}" for target in targets}:
+            troubles.resolve(step, key)
+            del failing[key]
     for key, entry in failing.items():
         detail = f"{entry.error}\n`keiho history --undelivered` lists the messages; `keiho retry` sends them again."
         troubles.report(step, key, f"Messages to {entry.destination} keep failing.", detail)

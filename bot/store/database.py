@@ -28,6 +28,7 @@ _ALEMBIC = threading.Lock()  # it keeps its context in a global
 
 class Database:
     def __init__(self, url: str) -> None:
+        self.speaks_every_second = True  # `run --once` does not, and must not be taken for hung
         self.lock = threading.RLock()
         self.term = 0  # counts the times that this instance has become the leader
         self._connection: sa.Connection | None = None
@@ -49,7 +50,7 @@ class Database:
                 self._lock_file()
                 connection = self._engine.connect()
                 try:
-                    if self.is_sqlite or _take_advisory_lock(connection):
+                    if self.is_sqlite or _take_advisory_lock(connection, self.speaks_every_second):
                         _migrate(connection)
                         self._connection, self.term = connection, self.term + 1
                 finally:
@@ -142,9 +143,10 @@ def _begin_sqlite(connection: sa.Connection) -> None:
     connection.exec_driver_sql("BEGIN" if connection.get_execution_options().get("read_only") else "BEGIN IMMEDIATE")
 
 
-def _take_advisory_lock(connection: sa.Connection) -> bool:
+def _take_advisory_lock(connection: sa.Connection, with_timeout: bool) -> bool:
     with connection.begin():
-        if taken := bool(connection.scalar(sa.select(sa.func.pg_try_advisory_lock(_LEADER_LOCK)))):
+        taken = bool(connection.scalar(sa.select(sa.func.pg_try_advisory_lock(_LEADER_LOCK))))
+        if taken and with_timeout:
             connection.exec_driver_sql(f"SET idle_session_timeout = {_SILENCE_MS}")
             connection.exec_driver_sql(f"SET idle_in_transaction_session_timeout = {_SILENCE_MS}")
     return taken

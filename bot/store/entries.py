@@ -13,8 +13,20 @@ from bot.store.tables import entries
 PENDING, DONE, ASIDE = "pending", "done", "aside"
 
 _c = entries.c
-_COLUMNS = _c.id, _c.url, _c.telegram, _c.office, _c.published_at, _c.attempts, _c.seen_at, _c.due_at, _c.error
+_COLUMNS = (
+    _c.id,
+    _c.url,
+    _c.telegram,
+    _c.office,
+    _c.published_at,
+    _c.attempts,
+    _c.seen_at,
+    _c.due_at,
+    _c.error,
+    _c.state,
+)
 _PENDING = sa.select(*_COLUMNS).where(_c.state == PENDING, _c.feed == sa.bindparam("name"))
+_UNREAD = sa.select(*_COLUMNS).where(_c.state.in_((PENDING, ASIDE)))
 _FINISH = entries.update().where(_c.id == sa.bindparam("entry")).values(state=DONE, error=None, body=None)
 
 
@@ -25,11 +37,12 @@ class Download:
     seen_at: datetime
     due_at: datetime
     error: str | None
+    aside: bool
 
 
 def _download(row: Any) -> Download:
     entry = Entry(row.id, row.url, row.telegram, row.office, row.published_at)
-    return Download(entry, row.attempts, row.seen_at, row.due_at, row.error)
+    return Download(entry, row.attempts, row.seen_at, row.due_at, row.error, row.state == ASIDE)
 
 
 def add_unseen(connection: sa.Connection, feed: str, listed: Sequence[Entry], now: datetime) -> None:
@@ -47,8 +60,13 @@ def pending(connection: sa.Connection, feed: str) -> list[Download]:
     return [_download(row) for row in connection.execute(_PENDING, {"name": feed})]
 
 
+def unread(connection: sa.Connection) -> list[Download]:
+    """Of both feeds: those that are pending, and those put aside."""
+    return [_download(row) for row in connection.execute(_UNREAD)]
+
+
 def set_aside(connection: sa.Connection) -> list[Download]:
-    return [_download(row) for row in connection.execute(sa.select(*_COLUMNS).where(_c.state == ASIDE))]
+    return [download for download in unread(connection) if download.aside]
 
 
 def finish(connection: sa.Connection, ids: Collection[str]) -> None:

@@ -100,6 +100,6 @@ def postings(
 def prune(connection: sa.Connection, before: datetime, keep: Collection[str]) -> None:
     """Forget old history, but no letter that is undelivered or that an open thread hangs from."""
     c = outbox.c
-    settled = (Fate.SENT, Fate.SUMMARISED, Fate.FOLDED, Fate.REPLACED)
+    settled = (Fate.SENT, Fate.SUMMARISED, Fate.FOLDED, Fate.REPLACED, Fate.DISCARDED)
     connection.execute(outbox.delete().where(c.created_at < before, c.state.in_(settled), c.id.not_in(keep)))
     connection.execute(journal.delete().where(journal.c.read_at < before))

@@ -22,6 +22,7 @@ class Fate(StrEnum):
     SENDING = "sending"
     SENT = "sent"
     FAILED = "failed"  # until `keiho retry`
+    DISCARDED = "discarded"  # by the operator
     HELD = "held"
     SUMMARISED = "summarised"  # it was held, and a summary took its place
     FOLDED = "folded"  # into one message with the rest of a backlog
@@ -153,8 +154,7 @@ def rewrite(connection: sa.Connection, letters: Sequence[Letter], now: datetime)
     """Put plain letters in the place of the one whose id the first bears, ahead of whatever waits behind it."""
     first, *rest = letters
     values = {"letter": LETTER.dump_json(first), "state": Fate.PENDING, "due_at": now, "news": None}
-    connection.execute(outbox.update().where(_c.id == first.id).values(values))
-    if rest:
+    if connection.execute(outbox.update().where(_c.id == first.id, _OPEN).values(values)).rowcount and rest:
         behind = sa.select(_c.id).where(
             _c.state == Fate.PENDING, _c.destination == str(first.destination), _c.id != first.id
         )
@@ -206,11 +206,20 @@ def delivered_since(connection: sa.Connection, destination: str, since: datetime
 
 
 def retry(connection: sa.Connection, ids: Collection[str], now: datetime) -> int:
-    """Queue failed letters again, and hurry waiting ones: all, or those whose id starts with one of `ids`."""
-    chosen = sa.or_(*(_c.id.startswith(id_, autoescape=True) for id_ in ids)) if ids else sa.true()
-    undelivered = sa.or_(_c.state == Fate.FAILED, sa.and_(_c.state == Fate.PENDING, _c.attempts > 0))
+    """Queue failed letters again, and hurry waiting ones."""
     values = {"state": Fate.PENDING, "due_at": now, "attempts": 0, "finished_at": None}
-    return connection.execute(outbox.update().where(undelivered, chosen).values(values)).rowcount
+    return connection.execute(_undelivered(ids).values(values)).rowcount
+
+
+def discard(connection: sa.Connection, ids: Collection[str], now: datetime) -> int:
+    return connection.execute(_undelivered(ids).values(state=Fate.DISCARDED, finished_at=now, news=None)).rowcount
+
+
+def _undelivered(ids: Collection[str]) -> sa.Update:
+    """All of them, or those whose id starts with one of `ids`."""
+    chosen = sa.or_(*(_c.id.startswith(id_, autoescape=True) for id_ in ids)) if ids else sa.true()
+    tried = sa.or_(_c.state == Fate.FAILED, sa.and_(_c.state == Fate.PENDING, _c.attempts > 0))
+    return outbox.update().where(tried, chosen)
 
 
 def counts(connection: sa.Connection) -> dict[Fate, int]:

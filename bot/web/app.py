@@ -97,8 +97,8 @@ class Application:
     def _health(self) -> Reply:
         now = self._engine.clock()
         with self._engine.database.visit() as connection:
-            ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE])
-        condition = health.assess(ledger, now, self._config.feed.interval)
+            ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE, health.LAST_READ])
+            condition = health.assess(connection, ledger, now, self._config.feed.interval)
         body = {
             "status": "stale" if condition.stale else "ok",
             "data_age_seconds": condition.age_seconds(now),

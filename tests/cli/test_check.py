@@ -55,6 +55,11 @@ def test_the_example_passes_with_no_secrets_set_and_its_teams_pass_their_tests(c
         (rule("kinds: 33\n      Kinds: 39"), 4, "kinds is also set on line 3"),
         (rule(notify="slack: #bosai"), 5, 'YAML reads #bosai as a comment. Write "#bosai" with quotes.'),
         (rule(notify="slack: [#a, #b]"), 5, "Put quotes around a channel"),
+        (rule(notify="slack: bosai, #general"), 5, "the rest of this line as a comment"),
+        (rule(notify='slack: "#a"、"#b"'), 5, "Put brackets"),
+        (rule(notify="slack: https://hooks.example/made-up"), 5, "a webhook's URL is a secret"),
+        (rule(notify="console: false"), 5, "names no destination"),
+        ("areas: 府中市\n" + rule(notify="slack_webhook: osaca"), 6, "no osaca under"),
         (rule(notify="slack_webhook: osaca"), 5, "no osaca under slack.webhooks. Did you mean osaka?"),
         (rule(notify="email: soumu@example,com"), 5, "is not a mail address"),
         (rule(notify="soumu@example.com"), 5, "as in `- email: soumu@example.com`"),
@@ -103,6 +108,7 @@ def test_a_mistake_is_an_error_with_its_line_and_fix(check, team, line, message)
         ("{areas: 千代田区, except_areas: 東京都}", "never fires"),
         ("{areas: 那覇市, rivers: 太平川}", "never fires"),
         ("{hazards: rain, within: 48h}", "narrow outlooks only"),
+        ("{hazards: rain, conditions: 土砂災害}", "Use `hazards: landslide`"),
         ("{possibility: 中}", "中 without 高"),
         ("{conditions: うねる}", "Did you mean うねり?"),
     ],
@@ -118,6 +124,40 @@ def test_a_sound_rule_draws_no_warning(check, match):
     assert check(rule(match), "--strict") == (0, [])
 
 
+@pytest.mark.parametrize(
+    ("team", "message"),
+    [
+        (rule("{areas: 横浜市, except_areas: 横浜市鶴見区}"), "leaves out all of 横浜市北部"),
+        (rule(more="active: {days: 2020-08-13}"), "active on no day"),
+        (rule(more='quiet_hours: [weekdays, "22:00-06:00"]'), "one is whole days"),
+        ("notify: console\nrules:\n  - name: a\n  - match: {kinds: 35}", "dash a slip?"),
+    ],
+)
+def test_a_file_that_may_not_mean_what_it_says_is_a_warning(check, team, message):
+    code, [problem] = check(team, "--strict")
+    assert (code, message in problem) == (1, True)
+
+
+def test_files_that_would_be_overlooked_are_pointed_out(cli, tmp_path):
+    write_yaml(tmp_path / "config.yaml.txt", "")
+    assert "config.yaml.txt: warning: not read" in cli("check").stderr
+    for name, text in {
+        "config.yaml": "",
+        "rules/a.yaml": rule(),
+        "rules/b.ymal": "",
+        "templates/default.txt.j2.txt": "",
+    }.items():
+        write_yaml(tmp_path / name, text)
+    assert cli("check").stdout == "0 errors, 2 warnings.\n"
+
+
+def test_a_template_is_found_by_the_name_of_its_file_and_full_width_braces_are_an_error(check, tmp_path):
+    write_yaml(tmp_path / "templates/Footer.j2", "｛｛ title ｝｝")
+    write_yaml(tmp_path / "templates/警報１.txt.j2", '{% include "Footer.j2" %}')
+    [problem] = check(rule(more="template: 警報１"))[1]
+    assert "Footer.j2:1: full-width braces" in problem
+
+
 def test_on_the_legacy_feed_the_old_codes_are_right(check):
     assert check(rule("kinds: [03, 33, 04]"), "--strict", config="feed: {formats: legacy}") == (0, [])
 
@@ -125,7 +165,12 @@ def test_on_the_legacy_feed_the_old_codes_are_right(check):
 def test_every_problem_is_reported_at_once(check, tmp_path):
     write_yaml(tmp_path / "templates/own.txt.j2", "{{ title }}\n{{ groups[0].previous.name }}")
     write_yaml(tmp_path / "rules/saved-by-notepad.yaml.txt", "")
-    team = "notify: console\nrules:\n  - match: {areas: [府中市, 東京], kind: 3}\n  - match: {kinds: 04}\n    notify: {slack_webhook: x}"
+    team = """notify: console
+rules:
+  - match: {areas: [府中市, 東京], kind: 3}
+  - match: {kinds: 04}
+    notify: {slack_webhook: x}
+"""
     places = [problem.split(": ")[0].replace("\\", "/") for problem in check(team)[1]]
     assert places == [
         "rules/saved-by-notepad.yaml.txt",

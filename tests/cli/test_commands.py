@@ -143,7 +143,7 @@ def test_the_demo_can_go_to_real_destinations_marked_and_without_ringing(live):
             ],
             "",
         ),
-        ([], "府中市\n千代田区, 東京都府中市\n4\n#bosai a@example.com\n"),
+        ([], "府中市\n千代田区, 東京都 府中市\n4\nhttps://hooks.example/secret\n#bosai a@example.com\n"),
     ],
     ids=["flags", "questions"],
 )
@@ -215,13 +215,14 @@ def test_a_failing_team_test_says_why(cli, tmp_path):
         {"name": "file", "given": {"telegrams": file.name}, "expect": "console"},
         {"name": "wrong", "given": {"kinds": "10", "areas": "千代田区"}, "expect": "console"},
         {"name": "noisy", "given": {"kinds": "03", "areas": "東京都"}, "expect": "silence"},
+        {"name": "nowhere", "given": {"kinds": "43", "river": "淀川"}, "expect": "silence"},
         {"name": "missing", "given": {"telegrams": "nowhere.xml"}, "expect": "silence"},
     ]
     team = write_yaml(
         tmp_path / "a.yaml", {"notify": "console", "rules": [{"match": {"min_severity": 3}}], "tests": tests}
     )
     result = cli("test", team)
-    assert (result.exit_code, result.stdout.splitlines()[-1]) == (1, "1 passed, 3 failed")
+    assert (result.exit_code, result.stdout.splitlines()[-1]) == (1, "1 passed, 4 failed")
     assert "expected console, got silence" in result.stdout
     assert "min_severity failed: wants warning or worse; this is advisory" in result.stdout
 

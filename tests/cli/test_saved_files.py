@@ -89,6 +89,17 @@ WITH_SITES = "areas_from: sites.csv\nnotify: console\nrules: [name: all]"
         pytest.param(SITES.replace(",", "\t").encode("utf-16"), id="excel unicode text"),
         pytest.param(("sep=;\n" + SITES.replace(",", ";")).encode(), id="semicolons"),
         pytest.param(("拠点一覧,\n,\n" + SITES + ",\n\n").encode(), id="a title and empty rows"),
+        pytest.param(("横浜市立学校一覧,\n" + SITES).encode(), id="a title that starts like a place"),
+        pytest.param(
+            "code,担当者名,name,address\n47,a,本社,東京都千代田区\n13,b,湘南工場,茅ヶ崎市".encode(), id="a code column"
+        ),
+        pytest.param(
+            "名称,地域,住所1,住所2\n本社,北海道,東京都千代田区,栄町1\n湘南工場,,茅ヶ崎市,".encode(), id="address in two"
+        ),
+        pytest.param(
+            "名称,都道府県,住所\n本社,東京都,〒100-0001 千代田区\n湘南工場,神奈川県,茅ヶ崎市".encode(), id="postcode"
+        ),
+        pytest.param("本社,東京都千代田区,11201\n湘南工場,神奈川県茅ヶ崎市,11201".encode(), id="a stray code"),
         pytest.param(SITES.partition("\n")[2].encode(), id="no headings"),
         pytest.param(
             "No,都道府県,市区町村,名称\n1,東京都,千代田区,本社\n2,神奈川県,茅ケ崎市,湘南工場".encode(),
@@ -116,3 +127,19 @@ def test_a_site_that_cannot_be_placed_is_an_error_by_line(replay, tmp_path):
         "6: 倉庫 has no",
         "7: no munici",
     ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("現場名,施主住所,現場住所\nA,東京都千代田区,大阪府大阪市", "1: 施主住所 and 現場住所 could each be the place"),
+        ("名称,住所1,住所2\n本社,東京都千代田,栄町1-2", "2: no municipality"),
+        ('名称,住所,備考\n本社,東京都千代田区,"要確認\n支店,大阪市,', "2: not readable as CSV"),
+        ("名称,住所\n本社,東京都千代田区、大阪府大阪市", "2: 東京都千代田区、大阪府大阪市 names more than one place"),
+        ("名称,団体コード\n仙台支店,410000", "2: 410000 is not the code of a municipality"),
+        ("名称,住所\n本社,千代田区\n#2倉庫,どこか", "3: no municipality"),
+    ],
+)
+def test_a_list_that_could_mean_another_town_is_an_error(replay, tmp_path, rows, message):
+    (tmp_path / "rules/sites.csv").write_text(rows, "utf-8")
+    assert f"sites.csv:{message}" in replay(WITH_SITES)

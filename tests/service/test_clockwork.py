@@ -30,10 +30,11 @@ def test_a_new_rule_is_told_once_what_is_already_in_force(world, how):
     assert later(world) == ["【ルール追加】🟥 暴風警報 発表中：千代田区"]
 
 
-def test_a_rule_that_gains_a_town_hears_only_of_that_town(world):
+@pytest.mark.parametrize("how", ["reload", "start"])
+def test_a_rule_that_gains_a_town_hears_only_of_that_town(world, how):
     stormy(world)
     world.team(areas=["千代田区", "新宿区"])
-    world.reload()
+    getattr(world, how)()
     assert later(world) == ["【ルール追加】🟥 レベル３大雨警報 発表中：新宿区"]
 
 
@@ -65,6 +66,40 @@ def test_a_broken_team_file_keeps_its_last_good_version_through_a_restart(each_d
     world.reload()
     assert "復旧" in world.slack.titles("#ops")[1]
     assert len(world.slack.to("#bosai")) == 1
+
+
+def test_a_rule_is_not_greeted_with_what_ended_while_nobody_watched(world):
+    world.team(areas="川口市")
+    world.start().poll(lambda at: builders.river(at, "830304000100", "40"))
+    world.team(areas="川口市", rules=[RAIN])
+    world.reload()
+    world.poll(lambda at: builders.river(at, "830304000100", "10"))
+    world.team(areas="川口市")
+    world.reload()
+    assert [title.partition("：")[0][-2:] for title in world.slack.titles()] == ["発表", "解除"]
+
+
+@pytest.mark.parametrize("name", ["oosaka", "unset"])
+def test_a_file_that_names_a_webhook_that_cannot_work_keeps_its_last_good_version(world, name):
+    world.settings["slack"]["webhooks"]["unset"] = "${NO_SUCH_VARIABLE}"
+    world.team()
+    world.team("other", areas="那覇市")
+    world.start()
+    world.team(notify=[{"slack_webhook": name}])
+    world.reload()
+    world.start().poll(rain(千代田区="33"))
+    assert (len(world.slack.to("#bosai")), len(world.slack.to("#ops"))) == (1, 1)
+
+
+@pytest.mark.parametrize("edited", [[RAIN | {"name": "renamed"}], [{"name": "rain"}]], ids=["renamed", "widened"])
+def test_a_rule_edited_during_quiet_hours_loses_nothing(world, edited):
+    world.team(rules=[RAIN], quiet_hours="11:00-13:00")
+    world.start().poll(rain(千代田区="03"))
+    world.team(rules=edited, quiet_hours="11:00-13:00")
+    world.reload()
+    assert world.slack.posts == []
+    world.poll(hours=1)
+    assert world.slack.titles() == ["【まとめ】🟥 レベル３大雨警報 発表：千代田区"]
 
 
 def test_a_file_that_was_never_good_does_not_take_the_other_teams_down(world):
@@ -158,6 +193,18 @@ def test_the_report_never_says_nothing_is_in_force_on_stale_data(world, failing)
     assert [title for title in world.slack.titles() if "定時" in title] == [
         "【定時報告】⚠️ 現在の発表状況を確認できません"
     ]
+
+
+def test_the_report_waits_for_a_download_that_is_under_way(world):
+    reporting(world, when_clear=True)
+    world.now = NOON.replace(day=2, hour=6, minute=29)
+    world.poll(snapshot(), seconds=1)
+    world.now += timedelta(minutes=1)
+    world.publish(rain(千代田区="33"))
+    world.bot.pollers["extra"].poll()
+    world.bot.tick()
+    world.poll()
+    assert world.slack.titles() == ["【定時報告】⬛ レベル５大雨特別警報 発表中：千代田区"]
 
 
 def test_a_mute_holds_messages_across_a_restart_and_then_summarises(each_database):

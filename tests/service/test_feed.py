@@ -48,6 +48,13 @@ def test_nothing_is_in_force_is_said_only_on_the_snapshots_word(world, published
     assert world.start().slack.titles() == titles
 
 
+@pytest.mark.parametrize(("failing", "fault"), [("VPWW55", 404), ("extra_l", 503)])
+def test_nor_is_it_said_while_something_could_not_be_read(world, failing, fault):
+    world.publish(snapshot(), rain(新宿区="03"))
+    world.jma.faults[failing] = fault
+    assert world.start().slack.titles() == []
+
+
 def test_rivers_in_force_survive_a_first_start(world):
     world.team(areas="川口市")
     world.publish(river("40"), ago=50 * HOUR)
@@ -322,8 +329,8 @@ def test_live_legacy_telegrams_make_one_message_whichever_comes_first(world):
     for step in "1234":
         publish(f"62_01_0{step}*", "VPNO50_290000")
         publish(f"15_08_0{step}*53.xml", "VPWW54_290000")
-    publish("20260728094214*", "VXWW50_160000")
     assert world.slack.titles() == ["⬛ 大雨特別警報 発表：奈良市", "🟨 大雨注意報に切り替え：奈良市"]
+    publish("20260728094214*", "VXWW50_160000")
     assert "レベル４土砂災害危険警報" in world.slack.titles("#general")[0]
 
 

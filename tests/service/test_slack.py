@@ -227,6 +227,28 @@ def test_a_backlog_folds_into_one_message_of_what_happened_and_what_is_in_force(
     assert world.slack.to("#bosai")[-1]["thread_ts"] == post["ts"]
 
 
+def test_a_folded_backlog_that_waits_on_says_that_it_is_late(world):
+    world.start()
+    world.slack.chaos = lambda method: "service_unavailable"
+    for maker in (rain(千代田区="03"), wind(千代田区="05")):
+        world.poll(maker, minutes=6)
+    world.slack.chaos = None
+    world.poll(hours=5)
+    assert world.slack.titles()[0].startswith("【遅延】【未配信分のまとめ】")
+
+
+def test_a_backlog_folded_after_downtime_does_not_claim_that_nothing_is_in_force(world):
+    world.start()
+    world.slack.fail("#bosai", *["service_unavailable"] * 2)
+    world.poll(rain(千代田区="03"))
+    world.poll(rain(千代田区=""))
+    world.stop()
+    world.now += timedelta(hours=6)
+    world.start(poll=False).bot.tick()
+    world.bot.courier.flush()
+    assert "現在の発表状況を確認できません" in world.slack.to("#bosai")[0]["text"]
+
+
 def test_after_days_of_failing_a_message_stays_visible_and_can_be_retried(world):
     world.start()
     world.slack.fail("#bosai", *["is_archived"] * 20)

@@ -76,6 +76,15 @@ def test_pressing_the_button_shows_who_did_and_nobody_else_is_told(world, connec
     assert world.slack.to("#general") == []
 
 
+def test_pressing_on_the_latest_message_answers_the_earlier_ones_too(world, connect):
+    world.team(rules=ASKING)
+    connect().poll(rain(千代田区="03"))
+    world.poll(rain(千代田区="43"))
+    world.slack.press(world.slack.posts[1])
+    world.poll(minutes=20)
+    assert world.slack.to("#general") == []
+
+
 def test_a_press_does_not_undo_the_live_board(world, connect):
     world.team(rules=ASKING)
     connect().poll(rain(千代田区="03"))

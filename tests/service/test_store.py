@@ -122,10 +122,8 @@ def test_sqlite_is_written_durably(world):
 def test_a_leader_that_lost_its_connection_cannot_write_and_another_takes_over(postgres_url):
     first, second = (Database(postgres_url.replace("://", "+psycopg://")) for _ in range(2))
     assert (first.lead(), second.lead()) == (True, False)
-    postgres.execute(
-        postgres_url,
-        "SELECT pg_terminate_backend(pid, 30000) FROM pg_locks WHERE locktype = 'advisory' AND database = (SELECT oid FROM pg_database WHERE datname = current_database())",
-    )
+    locks = "pg_locks JOIN pg_database ON oid = database WHERE locktype = 'advisory' AND datname = current_database()"
+    postgres.execute(postgres_url, f"SELECT pg_terminate_backend(pid, 30000) FROM {locks}")
     assert second.lead()
     for _ in range(2):
         with pytest.raises(StoreError), first.transaction() as connection:

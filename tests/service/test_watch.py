@@ -2,9 +2,17 @@
 
 from datetime import timedelta
 
+import pytest
+
 from bot.demo import builders
 from tests.support.servers import Receiver
 from tests.support.story import rain, snapshot, write_yaml
+from tests.support.world import json_lines
+
+
+@pytest.fixture(autouse=True)
+def _the_default_patience(world):
+    del world.settings["operator"]["blind_after"]
 
 
 def minutes_pass(world, minutes):
@@ -58,6 +66,36 @@ def test_while_warnings_still_arrive_a_frozen_snapshot_troubles_only_the_operato
     for _ in range(6):
         world.poll(rain(さいたま市="03"), minutes=9)
     assert (len(world.slack.to("#ops")), len(world.slack.to("#bosai"))) == (1, 1)
+
+
+@pytest.mark.parametrize("fault", [403, b"<Report"], ids=["refused", "unreadable"])
+def test_feeds_that_answer_while_no_telegram_gets_through_are_blindness_too(world, fault):
+    world.start().jma.faults["/data/"] = fault
+    for _ in range(9):
+        world.poll(snapshot(), minutes=5)
+    assert world.slack.titles() == ["⚠️ 気象庁の情報を受信できていません"]
+
+
+def test_downtime_is_told_afterwards(world):
+    world.start().stop()
+    world.now += timedelta(hours=8)
+    world.publish(snapshot())
+    world.start().poll()
+    [post] = world.slack.posts
+    assert post["text"].startswith("【受信再開】⬜ 通知対象の警報等は発表されていません\n\n7月1日 12:00から")
+
+
+def test_a_mistyped_channel_stops_being_a_trouble_once_corrected_and_its_message_can_be_discarded(world):
+    world.team(notify=[{"slack": "#bosia"}])
+    world.slack.fail("#bosia", *["channel_not_found"] * 9)
+    world.start().poll(rain(千代田区="03"))
+    world.poll()
+    world.team()
+    world.reload()
+    assert ["復旧" in title for title in world.slack.titles("#ops")] == [False, True]
+    [stuck] = json_lines(world.cli("history", "--undelivered", "--json").stdout)
+    assert world.cli("discard", stuck["id"][:8]).returncode == 0
+    assert world.cli("history", "--undelivered", "--json").stdout == ""
 
 
 def test_unknown_codes_are_told_once_and_still_alert(world):

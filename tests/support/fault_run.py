@@ -73,9 +73,12 @@ class Faults:
 
 
 def events_in(text):
-    """A message's own news: not its first line, which repeats one, nor a list of what is in force."""
+    """A message's own news: not its first line, which repeats one, nor a list of what is in force.
+
+    発表中 counts: it is how a warning is told when a later telegram brought it first.
+    """
     news = text.partition("\n")[2].partition("現在発表中")[0]
-    return [(kind.name, verb) for kind in KINDS for verb in re.findall(f"{kind.name} (発表|解除)(?!中)", news)]
+    return [(kind.name, verb) for kind in KINDS for verb in re.findall(f"{kind.name} (発表|解除)", news)]
 
 
 def arrivals(world, team):

@@ -1,4 +1,4 @@
-"""Tests that read as stories: rules are followed, telegrams arrive, messages are looked at. No I/O but the team file."""
+"""Tests that read as stories: rules are followed, telegrams arrive, messages are looked at."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta

@@ -55,6 +55,7 @@ class World:
         self.bot = None
         self.processes = []
         self._last_sent = self.clock() - timedelta(minutes=5)
+        # Tests move the clock by hours, which would otherwise be told to the teams as a gap.
         self.settings = {
             "feed": {"base_url": self.jma.base_url, "interval": 0.1 if real_time else 60},
             "slack": {
@@ -63,7 +64,7 @@ class World:
                 "webhooks": {"osaka": f"{self.slack.url}/services/T0/B0/made-up-secret"},
                 "pace": 0,
             },
-            "operator": {"name": "Example Inc.", "notify": [{"slack": "#ops"}]},
+            "operator": {"name": "Example Inc.", "notify": [{"slack": "#ops"}], "blind_after": "3650d"},
             **({"database": database} if database else {}),
         }
 
@@ -122,7 +123,7 @@ class World:
     def reload(self):
         self.bot.reloader.check()
         self.bot.reloader.check()
-        self.bot.courier.flush()
+        self.bot.once()
 
     # As the real process.
 

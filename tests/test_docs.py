@@ -1,0 +1,81 @@
+"""What the docs show is run."""
+
+import dataclasses
+import json
+import re
+
+import jsonschema
+import pytest
+import yaml
+
+from bot.cli import main
+from bot.jma.telegrams import TYPES
+from bot.messages.groups import Group
+from bot.messages.variables import variables
+from bot.rules.notices import Notice, Purpose
+from bot.rules.schema import json_schema
+from bot.rules.teams import default_team
+from tests.support.shared import ROOT
+from tests.support.story import NOON, write_yaml
+
+PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")])
+CONFIG = "slack:\n  token: ${A}\n  app_token: ${B}\nemail:\n  host: localhost\n  from: a@example.com"
+
+
+def page(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def blocks(name, language="yaml"):
+    return re.findall(f"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+RECIPES = blocks("docs/recipes.md")
+TEAM_FILES = RECIPES + [
+    b for name in ("README.md", "README.ja.md", "docs/rules.md") for b in blocks(name) if "rules:\n" in b
+]
+
+
+@pytest.mark.parametrize("text", TEAM_FILES, ids=range(len(TEAM_FILES)))
+def test_a_team_file_in_the_docs_is_sound_and_passes_its_tests(cli, tmp_path, text):
+    write_yaml(tmp_path / "config.yaml", CONFIG)
+    write_yaml(tmp_path / "rules/team.yaml", text)
+    assert cli("check", "--strict").stdout.startswith("OK: 1 teams")
+    result = cli("test")
+    assert (result.exit_code, " passed" in result.stdout or text not in RECIPES) == (0, True), result.stdout
+
+
+@pytest.mark.parametrize("text", blocks("docs/delivery.md"))
+def test_a_config_in_the_docs_is_sound(cli, tmp_path, text):
+    write_yaml(tmp_path / "config.yaml", text)
+    assert cli("check", "--strict").exit_code == 0
+
+
+def test_the_template_in_the_docs_is_sound(cli, tmp_path):
+    write_yaml(tmp_path / "config.yaml", "")
+    write_yaml(tmp_path / "templates/own.txt.j2", blocks("docs/templates.md", "jinja")[0])
+    assert cli("check", "--strict").exit_code == 0
+
+
+def test_the_shipped_schema_is_current_and_tells_good_files_from_bad(cli):
+    assert json.loads(page("docs/team.schema.json")) == json.loads(cli("schema").stdout)
+    validator = jsonschema.Draft202012Validator(json_schema())
+    for text in (*TEAM_FILES, *(path.read_text("utf-8") for path in ROOT.glob("rules/*.yaml"))):
+        validator.validate(yaml.safe_load(text))
+    assert not validator.is_valid({"rules": [{"match": {"hazard": "rain"}}]})
+
+
+def test_every_template_variable_telegram_and_command_is_documented():
+    team = default_team()
+    notice = Notice(team, team.rules[0].targets[0].destination, Purpose.TEST)
+    names = [*variables(notice, NOON, lambda *_: None, None), *(field.name for field in dataclasses.fields(Group))]
+    everything = "".join(path.read_text("utf-8") for path in PAGES)
+    assert [name for name in names if f"`{name}`" not in page("docs/templates.md")] == []
+    assert [code for code in TYPES if code not in page("docs/telegrams.md")] == []
+    assert [command for command in main.commands if f"keiho {command}" not in everything] == []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    links = re.findall(r"\]\((?!http|#)([^)#]+)", path.read_text("utf-8"))
+    assert [link for link in links if not (path.parent / link).exists()] == []
