@@ -5,9 +5,10 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 
 import sqlalchemy as sa
 
@@ -15,6 +16,7 @@ from bot import metrics, secrets
 from bot.backoff import backoff
 from bot.clock import Clock
 from bot.delivery.letters import DeliveryError, Parcel, Placement, Sender, Verdict
+from bot.delivery.pool import PriorityPool
 from bot.delivery.slack import as_plain_text
 from bot.rules.destinations import Channel, Destination
 from bot.store import outbox
@@ -30,6 +32,8 @@ SETTLE = timedelta(seconds=2)
 GIVE_UP_AFTER = timedelta(days=3)
 _GIVE_UP_ATTEMPTS = 20
 _EDITS_APART = 1.2  # chat.update allows 50 a minute for the whole workspace
+# With many sends under way, outcomes are gathered and written together, or the writing would slow the sending.
+_BUSY, _GATHER_SECONDS = 16, 0.05
 
 Queue = tuple[str, bool]  # a destination, and whether these are its edits, which never hold up its posts
 
@@ -45,7 +49,7 @@ class Courier:
         self._database = database
         self._senders = senders
         self._clock = clock
-        self._pools = {sender: ThreadPoolExecutor(sender.workers, "send") for sender in set(senders.values())}
+        self._pools = {sender: PriorityPool(sender.workers) for sender in set(senders.values())}
         self._under_way: dict[Queue, _Attempt] = {}
         self._not_before: dict[Queue, datetime] = {}
         self._next_edit: datetime | None = None
@@ -72,7 +76,12 @@ class Courier:
                 log.debug("Delivery waits: %s", error)  # The outcomes stay in memory until they can be written.
             except Exception:
                 log.exception("The courier failed, and carries on")
-            self._wake.wait(1 if wait is None else min(wait, 1))
+            self._pause(wait)
+
+    def _pause(self, seconds: float | None) -> None:
+        if len(self._under_way) > _BUSY:
+            time.sleep(_GATHER_SECONDS)
+        self._wake.wait(1 if seconds is None else min(seconds, 1))
 
     def flush(self, patience: float = 0, timeout: float = 60) -> None:
         """Deliver in this thread until nothing is under way, nor due within `patience` seconds."""
@@ -82,7 +91,7 @@ class Courier:
             wait = self.turn()
             if not self._under_way and (wait is None or wait > patience):
                 return
-            self._wake.wait(1 if wait is None else min(wait, 1))
+            self._pause(wait)
 
     def stop(self, timeout: float) -> None:
         """Send what is due and wait for what is under way, so that the next start has nothing to be unsure of."""
@@ -96,7 +105,7 @@ class Courier:
         except StoreError as error:
             log.warning("Some outcomes were not recorded: %s", error)
         for pool in self._pools.values():
-            pool.shutdown(wait=False)
+            pool.close()
 
     def turn(self) -> float | None:
         """Record what has finished and start what is due. Returns the seconds until something else is."""
@@ -107,18 +116,20 @@ class Courier:
                 outbox.recover(connection, now, now + SETTLE)
             self._record(connection, finished, now)
             chosen, next_due = self._choose(outbox.waiting(connection), self._under_way.keys() - finished.keys(), now)
-            parcels = outbox.claim(connection, chosen)
+            parcels = outbox.claim(connection, list(chosen))
         self._term = term
         for queue in finished:
             del self._under_way[queue]
-        for letter, parcel in zip(chosen, parcels, strict=True):
+        for (letter, priority), parcel in zip(chosen.items(), parcels, strict=True):
             sender = self._senders[parcel.letter.destination.channel]
-            outcome = self._pools[sender].submit(self._send, sender, parcel)
+            outcome = self._pools[sender].submit(priority, partial(self._send, sender, parcel))
             self._under_way[letter.destination, letter.is_edit] = _Attempt(parcel, outcome)
             outcome.add_done_callback(lambda _: self.wake())
         return max((next_due - now).total_seconds(), 0) if next_due else None
 
-    def _choose(self, waiting: list[Waiting], busy: set[Queue], now: datetime) -> tuple[list[Waiting], datetime | None]:
+    def _choose(
+        self, waiting: list[Waiting], busy: set[Queue], now: datetime
+    ) -> tuple[dict[Waiting, int], datetime | None]:
         heads: dict[Queue, Waiting] = {}
         priority: dict[Queue, int] = {}
         undelivered = {letter.id for letter in waiting}
@@ -127,18 +138,18 @@ class Courier:
             if queue not in busy and not (letter.is_edit and letter.parent in undelivered):
                 heads.setdefault(queue, letter)
                 priority[queue] = max(priority.get(queue, 0), letter.priority)  # What waits behind counts too.
-        in_use = Counter(self._sender_of(destination) for destination, _ in busy)
-        chosen, later = [], []
+        retrying = Counter(self._sender_of(destination) for destination, _ in busy if destination in self._failing)
+        chosen, later = {}, []
         for queue in sorted(heads, key=lambda queue: -priority[queue]):
             sender = self._sender_of(queue[0])
             due = max(heads[queue].due_at, self._not_before.get(queue, now), (queue[1] and self._next_edit) or now)
             # Destinations that are failing may hang until they time out, so they never get the last workers.
-            room = max(sender.workers * 2 // 3, 1) if queue[0] in self._failing else sender.workers
+            failing = queue[0] in self._failing
             if due > now:
                 later.append(due)
-            elif in_use[sender] < room:
-                in_use[sender] += 1
-                chosen.append(heads[queue])
+            elif not failing or retrying[sender] < max(sender.workers * 2 // 3, 1):
+                retrying[sender] += failing
+                chosen[heads[queue]] = priority[queue]
                 self._next_edit = now + timedelta(seconds=sender.pace * _EDITS_APART) if queue[1] else self._next_edit
         return chosen, min(later, default=None)
 

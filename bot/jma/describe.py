@@ -26,7 +26,7 @@ def describe(report: Report) -> dict[str, Any]:
 
 
 def _alert(alert: Alert, report: Report) -> dict[str, Any]:
-    details = report.details.get((alert.area_code, alert.kind.code)) or Details()
+    details = report.details(alert) or Details()
     described = {
         "area_code": alert.area_code,
         "area_name": alert.area_name,

@@ -1,6 +1,6 @@
 """What a telegram says, whatever its format."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
@@ -125,6 +125,7 @@ class Report:
     areas: tuple[str, ...] = ()
     topics: tuple[str, ...] = ()
     clear_as_of: Mapping[str, Source] = field(default_factory=dict)  # by area, in the nationwide snapshot
-    details: Mapping[tuple[str, str], Details] = field(default_factory=dict, compare=False)  # by area and kind code
+    # Read on demand: a snapshot has thousands of alerts, and few of them are changes.
+    details: Callable[[Alert], Details | None] = field(default=lambda _: None, compare=False)
     charts: tuple[Chart, ...] = ()
     unknown: frozenset[str] = frozenset()  # codes and words that our tables lack

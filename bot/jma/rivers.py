@@ -34,10 +34,7 @@ def read(root: Element, source: Source) -> Report:
         tuple(Alert(*town, kind, status, section, previous, conditions, subject=name) for town in towns.items()),
         tuple(towns),
         (section,),
-        details=dict.fromkeys(
-            ((town, kind.code) for town in towns),
-            Details(notices=tuple(sorted(main_texts, key=_level_in, reverse=True))),
-        ),
+        details=lambda _: Details(notices=tuple(sorted(main_texts, key=_level_in, reverse=True))),
         unknown=frozenset([] if code in _CODES else [f"river kind {code}"])
         | frozenset([] if section in sections() else [f"river section {section} {name}"]),
     )

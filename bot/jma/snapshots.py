@@ -1,6 +1,6 @@
 """The nationwide snapshot, VPWS50, dates each Kind. This dates what it leaves out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
@@ -13,7 +13,7 @@ SKEW = timedelta(minutes=3)
 
 
 def date_the_quiet(
-    source: Source, towns: Sequence[str], quiet: Mapping[str, datetime], alerts: Iterable[Alert]
+    source: Source, towns: Iterable[str], quiet: Mapping[str, datetime], alerts: Iterable[Alert]
 ) -> tuple[Source, dict[str, Source]]:
     """The source with the newest time in it, and for each town the word that its other hazards are clear.
 

@@ -1,8 +1,9 @@
 """Warnings and advisories: VPWW55-61, the nationwide snapshot VPWS50, and the legacy VPWW50, 53 and 54."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime
-from functools import lru_cache
+from functools import partial
+from typing import NamedTuple
 
 from bot.jma import areas, kinds, snapshots, xml
 from bot.jma.charts import ChartType
@@ -49,78 +50,68 @@ def read(root: Element, source: Source) -> Report:
         if layer.get("type") == TOWN_LAYER:
             for item in layer:
                 reading.add_town(item)
-    if not reading.areas:
+    if not reading.items:
         raise UnreadableError(f"it lists no municipality under Body/Warning[@type={TOWN_LAYER}]")
     clear_as_of: dict[str, Source] = {}
     if source.snapshot:
-        source, clear_as_of = snapshots.date_the_quiet(source, reading.areas, reading.quiet, reading.alerts)
+        source, clear_as_of = snapshots.date_the_quiet(source, reading.items, reading.quiet, reading.alerts)
     return Report(
         source,
         tuple(reading.alerts),
-        tuple(reading.areas),
+        tuple(reading.items),
         HAZARDS[source.telegram],
         clear_as_of,
-        _LazyDetails(reading.elements),
+        partial(_details, reading.items),
         read_charts(root, source, ChartType.TIMELINE) if source.telegram == "VPWW54" else (),
-        frozenset(reading.unknown.union(f"area {code}" for code in reading.areas - areas.places().keys())),
+        frozenset(reading.unknown.union(f"area {code}" for code in reading.items.keys() - areas.places().keys())),
     )
 
 
+class _Said(NamedTuple):
+    """What one Kind element says, whichever town it is under."""
+
+    kind: Kind | None
+    status: str
+    topic: str
+    previous: Kind | None
+    conditions: tuple[str, ...]
+    as_of: datetime | None
+
+
 class _Reading:
-    """Walks the children of each element once: `find` costs more than parsing the whole file."""
+    """Most towns say the same as their neighbours, so each distinct Kind is interpreted once."""
 
     def __init__(self, source: Source) -> None:
         hazards = HAZARDS[source.telegram]
-        self.source = source
         self.default_hazard = Hazard.OTHER if Hazard.OTHER in hazards else hazards[0]
         self.alerts: list[Alert] = []
-        self.areas: list[str] = []
+        self.items: dict[str, Element] = {}  # by town
         self.quiet: dict[str, datetime] = {}
-        self.elements: dict[tuple[str, str], Element] = {}
         self.unknown: set[str] = set()
+        self._interpreted: dict[tuple[object, ...], _Said] = {}
 
     def add_town(self, item: Element) -> None:
-        entries = []
-        for child in item:
-            if child.tag == _AREA:
-                name, code = _name_and_code(child)
-                break
-            entries.append(child)
-        else:
-            name = code = ""
-        if not code:
+        children = item[:]
+        area = next((child for child in reversed(children) if child.tag == _AREA), None)
+        name, code = ("", "") if area is None else _name_and_code(area)
+        if area is None or not code:
             self.unknown.add(f"area without a code, {name or 'or a name'}")
             return
-        self.areas.append(code)
-        for entry in entries:
-            self.add_kind(entry, code, name)
+        self.items[code] = item
+        for entry in children[: children.index(area)]:
+            content = tuple([_nested(child) if len(child) else child.text for child in entry])
+            said = self._interpreted.get(content) or self._interpreted.setdefault(content, self._interpret(entry))
+            if said.kind:
+                self.alerts.append(Alert(code, name, said.kind, *said[1:]))
+            elif said.as_of:
+                self.quiet[code] = said.as_of
 
-    def add_kind(self, entry: Element, area_code: str, area_name: str) -> None:  # noqa: C901 (one branch per tag)
-        name = code = status = ""
-        previous = as_of = None
-        conditions: tuple[str, ...] = ()
-        for child in entry:
-            tag = child.tag
-            if tag == _STATUS:
-                status = (child.text or "").strip()
-            elif tag == _NAME:
-                name = (child.text or "").strip()
-            elif tag == _CODE:
-                code = (child.text or "").strip()
-            elif tag == _PROPERTY:
-                break
-            elif tag == _TIME:
-                as_of = _time(child.text or "")
-            elif tag == _LAST:
-                previous = self.kind(*_name_and_code(child))
-            elif tag in (_ADDITION, _ATTENTION):
-                conditions += tuple([(note.text or "").strip() for note in child])
-            elif tag == _CONDITION:
-                conditions += tuple((child.text or "").strip().split("、"))
-        if status == NOTHING or not (kind := self.kind(name, code)):
-            if as_of:
-                self.quiet[area_code] = as_of
-            return
+    def _interpret(self, entry: Element) -> _Said:
+        children = {child.tag: child for child in entry}
+        status, time = (xml.text(children.get(tag)) for tag in (_STATUS, _TIME))
+        as_of = xml.moment(time, "a Kind's DateTime") if time else None
+        if status == NOTHING or not (kind := self._kind(entry)):
+            return _Said(None, status, "", None, (), as_of)
         topic: str = kind.hazard
         if kind.code not in kinds.WEATHER:
             self.unknown.add(f"kind {kind.code} {kind.name}")
@@ -128,13 +119,19 @@ class _Reading:
                 topic = f"{kind.hazard}:{kind.code}"  # so that it hides no kind that we know
         if status not in STATUSES:
             self.unknown.add(f"status {status}")
-        self.alerts.append(Alert(area_code, area_name, kind, status, topic, previous, conditions, as_of))
-        self.elements[area_code, kind.code] = entry
+        notes = (xml.text(note) for tag in (_ATTENTION, _ADDITION) for note in children.get(tag, ()))
+        conditions = tuple(filter(None, (*xml.text(children.get(_CONDITION)).split("、"), *notes)))
+        return _Said(kind, status, topic, self._kind(children[_LAST]) if _LAST in children else None, conditions, as_of)
 
-    def kind(self, name: str, code: str) -> Kind | None:
+    def _kind(self, element: Element) -> Kind | None:
+        name, code = _name_and_code(element)
         if code == "00" or name == LIFTED or not (code or name):
             return None
         return kinds.weather_kind(code, name, self.default_hazard)
+
+
+def _nested(element: Element) -> tuple[object, ...] | None:
+    return None if element.tag == _PROPERTY else (element.tag, *[child.text for child in element])
 
 
 def _name_and_code(parent: Element) -> tuple[str, str]:
@@ -144,25 +141,10 @@ def _name_and_code(parent: Element) -> tuple[str, str]:
             name = child.text or ""
         elif child.tag == _CODE:
             code = child.text or ""
+            break
     return name.strip(), code.strip()
 
 
-@lru_cache(maxsize=1024)
-def _time(value: str) -> datetime:
-    return xml.moment(value, "a Kind's DateTime")
-
-
-class _LazyDetails(Mapping[tuple[str, str], Details]):
-    """Read on demand: a snapshot has thousands of alerts, and few of them are changes."""
-
-    def __init__(self, elements: dict[tuple[str, str], Element]) -> None:
-        self._elements = elements
-
-    def __getitem__(self, key: tuple[str, str]) -> Details:
-        return read_details(self._elements[key])
-
-    def __iter__(self) -> Iterator[tuple[str, str]]:
-        return iter(self._elements)
-
-    def __len__(self) -> int:
-        return len(self._elements)
+def _details(items: Mapping[str, Element], alert: Alert) -> Details | None:
+    entries = items[alert.area_code].iterchildren(_KIND) if alert.area_code in items else ()
+    return next((read_details(e) for e in entries if _name_and_code(e)[1].zfill(2) == alert.kind.code), None)

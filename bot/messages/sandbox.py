@@ -2,10 +2,10 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator, Sized
 from typing import Any, TypeVar
 
-from jinja2 import StrictUndefined, TemplateRuntimeError, nodes
+from jinja2 import TemplateRuntimeError, nodes
 from jinja2.filters import FILTERS
 from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
@@ -30,6 +30,11 @@ _deadline = threading.local()
 
 class LimitError(TemplateRuntimeError):
     pass
+
+
+def start_clock() -> None:
+    """Call before each rendering."""
+    _deadline.at = time.thread_time() + limits.TEMPLATE_SECONDS
 
 
 def _in_time() -> None:
@@ -108,28 +113,15 @@ class Sandbox(ImmutableSandboxedEnvironment):
     intercepted_binops = frozenset({"*", "**", "%"})
     concat = staticmethod(_concat)
 
-    def __init__(self, filters: dict[str, Callable[..., Any]], **options: Any) -> None:
-        super().__init__(
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            optimized=False,
-            auto_reload=False,
-            **options,
-        )
+    def __init__(self, **options: Any) -> None:
+        super().__init__(optimized=False, **options)
         own = {"join": _join, "replace": _replace, "_paced": _paced, "_sized": _sized}
-        self.filters = {name: FILTERS[name] for name in _FILTERS} | own | filters
+        self.filters = {name: FILTERS[name] for name in _FILTERS} | own
         self.globals = {"range": self.globals["range"]}
 
     def compile(self, source: Any, name: Any = None, filename: Any = None, *args: Any, **kwargs: Any) -> Any:
-        _deadline.at = time.thread_time() + limits.TEMPLATE_SECONDS
         tree = _Guard().visit(self.parse(source, name, filename)).set_environment(self)
         return super().compile(tree, name, filename, *args, **kwargs)
-
-    def render(self, name: str, variables: dict[str, Any]) -> str:
-        template = self.get_template(name)
-        _deadline.at = time.thread_time() + limits.TEMPLATE_SECONDS
-        return template.render(variables)
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
         if isinstance(obj, str | int | float):

@@ -11,7 +11,7 @@ from bot.pipeline import acknowledgements, episodes, holds
 from bot.pipeline.step import CHARTS, Reading, Step
 from bot.rules.destinations import Destination
 from bot.rules.notices import Notice, Purpose
-from bot.rules.teams import DEFAULT_TEMPLATE, Rule, in_force
+from bot.rules.teams import DEFAULT_TEMPLATE, Rule, each_in_force
 from bot.state import expiry
 from bot.state.changes import Change, ChangeType, without_history
 from bot.state.merge import merge
@@ -103,7 +103,7 @@ def notice_for(step: Step, destination: Destination, hits: Hits, purpose: Purpos
         rules=tuple(rule.name for rule in hits),
         mentions=tuple(dict.fromkeys(mention for target in targets for mention in target.mentions)),
         template=templates.pop() if len(templates) == 1 else DEFAULT_TEMPLATE,
-        all_clear=_ends_something(changes) and not in_force(team.rules_for(destination), step.state),
+        all_clear=_ends_something(changes) and not any(each_in_force(team.rules_for(destination), step.state)),
     )
 
 

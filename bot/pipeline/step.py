@@ -11,7 +11,7 @@ from bot.documents.problems import Problem
 from bot.jma.charts import Chart, ChartType
 from bot.jma.report import Source
 from bot.messages import slack
-from bot.messages.rendering import Renderer
+from bot.messages.rendering import Message, Renderer
 from bot.messages.variables import describe
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.rules.destinations import Channel, Target
@@ -69,6 +69,7 @@ class Step:
     released: list[str] = field(default_factory=list)  # held letters that a summary has replaced
     folded: list[str] = field(default_factory=list)  # waiting letters that one has replaced
     template_failures: list[Problem] = field(default_factory=list)
+    _rendered: dict[object, tuple[Message, Notice]] = field(default_factory=dict)
 
     @property
     def ledger(self) -> Ledger:
@@ -91,7 +92,7 @@ class Step:
         if notice.all_clear or notice.in_force == ():
             rules = notice.team.rules_for(notice.destination) or notice.team.rules
             notice = replace(notice, warning_remains=unwatched_warning_remains(rules, self.state))
-        message = self.pipeline.renderer.render(notice, self.now, self.pipeline.chart)
+        message = self._render(notice)
         self.template_failures += [message.failure] if message.failure else []
         first = Letter(
             id=uuid4().hex,
@@ -110,7 +111,9 @@ class Step:
             news_at=_news_at(notice, self.now) if self.pipeline.live else None,
             changes=[describe(change) for change in notice.changes] if self._wants_json(notice) else [],
         )
-        first = replace(first, **fields)
+        first = replace(first, **fields) if fields else first
+        if len(message.pages) <= 1:
+            return [first]
         later = replace(first, mentions=(), changes=[], first_page=first.id, acknowledgements=(), button=None)
         return [
             first,
@@ -119,6 +122,17 @@ class Step:
                 for page in message.pages[1:]
             ),
         ]
+
+    def _render(self, notice: Notice) -> Message:
+        """Teams in one town are told the same, so a built-in template is rendered once for them all."""
+        renderer, team = self.pipeline.renderer, notice.team
+        if notice.purpose is not Purpose.NEWS or renderer.templates.own:
+            return renderer.render(notice, self.now, self.pipeline.chart)
+        same = team.language, team.sites, notice.destination.channel, notice.template, notice.all_clear
+        key = (*same, notice.warning_remains, *map(id, notice.changes))
+        if key not in self._rendered:  # The notice is kept too, so that its changes keep their ids.
+            self._rendered[key] = renderer.render(notice, self.now, self.pipeline.chart), notice
+        return self._rendered[key][0]
 
     def send(self, notice: Notice, **fields: Any) -> Letter:
         letters = self.write(notice, **fields)

@@ -56,7 +56,7 @@ class Selection:
         return not self.statuses or bool(self.statuses - _ENDINGS - DOWNGRADES.keys() - {ChangeType.LOWERED})
 
     def covers(self, area_code: str) -> bool:
-        towns = areas.reach(area_code) - self.except_areas
+        towns = areas.reach(area_code) - self.except_areas if self.except_areas else areas.reach(area_code)
         return bool(towns) and (self.areas is None or not self.areas.isdisjoint(towns))
 
     def admits(self, kind: Kind) -> bool:

@@ -1,13 +1,13 @@
 """Teams and their rules, as loaded."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from bot.jma import areas, kinds
-from bot.jma.kinds import Hazard, Severity
+from bot.jma.kinds import Hazard, Kind, Severity
 from bot.rules.calendar import Window
 from bot.rules.destinations import Channel, Destination, Target
 from bot.rules.schema import TestSection
@@ -77,11 +77,15 @@ class Rule:
     def nearby(self, state: State) -> Iterator[Change]:
         return (change for change in state.in_force(self.offices) if self.selection.covers(change.alert.area_code))
 
+    @cached_property
+    def _steps_up_to(self) -> Callable[[Kind], list[Kind]]:
+        return cache(lambda kind: [step for step in kinds.up_to(kind) if self.selection.admits(step)])
+
     def in_force_or_worse(self, state: State) -> Iterator[Change]:
         """A rule for 03 alone does not select 43, but its team must never be told that all is clear during one."""
         for change in self.nearby(state):
             alert = change.alert
-            if any(self.selection.selects(alert._replace(kind=kind)) for kind in kinds.up_to(alert.kind)):
+            if any(self.selection.selects(alert._replace(kind=kind)) for kind in self._steps_up_to(alert.kind)):
                 yield change
 
 
@@ -118,8 +122,12 @@ class Team:
 
 def in_force(rules: Iterable[Rule], state: State) -> list[Change]:
     """The present situation as the rules see it. Outlooks are forecasts, and no part of it."""
-    found = {change.key: change for rule in rules for change in rule.in_force_or_worse(state)}
-    return [change for change in found.values() if change.hazard is not Hazard.OUTLOOK]
+    return list({change.key: change for change in each_in_force(rules, state)}.values())
+
+
+def each_in_force(rules: Iterable[Rule], state: State) -> Iterator[Change]:
+    """The same, lazily and with repeats, for asking whether there is any."""
+    return (c for rule in rules for c in rule.in_force_or_worse(state) if c.hazard is not Hazard.OUTLOOK)
 
 
 def unwatched_warning_remains(rules: Iterable[Rule], state: State) -> bool:

@@ -93,6 +93,7 @@ class Downloader:
 
     def _start_due(self) -> dict[Download, Future[Fetched]]:
         with self._engine.step() as (step, connection):
+            episodes.settle(step)  # Of the last poll. Right after it, a warning would wait for the edit to be written.
             pending = entries.pending(connection, self._feed)
             used = budget.used(step, self._engine.config.file.feed)
             shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]
@@ -134,8 +135,6 @@ class Downloader:
         if batch:
             commit_or_isolate(self._engine, batch, apply)
             self.forget(batch)
-            with self._engine.step() as (step, _):
-                episodes.settle(step)  # In a step of its own, so that no warning waits for an edit to be written.
 
     def forget(self, committed: Sequence[Fetched]) -> None:
         for fetched in committed:

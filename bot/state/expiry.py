@@ -11,15 +11,16 @@ SERIES_MEMORY = timedelta(days=8)
 
 
 def next_expiry(state: State) -> datetime | None:
-    return min(filter(None, (sheet.expires_at for _, sheet in state.sheets())), default=None)
+    return min(state.expiries.values(), default=None)
 
 
 def expire(state: State, now: datetime) -> tuple[Edits, list[Change]]:
     """End the tornado advisories and bulletins whose time is up."""
     edits: Edits = {}
     changes: list[Change] = []
-    for key, sheet in state.sheets():
-        if sheet.expires_at and sheet.expires_at <= now:
+    for key, expires_at in state.expiries.items():
+        if expires_at <= now:
+            sheet = state.sheet(key)
             over = {a: s for a, s in sheet.slots.items() if s.source.valid_until and s.source.valid_until <= now}
             edits[key] = Sheet({**sheet.slots, **{area: Slot(slot.source, None) for area, slot in over.items()}})
             changes += [Change(ChangeType.EXPIRED, alert, None, source) for source, alert, _ in over.values() if alert]

@@ -1,6 +1,7 @@
 """Merge a telegram into the state. A telegram is a snapshot; the changes are the difference it makes."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
@@ -31,10 +32,11 @@ def merge(state: State, report: Report) -> tuple[Edits, list[Change]]:
 
     edits: Edits = {}
     changes: list[Change] = []
+    newer = _remembering_supersedes()
     whole_series = source.family in (Family.RIVER, Family.BULLETIN)
     for key, claims in (_series_claims if whole_series else _area_claims)(state, report).items():
         stored = state.sheet(key).slots
-        taken = {area: slot for area, slot in claims.items() if _takes_over(slot, stored.get(area))}
+        taken = {area: slot for area, slot in claims.items() if _takes_over(slot, stored.get(area), newer)}
         if taken:
             edits[key] = Sheet({**stored, **{area: _as_stored(slot) for area, slot in taken.items()}})
         for area, slot in taken.items():
@@ -120,14 +122,24 @@ def _series_claims(state: State, report: Report) -> Claims:
     return {key: claims}
 
 
-def _takes_over(new: Slot, old: Slot | None) -> bool:
+def _remembering_supersedes() -> Callable[[Source, Source], bool]:
+    """A snapshot asks 30,000 times about a few hundred pairs."""
+    answers: dict[tuple[int, int], bool] = {}
+
+    def newer(new: Source, old: Source) -> bool:
+        if (pair := (id(new), id(old))) not in answers:
+            answers[pair] = (is_legacy(old) and not is_legacy(new)) or supersedes(new, old)
+        return answers[pair]
+
+    return newer
+
+
+def _takes_over(new: Slot, old: Slot | None, newer: Callable[[Source, Source], bool]) -> bool:
     if old is None:
         return True
-    if not old.source.snapshot and is_legacy(old.source) and not is_legacy(new.source):
-        return True
-    if new.source.special_only and not old.source.special_only and new.alert and old.alert:
-        return new.alert.kind.key != old.alert.kind.key and supersedes(new.source, old.source)
-    return supersedes(new.source, old.source)
+    if new.alert and old.alert and new.source.special_only and not old.source.special_only:
+        return new.alert.kind.key != old.alert.kind.key and newer(new.source, old.source)
+    return newer(new.source, old.source)
 
 
 def _as_stored(slot: Slot) -> Slot:
@@ -180,4 +192,4 @@ def _first_change(alert: Alert, source: Source, sibling: Alert | None) -> Change
 def _with_details(change: Change, report: Report) -> Change:
     if change.after is None:
         return change
-    return replace(change, details=report.details.get((change.after.area_code, change.after.kind.code)))
+    return replace(change, details=report.details(change.after))

@@ -46,8 +46,9 @@ Edits = dict[SheetKey, Sheet]  # an empty sheet deletes
 class State:
     """Immutable: `with_edits` makes the next one, so a failed commit leaves nothing to undo."""
 
-    def __init__(self, offices: Mapping[str, Mapping[SheetKey, Sheet]] | None = None) -> None:
-        self._offices = offices or {}
+    def __init__(self) -> None:
+        self._offices: Mapping[str, Mapping[SheetKey, Sheet]] = {}
+        self.expiries: Mapping[SheetKey, datetime] = {}
 
     def sheet(self, key: SheetKey) -> Sheet:
         return self.of_office(key.office).get(key, EMPTY)
@@ -65,7 +66,12 @@ class State:
                 touched[key.office][key] = sheet
             else:
                 touched[key.office].pop(key, None)
-        return State({**self._offices, **touched})
+        following = State()
+        following._offices = {**self._offices, **touched}
+        following.expiries = {key: at for key, at in self.expiries.items() if key not in edits} | {
+            key: sheet.expires_at for key, sheet in edits.items() if sheet.expires_at
+        }
+        return following
 
     def in_force(self, offices: Iterable[str] | None = None) -> Iterator[Change]:
         """What is really in force (no drills) in these issuing areas or all, and on any river or bulletin."""

@@ -71,7 +71,9 @@ def add(connection: sa.Connection, step: Step) -> None:
     if edited := [letter.parent for letter in step.letters if letter.placement is Placement.EDIT]:
         older = outbox.update().where(_c.state == Fate.PENDING, _c.is_edit, _c.parent.in_(edited))
         connection.execute(older.values(state=Fate.REPLACED, finished_at=step.now))
-    news = {id_: pack_changes(changes) for id_, changes in step.news.items()}
+    distinct = {tuple(map(id, changes)): changes for changes in step.news.values()}
+    packed = {key: pack_changes(changes) for key, changes in distinct.items()}
+    news = {id_: packed[tuple(map(id, changes))] for id_, changes in step.news.items()}
     rows = [_row(letter, step.id, step.now) | {"news": news.get(letter.id)} for letter in step.letters]
     rows += [_row(letter, step.id, step.now) | {"state": Fate.HELD, "error": reason} for letter, reason in step.held]
     if rows:
@@ -111,14 +113,14 @@ def _finish(connection: sa.Connection, ids: Collection[str], fate: Fate, now: da
 
 
 def waiting(connection: sa.Connection) -> list[Waiting]:
-    return [Waiting(*row) for row in connection.execute(_WAITING)]
+    return [Waiting(*row) for row in connection.execute(_WAITING).all()]
 
 
 def claim(connection: sa.Connection, chosen: Sequence[Waiting]) -> list[Parcel]:
     """Mark letters as being sent, before they are: after a crash, these are the ones that may have arrived."""
     if not chosen:
         return []
-    rows = {row.id: row for row in connection.execute(_CLAIM, {"ids": [letter.id for letter in chosen]})}
+    rows = {row.id: row for row in connection.execute(_CLAIM, {"ids": [letter.id for letter in chosen]}).all()}
     parents = [letter.parent for letter in chosen if letter.parent]
     receipts = {row.id: row.receipt for row in connection.execute(_RECEIPTS, {"ids": parents})} if parents else {}
     return [

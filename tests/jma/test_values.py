@@ -33,23 +33,22 @@ def test_a_level_4_landslide_warning_has_its_level_last_kind_and_period():
     alert = read.alerts[0]
     assert (alert.kind.hazard, alert.kind.severity, alert.kind.level) == (Hazard.LANDSLIDE, Severity.DANGER, 4)
     assert alert.previous.code == "09"
-    assert read.details["0121400", "49"].periods == ("２３日１時から５時まで、警戒レベル４相当",)
+    assert read.details(alert).periods == ("２３日１時から５時まで、警戒レベル４相当",)
 
 
 def test_wind_has_a_severity_but_no_level_and_keeps_land_and_sea_apart():
     read = report("15_16_04*")
     assert (read.alerts[0].kind.severity, read.alerts[0].kind.level) == (Severity.WARNING, None)
-    assert {"陸上 最大風速 １３メートル", "宗谷海峡 最大風速 ２５メートル"} <= set(
-        read.details["0121400", "05"].amounts
-    )
+    assert {"陸上 最大風速 １３メートル", "宗谷海峡 最大風速 ２５メートル"} <= set(read.details(read.alerts[0]).amounts)
 
 
 def test_vpww53_gives_periods_amounts_notes_and_notices():
     read = report("15_12_01*53.xml")
-    assert read.details["3220100", "10"].periods == ("土砂災害 注意期間 １３日昼過ぎまで", "浸水 注意期間 １３日朝まで")
-    assert read.details["3220100", "10"].amounts == ("３時間最大雨量 ６０ミリ",)
+    assert read.details(read.alerts[0]).periods == ("土砂災害 注意期間 １３日昼過ぎまで", "浸水 注意期間 １３日朝まで")
+    assert read.details(read.alerts[0]).amounts == ("３時間最大雨量 ６０ミリ",)
     assert read.alerts[0].conditions == ("土砂災害注意", "浸水注意")
-    notices = {notice for details in report("15_12_03*53.xml").details.values() for notice in details.notices}
+    typhoon = report("15_12_03*53.xml")
+    notices = {notice for alert in typhoon.alerts for notice in typhoon.details(alert).notices}
     assert "１６日明け方までに暴風特別警報に切り替える可能性が高い" in notices
 
 
