@@ -1,5 +1,7 @@
 """HTTP with a ceiling on size and time, through the proxy that the environment names."""
 
+import ssl
+import threading
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,6 +17,7 @@ from bot.text import one_line
 
 USER_AGENT = "keiho-bot"
 _LONGEST_RETRY_AFTER = 3600
+_IDLE_SECONDS = 10
 _OPTIONS: dict[str, Any] = {
     "preload_content": False,
     "redirect": False,
@@ -60,12 +63,16 @@ class Client:
 
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
-        self._pools: dict[str | None, urllib3.PoolManager] = {}
-        self._received: list[int] = []
+        self._pools: dict[tuple[str, ...], urllib3.PoolManager] = {}
+        self._last_used = 0.0
+        self._received = 0
+        self._lock = threading.Lock()
 
     def take_received(self) -> int:
         """The bytes that have come over the wire since the last call."""
-        return sum(self._received.pop() for _ in range(len(self._received)))
+        with self._lock:
+            received, self._received = self._received, 0
+        return received
 
     def request(
         self,
@@ -85,22 +92,25 @@ class Client:
                 response.close()
                 raise
             finally:
-                self._received.append(response.tell())
+                with self._lock:
+                    self._received += response.tell()
                 response.release_conn()
         except (urllib3.exceptions.HTTPError, OSError, ValueError) as error:
             cause = getattr(error, "reason", None) or error
-            unreached = (
-                urllib3.exceptions.ConnectTimeoutError,
-                urllib3.exceptions.SSLError,
-                urllib3.exceptions.ProxyError,
-            )
-            raise HttpError(str(cause.__cause__ or cause), reached=not isinstance(cause, unreached)) from None
+            # Other TLS errors can come after the request was sent.
+            untrusted = any(isinstance(reason, ssl.SSLCertVerificationError) for reason in getattr(cause, "args", ()))
+            unreached = untrusted or isinstance(cause, urllib3.exceptions.ConnectTimeoutError)
+            raise HttpError(str(cause.__cause__ or cause), reached=not unreached) from None
 
     def _pool(self, url: str) -> urllib3.PoolManager:
-        proxy = proxy_for(url)
-        if proxy not in self._pools:
-            self._pools[proxy] = _proxy_pool(proxy) if proxy else urllib3.PoolManager(maxsize=16)
-        return self._pools[proxy]
+        # A firewall may drop an idle connection without a word, and the next warning would wait for the timeout.
+        last_used, self._last_used = self._last_used, time.monotonic()
+        pools = self._pools = self._pools if self._last_used - last_used < _IDLE_SECONDS else {}
+        origin = urlsplit(url)[:2]
+        if origin not in pools:
+            proxy = proxy_for(url)
+            pools.setdefault(origin, _proxy_pool(proxy) if proxy else urllib3.PoolManager(maxsize=32))
+        return pools[origin]
 
     def close(self) -> None:
         for pool in self._pools.values():
@@ -110,7 +120,7 @@ class Client:
 def _proxy_pool(proxy: str) -> urllib3.PoolManager:
     auth = urllib3.util.parse_url(proxy).auth
     headers = urllib3.make_headers(proxy_basic_auth=unquote(auth)) if auth else None
-    return urllib3.ProxyManager(proxy, proxy_headers=headers, maxsize=16)
+    return urllib3.ProxyManager(proxy, proxy_headers=headers, maxsize=32)
 
 
 def _read(response: urllib3.BaseHTTPResponse, limit: int, deadline: float) -> bytes:

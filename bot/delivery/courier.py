@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -109,23 +109,47 @@ class Courier:
 
     def turn(self) -> float | None:
         """Record what has finished and start what is due. Returns the seconds until something else is."""
+        with self._database.lock:
+            with self._database.transaction() as connection:
+                launch = self._prepare(connection)
+            return launch()
+
+    def join_in(self, connection: sa.Connection) -> Callable[[], None]:
+        """Take a turn inside the transaction that wrote new letters, which saves them the wait for a second commit.
+
+        Call the result once that is committed.
+        """
+        if self._thread is None or self._stopping:
+            return self.wake
+        launch = self._prepare(connection)
+
+        def launch_and_wake() -> None:
+            if launch() is not None:
+                self.wake()
+
+        return launch_and_wake
+
+    def _prepare(self, connection: sa.Connection) -> Callable[[], float | None]:
         finished = {queue: attempt for queue, attempt in self._under_way.items() if attempt.outcome.done()}
-        with self._database.transaction() as connection:
-            now, term = self._clock(), self._database.term
-            if term != self._term:
-                outbox.recover(connection, now, now + SETTLE)
-            self._record(connection, finished, now)
-            chosen, next_due = self._choose(outbox.waiting(connection), self._under_way.keys() - finished.keys(), now)
-            parcels = outbox.claim(connection, list(chosen))
-        self._term = term
-        for queue in finished:
-            del self._under_way[queue]
-        for (letter, priority), parcel in zip(chosen.items(), parcels, strict=True):
-            sender = self._senders[parcel.letter.destination.channel]
-            outcome = self._pools[sender].submit(priority, partial(self._send, sender, parcel))
-            self._under_way[letter.destination, letter.is_edit] = _Attempt(parcel, outcome)
-            outcome.add_done_callback(lambda _: self.wake())
-        return max((next_due - now).total_seconds(), 0) if next_due else None
+        now, term = self._clock(), self._database.term
+        if term != self._term:
+            outbox.recover(connection, now, now + SETTLE)
+        self._record(connection, finished, now)
+        chosen, next_due = self._choose(outbox.waiting(connection), self._under_way.keys() - finished.keys(), now)
+        parcels = outbox.claim(connection, list(chosen))
+
+        def launch() -> float | None:
+            self._term = term
+            for queue in finished:
+                del self._under_way[queue]
+            for (letter, priority), parcel in zip(chosen.items(), parcels, strict=True):
+                sender = self._senders[parcel.letter.destination.channel]
+                outcome = self._pools[sender].submit(priority, partial(self._send, sender, parcel))
+                self._under_way[letter.destination, letter.is_edit] = _Attempt(parcel, outcome)
+                outcome.add_done_callback(lambda _: self.wake())
+            return max((next_due - now).total_seconds(), 0) if next_due else None
+
+        return launch
 
     def _choose(
         self, waiting: list[Waiting], busy: set[Queue], now: datetime

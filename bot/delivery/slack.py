@@ -1,41 +1,50 @@
 """Slack by bot token, with threads and edits, and by incoming webhook."""
 
+import math
 import ssl
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from http.client import HTTPException
 from typing import Any
+from urllib.request import Request
 from uuid import uuid4
 
 from slack_sdk import WebClient, WebhookClient
 from slack_sdk.errors import SlackApiError, SlackClientError
 
+from bot import http
 from bot.config import SlackConfig
 from bot.delivery import slack_errors
 from bot.delivery.letters import DeliveryError, Letter, Parcel, Placement, Verdict
 from bot.delivery.slack_errors import THREAD_GONE, SlackError
+from bot.limits import MB
 from bot.messages import slack
 
 EVENT_TYPE = "keiho_message"
 LOOKUP_TRIES = 6  # about a minute; after that a possible repeat is better than more delay
 _CLOCK_SKEW_SECONDS = 600
 _PAGES = 20
+_ANSWER_BYTES = 32 * MB  # a page of a busy channel's history
 
 
-@cache
-def _tls() -> ssl.SSLContext:
-    return ssl.create_default_context()
+class KeptAliveClient(WebClient):
+    """The SDK opens a connection for each call, which in a storm is hundreds of TLS handshakes."""
+
+    def __init__(self, config: SlackConfig) -> None:
+        # The SDK's own retry would post twice after a dropped connection.
+        super().__init__(config.token, config.api_url, retry_handlers=[])
+        self._http = http.Client(config.timeout)
+
+    # Not a public hook. Should the SDK rename it, calls go by its own transport again, and still work.
+    def _perform_urllib_http_request_internal(self, url: str, req: Request) -> dict[str, Any]:
+        body = req.data if isinstance(req.data, bytes) else None
+        answer = self._http.request("POST", url, dict(req.header_items()), body, limit=_ANSWER_BYTES)
+        return {"status": answer.status, "headers": answer.headers, "body": answer.body.decode(errors="replace")}
 
 
-def _options(url: str, config: SlackConfig) -> dict[str, Any]:
-    # The SDK's own retry would post twice after a dropped connection.
-    return {"timeout": config.timeout, "retry_handlers": [], "ssl": _tls() if url.startswith("https") else None}
-
-
-def web_client(config: SlackConfig) -> WebClient:
-    client = WebClient(config.token, config.api_url, **_options(config.api_url, config))
+def _webhook_client(url: str, config: SlackConfig, tls: ssl.SSLContext | None) -> WebhookClient:
+    client = WebhookClient(url, math.ceil(config.timeout), tls if url.startswith("https") else None, retry_handlers=[])
     client.proxy = None  # urllib then applies the proxy variables itself, NO_PROXY too, which the SDK ignores.
     return client
 
@@ -62,11 +71,11 @@ def as_plain_text(letter: Letter) -> list[Letter]:
 
 
 class SlackSender:
-    workers = 16
+    workers = 32
 
     def __init__(self, config: SlackConfig) -> None:
         self.pace = config.pace
-        self._client = web_client(config)
+        self._client = KeptAliveClient(config)
         self._channel_ids: dict[str, str] = {}
         self._failed_lookups: Counter[str] = Counter()
 
@@ -167,18 +176,17 @@ class SlackSender:
                 raise slack_errors.from_answer(answer.get("status", 200), "", answer.get("headers") or {}) from None
             code = answer.data.get("error", "") if isinstance(answer.data, dict) else ""
             raise slack_errors.from_answer(answer.status_code, str(code), answer.headers) from None
-        except (OSError, HTTPException, SlackClientError) as error:
+        except (http.HttpError, OSError, HTTPException, SlackClientError) as error:
             raise slack_errors.from_exception(error) from None
 
 
 class SlackWebhookSender:
-    workers = 16
+    workers = 32
 
     def __init__(self, config: SlackConfig) -> None:
         self.pace = config.pace
-        self._clients = {name: WebhookClient(url, **_options(url, config)) for name, url in config.webhooks.items()}
-        for client in self._clients.values():
-            client.proxy = None
+        tls = ssl.create_default_context() if config.webhooks else None
+        self._clients = {name: _webhook_client(url, config, tls) for name, url in config.webhooks.items()}
 
     def send(self, parcel: Parcel) -> str:
         name = parcel.letter.destination.address

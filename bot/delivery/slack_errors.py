@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from urllib.error import URLError
 
 from bot.delivery.letters import DeliveryError, Verdict
-from bot.http import retry_after
+from bot.http import HttpError, retry_after
 
 _AUTH_FIX = "Set slack.token to the app's Bot User OAuth Token (xoxb-...), and restart."
 _FIXES = {
@@ -47,6 +47,7 @@ def from_answer(status: int, code: str, headers: Mapping[str, object], *, webhoo
 
 def from_exception(error: Exception) -> SlackError:
     cause = error.reason if isinstance(error, URLError) else error
-    if isinstance(cause, ConnectionRefusedError | socket.gaierror | ssl.SSLCertVerificationError):
+    unreached = isinstance(cause, ConnectionRefusedError | socket.gaierror | ssl.SSLCertVerificationError)
+    if unreached or (isinstance(error, HttpError) and not error.reached):
         return SlackError(Verdict.RETRY, f"cannot connect ({cause})", "Check the network and any proxy.")
     return SlackError(Verdict.UNKNOWN, f"no answer ({cause})")

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import TypeVar
 
 from bot.documents.problems import Gravity, Problem, ProblemsError, display_path, errors
 from bot.documents.reading import Document, Location, Reader, read_file, read_yaml
@@ -19,6 +20,8 @@ from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSect
 from bot.rules.selection import Selection
 from bot.rules.sites import Site, read_sites
 from bot.rules.teams import DEFAULT_TEMPLATE, Acknowledge, DailyReport, Quiet, Rule, Team
+
+T = TypeVar("T")
 
 SUFFIXES = (".yaml", ".yml")
 _MISNAMED = re.compile(r"\.(txt|y[aml]{2,4})$", re.IGNORECASE)  # Notepad adds .txt
@@ -104,6 +107,12 @@ def _codes(listed: tuple[Place, ...]) -> frozenset[str]:
     return frozenset().union(*map(places.watched_codes, listed))
 
 
+@lru_cache(maxsize=1024)
+def _shared(values: frozenset[T]) -> frozenset[T]:
+    # Most of a rule's sets are empty or the same as another's, and each copy would weigh on every garbage collection.
+    return values
+
+
 class _Builder:
     def __init__(self, document: Document, file: TeamFile, read: Reader) -> None:
         self.document = document
@@ -179,18 +188,20 @@ class _Builder:
         )
         return Selection(
             areas=watched,
-            except_areas=frozenset().union(
-                *(place.towns if len(place.code) > 2 else _codes((place,)) for place in left_out if place)
+            except_areas=_shared(
+                frozenset().union(
+                    *(place.towns if len(place.code) > 2 else _codes((place,)) for place in left_out if place)
+                )
             ),
-            kinds=frozenset(kind.key for kind in match.kinds),
-            hazards=frozenset([Hazard.OUTLOOK] if implies_outlook else match.hazards),
+            kinds=_shared(frozenset(kind.key for kind in match.kinds)),
+            hazards=_shared(frozenset([Hazard.OUTLOOK] if implies_outlook else match.hazards)),
             min_severity=match.min_severity,
-            statuses=frozenset(match.statuses),
+            statuses=_shared(frozenset(match.statuses)),
             sighted=match.sighted,
-            conditions=frozenset(match.conditions),
-            rivers=rivers,
-            possibility=frozenset(match.possibility),
-            outlook_for=frozenset(match.outlook_for),
+            conditions=_shared(frozenset(match.conditions)),
+            rivers=_shared(rivers),
+            possibility=_shared(frozenset(match.possibility)),
+            outlook_for=_shared(frozenset(match.outlook_for)),
             within=match.within,
             drills=match.drills,
         )

@@ -53,7 +53,7 @@ class Bot:
         self._needs_secrets = senders is None
         self.senders = senders or channels.senders(config, clock)
         self.courier = Courier(self.database, self.senders, clock)
-        self.engine = Engine(config, self.database, clock, self.courier.wake)
+        self.engine = Engine(config, self.database, clock, self.courier)
         self.reloader = Reloader(self.engine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
         self.pollers = {name: Poller(name, self.engine, self.client) for name in (URGENT_FEED, REGULAR_FEED)}

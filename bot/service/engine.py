@@ -1,6 +1,6 @@
 """The pipeline, with every Step committed in one transaction."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from bot.clock import Clock
 from bot.config import Config
+from bot.delivery.courier import Courier
 from bot.feed.wanted import Interest
 from bot.jma.kinds import Hazard
 from bot.messages.rendering import Renderer
@@ -23,13 +24,13 @@ T = TypeVar("T")
 
 
 class Engine:
-    def __init__(self, config: Config, database: Database, clock: Clock, on_letters: Callable[[], None]) -> None:
+    def __init__(self, config: Config, database: Database, clock: Clock, courier: Courier) -> None:
         self.config = config
         self.database = database
         self.clock = clock
         self.rulebook = Rulebook([])
         self.renderer = Renderer()
-        self._on_letters = on_letters
+        self._courier = courier
         self._pipeline: Pipeline | None = None  # a copy of what is in the database, which only the leader writes
         self._term = 0
 
@@ -52,11 +53,12 @@ class Engine:
                         title = "A template failed, and the built-in one went out."
                         troubles.report(step, f"template {problem.path}", title, str(problem), passing=True)
                     memory.save(connection, step)
+                    send = self._courier.join_in(connection) if step.letters else None
             except BaseException:
                 self._pipeline = None  # It has moved on and the database has not, so it is read again.
                 raise
-        if step.letters:
-            self._on_letters()
+            if send:
+                send()
 
     def recall(self, shelf: Shelf[T], key: str = "") -> T | None:
         with self.database.lock:

@@ -67,7 +67,10 @@ class Runner:
                 if not self.stopping.is_set():
                     log.exception("The %s job failed, and will run again", name)
 
-        self._scheduler.add_job(job, "interval", seconds=seconds, id=name, next_run_time=datetime.now(UTC))
+        # The chores run between the polls, so that they are not in the way when a warning comes.
+        delay = 0 if name in self.bot.pollers else min(self.bot.config.file.feed.interval, 1) / 2
+        first = datetime.now(UTC) + timedelta(seconds=delay)
+        self._scheduler.add_job(job, "interval", seconds=seconds, id=name, next_run_time=first)
 
     def _poll(self, feed: str) -> None:
         poller = self.bot.pollers[feed]

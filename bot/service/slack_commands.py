@@ -13,7 +13,7 @@ from slack_sdk.socket_mode.response import SocketModeResponse
 
 from bot import http
 from bot.delivery.letters import DeliveryError
-from bot.delivery.slack import SlackSender, web_client
+from bot.delivery.slack import KeptAliveClient, SlackSender
 from bot.documents.values import parse_duration
 from bot.insight import explanation
 from bot.messages import slack
@@ -50,14 +50,14 @@ class SlackCommands:
             return
         config = self._bot.config.file.slack
         if self._client is None:
-            self._client = SocketModeClient(config.app_token or "", web_client=web_client(config), concurrency=2)
+            self._client = SocketModeClient(config.app_token or "", web_client=KeptAliveClient(config), concurrency=2)
             self._client.proxy = http.proxy_for(config.api_url)
             self._client.socket_mode_request_listeners.append(self._receive)
         try:
             if not self._client.is_connected():
                 self._client.connect_to_new_endpoint()
             self._complained = False
-        except (SlackClientError, OSError, HTTPException) as error:
+        except (http.HttpError, SlackClientError, OSError, HTTPException) as error:
             if not self._complained:
                 log.warning(
                     "/keiho and the buttons are down. Check slack.app_token. (%s)", " ".join(str(error).split())
