@@ -1,15 +1,31 @@
-"""The nationwide snapshot, VPWS50, dates each Kind. This dates what it leaves out."""
+"""The nationwide snapshot, VPWS50, is shaped like the warnings but is far larger, and dates each Kind."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 
+from lxml import etree
+
 from bot.jma.areas import office_of
 from bot.jma.report import Alert, Source, UnreadableError
+from bot.jma.xml import BODY, Element
 
 # Offices do not send in exactly the order of their ReportDateTimes.
 SKEW = timedelta(minutes=3)
+
+
+def looks_like_one(data: bytes) -> bool:
+    return "（集約通報）</Title>".encode() in data[:2000]
+
+
+def trim_item(item: Element) -> None:
+    """Keep only the towns' kinds. The amounts and the upper layers are most of its 5 MB, and no part of the state."""
+    layer = item.getparent()
+    if item.tag == BODY + "Item" and layer is not None and layer.get("type", "").endswith("（市町村等）"):
+        etree.strip_elements(item, BODY + "Property")
+    else:
+        item.clear()
 
 
 def date_the_quiet(

@@ -7,7 +7,19 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from bot import limits
-from bot.jma import archive, bulletins, landslides, outlooks, rivers, series, special, tornadoes, warnings, xml
+from bot.jma import (
+    archive,
+    bulletins,
+    landslides,
+    outlooks,
+    rivers,
+    series,
+    snapshots,
+    special,
+    tornadoes,
+    warnings,
+    xml,
+)
 from bot.jma.kinds import Hazard
 from bot.jma.report import ISSUED, REAL, Family, OtherTypeError, Report, Source, UnreadableError
 from bot.jma.xml import CONTROL, HEAD, Element
@@ -97,7 +109,7 @@ def read(data: bytes, name: str = "") -> Report:
     The content decides the type. The name adds a river's type number, and stands in for a title that JMA has changed.
     """
     data = xml.unpack(data, limits.TELEGRAM_BYTES)
-    root = xml.load(data)
+    root = xml.load(data, snapshots.trim_item if snapshots.looks_like_one(data) else None)
     if isinstance(root, str) or root.tag != CONTROL + "Report":
         return archive.read(root)
     control: dict[object, str] = {child.tag: (child.text or "").strip() for part in root[:2] for child in part}

@@ -3,7 +3,9 @@
 import re
 import threading
 import zlib
+from collections.abc import Callable
 from datetime import datetime
+from typing import Any
 
 from lxml import etree
 
@@ -22,6 +24,11 @@ _DECLARATION = re.compile(r"<\?xml[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](euc-jp|iso-2022-jp)["']""", re.IGNORECASE)
 _AS_JMA_SENDS_IT = re.compile(rb'<\?xml version="1.0" encoding="(?:UTF|utf)-8" ?\?>\s*<[A-Za-z]')
 _HTML = re.compile(r"(<!doctype html|<html)", re.IGNORECASE)
+_CHUNK = 64 * 1024
+_SAFELY: dict[str, Any] = {
+    **dict.fromkeys(("resolve_entities", "collect_ids"), False),
+    **dict.fromkeys(("no_network", "remove_blank_text", "remove_comments", "remove_pis"), True),
+}
 _parsers = threading.local()
 
 
@@ -44,11 +51,14 @@ def unpack(data: bytes, limit: int) -> bytes:
     return data
 
 
-def load(data: bytes) -> Element | str:
-    """The root element, or the decoded text if the data is not XML at all."""
+def load(data: bytes, trim_item: Callable[[Element], None] | None = None) -> Element | str:
+    """The root element, or the decoded text if the data is not XML at all.
+
+    A tree takes ten times the memory of its text. `trim_item` may cut down each Item as soon as it is parsed.
+    """
     if _AS_JMA_SENDS_IT.match(data):
         try:
-            return etree.fromstring(data, _parser())
+            return _trimmed(data, trim_item) if trim_item else etree.fromstring(data, _parser())
         except etree.XMLSyntaxError:
             pass  # Perhaps saved again in another encoding than it declares.
     declared = _DECLARED_ENCODING.match(data)
@@ -73,17 +83,19 @@ def _parse(text: str) -> Element:
         raise UnreadableError(f"not well-formed XML: {error.msg}") from None
 
 
+def _trimmed(data: bytes, trim_item: Callable[[Element], None]) -> Element:
+    parser = etree.XMLPullParser(("end",), tag=(HEAD + "Item", BODY + "Item"), **_SAFELY)
+    for start in range(0, len(data), _CHUNK):
+        parser.feed(data[start : start + _CHUNK])
+        for _, item in parser.read_events():
+            trim_item(item)
+    return parser.close()
+
+
 def _parser() -> etree.XMLParser:
     # One per thread, since a shared parser would make a warning wait for the snapshot.
     if not hasattr(_parsers, "parser"):
-        _parsers.parser = etree.XMLParser(
-            resolve_entities=False,
-            no_network=True,
-            remove_blank_text=True,
-            remove_comments=True,
-            remove_pis=True,
-            collect_ids=False,
-        )
+        _parsers.parser = etree.XMLParser(**_SAFELY)
     parser: etree.XMLParser = _parsers.parser
     return parser
 

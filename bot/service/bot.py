@@ -1,7 +1,7 @@
 """The bot's duties. The scheduler calls each on its own thread; `--once` and the tests call them in turn."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
@@ -17,25 +17,22 @@ from bot.feed import wanted
 from bot.feed.client import FeedClient
 from bot.jma.report import Family
 from bot.pipeline import acknowledgements, backlog, episodes, greetings, news, timers, troubles
-from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.destinations import Channel
 from bot.service import watch
-from bot.service.downloads import Downloader, Fetched, commit_or_isolate
+from bot.service.downloads import Downloader
 from bot.service.engine import Engine
+from bot.service.first_start import STARTED, first_start
 from bot.service.health import FEEDS, REGULAR_FEED, URGENT_FEED, Health, assess
 from bot.service.polling import Poller
 from bot.service.reloading import Reloader
 from bot.state import expiry
-from bot.state.sheets import EMPTY
 from bot.store import entries, history, outbox
 from bot.store.database import Database
 
 log = logging.getLogger(__name__)
 
-STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
-
-_FIRST_START_SECONDS = 60
+_ONCE_SECONDS = 60
 _NEVER = datetime.max.replace(tzinfo=UTC)
 _ENTRY_MEMORY = timedelta(days=14)  # longer than the long feed's, whatever history.keep says
 
@@ -95,8 +92,8 @@ class Bot:
         if self.started:
             if self.pollers[feed].poll(catch_up=catch_up):
                 self.collect(feed)
-        elif feed == URGENT_FEED:
-            self._first_start()
+        elif feed == URGENT_FEED and first_start(self.engine, self.pollers, self.downloaders):
+            self._collected.update(self.pollers)
 
     def collect(self, feed: str, **patience: float) -> None:
         if self.started and self.pollers[feed].tried:
@@ -107,32 +104,6 @@ class Bot:
         for name in (REGULAR_FEED, URGENT_FEED) if self.started else ():
             if name in self._collected:  # What is new comes first.
                 self.pollers[name].catch_up()
-
-    def _first_start(self) -> None:
-        """Learn what is in force without telling of history, then tell each destination once."""
-        urgent, regular = self.pollers[URGENT_FEED], self.pollers[REGULAR_FEED]
-        if not urgent.poll(catch_up=True):
-            return
-        regular.poll(catch_up=True)
-        urgent.catch_up()
-        regular.catch_up()
-        if not self.engine.interest.wants(wanted.SNAPSHOT):
-            regular.poll()  # Now that the long feed is read, this sets the baseline.
-        if self.engine.recall(STARTED):
-            with self.engine.step() as (step, _):  # feed.formats has changed, and the two generations never mix.
-                step.edit({key: EMPTY for key, _ in step.state.sheets() if key.office and key.topic != "tornado"})
-
-        def take_in(step: Step, connection: sa.Connection, batch: Sequence[Fetched]) -> None:
-            self.downloaders[URGENT_FEED].record(step, connection, batch)
-            news.receive(step, [fetched.report for fetched in batch if fetched.report], quietly=True)
-
-        for downloader in self.downloaders.values():
-            commit_or_isolate(self.engine, batch := downloader.gather(_FIRST_START_SECONDS), take_in)
-            downloader.forget(batch)
-        with self.engine.step() as (step, connection):
-            greetings.welcome(step, vouched=self.health(step, connection).vouched)
-            step.ledger.put(STARTED, "", self.config.file.feed.formats)
-        self._collected.update(self.pollers)
 
     def health(self, step: Step, connection: sa.Connection) -> Health:
         return assess(connection, step.ledger, step.now, self.config.file.feed.interval)
@@ -193,7 +164,7 @@ class Bot:
             self.poll(REGULAR_FEED)
         self.catch_up()
         for feed, downloader in self.downloaders.items():
-            self.collect(feed, patience=_FIRST_START_SECONDS, longest=_FIRST_START_SECONDS)
+            self.collect(feed, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)
             if downloader.wait():
                 self.collect(feed)
         self.tick()

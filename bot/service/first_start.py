@@ -1,0 +1,53 @@
+"""The first start: learn what is in force without telling of history, then tell each destination once."""
+
+from collections.abc import Mapping, Sequence
+
+import sqlalchemy as sa
+
+from bot.feed.wanted import SNAPSHOT
+from bot.jma.kinds import Hazard
+from bot.pipeline import greetings, news
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.service.downloads import Downloader, Fetched, commit_or_isolate
+from bot.service.engine import Engine
+from bot.service.health import REGULAR_FEED, URGENT_FEED, assess
+from bot.service.polling import Poller
+from bot.state.sheets import ANYWHERE, EMPTY
+
+STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
+
+_DOWNLOAD_SECONDS = 60  # whatever takes longer is told as news when it comes
+
+
+def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapping[str, Downloader]) -> bool:
+    """Returns False if the urgent feed cannot be read, in which case the next poll tries again."""
+    urgent, regular, feed = pollers[URGENT_FEED], pollers[REGULAR_FEED], engine.config.file.feed
+    if not urgent.poll(catch_up=True):
+        return False
+    regular.poll(catch_up=True)
+    urgent.catch_up()
+    regular.catch_up()
+    if not engine.interest.wants(SNAPSHOT):
+        regular.poll()  # Now that the long feed is read, this sets the baseline.
+    if engine.recall(STARTED):
+        _forget_the_other_generation(engine)
+
+    def take_in(step: Step, connection: sa.Connection, batch: Sequence[Fetched]) -> None:
+        downloaders[URGENT_FEED].record(step, connection, batch)
+        news.receive(step, [fetched.report for fetched in batch if fetched.report], quietly=True)
+
+    for downloader in downloaders.values():
+        commit_or_isolate(engine, batch := downloader.gather(_DOWNLOAD_SECONDS), take_in)
+        downloader.forget(batch)
+    with engine.step() as (step, connection):
+        greetings.welcome(step, vouched=assess(connection, step.ledger, step.now, feed.interval).vouched)
+        step.ledger.put(STARTED, "", feed.formats)
+    return True
+
+
+def _forget_the_other_generation(engine: Engine) -> None:
+    """feed.formats has changed. Rivers, bulletins and tornado advisories come the same way on both."""
+    with engine.step() as (step, _):
+        doubled = (key for key, _ in step.state.sheets() if key.office != ANYWHERE and key.topic != Hazard.TORNADO)
+        step.edit(dict.fromkeys(doubled, EMPTY))
