@@ -1,4 +1,4 @@
-"""The running bot through ten stormy weeks, on a clock that moves an hour at a time."""
+"""The running bot through ten stormy weeks, on a clock that moves three hours at a time."""
 
 import random
 import sqlite3
@@ -26,7 +26,8 @@ from tests.support.story import NOON
 from tests.support.world import World
 
 WEEKS = 10
-PER_HOUR = {"warnings": 15, "unwanted": 42, "timelines": 10}  # with three more, a stormy week's 10,000 and 2,400
+STEP, STEPS_A_DAY = timedelta(hours=3), 8
+PER_STEP = {"warnings": 43, "unwanted": 133, "timelines": 10}  # A stormy week has 2,400 warnings in 10,000 entries.
 
 # What `keiho run` does, but for the clock. It imports nothing of the benchmark, whose memory would count.
 CHILD = """
@@ -44,9 +45,9 @@ now = [float(input())]
 runner = Runner(Bot(load_config(Path(sys.argv[1])), lambda: datetime.fromtimestamp(now[0], UTC)))
 runner.bot.open()
 runner.start()
-for hour, line in enumerate(sys.stdin):
+for step, line in enumerate(sys.stdin):
     now[0] = float(line)
-    if hour % 24 == 0:
+    if step % 8 == 0:
         runner.bot.prune()
 runner.stop()
 """
@@ -64,8 +65,8 @@ def stormy_weeks() -> Iterator[Figure]:
             weather, weekly = Weather(), []
             for _ in range(WEEKS):
                 resident = []
-                for hour in range(7 * 24):
-                    _an_hour_passes(world, child, list(_telegrams(weather, world.now + timedelta(hours=1), hour)))
+                for step in range(7 * STEPS_A_DAY):
+                    _time_passes(world, child, list(_telegrams(weather, world.now + STEP, step)))
                     resident.append(_status(child.pid, "VmRSS"))
                 weekly.append(mean(resident))
             peak = _status(child.pid, "VmHWM")
@@ -79,11 +80,11 @@ def _status(pid: int, field: str) -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
 
 
-def _an_hour_passes(world: World, child: subprocess.Popen[str], telegrams: list[Telegram]) -> None:
-    world.now += timedelta(hours=1)
+def _time_passes(world: World, child: subprocess.Popen[str], telegrams: list[Telegram]) -> None:
+    world.now += STEP
     print(world.now.timestamp(), file=child.stdin, flush=True)
     world.jma.requests.clear()
-    world.jma.listings = world.jma.listings[-200:]
+    world.jma.listings = world.jma.listings[-300:]
     world.jma.files = {listing.name: world.jma.files[listing.name] for listing in world.jma.listings}
     world.jma.publish(*telegrams)
     database = world.folder / "keiho.db"
@@ -102,11 +103,11 @@ def _timeline(office: areas.Place) -> Telegram:
     return builders.timeline(NOON, sorted(office.towns), grades)
 
 
-def _telegrams(weather: Weather, now: datetime, hour: int) -> Iterator[Telegram]:
+def _telegrams(weather: Weather, now: datetime, step: int) -> Iterator[Telegram]:
     rng = random.Random(now.timestamp())
-    yield from weather.telegrams([now - timedelta(minutes=minute) for minute in range(PER_HOUR["warnings"], 0, -1)])
-    yield from (Telegram("VPWW53", f"{number:06d}", now, "") for number in range(PER_HOUR["unwanted"]))
-    yield from (replace(_timeline(office), sent_at=now) for office in rng.sample(OFFICES, PER_HOUR["timelines"]))
+    yield from weather.telegrams([now - timedelta(seconds=30 * n) for n in range(PER_STEP["warnings"], 0, -1)])
+    yield from (Telegram("VPWW53", f"{number:06d}", now, "") for number in range(PER_STEP["unwanted"]))
+    yield from (replace(_timeline(office), sent_at=now) for office in rng.sample(OFFICES, PER_STEP["timelines"]))
     yield builders.tornado(now, sorted(rng.choice(OFFICES).towns)[:5])
     yield builders.river(
         now, rng.choice([code for code, s in sections().items() if s.cities]), rng.choice(["10", "30"])
@@ -114,5 +115,5 @@ def _telegrams(weather: Weather, now: datetime, hour: int) -> Iterator[Telegram]
     yield builders.bulletin(now, "記録雨", [rng.choice(OFFICES).code], now.isoformat())
     # On two days of the seven the snapshot is padded to 5 MB with Property elements.
     entries = sum(map(len, weather.in_force.values())) or 1
-    padding = DANGER * (4_200_000 // entries // len(DANGER.encode())) if hour < 48 else ""
+    padding = DANGER * (4_200_000 // entries // len(DANGER.encode())) if step < 2 * STEPS_A_DAY else ""
     yield builders.snapshot(now, weather.in_force, now - timedelta(minutes=1), padding)

@@ -1,5 +1,6 @@
 """HTTP with a ceiling on size and time, through the proxy that the environment names."""
 
+import io
 import ssl
 import threading
 import time
@@ -124,11 +125,11 @@ def _proxy_pool(proxy: str) -> urllib3.PoolManager:
 
 
 def _read(response: urllib3.BaseHTTPResponse, limit: int, deadline: float) -> bytes:
-    body = bytearray()
+    body = io.BytesIO()
     while chunk := response.read1(256 * 1024, decode_content=True):
-        body += chunk
-        if len(body) > limit:
+        body.write(chunk)
+        if body.tell() > limit:
             raise TooLargeError(f"larger than the limit of {limit // MB} MB")
         if time.monotonic() > deadline:
             raise HttpError("the download took too long")
-    return bytes(body)
+    return body.getvalue()

@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from bot.service import allocator
 from bot.service.bot import Bot
 from bot.service.slack_commands import SlackCommands
 from bot.store.errors import StoreError
@@ -19,6 +20,7 @@ log = logging.getLogger(__name__)
 
 class Runner:
     def __init__(self, bot: Bot) -> None:
+        allocator.share_one_heap()
         self.bot = bot
         self.stopping = threading.Event()
         self.web = WebServer(bot) if bot.config.file.web.listen else None
@@ -46,6 +48,7 @@ class Runner:
         self._every(min(interval, 5), "tick", bot.tick)
         self._every(min(interval, 2), "reload", self._reload, leader_only=False)
         self._every(interval, "heartbeat", bot.beat)
+        self._every(interval, "give back memory", allocator.give_back)
         self._every(3600, "prune", bot.prune)
         if self._commands:
             self._every(min(interval, 5), "slack", self._commands.keep_connected, leader_only=False)
