@@ -119,7 +119,10 @@ def read(data: bytes, name: str = "") -> Report:
     source = _source(root, control, code, type_, zlib.crc32(data))
     if type_ is None:
         raise OtherTypeError(source)
-    return type_.reader(root, source)
+    report = type_.reader(root, source)
+    if source.snapshot:
+        root.clear()  # Its parser is in a reference cycle, and would hold the tree until a full collection.
+    return report
 
 
 def _source(root: Element, fields: dict[object, str], code: str, type_: TelegramType | None, checksum: int) -> Source:
