@@ -1,4 +1,4 @@
-"""The running bot through ten stormy weeks, on a clock that moves three hours at a time."""
+"""The running bot through ten stormy weeks, on a clock that moves six hours at a time."""
 
 import random
 import sqlite3
@@ -26,8 +26,8 @@ from tests.support.story import NOON
 from tests.support.world import World
 
 WEEKS = 10
-STEP, STEPS_A_DAY = timedelta(hours=3), 8
-PER_STEP = {"warnings": 43, "unwanted": 133, "timelines": 10}  # A stormy week has 2,400 warnings in 10,000 entries.
+STEP, STEPS_A_DAY = timedelta(hours=6), 4
+PER_STEP = {"warnings": 86, "unwanted": 262, "timelines": 5}  # A stormy week has 2,400 warnings in 10,000 entries.
 
 # What `keiho run` does, but for the clock. It imports nothing of the benchmark, whose memory would count.
 CHILD = """
@@ -47,7 +47,7 @@ runner.bot.open()
 runner.start()
 for step, line in enumerate(sys.stdin):
     now[0] = float(line)
-    if step % 8 == 0:
+    if step % 4 == 0:
         runner.bot.prune()
 runner.stop()
 """
@@ -84,7 +84,7 @@ def _time_passes(world: World, child: subprocess.Popen[str], telegrams: list[Tel
     world.now += STEP
     print(world.now.timestamp(), file=child.stdin, flush=True)
     world.jma.requests.clear()
-    world.jma.listings = world.jma.listings[-300:]
+    world.jma.listings = world.jma.listings[-400:]
     world.jma.files = {listing.name: world.jma.files[listing.name] for listing in world.jma.listings}
     world.jma.publish(*telegrams)
     database = world.folder / "keiho.db"
@@ -105,7 +105,7 @@ def _timeline(office: areas.Place) -> Telegram:
 
 def _telegrams(weather: Weather, now: datetime, step: int) -> Iterator[Telegram]:
     rng = random.Random(now.timestamp())
-    yield from weather.telegrams([now - timedelta(seconds=30 * n) for n in range(PER_STEP["warnings"], 0, -1)])
+    yield from weather.telegrams([now - timedelta(seconds=15 * n) for n in range(PER_STEP["warnings"], 0, -1)])
     yield from (Telegram("VPWW53", f"{number:06d}", now, "") for number in range(PER_STEP["unwanted"]))
     yield from (replace(_timeline(office), sent_at=now) for office in rng.sample(OFFICES, PER_STEP["timelines"]))
     yield builders.tornado(now, sorted(rng.choice(OFFICES).towns)[:5])
