@@ -4,8 +4,9 @@ import io
 import ssl
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from urllib.parse import unquote, urlsplit
 from urllib.request import getproxies, proxy_bypass
@@ -18,7 +19,8 @@ from bot.text import one_line
 
 USER_AGENT = "keiho-bot"
 _LONGEST_RETRY_AFTER = 3600
-_IDLE_SECONDS = 10
+# A firewall may drop an idle connection without a word, and the next warning would wait for the timeout.
+IDLE_SECONDS = 10
 _OPTIONS: dict[str, Any] = {
     "preload_content": False,
     "redirect": False,
@@ -59,12 +61,30 @@ def retry_after(headers: Mapping[str, object]) -> float:
         return 0
 
 
+class Trust:
+    """The system's certificates. Loading them takes longer than a handshake, so connections share them."""
+
+    def __init__(self) -> None:
+        self._context: ssl.SSLContext | None = None
+        self._lock = threading.Lock()
+
+    def context(self) -> ssl.SSLContext:
+        with self._lock:
+            self._context = self._context or ssl.create_default_context()
+            return self._context
+
+    def forget(self) -> None:
+        """After a refused certificate, so that one installed meanwhile counts without a restart."""
+        self._context = None
+
+
 class Client:
     """Redirects and real retries are the caller's to decide."""
 
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
         self._pools: dict[tuple[str, ...], urllib3.PoolManager] = {}
+        self._trust = Trust()
         self._last_used = 0.0
         self._received = 0
         self._lock = threading.Lock()
@@ -88,7 +108,8 @@ class Client:
         try:
             response = self._pool(url).request(method, url, body, headers=sent, timeout=self.timeout, **_OPTIONS)
             try:
-                return Response(response.status, response.headers, _read(response, limit, deadline))
+                content = read_body(partial(response.read1, decode_content=True), limit, deadline)
+                return Response(response.status, response.headers, content)
             except BaseException:
                 response.close()
                 raise
@@ -98,19 +119,21 @@ class Client:
                 response.release_conn()
         except (urllib3.exceptions.HTTPError, OSError, ValueError) as error:
             cause = getattr(error, "reason", None) or error
+            cause = getattr(cause, "original_error", cause)  # A ProxyError alone does not say how far the request got.
             # Other TLS errors can come after the request was sent.
             untrusted = any(isinstance(reason, ssl.SSLCertVerificationError) for reason in getattr(cause, "args", ()))
+            if untrusted:
+                self._trust.forget()
+                self._pools = {}
             unreached = untrusted or isinstance(cause, urllib3.exceptions.ConnectTimeoutError)
             raise HttpError(str(cause.__cause__ or cause), reached=not unreached) from None
 
     def _pool(self, url: str) -> urllib3.PoolManager:
-        # A firewall may drop an idle connection without a word, and the next warning would wait for the timeout.
         last_used, self._last_used = self._last_used, time.monotonic()
-        pools = self._pools = self._pools if self._last_used - last_used < _IDLE_SECONDS else {}
+        pools = self._pools = self._pools if self._last_used - last_used < IDLE_SECONDS else {}
         origin = urlsplit(url)[:2]
         if origin not in pools:
-            proxy = proxy_for(url)
-            pools.setdefault(origin, _proxy_pool(proxy) if proxy else urllib3.PoolManager(maxsize=32))
+            pools.setdefault(origin, _new_pool(proxy_for(url), self._trust.context() if origin[0] == "https" else None))
         return pools[origin]
 
     def close(self) -> None:
@@ -118,15 +141,17 @@ class Client:
             pool.clear()
 
 
-def _proxy_pool(proxy: str) -> urllib3.PoolManager:
+def _new_pool(proxy: str | None, tls: ssl.SSLContext | None) -> urllib3.PoolManager:
+    if not proxy:
+        return urllib3.PoolManager(maxsize=32, ssl_context=tls)
     auth = urllib3.util.parse_url(proxy).auth
     headers = urllib3.make_headers(proxy_basic_auth=unquote(auth)) if auth else None
-    return urllib3.ProxyManager(proxy, proxy_headers=headers, maxsize=32)
+    return urllib3.ProxyManager(proxy, proxy_headers=headers, maxsize=32, ssl_context=tls)
 
 
-def _read(response: urllib3.BaseHTTPResponse, limit: int, deadline: float) -> bytes:
+def read_body(read_some: Callable[[int], bytes], limit: int, deadline: float) -> bytes:
     body = io.BytesIO()
-    while chunk := response.read1(256 * 1024, decode_content=True):
+    while chunk := read_some(256 * 1024):
         body.write(chunk)
         if body.tell() > limit:
             raise TooLargeError(f"larger than the limit of {limit // MB} MB")

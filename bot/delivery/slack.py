@@ -7,40 +7,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 from http.client import HTTPException
 from typing import Any
-from urllib.request import Request
 from uuid import uuid4
 
-from slack_sdk import WebClient, WebhookClient
+from slack_sdk import WebhookClient
 from slack_sdk.errors import SlackApiError, SlackClientError
 
 from bot import http
 from bot.config import SlackConfig
 from bot.delivery import slack_errors
 from bot.delivery.letters import DeliveryError, Letter, Parcel, Placement, Verdict
+from bot.delivery.slack_client import KeptAliveClient
 from bot.delivery.slack_errors import THREAD_GONE, SlackError
-from bot.limits import MB
 from bot.messages import slack
 
 EVENT_TYPE = "keiho_message"
 LOOKUP_TRIES = 6  # about a minute; after that a possible repeat is better than more delay
 _CLOCK_SKEW_SECONDS = 600
 _PAGES = 20
-_ANSWER_BYTES = 32 * MB  # a page of a busy channel's history
-
-
-class KeptAliveClient(WebClient):
-    """The SDK opens a connection for each call, which in a storm is hundreds of TLS handshakes."""
-
-    def __init__(self, config: SlackConfig) -> None:
-        # The SDK's own retry would post twice after a dropped connection.
-        super().__init__(config.token, config.api_url, retry_handlers=[])
-        self._http = http.Client(config.timeout)
-
-    # Not a public hook. Should the SDK rename it, calls go by its own transport again, and still work.
-    def _perform_urllib_http_request_internal(self, url: str, req: Request) -> dict[str, Any]:
-        body = req.data if isinstance(req.data, bytes) else None
-        answer = self._http.request("POST", url, dict(req.header_items()), body, limit=_ANSWER_BYTES)
-        return {"status": answer.status, "headers": answer.headers, "body": answer.body.decode(errors="replace")}
 
 
 def _webhook_client(url: str, config: SlackConfig, tls: ssl.SSLContext | None) -> WebhookClient:
@@ -172,11 +155,8 @@ class SlackSender:
             return dict(getattr(self._client, method)(**arguments).data)
         except SlackApiError as error:
             answer = error.response
-            if isinstance(answer, dict):  # The body was not JSON.
-                raise slack_errors.from_answer(answer.get("status", 200), "", answer.get("headers") or {}) from None
-            code = answer.data.get("error", "") if isinstance(answer.data, dict) else ""
-            raise slack_errors.from_answer(answer.status_code, str(code), answer.headers) from None
-        except (http.HttpError, OSError, HTTPException, SlackClientError) as error:
+            raise slack_errors.from_answer(answer.status_code, str(answer.get("error", "")), answer.headers) from None
+        except (http.HttpError, SlackClientError) as error:
             raise slack_errors.from_exception(error) from None
 
 

@@ -13,7 +13,8 @@ from slack_sdk.socket_mode.response import SocketModeResponse
 
 from bot import http
 from bot.delivery.letters import DeliveryError
-from bot.delivery.slack import KeptAliveClient, SlackSender
+from bot.delivery.slack import SlackSender
+from bot.delivery.slack_client import KeptAliveClient
 from bot.documents.values import parse_duration
 from bot.insight import explanation
 from bot.messages import slack

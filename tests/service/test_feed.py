@@ -12,7 +12,7 @@ from bot.feed.pacing import next_poll
 from bot.jma import areas
 from bot.jma.kinds import Hazard
 from bot.pipeline import news
-from tests.support.servers import Receiver, eventually, hang_up
+from tests.support.servers import Receiver, cut_short, eventually
 from tests.support.shared import needs_jma, report, sample
 from tests.support.slack import PAGE
 from tests.support.story import NOON, landslide, legacy, others, rain, snapshot, tornado, town, wind
@@ -132,12 +132,6 @@ def test_an_entry_that_appears_late_with_an_older_time_is_read(world):
     world.publish(rain(千代田区="03"), ago=timedelta(minutes=3))
     world.poll()
     assert len(world.slack.to("#bosai")) == 2
-
-
-def cut_short(request):
-    request.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: 9999\r\n\r\n<?xml")
-    hang_up(request)
-    return True
 
 
 @pytest.mark.parametrize("fault", [404, 500, PAGE, cut_short], ids=["404", "500", "a proxy's page", "cut short"])

@@ -29,6 +29,12 @@ def hang_up(request):
     request.connection.shutdown(socket.SHUT_RDWR)
 
 
+def cut_short(request):
+    request.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: 9999\r\n\r\n<?xml")
+    hang_up(request)
+    return True
+
+
 class Jma(FeedServer):
     """Records requests, and misbehaves on demand."""
 
@@ -64,7 +70,7 @@ class Jma(FeedServer):
 class Receiver:
     """An HTTP server whose `answer(request, body)` returns (status, body, headers), or None having hung up."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         receiver = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -96,7 +102,9 @@ class Receiver:
         self.received = []
         self.reply = 200, b"{}", {}
         self._http = Server(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self._http.server_port}"
+        if tls:
+            self._http.socket = tls.wrap_socket(self._http.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self._http.server_port}"
         threading.Thread(target=self._http.serve_forever, args=(0.02,), daemon=True).start()
 
     def answer(self, request, body):
