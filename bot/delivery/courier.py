@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -15,7 +15,7 @@ import sqlalchemy as sa
 from bot import metrics, secrets
 from bot.backoff import backoff
 from bot.clock import Clock
-from bot.delivery.letters import DeliveryError, Parcel, Placement, Sender, Verdict
+from bot.delivery.letters import DeliveryError, Letter, Parcel, Placement, Sender, Verdict
 from bot.delivery.pool import PriorityPool
 from bot.delivery.slack import as_plain_text
 from bot.rules.destinations import Channel, Destination
@@ -33,7 +33,7 @@ GIVE_UP_AFTER = timedelta(days=3)
 _GIVE_UP_ATTEMPTS = 20
 _EDITS_APART = 1.2  # chat.update allows 50 a minute for the whole workspace
 # With many sends under way, outcomes are gathered and written together, or the writing would slow the sending.
-_BUSY, _GATHER_SECONDS = 16, 0.05
+_BUSY, _GATHER_SECONDS = 16, 0.1
 
 Queue = tuple[str, bool]  # a destination, and whether these are its edits, which never hold up its posts
 
@@ -79,9 +79,9 @@ class Courier:
             self._pause(wait)
 
     def _pause(self, seconds: float | None) -> None:
+        self._wake.wait(1 if seconds is None else min(seconds, 1))
         if len(self._under_way) > _BUSY:
             time.sleep(_GATHER_SECONDS)
-        self._wake.wait(1 if seconds is None else min(seconds, 1))
 
     def flush(self, patience: float = 0, timeout: float = 60) -> None:
         """Deliver in this thread until nothing is under way, nor due within `patience` seconds."""
@@ -114,14 +114,14 @@ class Courier:
                 launch = self._prepare(connection)
             return launch()
 
-    def join_in(self, connection: sa.Connection) -> Callable[[], None]:
+    def join_in(self, connection: sa.Connection, letters: Sequence[Letter]) -> Callable[[], None]:
         """Take a turn inside the transaction that wrote new letters, which saves them the wait for a second commit.
 
         Call the result once that is committed.
         """
         if self._thread is None or self._stopping:
             return self.wake
-        launch = self._prepare(connection)
+        launch = self._prepare(connection, letters)
 
         def launch_and_wake() -> None:
             if launch() is not None:
@@ -129,14 +129,14 @@ class Courier:
 
         return launch_and_wake
 
-    def _prepare(self, connection: sa.Connection) -> Callable[[], float | None]:
+    def _prepare(self, connection: sa.Connection, just_written: Sequence[Letter] = ()) -> Callable[[], float | None]:
         finished = {queue: attempt for queue, attempt in self._under_way.items() if attempt.outcome.done()}
         now, term = self._clock(), self._database.term
         if term != self._term:
             outbox.recover(connection, now, now + SETTLE)
         self._record(connection, finished, now)
         chosen, next_due = self._choose(outbox.waiting(connection), self._under_way.keys() - finished.keys(), now)
-        parcels = outbox.claim(connection, list(chosen))
+        parcels = outbox.claim(connection, list(chosen), just_written)
 
         def launch() -> float | None:
             self._term = term

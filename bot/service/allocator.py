@@ -1,9 +1,7 @@
-"""Keeps glibc from holding on to freed memory. Anywhere else these do nothing.
-
-By default each thread keeps a heap as large as the largest telegram that it has parsed, which came to 100 MB.
-"""
+"""Tunes Python's collector and, where there is one, glibc's allocator, for a process that runs for months."""
 
 import ctypes
+import gc
 import platform
 
 _M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
@@ -11,10 +9,16 @@ _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
 def share_one_heap() -> None:
-    """Call before any thread starts."""
+    """Or each thread keeps a heap as large as the largest telegram it has parsed. Call before any thread starts."""
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
         _GLIBC.mallopt(_M_MMAP_THRESHOLD, 256 * 1024)  # Larger buffers go straight back to the system.
+
+
+def freeze_what_is_loaded() -> None:
+    """Spare the collector the modules and tables, which it would walk through in the middle of a warning."""
+    gc.collect()
+    gc.freeze()
 
 
 def give_back() -> None:

@@ -53,7 +53,7 @@ class Engine:
                         title = "A template failed, and the built-in one went out."
                         troubles.report(step, f"template {problem.path}", title, str(problem), passing=True)
                     memory.save(connection, step)
-                    send = self._courier.join_in(connection) if step.letters else None
+                    send = self._courier.join_in(connection, step.letters) if step.letters else None
             except BaseException:
                 self._pipeline = None  # It has moved on and the database has not, so it is read again.
                 raise

@@ -54,6 +54,7 @@ class Runner:
             self._every(min(interval, 5), "slack", self._commands.keep_connected, leader_only=False)
         if self.web:
             self.web.start()
+        allocator.freeze_what_is_loaded()
         bot.courier.start()
         self._scheduler.start()
 

@@ -116,15 +116,17 @@ def waiting(connection: sa.Connection) -> list[Waiting]:
     return [Waiting(*row) for row in connection.execute(_WAITING).all()]
 
 
-def claim(connection: sa.Connection, chosen: Sequence[Waiting]) -> list[Parcel]:
+def claim(connection: sa.Connection, chosen: Sequence[Waiting], at_hand: Sequence[Letter]) -> list[Parcel]:
     """Mark letters as being sent, before they are: after a crash, these are the ones that may have arrived."""
     if not chosen:
         return []
     rows = {row.id: row for row in connection.execute(_CLAIM, {"ids": [letter.id for letter in chosen]}).all()}
     parents = [letter.parent for letter in chosen if letter.parent]
     receipts = {row.id: row.receipt for row in connection.execute(_RECEIPTS, {"ids": parents})} if parents else {}
+    letters = {letter.id: letter for letter in at_hand}
+    letters |= {id_: LETTER.validate_json(row.letter) for id_, row in rows.items() if id_ not in letters}
     return [
-        Parcel(LETTER.validate_json(row.letter), row.attempts, row.unsure, receipts.get(letter.parent) or "")
+        Parcel(letters[row.id], row.attempts, row.unsure, receipts.get(letter.parent) or "")
         for letter in chosen
         for row in [rows[letter.id]]
     ]
