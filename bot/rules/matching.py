@@ -21,7 +21,7 @@ class Rulebook:
         for rule in self.rules.values():
             for code in rule.selection.areas or [None]:
                 self._by_area[code].append(rule)
-        self._candidates = lru_cache(maxsize=20_000)(self._find_candidates)
+        self._candidates = lru_cache(maxsize=4096)(self._find_candidates)  # two changes in every town
 
     def concerned(self, changes: Iterable[Change]) -> dict[Rule, list[Change]]:
         """The changes that concern each rule, with the rules in the order of their files."""

@@ -1,13 +1,13 @@
 """Teams and their rules, as loaded."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 
 from bot.jma import areas, kinds
-from bot.jma.kinds import Hazard, Kind, Severity
+from bot.jma.kinds import Hazard, Severity
 from bot.rules.calendar import Window
 from bot.rules.destinations import Channel, Destination, Target
 from bot.rules.schema import TestSection
@@ -77,15 +77,12 @@ class Rule:
     def nearby(self, state: State) -> Iterator[Change]:
         return (change for change in state.in_force(self.offices) if self.selection.covers(change.alert.area_code))
 
-    @cached_property
-    def _steps_up_to(self) -> Callable[[Kind], list[Kind]]:
-        return cache(lambda kind: [step for step in kinds.up_to(kind) if self.selection.admits(step)])
-
     def in_force_or_worse(self, state: State) -> Iterator[Change]:
         """A rule for 03 alone does not select 43, but its team must never be told that all is clear during one."""
         for change in self.nearby(state):
             alert = change.alert
-            if any(self.selection.selects(alert._replace(kind=kind)) for kind in self._steps_up_to(alert.kind)):
+            steps = filter(self.selection.admits, kinds.up_to(alert.kind))
+            if any(self.selection.selects(alert._replace(kind=kind)) for kind in steps):
                 yield change
 
 
