@@ -55,8 +55,9 @@ class Bot:
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
         self.pollers = {name: Poller(name, self.engine, self.client) for name in (URGENT_FEED, REGULAR_FEED)}
         self.downloaders = {
-            name: Downloader(name, self.engine, self.client, workers)
-            for name, workers in ((URGENT_FEED, 8), (REGULAR_FEED, 2))
+            URGENT_FEED: Downloader(URGENT_FEED, self.engine, self.client, workers=8, readers=8),
+            # Its telegrams are large, and take ten times their size while they are read.
+            REGULAR_FEED: Downloader(REGULAR_FEED, self.engine, self.client, workers=2, readers=1),
         }
         self._heartbeat = http.Client(timeout=10)
         self._collected: set[str] = set()

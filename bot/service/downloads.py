@@ -48,11 +48,12 @@ class Fetched:
 
 
 class Downloader:
-    def __init__(self, feed: str, engine: Engine, client: FeedClient, workers: int) -> None:
+    def __init__(self, feed: str, engine: Engine, client: FeedClient, *, workers: int, readers: int) -> None:
         self._feed = feed
         self._engine = engine
         self._client = client
         self._pool = ThreadPoolExecutor(workers, f"download-{feed}")
+        self._readers = threading.Semaphore(readers)
         # A result stays here until it is committed, so a failing database costs no second download.
         self._started: dict[Download, Future[Fetched]] = {}
         self._lock = threading.Lock()
@@ -111,7 +112,8 @@ class Downloader:
         body = None
         try:
             body = self._client.telegram(download.entry.url)
-            report = telegrams.read(body, download.entry.url)
+            with self._readers:
+                report = telegrams.read(body, download.entry.url)
         except OtherTypeError:
             return Fetched(download)
         except (ForeignLinkError, http.TooLargeError) as error:
