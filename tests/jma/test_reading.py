@@ -1,6 +1,7 @@
 """Telegram files as they are saved, damaged or newer than our tables."""
 
 import codecs
+import gc
 import gzip
 import random
 from dataclasses import replace
@@ -124,6 +125,16 @@ def test_a_snapshot_of_five_megabytes_is_read_whole():
     read = telegrams.read(data)
     assert len(data) > 5_000_000
     assert (len(read.areas), len(read.alerts)) == (1805, 1805 * 4)
+
+
+def test_a_snapshot_keeps_no_part_of_its_tree_which_would_take_most_of_a_second_to_free():
+    def elements():
+        gc.collect()
+        return sum(type(thing) is etree._Element for thing in gc.get_objects())
+
+    before = elements()
+    report = telegrams.read(bytes(builders.snapshot(NOON, {"1310100": ["03"]}, NOON)))
+    assert (len(report.alerts), elements()) == (1, before)
 
 
 @needs_jma
