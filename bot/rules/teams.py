@@ -81,8 +81,7 @@ class Rule:
         """A rule for 03 alone does not select 43, but its team must never be told that all is clear during one."""
         for change in self.nearby(state):
             alert = change.alert
-            steps = filter(self.selection.admits, kinds.up_to(alert.kind))
-            if any(self.selection.selects(alert._replace(kind=kind)) for kind in steps):
+            if any(self.selection.selects(alert._replace(kind=kind)) for kind in kinds.up_to(alert.kind)):
                 yield change
 
 
