@@ -61,7 +61,7 @@ def read(root: Element, source: Source) -> Report:
         tuple(reading.items),
         HAZARDS[source.telegram],
         clear_as_of,
-        # A snapshot's tree is cleared once it is read, and lxml takes quadratic time to free elements that outlive it.
+        # A snapshot's tree is cleared once it is read, and lxml is very slow to free elements that outlive it.
         partial(_details, {} if source.snapshot else reading.items),
         read_charts(root, source, ChartType.TIMELINE) if source.telegram == "VPWW54" else (),
         frozenset(reading.unknown.union(f"area {code}" for code in reading.items.keys() - areas.places().keys())),

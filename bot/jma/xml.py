@@ -84,7 +84,7 @@ def _parse(text: str) -> Element:
 
 
 def _trimmed(data: bytes, trim_item: Callable[[Element], None]) -> Element:
-    # Listening for the ends of elements costs lxml twice as much, so an Item is trimmed when the next one starts.
+    # Listening for the ends of elements slows lxml more, so an Item is trimmed when the next one starts.
     parser = etree.XMLPullParser(("start",), tag=(HEAD + "Item", BODY + "Item"), **_SAFELY)
     for start in range(0, len(data), _CHUNK):
         parser.feed(data[start : start + _CHUNK])
