@@ -35,8 +35,8 @@ import sys
 from datetime import UTC, datetime
 from pathlib import Path
 import bot.cli
-from bot import logs
-from bot.config import load_config
+from bot.telemetry import logs
+from bot.settings.config import load_config
 from bot.service.bot import Bot
 from bot.service.runner import Runner
 

@@ -8,13 +8,13 @@ from datetime import timedelta
 from statistics import mean
 
 from benchmarks.figures import Figure, UnavailableError
-from bot.feed import wanted
-from bot.feed.atom import Entry
-from bot.feed.pacing import next_poll
 from bot.jma.kinds import Hazard
 from bot.rules.matching import Rulebook
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
+from bot.sources import wanted
+from bot.sources.atom import Entry
+from bot.sources.pacing import next_poll
 from tests.support.shared import JMA, paths
 from tests.support.story import NOON
 

@@ -14,7 +14,6 @@ from lxml import etree
 
 from benchmarks.figures import Figure, UnavailableError, best_of, ratio
 from benchmarks.weather import Weather, write_teams
-from bot import files
 from bot.demo import builders
 from bot.jma import areas, telegrams
 from bot.messages.rendering import Renderer
@@ -22,6 +21,7 @@ from bot.pipeline.rehearsal import Rehearsal
 from bot.rules.loading import load_team, team_files
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team, default_team
+from bot.sources import files
 from bot.state.changes import Change
 from bot.state.merge import merge
 from bot.state.sheets import State

@@ -12,7 +12,8 @@ from bot.cli import main
 from bot.jma.telegrams import TYPES
 from bot.messages.groups import Group
 from bot.messages.variables import variables
-from bot.rules.notices import Notice, Purpose
+from bot.model.letters import Purpose
+from bot.rules.notices import Notice
 from bot.rules.schema import json_schema
 from bot.rules.teams import default_team
 from tests.support.shared import ROOT

@@ -40,7 +40,7 @@ def init(
 
     With none of the options for places, threshold and destination, it asks.
     """
-    from bot import scaffold
+    from bot.setup import scaffold
 
     if places or severity or slack or slack_webhook or email:
         chosen = parsed(scaffold.parse_places, ",".join(places) or "全国", "--areas")
@@ -79,9 +79,9 @@ def _ask(question: str, default: str, parse: Callable[[str], T]) -> T:
 @click.option("--strict", is_flag=True, help="Exit 1 on warnings too.")
 def check(config_path: Path | None, strict: bool) -> None:
     """Check the config, rules and templates, offline."""
-    from bot.clock import system_clock
-    from bot.config import ConfigError
     from bot.documents.problems import Gravity
+    from bot.model.clock import system_clock
+    from bot.settings.config import ConfigError
 
     try:
         loaded = load(config_path)

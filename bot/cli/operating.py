@@ -23,8 +23,8 @@ from bot.cli.shared import (
 )
 
 if TYPE_CHECKING:
-    from bot.installation import Installation
     from bot.rules.teams import Team
+    from bot.setup.installation import Installation
 
 _NO_SUCH_MESSAGE = "No undelivered message has such an id. `keiho history --undelivered` lists them."
 
@@ -37,9 +37,9 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
     """Show what is in force, and how old the data is."""
     from pydantic import TypeAdapter
 
-    from bot.clock import system_clock
     from bot.insight import status as insight
     from bot.insight.explanation import stamp
+    from bot.model.clock import system_clock
 
     loaded = load(config_path)
     chosen = [team_named(loaded, name) for name in teams] or loaded.teams
@@ -83,9 +83,9 @@ def history(
     config_path: Path | None, as_json: bool, team: str | None, since: str | None, undelivered: bool, limit: int
 ) -> None:
     """List the messages, and what became of each."""
-    from bot.clock import system_clock
     from bot.documents.values import parse_duration
     from bot.insight.explanation import fate, stamp
+    from bot.model.clock import system_clock
     from bot.store import entries
     from bot.store.history import postings
 
@@ -126,9 +126,9 @@ def explain(config_path: Path | None, team: str | None, at: str | None, window: 
 
     For telegram files, or for a team at a time in the history (default: now).
     """
-    from bot.clock import system_clock
     from bot.documents.values import parse_duration
     from bot.insight import explanation
+    from bot.model.clock import system_clock
     from bot.rules.calendar import parse_moment
 
     loaded = load(config_path)
@@ -153,11 +153,11 @@ def explain(config_path: Path | None, team: str | None, at: str | None, window: 
 
 
 def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -> Iterator[str]:
-    from bot import files
-    from bot.delivery.letters import Placement
     from bot.documents.problems import ProblemsError
     from bot.insight import explanation
+    from bot.model.letters import Placement
     from bot.pipeline.rehearsal import Rehearsal
+    from bot.sources import files
 
     archive = files.Archive(paths)
     if archive.failures:
@@ -186,9 +186,9 @@ def mute(config_path: Path | None, length: str | None, off: bool, team: str) -> 
 
     Danger and emergency warnings, and tornado sightings, still go.
     """
-    from bot.clock import system_clock
     from bot.documents.values import parse_duration
     from bot.messages.words import WORDS
+    from bot.model.clock import system_clock
     from bot.store import memory
 
     if bool(length) == off:
@@ -209,8 +209,8 @@ def retry(config_path: Path | None, ids: tuple[str, ...]) -> None:
 
     IDS are from `keiho history`. Default: all.
     """
-    from bot.clock import system_clock
-    from bot.config import load_config
+    from bot.model.clock import system_clock
+    from bot.settings.config import load_config
     from bot.store import entries, outbox
 
     with visit(load_config(config_path), write=True) as connection:
@@ -226,8 +226,8 @@ def retry(config_path: Path | None, ids: tuple[str, ...]) -> None:
 @click.argument("ids", nargs=-1, required=True)
 def discard(config_path: Path | None, ids: tuple[str, ...]) -> None:
     """Give up on undelivered messages. They stay in the history."""
-    from bot.clock import system_clock
-    from bot.config import load_config
+    from bot.model.clock import system_clock
+    from bot.settings.config import load_config
     from bot.store import outbox
 
     with visit(load_config(config_path), write=True) as connection:
@@ -242,14 +242,15 @@ def discard(config_path: Path | None, ids: tuple[str, ...]) -> None:
 @click.argument("teams", nargs=-1)
 def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
     """Send a marked test message to each destination."""
-    from bot.clock import system_clock
     from bot.delivery import channels
-    from bot.delivery.letters import DeliveryError, Parcel
-    from bot.installation import missing_secrets
+    from bot.delivery.contract import DeliveryError
+    from bot.model.clock import system_clock
+    from bot.model.letters import Parcel, Purpose
     from bot.pipeline.step import Pipeline, Step
     from bot.rules.matching import Rulebook
-    from bot.rules.notices import Notice, Purpose
-    from bot.secrets import redact
+    from bot.rules.notices import Notice
+    from bot.setup.installation import missing_secrets
+    from bot.telemetry.secrets import redact
 
     loaded = load(config_path).sound()
     chosen = [team_named(loaded, name) for name in teams] or loaded.teams

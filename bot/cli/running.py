@@ -17,10 +17,10 @@ def run(config_path: Path | None, once: bool) -> None:
 
     With no config: all Japan, warnings and above, to the console.
     """
-    from bot import logs
-    from bot.config import load_config
     from bot.service.bot import Bot
     from bot.service.runner import Runner
+    from bot.settings.config import load_config
+    from bot.telemetry import logs
 
     config = load_config(config_path)
     logs.configure(config.file.log.level, config.file.log.format)
@@ -67,9 +67,10 @@ def _leave_hung_threads() -> None:
 @click.option("--port", default="8730", show_default=True, metavar="PORT", help="For --web; 0 takes a free one.")
 def demo(config_path: Path | None, send: bool, web: bool, port: str) -> None:
     """Run the bot against a made-up storm. No account, no network."""
-    from bot import installation, logs
-    from bot.config import load_config, parse_listen
     from bot.demo.show import show
+    from bot.settings.config import load_config, parse_listen
+    from bot.setup import installation
+    from bot.telemetry import logs
 
     if send and not config_path:
         raise click.UsageError("--send needs --config, which says where to send.")

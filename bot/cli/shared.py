@@ -12,10 +12,10 @@ import click
 if TYPE_CHECKING:
     import sqlalchemy as sa
 
-    from bot.config import Config
-    from bot.files import Archive
-    from bot.installation import Installation
     from bot.rules.teams import Team
+    from bot.settings.config import Config
+    from bot.setup.installation import Installation
+    from bot.sources.files import Archive
 
 T = TypeVar("T")
 
@@ -25,14 +25,14 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 
 
 def say(text: str) -> None:
-    from bot.text import printable
+    from bot.model.text import printable
 
     click.echo(printable(text))
 
 
 def complain(text: str) -> None:
-    from bot import secrets
-    from bot.text import printable
+    from bot.model.text import printable
+    from bot.telemetry import secrets
 
     click.echo(secrets.redact(printable(text)), err=True)
 
@@ -41,7 +41,7 @@ def print_json(value: Any) -> None:
     import json
     import re
 
-    from bot.text import printable
+    from bot.model.text import printable
 
     text = json.dumps(value, ensure_ascii=False, default=lambda moment: moment.isoformat())
     # JSON lets some control characters stand unescaped, and a terminal would obey them.
@@ -49,7 +49,7 @@ def print_json(value: Any) -> None:
 
 
 def _escaped(character: Any) -> str:
-    from bot.text import printable
+    from bot.model.text import printable
 
     return printable(character[0]) or f"\\u{ord(character[0]):04x}"
 
@@ -60,7 +60,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title
     from rich.table import Column, Table
     from rich.text import Text
 
-    from bot.text import printable
+    from bot.model.text import printable
 
     columns = (Column(Text(printable(heading)), overflow="fold") for heading in headings)
     table = Table(*columns, box=box.SIMPLE_HEAD, title=Text(printable(title)) or None, title_justify="left")
@@ -78,8 +78,9 @@ def parsed(parse: Callable[[str], T], text: str, option: str) -> T:
 
 
 def load(config_path: Path | None) -> Installation:
-    from bot import installation, logs
-    from bot.config import load_config
+    from bot.settings.config import load_config
+    from bot.setup import installation
+    from bot.telemetry import logs
 
     logs.configure("warning")
     return installation.load(load_config(config_path))
@@ -87,7 +88,7 @@ def load(config_path: Path | None) -> Installation:
 
 def team_named(loaded: Installation, name: str) -> Team:
     from bot.documents.problems import did_you_mean
-    from bot.text import fold
+    from bot.model.text import fold
 
     teams = {team.name: team for team in (*loaded.drafts, *loaded.teams)}
     if team := teams.get(name) or next((team for team in teams.values() if fold(team.name) == fold(name)), None):

@@ -11,17 +11,17 @@ import click
 from bot.cli.shared import PATH, complain, config_option, json_option, load, print_json, print_table, report_on
 
 if TYPE_CHECKING:
-    from bot.installation import Installation
+    from bot.setup.installation import Installation
 
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, type=PATH)
 def parse(paths: tuple[Path, ...]) -> None:
     """Print one JSON line for each telegram."""
-    from bot import files
     from bot.documents.problems import ProblemsError
     from bot.jma.describe import describe
     from bot.jma.report import OtherTypeError, Report
+    from bot.sources import files
 
     failed = passed_over = 0
     if not (found := list(files.expand(paths))):
@@ -54,11 +54,12 @@ def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Pat
 
     Oldest first, from empty state. The bot's database is never touched.
     """
-    from bot import files, installation
     from bot.delivery import console
-    from bot.delivery.letters import Letter, Placement
     from bot.documents.problems import ProblemsError
+    from bot.model.letters import Letter, Placement
     from bot.pipeline.rehearsal import Rehearsal
+    from bot.setup import installation
+    from bot.sources import files
 
     loaded = load(config_path).sound()
     if send and (missing := installation.missing_secrets(loaded.config, loaded.teams)):
@@ -103,10 +104,11 @@ def backtest(
 
     Over telegram files or folders, or else over the last days of JMA's feed.
     """
-    from bot import files, installation
-    from bot.config import load_config
     from bot.insight.backtest import messages_per_day
     from bot.pipeline.rehearsal import Rehearsal
+    from bot.settings.config import load_config
+    from bot.setup import installation
+    from bot.sources import files
 
     config = load_config(config_path)
     if rules_path:
@@ -135,11 +137,11 @@ def _download(loaded: Installation, days: int, cache: Path) -> tuple[list[Path],
     from rich.console import Console
     from rich.progress import Progress
 
-    from bot.clock import system_clock
-    from bot.feed.wanted import Interest
-    from bot.http import HttpError
     from bot.insight.backtest import Fetch
+    from bot.model.clock import system_clock
+    from bot.network.http import HttpError
     from bot.rules.matching import Rulebook
+    from bot.sources.wanted import Interest
 
     feed = loaded.config.file.feed
     fetch = Fetch(feed, Interest(Rulebook(loaded.teams).interest, feed.formats), cache, system_clock())

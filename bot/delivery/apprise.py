@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from bot.delivery.letters import DeliveryError, Parcel, Verdict
+from bot.delivery.contract import DeliveryError, Verdict
+from bot.model.letters import Parcel
 
 INSTALL = "Apprise is not installed. In Keiho's folder, run: pip install '.[apprise]'"
 

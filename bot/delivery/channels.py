@@ -1,14 +1,14 @@
 """The sender for each channel. A new channel costs one module, and a line here and in `Channel`."""
 
-from bot.clock import Clock
-from bot.config import Config
 from bot.delivery.apprise import AppriseSender
 from bot.delivery.console import ConsoleSender
-from bot.delivery.letters import Sender
+from bot.delivery.contract import Sender
 from bot.delivery.mail import MailSender
 from bot.delivery.slack import SlackSender, SlackWebhookSender
 from bot.delivery.webhook import WebhookSender
-from bot.rules.destinations import Channel
+from bot.model.clock import Clock
+from bot.model.destinations import Channel
+from bot.settings.config import Config
 
 
 def senders(config: Config, clock: Clock) -> dict[Channel, Sender]:

@@ -2,8 +2,8 @@
 
 import click
 
-from bot.delivery.letters import Letter, Parcel, Placement
-from bot.text import one_line, printable
+from bot.model.letters import Letter, Parcel, Placement
+from bot.model.text import one_line, printable
 
 
 class ConsoleSender:

@@ -12,18 +12,20 @@ from functools import partial
 
 import sqlalchemy as sa
 
-from bot import metrics, secrets
-from bot.backoff import backoff
-from bot.clock import Clock
-from bot.delivery.letters import DeliveryError, Letter, Parcel, Placement, Sender, Verdict
+from bot.delivery.contract import DeliveryError, Sender, Verdict
 from bot.delivery.pool import PriorityPool
 from bot.delivery.slack import as_plain_text
-from bot.rules.destinations import Channel, Destination
+from bot.messages.lateness import at_delivery
+from bot.model.clock import Clock
+from bot.model.destinations import Channel, Destination
+from bot.model.letters import Letter, Parcel, Placement
+from bot.model.text import one_line
+from bot.network.backoff import backoff
 from bot.store import outbox
 from bot.store.database import Database
 from bot.store.errors import StoreError
 from bot.store.outbox import Waiting
-from bot.text import one_line
+from bot.telemetry import metrics, secrets
 
 log = logging.getLogger(__name__)
 
@@ -181,7 +183,7 @@ class Courier:
         return self._senders[Destination.parse(destination).channel]
 
     def _send(self, sender: Sender, parcel: Parcel) -> str | DeliveryError:
-        letter = parcel.letter.at_delivery(self._clock())
+        letter = at_delivery(parcel.letter, self._clock())
         try:
             receipt = sender.send(Parcel(letter, parcel.attempts, parcel.unsure, parcel.parent_receipt))
         except DeliveryError as error:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bot.clock import system_clock
-from bot.config import Config
 from bot.delivery import channels
 from bot.delivery.courier import Courier
-from bot.delivery.letters import Letter
-from bot.rules.destinations import Channel
+from bot.model.clock import system_clock
+from bot.model.destinations import Channel
+from bot.model.letters import Letter
+from bot.settings.config import Config
 from bot.store import history, outbox
 from bot.store.database import Database
 

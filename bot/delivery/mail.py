@@ -10,11 +10,12 @@ from email.utils import format_datetime, formataddr
 from functools import cached_property
 from pathlib import Path
 
-from bot.clock import JST, Clock
-from bot.config import EmailConfig
-from bot.delivery.letters import DeliveryError, Letter, Parcel, Placement, Verdict
+from bot.delivery.contract import DeliveryError, Verdict
 from bot.delivery.oauth import Tokens
-from bot.text import one_line
+from bot.model.clock import JST, Clock
+from bot.model.letters import Letter, Parcel, Placement
+from bot.model.text import one_line
+from bot.settings.config import EmailConfig
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 # Japanese would otherwise go as undeclared 8-bit, and Python's own folding can drop a space from a subject.

@@ -5,10 +5,11 @@ import threading
 from datetime import datetime, timedelta
 from urllib.parse import quote, urlencode
 
-from bot import http, secrets
-from bot.clock import Clock
-from bot.config import OAuthConfig
-from bot.delivery.letters import DeliveryError, Verdict
+from bot.delivery.contract import DeliveryError, Verdict
+from bot.model.clock import Clock
+from bot.network import http
+from bot.settings.config import OAuthConfig
+from bot.telemetry import secrets
 
 _MARGIN = timedelta(minutes=2)
 

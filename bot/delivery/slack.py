@@ -12,13 +12,14 @@ from uuid import uuid4
 from slack_sdk import WebhookClient
 from slack_sdk.errors import SlackApiError, SlackClientError
 
-from bot import http
-from bot.config import SlackConfig
 from bot.delivery import slack_errors
-from bot.delivery.letters import DeliveryError, Letter, Parcel, Placement, Verdict
+from bot.delivery.contract import DeliveryError, Verdict
 from bot.delivery.slack_client import KeptAliveClient
 from bot.delivery.slack_errors import THREAD_GONE, SlackError
 from bot.messages import slack
+from bot.model.letters import Letter, Parcel, Placement
+from bot.network import http
+from bot.settings.config import SlackConfig
 
 EVENT_TYPE = "keiho_message"
 LOOKUP_TRIES = 6  # about a minute; after that a possible repeat is better than more delay

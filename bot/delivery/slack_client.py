@@ -14,9 +14,9 @@ from slack_sdk import WebClient
 from slack_sdk.web import SlackResponse
 from urllib3.util import wait_for_read
 
-from bot import http
-from bot.config import SlackConfig
-from bot.limits import MB
+from bot.model.limits import MB
+from bot.network import http
+from bot.settings.config import SlackConfig
 
 _ANSWER_BYTES = 32 * MB  # a page of a busy channel's history
 

@@ -5,8 +5,8 @@ import ssl
 from collections.abc import Mapping
 from urllib.error import URLError
 
-from bot.delivery.letters import DeliveryError, Verdict
-from bot.http import HttpError, retry_after
+from bot.delivery.contract import DeliveryError, Verdict
+from bot.network.http import HttpError, retry_after
 
 _AUTH_FIX = "Set slack.token to the app's Bot User OAuth Token (xoxb-...), and restart."
 _FIXES = {

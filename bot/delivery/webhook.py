@@ -4,10 +4,11 @@ import hmac
 import json
 from collections.abc import Mapping
 
-from bot import http
-from bot.clock import Clock
-from bot.config import WebhookConfig
-from bot.delivery.letters import DeliveryError, Parcel, Verdict
+from bot.delivery.contract import DeliveryError, Verdict
+from bot.model.clock import Clock
+from bot.model.letters import Parcel
+from bot.network import http
+from bot.settings.config import WebhookConfig
 
 
 class WebhookSender:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from xml.sax.saxutils import escape, quoteattr
 
-from bot.clock import JST
 from bot.jma import areas, kinds, warnings
 from bot.jma.areas import Level
 from bot.jma.kinds import Hazard, Kind, Severity
 from bot.jma.report import CONTINUED, ISSUED, LIFTED, REAL
 from bot.jma.sections import sections
 from bot.jma.telegrams import type_of
+from bot.model.clock import JST
 
 Kinds = Mapping[str, Iterable[str]]  # kind codes by town
 

@@ -8,9 +8,9 @@ from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-from bot.clock import Clock
 from bot.demo.builders import Telegram, leaf, tag
 from bot.jma.telegrams import code_in
+from bot.model.clock import Clock
 
 _REGULAR = ("VPWS50", "VPWP50", "VPFD60", "VPFD61", "VPFW60")
 _SHORT_FEED = 500

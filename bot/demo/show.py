@@ -8,15 +8,15 @@ from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bot.clock import system_clock
-from bot.config import Config, FeedConfig, OperatorConfig, WebConfig
 from bot.delivery import channels
 from bot.demo import builders
 from bot.demo.server import FeedServer
 from bot.demo.storm import PEAK, SCENES, Storm
+from bot.insight.health import FEEDS, HEARTBEAT, REGULAR_FEED, URGENT_FEED
+from bot.model.clock import system_clock
 from bot.service.bot import Bot
-from bot.service.health import FEEDS, HEARTBEAT, REGULAR_FEED, URGENT_FEED
 from bot.service.runner import Runner
+from bot.settings.config import Config, FeedConfig, OperatorConfig, WebConfig
 from bot.store import entries, outbox
 from bot.store.outbox import Fate
 

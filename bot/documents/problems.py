@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from bot.text import fold, one_line
+from bot.model.text import fold, one_line
 
 
 class Gravity(StrEnum):

@@ -12,9 +12,9 @@ from typing import Any
 
 import yaml
 
-from bot import limits
 from bot.documents.problems import Gravity, Problem, ProblemsError
-from bot.text import EncodingError, decode, fold
+from bot.model import limits
+from bot.model.text import EncodingError, decode, fold
 
 Location = tuple[str | int, ...]
 Reader = Callable[[Path, int], bytes]

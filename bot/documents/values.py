@@ -11,7 +11,7 @@ from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from bot.documents.problems import did_you_mean, either
-from bot.text import fold, one_line
+from bot.model.text import fold, one_line
 
 T = TypeVar("T")
 

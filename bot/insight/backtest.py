@@ -8,19 +8,19 @@ from datetime import date, datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
 
-from bot import http
-from bot.clock import JST
-from bot.config import FeedConfig
-from bot.delivery.letters import Placement
-from bot.feed import atom, wanted
-from bot.feed.atom import Entry
-from bot.feed.client import FeedClient
-from bot.feed.wanted import SNAPSHOT, Interest
 from bot.jma import telegrams
 from bot.jma.kinds import Hazard
 from bot.jma.report import Family, OtherTypeError, UnreadableError
-from bot.limits import MB
+from bot.model.clock import JST
+from bot.model.letters import Placement
+from bot.model.limits import MB
+from bot.network import http
 from bot.pipeline.step import Step
+from bot.settings.config import FeedConfig
+from bot.sources import atom, wanted
+from bot.sources.atom import Entry
+from bot.sources.client import FeedClient
+from bot.sources.wanted import SNAPSHOT, Interest
 
 _FEED_LIFE = timedelta(minutes=30)
 _CACHE_LIFE = timedelta(days=14)

@@ -7,11 +7,11 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from bot.clock import JST
 from bot.documents.problems import display_path
 from bot.jma import kinds
 from bot.jma.kinds import Hazard
 from bot.jma.report import Alert
+from bot.model.clock import JST
 from bot.pipeline.step import Reading
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from bot import files
-from bot.clock import JST
 from bot.insight import explanation
 from bot.jma import areas
 from bot.jma.kinds import TORNADO, Hazard, Kind
 from bot.jma.report import ISSUED, LIFTED, Alert, Family, Report, Source
 from bot.jma.sections import sections
 from bot.messages.rendering import Renderer
+from bot.model.clock import JST
 from bot.pipeline.rehearsal import Rehearsal
 from bot.pipeline.step import Step
 from bot.rules.schema import GivenSection, TestSection
 from bot.rules.teams import Team
 from bot.rules.words import towns_along
+from bot.sources import files
 
 # A Wednesday at noon that is no holiday, so that a test means the same on every day that it is run.
 DEFAULT_TIME = datetime(2026, 7, 1, 12, tzinfo=JST)

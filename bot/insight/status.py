@@ -6,6 +6,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
+from bot.insight import health
 from bot.insight.explanation import without_addresses
 from bot.jma import areas
 from bot.jma.areas import Level
@@ -15,12 +16,11 @@ from bot.jma.report import DOWNGRADES, ISSUED, REAL
 from bot.messages import forecasts, where
 from bot.messages.forecasts import Charts, Grid
 from bot.messages.words import WORDS, Words
+from bot.model.destinations import Channel
 from bot.pipeline.ledger import Ledger
 from bot.pipeline.step import CHARTS
 from bot.pipeline.troubles import TROUBLES
-from bot.rules.destinations import Channel
 from bot.rules.teams import Team
-from bot.service import health
 from bot.state.sheets import ANYWHERE, Slot, State
 from bot.store import entries, history, memory, outbox
 from bot.store.outbox import Fate

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
 
-from bot import limits
 from bot.jma import (
     archive,
     bulletins,
@@ -23,6 +22,7 @@ from bot.jma import (
 from bot.jma.kinds import Hazard
 from bot.jma.report import ISSUED, REAL, Family, OtherTypeError, Report, Source, UnreadableError
 from bot.jma.xml import CONTROL, HEAD, Element
+from bot.model import limits
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from bot.jma import areas, kinds, xml
 from bot.jma.areas import Level
 from bot.jma.report import ISSUED, Alert, Report, Source, UnreadableError
 from bot.jma.xml import BODY, HEAD, Element
-from bot.text import fold
+from bot.model.text import fold
 
 SIGHTING_MARK = "【目撃情報あり】"
 TOKYO = "13"

@@ -9,10 +9,10 @@ from typing import Any
 
 from lxml import etree
 
-from bot.clock import JST
 from bot.jma.report import UnreadableError
-from bot.limits import MB
-from bot.text import EncodingError, decode
+from bot.model.clock import JST
+from bot.model.limits import MB
+from bot.model.text import EncodingError, decode
 
 Element = etree._Element
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import groupby
 
-from bot.clock import JST
 from bot.jma import areas
 from bot.jma.areas import Level
 from bot.jma.charts import Chart, ChartType, Period, Row, Table
@@ -14,6 +13,7 @@ from bot.jma.outlooks import RAIN_AND_LANDSLIDES
 from bot.jma.report import Alert
 from bot.messages.where import area_name
 from bot.messages.words import COLOURS, MARKS, Words
+from bot.model.clock import JST
 
 Charts = Callable[[ChartType, str], Chart | None]
 

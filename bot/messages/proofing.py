@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from bot.clock import JST
 from bot.documents.problems import Problem
 from bot.jma import kinds
 from bot.jma.charts import Chart, ChartType, Period, Row, Table
 from bot.jma.kinds import Hazard, Kind
 from bot.jma.report import ISSUED, Alert, Details, Family, Source
 from bot.messages.rendering import Renderer
-from bot.rules.destinations import Channel, Destination
-from bot.rules.notices import Notice, Purpose
+from bot.model.clock import JST
+from bot.model.destinations import Channel, Destination
+from bot.model.letters import Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import Team
 from bot.state.changes import Change, ChangeType, standing
 

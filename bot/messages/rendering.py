@@ -9,14 +9,14 @@ from typing import Any
 from bot.documents.problems import Problem
 from bot.messages import slack
 from bot.messages.forecasts import Charts
-from bot.messages.slack import Block
 from bot.messages.templates import Format, TemplateError, Templates
 from bot.messages.variables import variables
 from bot.messages.words import WORDS
-from bot.rules.destinations import Channel
-from bot.rules.notices import Notice, Purpose
+from bot.model.destinations import Channel
+from bot.model.letters import Block, Purpose
+from bot.model.text import one_line, printable
+from bot.rules.notices import Notice
 from bot.rules.teams import DEFAULT_TEMPLATE
-from bot.text import one_line, printable
 
 FORMATS = {Channel.SLACK: Format.SLACK, Channel.SLACK_WEBHOOK: Format.SLACK, Channel.EMAIL: Format.HTML}
 _SUBJECT_CHARACTERS = 250

@@ -3,11 +3,10 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from markupsafe import Markup
 
-Block = dict[str, Any]
+from bot.model.letters import Block
 
 SECTION_CHARACTERS = 2900  # Slack's limits are 3,000, 150 and 4,000 (bytes, for an edit)
 HEADER_CHARACTERS = 150

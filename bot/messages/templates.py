@@ -11,12 +11,12 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined, TemplateSyntaxE
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from bot import limits
-from bot.clock import JST
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.documents.reading import read_text
 from bot.messages import sandbox, slack
-from bot.text import fold, printable
+from bot.model import limits
+from bot.model.clock import JST
+from bot.model.text import fold, printable
 
 _PACKAGE = Path(__file__).parent.parent
 BUILT_IN = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"

@@ -13,9 +13,10 @@ from bot.messages import forecasts
 from bot.messages.forecasts import Charts, Grid
 from bot.messages.groups import Group, Grouper
 from bot.messages.words import MARKS, WORDS, Words
-from bot.rules.notices import Notice, Purpose
+from bot.model.letters import Purpose
+from bot.model.text import one_line
+from bot.rules.notices import Notice
 from bot.state.changes import Change, ChangeType
-from bot.text import one_line
 
 JMA_SITE = "https://www.jma.go.jp/bosai/"
 

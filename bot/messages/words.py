@@ -2,8 +2,8 @@
 
 from datetime import date, datetime
 
-from bot.clock import JST
 from bot.jma.kinds import Hazard, Kind, Severity
+from bot.model.clock import JST
 
 # JMA's colours, as a mark for plain text, and as a background with its readable foreground.
 MARKS = {0: "⬜", 2: "🟨", 3: "🟥", 4: "🟪", 5: "⬛"}

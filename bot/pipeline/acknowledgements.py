@@ -6,14 +6,13 @@ from datetime import datetime, timedelta
 from typing import Any
 from uuid import uuid4
 
-from bot.delivery.letters import Letter, Placement
 from bot.messages import slack
-from bot.messages.slack import Block
 from bot.messages.words import WORDS
+from bot.model.destinations import Destination, Target
+from bot.model.letters import Block, Letter, Placement, Purpose
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.destinations import Channel, Destination, Target
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import Rule, in_force
 from bot.state.changes import Change
 from bot.state.codec import pack_changes, unpack_changes
@@ -52,7 +51,7 @@ def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> dict[Rule, str]:
 
 def fields(step: Step, notice: Notice, ids: tuple[str, ...]) -> dict[str, Any]:
     """What a letter needs to carry the button for these requests."""
-    if not ids or notice.destination.channel is not Channel.SLACK:
+    if not ids or not notice.destination.channel.can.buttons:
         return {}
     return {"acknowledgements": ids, "button": _button(step, ids, notice.team.language)}
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from bot.delivery.letters import Letter
+from bot.model.letters import Letter, Purpose
 from bot.pipeline import acknowledgements
 from bot.pipeline.episodes import EPISODES, key_of
 from bot.pipeline.step import Step
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import in_force
 from bot.state.changes import Change
 

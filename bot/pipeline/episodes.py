@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any
 
-from bot.delivery.letters import Letter, Placement
 from bot.jma.kinds import Hazard, Severity
 from bot.jma.report import Alert
 from bot.messages import slack
+from bot.model.destinations import Destination
+from bot.model.letters import Letter, Placement, Purpose
 from bot.pipeline import acknowledgements, holds
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.destinations import Channel, Destination
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import Rule, Team, in_force
 from bot.state.changes import Change, ChangeType, urgency
 
@@ -42,7 +42,7 @@ def key_of(team: str, destination: Destination) -> str:
 def send(step: Step, notice: Notice, hits: Hits, **fields: Any) -> Letter:
     """Send the notice in its place in the conversation, opening one if there is none."""
     weather = [change for change in notice.changes if change.hazard is not Hazard.OUTLOOK and not change.source.drill]
-    threaded = notice.destination.channel in (Channel.SLACK, Channel.EMAIL) and all(rule.threads for rule in hits)
+    threaded = notice.destination.channel.can.threads and all(rule.threads for rule in hits)
     if not (threaded and weather):
         return step.send(notice, **fields)
 
@@ -136,7 +136,7 @@ def _settle_one(step: Step, team: Team, destination: Destination, present: list[
     if not (episode := step.ledger.get(EPISODES, key)):
         return
     shown = _digest(present)
-    if shown != episode.shown and destination.channel is Channel.SLACK:
+    if shown != episode.shown and destination.channel.can.edits:
         notice = Notice(
             team, destination, Purpose.BOARD, (), (*present,), all_clear=not present, detail=episode.first_subject
         )

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from bot.jma.kinds import Severity
+from bot.model.destinations import Destination
+from bot.model.letters import Purpose
 from bot.pipeline import news
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.destinations import Destination
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import Rule, Team, in_force
 from bot.state.changes import Change
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 from bot.jma.areas import office_of
 from bot.jma.kinds import Severity
+from bot.model.destinations import Channel, Destination
+from bot.model.letters import Purpose
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.destinations import Channel, Destination
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import Rule
 from bot.state.changes import Change, ChangeType, span
 from bot.state.codec import pack_changes, unpack_changes

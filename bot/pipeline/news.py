@@ -7,10 +7,11 @@ from datetime import timedelta
 
 from bot.jma.areas import office_of
 from bot.jma.report import Report
+from bot.model.destinations import Destination
+from bot.model.letters import Purpose
 from bot.pipeline import acknowledgements, episodes, holds
 from bot.pipeline.step import CHARTS, Reading, Step
-from bot.rules.destinations import Destination
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import DEFAULT_TEMPLATE, Rule, each_in_force
 from bot.state import expiry
 from bot.state.changes import Change, ChangeType, without_history

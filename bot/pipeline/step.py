@@ -6,17 +6,17 @@ from datetime import datetime
 from typing import Any
 from uuid import uuid4
 
-from bot.delivery.letters import Letter
 from bot.documents.problems import Problem
 from bot.jma.charts import Chart, ChartType
 from bot.jma.report import Source
 from bot.messages import slack
 from bot.messages.rendering import Message, Renderer
 from bot.messages.variables import describe
+from bot.model.destinations import Target
+from bot.model.letters import Letter, Purpose
 from bot.pipeline.ledger import Ledger, Shelf
-from bot.rules.destinations import Channel, Target
 from bot.rules.matching import Rulebook
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import Team, unwatched_warning_remains
 from bot.state.changes import Change, ChangeType
 from bot.state.sheets import Edits, State
@@ -142,7 +142,7 @@ class Step:
         return letters[0]
 
     def _wants_json(self, notice: Notice) -> bool:
-        return not self.pipeline.live or notice.destination.channel is Channel.WEBHOOK
+        return not self.pipeline.live or notice.destination.channel.can.data
 
 
 def _priority(notice: Notice) -> int:

@@ -7,11 +7,12 @@ from bot.jma.areas import Level
 from bot.jma.kinds import Severity
 from bot.messages import forecasts
 from bot.messages.words import WORDS
+from bot.model.letters import Purpose
 from bot.pipeline import news
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.calendar import midnight
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import DailyReport, Team, in_force
 from bot.state.changes import Change
 

@@ -4,11 +4,12 @@ import logging
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from bot import secrets
+from bot.model.letters import Purpose
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import in_force
+from bot.telemetry import secrets
 
 log = logging.getLogger(__name__)
 

@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import jpholiday
 
-from bot.clock import JST
 from bot.documents.problems import did_you_mean
-from bot.text import fold
+from bot.model.clock import JST
+from bot.model.text import fold
 
 Day = Callable[[date], bool]
 Hours = tuple[timedelta, timedelta]  # from midnight; an end before the start is on the next day

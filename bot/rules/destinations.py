@@ -1,53 +1,21 @@
-"""Where messages go, and how `notify` says so."""
+"""How `notify` names destinations."""
 
 import re
-from dataclasses import dataclass
-from enum import StrEnum
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, model_validator
 
 from bot.documents.problems import either
 from bot.documents.validation import Section
 from bot.documents.values import Flag, Many, Name, Parsed, half_width
-from bot.text import fold
+from bot.model.destinations import Channel, Destination, Target
+from bot.model.text import fold
 
 # Dots may stand anywhere in the local part: old Japanese carrier addresses have `a..b@` and `ab.@`.
 _LOCAL_PART = r"[\w.!#$%&'*+/=?^`{|}~-]{1,64}"
 _DOMAIN = r"(?:[a-z\d-]{1,63}\.)+[a-z\d-]{2,63}|localhost"
 _ADDRESS = re.compile(f"({_LOCAL_PART})@({_DOMAIN})", re.ASCII | re.IGNORECASE)
 _SLACK_ID = re.compile(r"[CGDUW](?=.*\d)[A-Z0-9]{3,}")
-
-
-class Channel(StrEnum):
-    CONSOLE = "console"
-    SLACK = "slack"
-    SLACK_WEBHOOK = "slack_webhook"
-    EMAIL = "email"
-    APPRISE = "apprise"
-    WEBHOOK = "webhook"
-
-
-class Destination(NamedTuple):
-    """One Slack channel, one mail recipient, one named webhook. Each has a queue of its own."""
-
-    channel: Channel
-    address: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.channel}:{self.address}" if self.address else self.channel.value
-
-    @classmethod
-    def parse(cls, text: str) -> "Destination":
-        channel, _, address = text.partition(":")
-        return cls(Channel(channel), address)
-
-
-@dataclass(frozen=True, slots=True)
-class Target:
-    destination: Destination
-    mentions: tuple[str, ...] = ()  # in Slack's own syntax
-    line: int | None = None
 
 
 def slack_channel(text: str) -> str:

@@ -13,9 +13,10 @@ from bot.documents.validation import validate
 from bot.jma import areas
 from bot.jma.areas import Level, Place
 from bot.jma.kinds import Hazard
+from bot.model.destinations import Target
 from bot.rules import places
 from bot.rules.calendar import Window
-from bot.rules.destinations import Notify, Target
+from bot.rules.destinations import Notify
 from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSection, TeamFile
 from bot.rules.selection import Selection
 from bot.rules.sites import Site, read_sites

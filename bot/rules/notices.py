@@ -2,29 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
 
-from bot.rules.destinations import Destination
+from bot.model.destinations import Destination
+from bot.model.letters import Purpose
 from bot.rules.teams import DEFAULT_TEMPLATE, Team
 from bot.state.changes import Change
-
-
-class Purpose(StrEnum):
-    NEWS = "news"
-    WELCOME = "welcome"  # what is in force at the first start
-    NEW_RULE = "new_rule"  # what is in force for a rule that was just added
-    SUMMARY = "summary"  # what still matters after quiet hours
-    BACKLOG = "backlog"  # several undelivered messages as one
-    REMINDER = "reminder"
-    REPORT = "report"
-    ESCALATION = "escalation"  # nobody acknowledged
-    BOARD = "board"  # the first message of a thread, edited to show what is in force
-    STATUS = "status"  # asked for
-    BLIND = "blind"  # JMA's data has stopped coming
-    RESTORED = "restored"
-    TROUBLE = "trouble"  # to the operator
-    RECOVERY = "recovery"
-    TEST = "test"
 
 
 @dataclass(frozen=True, slots=True)

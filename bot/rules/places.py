@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from bot.documents.problems import did_you_mean, either
 from bot.jma import areas
 from bot.jma.areas import Level, Place
-from bot.text import fold
+from bot.model.text import fold
 
 NATIONWIDE = ("全国", "日本", "japan", "all", "010000")
 _MUNICIPAL = (Level.TOWN, Level.CITY, Level.WARD)

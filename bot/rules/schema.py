@@ -9,10 +9,10 @@ from bot.documents.validation import Section
 from bot.documents.values import Duration, Flag, Language, Many, Name, Parsed, Text, choice
 from bot.jma.areas import Place
 from bot.jma.kinds import Severity
+from bot.model.text import fold
 from bot.rules import calendar, places, words
 from bot.rules.calendar import Day, Hours, Window
 from bot.rules.destinations import Notify
-from bot.text import fold
 
 PlaceWord = Annotated[Place | None, Parsed(places.resolve, ("千代田区", "東京都府中市", "埼玉県", "全国"))]
 DayWord = Annotated[Day, Parsed(calendar.parse_day, ("weekdays", "weekends", "holidays", "mon-fri", "2026-08-13"))]

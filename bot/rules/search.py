@@ -7,8 +7,8 @@ import jaconv
 
 from bot.jma import areas
 from bot.jma.areas import Place
+from bot.model.text import fold
 from bot.rules import places
-from bot.text import fold
 
 
 def search(query: str) -> list[Place]:

@@ -10,12 +10,12 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from bot import limits
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.documents.reading import Reader, read_text
 from bot.jma.areas import Place
+from bot.model import limits
+from bot.model.text import fold, one_line
 from bot.rules.places import prefecture_at_start, resolve_address
-from bot.text import fold, one_line
 
 # Headings, folded. Of each tuple, the first pattern that any heading fits is the one that counts.
 _PLACE = (

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from bot.jma import areas, kinds
 from bot.jma.kinds import Hazard, Severity
+from bot.model.destinations import Channel, Destination, Target
 from bot.rules.calendar import Window
-from bot.rules.destinations import Channel, Destination, Target
 from bot.rules.schema import TestSection
 from bot.rules.selection import Selection
 from bot.rules.sites import Site

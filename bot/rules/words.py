@@ -12,9 +12,9 @@ from bot.jma import areas, kinds, outlooks
 from bot.jma.kinds import Hazard, Kind, Severity
 from bot.jma.report import CONTINUED, DOWNGRADES, ISSUED, LIFTED
 from bot.jma.sections import sections
+from bot.model.text import fold
 from bot.rules.selection import Sighted
 from bot.state.changes import ChangeType
-from bot.text import fold
 
 CONDITIONS = (
     *("土砂災害", "浸水害", "氾濫発生", "うねり", "竜巻", "突風", "ひょう", "氾濫", "はん濫", "副振動", "潮位変動大"),

@@ -6,29 +6,31 @@ from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot import http, installation, metrics
-from bot.clock import Clock, system_clock
-from bot.config import Config
 from bot.delivery import channels
+from bot.delivery.contract import Sender
 from bot.delivery.courier import Courier
-from bot.delivery.letters import Sender
 from bot.documents.problems import ProblemsError, errors
-from bot.feed import wanted
-from bot.feed.client import FeedClient
+from bot.insight.health import FEEDS, REGULAR_FEED, URGENT_FEED, Health, assess
 from bot.jma.report import Family
+from bot.model.clock import Clock, system_clock
+from bot.model.destinations import Channel
+from bot.network import http
 from bot.pipeline import acknowledgements, backlog, episodes, greetings, news, timers, troubles
 from bot.pipeline.step import Step
-from bot.rules.destinations import Channel
 from bot.service import watch
 from bot.service.downloads import Downloader
 from bot.service.engine import Engine
 from bot.service.first_start import STARTED, first_start
-from bot.service.health import FEEDS, REGULAR_FEED, URGENT_FEED, Health, assess
 from bot.service.polling import Poller
 from bot.service.reloading import Reloader
+from bot.settings.config import Config
+from bot.setup import installation
+from bot.sources import wanted
+from bot.sources.client import FeedClient
 from bot.state import expiry
 from bot.store import entries, history, outbox
 from bot.store.database import Database
+from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 

@@ -2,13 +2,13 @@
 
 from datetime import date
 
-from bot import metrics
-from bot.clock import JST
-from bot.config import FeedConfig
-from bot.feed.client import FeedClient
-from bot.limits import MB
+from bot.model.clock import JST
+from bot.model.limits import MB
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
+from bot.settings.config import FeedConfig
+from bot.sources.client import FeedClient
+from bot.telemetry import metrics
 
 DOWNLOADED: Shelf[tuple[date, int]] = Shelf("downloaded", tuple[date, int])
 

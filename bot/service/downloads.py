@@ -10,23 +10,24 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from bot import http, metrics
-from bot.backoff import backoff
-from bot.feed import wanted
-from bot.feed.client import FeedClient, ForeignLinkError
+from bot.insight.health import BASELINE, LAST_READ
 from bot.jma import telegrams
 from bot.jma.bulletins import RECORD_RAIN
 from bot.jma.report import Family, OtherTypeError, Report, UnreadableError
 from bot.jma.xml import WebPageError
+from bot.model.text import one_line
+from bot.network import http
+from bot.network.backoff import backoff
 from bot.pipeline import episodes, news, troubles
 from bot.pipeline.step import Step
 from bot.service import budget
 from bot.service.engine import Engine
-from bot.service.health import BASELINE, LAST_READ
+from bot.sources import wanted
+from bot.sources.client import FeedClient, ForeignLinkError
 from bot.store import entries
 from bot.store.entries import Download
 from bot.store.errors import StoreError
-from bot.text import one_line
+from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 

@@ -6,17 +6,17 @@ from typing import TypeVar
 
 import sqlalchemy as sa
 
-from bot.clock import Clock
-from bot.config import Config
 from bot.delivery.courier import Courier
-from bot.feed.wanted import Interest
 from bot.jma.kinds import Hazard
 from bot.messages.rendering import Renderer
+from bot.model.clock import Clock
 from bot.pipeline import troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team
+from bot.settings.config import Config
+from bot.sources.wanted import Interest
 from bot.store import memory
 from bot.store.database import Database
 

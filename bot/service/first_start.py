@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import sqlalchemy as sa
 
-from bot.feed.wanted import SNAPSHOT
+from bot.insight.health import REGULAR_FEED, URGENT_FEED, assess
 from bot.jma.kinds import Hazard
 from bot.pipeline import greetings, news
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.service.downloads import Downloader, Fetched, commit_or_isolate
 from bot.service.engine import Engine
-from bot.service.health import REGULAR_FEED, URGENT_FEED, assess
 from bot.service.polling import Poller
+from bot.sources.wanted import SNAPSHOT
 from bot.state.sheets import ANYWHERE, EMPTY
 
 STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made

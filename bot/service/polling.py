@@ -7,18 +7,19 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot import http, metrics
-from bot.backoff import backoff
-from bot.feed import pacing, wanted
-from bot.feed.atom import Feed
-from bot.feed.client import Copy, FeedClient, Validators
-from bot.feed.wanted import SNAPSHOT, Interest
+from bot.insight.health import BASELINE, FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark
+from bot.network import http
+from bot.network.backoff import backoff
 from bot.pipeline import troubles
 from bot.pipeline.step import Step
 from bot.service import budget
 from bot.service.engine import Engine
-from bot.service.health import BASELINE, FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark
+from bot.sources import pacing, wanted
+from bot.sources.atom import Feed
+from bot.sources.client import Copy, FeedClient, Validators
+from bot.sources.wanted import SNAPSHOT, Interest
 from bot.store import entries
+from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 

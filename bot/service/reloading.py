@@ -5,7 +5,6 @@ import threading
 from collections.abc import Iterable
 from pathlib import Path
 
-from bot import installation
 from bot.documents.problems import Problem, ProblemsError, display_path, errors
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format, Templates
@@ -16,6 +15,7 @@ from bot.rules.loading import Loaded, load_team, team_files
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team, default_team
 from bot.service.engine import Engine
+from bot.setup import installation
 
 log = logging.getLogger(__name__)
 

@@ -23,7 +23,7 @@ class Runner:
         allocator.share_one_heap()
         self.bot = bot
         self.stopping = threading.Event()
-        self.web = WebServer(bot) if bot.config.file.web.listen else None
+        self.web = WebServer(bot.engine) if bot.config.file.web.listen else None
         self._commands = SlackCommands(bot) if bot.config.file.slack.app_token else None
         self._reload_asked = False
         self._store_error = ""

@@ -11,22 +11,23 @@ from slack_sdk.socket_mode.client import BaseSocketModeClient
 from slack_sdk.socket_mode.request import SocketModeRequest
 from slack_sdk.socket_mode.response import SocketModeResponse
 
-from bot import http
-from bot.delivery.letters import DeliveryError
+from bot.delivery.contract import DeliveryError
 from bot.delivery.slack import SlackSender
 from bot.delivery.slack_client import KeptAliveClient
 from bot.documents.values import parse_duration
 from bot.insight import explanation
 from bot.messages import slack
 from bot.messages.words import WORDS
+from bot.model.destinations import Channel, Destination
+from bot.model.letters import Block, Purpose
+from bot.model.text import fold
+from bot.network import http
 from bot.pipeline import acknowledgements
-from bot.rules.destinations import Channel, Destination
-from bot.rules.notices import Notice, Purpose
+from bot.rules.notices import Notice
 from bot.rules.teams import Team, in_force
 from bot.service.bot import Bot
 from bot.store import memory
 from bot.store.errors import StoreError
-from bot.text import fold
 
 log = logging.getLogger(__name__)
 
@@ -161,7 +162,7 @@ class SlackCommands:
         return {"response_type": "in_channel", "text": slack.fallback("\n".join(lines))}
 
 
-def _answer(text: str, blocks: list[slack.Block]) -> Answer:
+def _answer(text: str, blocks: list[Block]) -> Answer:
     first, *overflow = slack.pages(blocks)
     return {
         "text": slack.fallback(text),

@@ -4,14 +4,14 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from bot import metrics
-from bot.config import Config
+from bot.insight.health import FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark, Health
 from bot.pipeline import troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.service import budget
-from bot.service.health import FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark, Health
+from bot.settings.config import Config
 from bot.store import entries, outbox
+from bot.telemetry import metrics
 
 FAILED_POLLS = 3
 FAILED_SENDS = 4

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from enum import StrEnum
 
-from bot.clock import JST
 from bot.jma.kinds import Hazard, Severity
 from bot.jma.report import Alert, Details, Family, Source
+from bot.model.clock import JST
 
 OVERFLOWING = "氾濫発生"
 

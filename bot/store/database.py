@@ -14,10 +14,10 @@ import filelock
 import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
-from bot import secrets
+from bot.model.text import one_line
 from bot.store.errors import SecondInstanceError, StoreError
 from bot.store.tables import REVISION
-from bot.text import one_line
+from bot.telemetry import secrets
 
 _LEADER_LOCK, _MIGRATION_LOCK = 0x4B45494A, 0x4B45494B
 # PostgreSQL ends the session of a leader that hangs or is cut off, which frees the lock.

@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from bot.feed.atom import Entry
+from bot.sources.atom import Entry
 from bot.store.tables import entries
 
 PENDING, DONE, ASIDE = "pending", "done", "aside"

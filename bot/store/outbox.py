@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
-from bot.delivery.letters import Letter, Parcel, Placement
+from bot.model.letters import Letter, Parcel, Placement
 from bot.pipeline.step import Step
 from bot.state.changes import Change
 from bot.state.codec import pack_changes, unpack_changes

@@ -16,14 +16,14 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from bot import metrics
-from bot.config import is_loopback
+from bot.insight import health
 from bot.insight.status import LEGEND, Status, status
 from bot.messages.words import WORDS
-from bot.service import health
-from bot.service.engine import Engine
+from bot.settings.config import is_loopback
 from bot.store import memory
 from bot.store.errors import StoreError
+from bot.telemetry import metrics
+from bot.web.instance import Instance
 
 _JSON, _TEXT = "application/json; charset=utf-8", "text/plain; charset=utf-8"
 _ASSETS = {"/status.css": "text/css; charset=utf-8", "/status.js": "text/javascript; charset=utf-8"}
@@ -45,9 +45,9 @@ class Reply:
 
 
 class Application:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self._config = engine.config.file
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._config = instance.config.file
         self._one_at_a_time = threading.Lock()  # Each page reads the whole state; a crowd must not starve the bot.
         self._page = jinja2.Environment(
             loader=jinja2.PackageLoader("bot.web", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
@@ -75,7 +75,7 @@ class Application:
         if path in _ASSETS:
             return Reply(HTTPStatus.OK, (files("bot.web") / path[1:]).read_bytes(), _ASSETS[path])
         teams = query.get("team", [])
-        if path not in ("/", "/status.json") or not set(teams) <= self._engine.rulebook.teams.keys():
+        if path not in ("/", "/status.json") or not set(teams) <= self._instance.rulebook.teams.keys():
             return Reply(HTTPStatus.NOT_FOUND, b"Not found.\n")
         if path == "/status.json":
             return Reply(HTTPStatus.OK, TypeAdapter(Status).dump_json(self._status(teams)), _JSON)
@@ -95,21 +95,21 @@ class Application:
         return Reply(HTTPStatus.UNAUTHORIZED, b"Give web.token as the password or a bearer token.\n", headers=challenge)
 
     def _health(self) -> Reply:
-        now = self._engine.clock()
-        with self._engine.database.visit() as connection:
+        now = self._instance.clock()
+        with self._instance.database.visit() as connection:
             ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE, health.LAST_READ])
             condition = health.assess(connection, ledger, now, self._config.feed.interval)
         body = {
             "status": "stale" if condition.stale else "ok",
             "data_age_seconds": condition.age_seconds(now),
-            "leader": self._engine.database.leading,
+            "leader": self._instance.database.leading,
         }
         return Reply(HTTPStatus.SERVICE_UNAVAILABLE if condition.stale else HTTPStatus.OK, to_json(body), _JSON)
 
     def _status(self, names: list[str]) -> Status:
-        teams = [team for team in self._engine.rulebook.teams.values() if not names or team.name in names]
-        with self._one_at_a_time, self._engine.database.visit() as connection:
-            return status(connection, teams, self._engine.clock(), self._config.feed.interval)
+        teams = [team for team in self._instance.rulebook.teams.values() if not names or team.name in names]
+        with self._one_at_a_time, self._instance.database.visit() as connection:
+            return status(connection, teams, self._instance.clock(), self._config.feed.interval)
 
     def _html(self, shown: Status) -> bytes:
         language = self._config.operator.language if len(shown.teams) != 1 else shown.teams[0].language
@@ -124,7 +124,7 @@ class Application:
             words=words,
             time=time,
             legend=LEGEND,
-            mark=words.get(self._engine.renderer.mark),
+            mark=words.get(self._instance.renderer.mark),
             credit=words.say("credit", editor=self._config.operator.name or "Keiho"),
         ).encode()
 

@@ -7,23 +7,23 @@ import threading
 from waitress.server import create_server
 
 from bot.documents.problems import ProblemsError
-from bot.service.bot import Bot
 from bot.web.app import Application
+from bot.web.instance import Instance
 
 log = logging.getLogger(__name__)
 
 
 class WebServer:
-    def __init__(self, bot: Bot) -> None:
-        host, port = bot.config.file.web.listen or ("127.0.0.1", 0)
+    def __init__(self, instance: Instance) -> None:
+        host, port = instance.config.file.web.listen or ("127.0.0.1", 0)
         try:
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except OSError as error:
             message = f"cannot listen on {host}:{port}: {error.strerror}. Choose another address."
-            raise ProblemsError(bot.config.problem(("web", "listen"), message)) from None
+            raise ProblemsError(instance.config.problem(("web", "listen"), message)) from None
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
         self._server = create_server(
-            Application(bot.engine), sockets=[listener], ident="keiho", max_request_body_size=1024
+            Application(instance), sockets=[listener], ident="keiho", max_request_body_size=1024
         )
         self._stopping = False
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from bot.config import load_config
 from bot.documents.problems import ProblemsError
 from bot.rules.loading import load_team
+from bot.settings.config import load_config
 from tests.support.shared import ROOT
 from tests.support.story import write_yaml
 

@@ -7,9 +7,9 @@ from datetime import timedelta
 
 import pytest
 
-from bot.clock import JST, system_clock
 from bot.demo import builders
 from bot.jma.kinds import Hazard
+from bot.model.clock import JST, system_clock
 from tests.support.mail import body
 from tests.support.shared import needs_jma, paths
 from tests.support.story import NOON, rain, snapshot, tornado, town, wind, write_yaml

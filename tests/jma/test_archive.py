@@ -8,9 +8,9 @@ from datetime import datetime
 
 import pytest
 
-from bot.clock import JST
 from bot.jma import areas, telegrams
 from bot.jma.report import UnreadableError
+from bot.model.clock import JST
 from tests.jma.test_reading import mutate
 from tests.support.shared import JMA, needs_jma
 

@@ -9,14 +9,14 @@ from dataclasses import replace
 import pytest
 from lxml import etree
 
-from bot import limits
 from bot.demo import builders
 from bot.demo.storm import SCENES, Storm
-from bot.feed import atom
 from bot.jma import telegrams
 from bot.jma.kinds import Hazard, Severity
 from bot.jma.report import OtherTypeError, UnreadableError
+from bot.model import limits
 from bot.rules.teams import default_team
+from bot.sources import atom
 from bot.state.merge import merge
 from bot.state.sheets import State
 from tests.support.heavy import big_snapshot

@@ -3,8 +3,8 @@
 import pytest
 from lxml import etree
 
-from bot import files
 from bot.jma.report import OtherTypeError
+from bot.sources import files
 from tests.support.shared import needs_jma, paths
 
 pytestmark = needs_jma

@@ -4,9 +4,9 @@ from datetime import datetime
 
 import pytest
 
-from bot.clock import JST
 from bot.jma import areas
 from bot.jma.kinds import Hazard, Severity
+from bot.model.clock import JST
 from tests.support.shared import needs_jma, report
 
 pytestmark = needs_jma

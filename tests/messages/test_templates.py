@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from bot import limits
+from bot.model import limits
 from tests.support.slack import texts
 from tests.support.story import rain
 

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
-from bot.clock import JST
+from bot.model.clock import JST
 from bot.rules import calendar
 from tests.support.story import NOON, rain, tornado, wind
 

@@ -6,12 +6,13 @@ from datetime import timedelta
 
 import pytest
 
-from bot import limits, metrics
 from bot.demo import builders
-from bot.feed.pacing import next_poll
 from bot.jma import areas
 from bot.jma.kinds import Hazard
+from bot.model import limits
 from bot.pipeline import news
+from bot.sources.pacing import next_poll
+from bot.telemetry import metrics
 from tests.support.servers import Receiver, cut_short, eventually
 from tests.support.shared import needs_jma, report, sample
 from tests.support.slack import PAGE

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from bot import files
+from bot.sources import files
 
 ROOT = Path(__file__).parent.parent.parent
 JMA = ROOT.parent / "shared" / "jma"

@@ -5,16 +5,16 @@ from datetime import datetime, timedelta
 
 import yaml
 
-from bot import files
-from bot.clock import JST
-from bot.delivery.letters import Placement
 from bot.demo import builders
 from bot.jma import telegrams
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
+from bot.model.clock import JST
+from bot.model.letters import Placement
 from bot.pipeline.rehearsal import Rehearsal
 from bot.rules import places
 from bot.rules.loading import load_team
+from bot.sources import files
 
 NOON = datetime(2026, 7, 1, 12, tzinfo=JST)  # a Wednesday
 

@@ -7,9 +7,9 @@ import sys
 from datetime import timedelta
 from functools import cached_property
 
-from bot.clock import system_clock
-from bot.config import load_config
+from bot.model.clock import system_clock
 from bot.service.bot import Bot
+from bot.settings.config import load_config
 from tests.support.mail import Mail
 from tests.support.servers import Jma, eventually
 from tests.support.shared import ROOT

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from bot.jma import areas
 from bot.jma.areas import Level, Place
 from bot.jma.report import UnreadableError
-from bot.text import fold
+from bot.model.text import fold
 
 
 def region_in(text: str) -> Place | None:

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from bot import limits
-from bot.clock import JST
 from bot.jma import areas, kinds, landslides, special, tornadoes, warnings
 from bot.jma.archive.gazetteer import Gazetteer, municipalities, region_in
 from bot.jma.landslides import ALERTED, RELEASED, Listing
 from bot.jma.report import CONTINUED, ISSUED, LIFTED, Alert, Family, Report, Source, UnreadableError
-from bot.text import fold
+from bot.model import limits
+from bot.model.clock import JST
+from bot.model.text import fold
 
 _ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
 _DATE = re.compile(r"(昭和|平成|令和)(元|\d{1,2})年(\d{1,2})月(\d{1,2})日(\d{1,2})時(\d{1,2})分(.{0,40}?)(?:共同)?発表")

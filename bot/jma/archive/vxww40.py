@@ -1,10 +1,10 @@
 """The first XML form of the landslide alert (JMA notice 230)."""
 
-from bot.clock import JST
 from bot.jma import landslides, xml
 from bot.jma.landslides import ALERTED, Listing
 from bot.jma.report import CONTINUED, ISSUED, Family, Report, Source
 from bot.jma.xml import Element
+from bot.model.clock import JST
 
 
 def read(root: Element) -> Report:

@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import NamedTuple
 from urllib.parse import urljoin
 
-from bot import limits
 from bot.jma import telegrams, xml
 from bot.jma.report import UnreadableError
-from bot.text import one_line
+from bot.model import limits
+from bot.model.text import one_line
 
 ATOM = "{http://www.w3.org/2005/Atom}"
 _OFFICE = re.compile(r"_(\d{6})\.xml$")

@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from hashlib import sha256
 
-from bot.feed.atom import Entry
 from bot.jma.kinds import Hazard
 from bot.jma.report import Family
 from bot.jma.telegrams import type_of
+from bot.sources.atom import Entry
 
 NATIONWIDE = "010000"  # not Hokkaido, whose issuing areas are 011000 to 017000
 SNAPSHOT = "VPWS50"

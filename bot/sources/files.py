@@ -8,12 +8,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from bot import limits
 from bot.documents.problems import Problem, ProblemsError
 from bot.documents.reading import read_file
 from bot.jma import telegrams
 from bot.jma.areas import office_of
 from bot.jma.report import OtherTypeError, Report, Source, UnreadableError
+from bot.model import limits
 
 _SUFFIXES = ("", ".xml", ".gz", ".txt", ".dat", ".bin")
 _COPY_LEAD = timedelta(minutes=2)

@@ -27,7 +27,7 @@ def serve(world):
 
     def start(**web):
         world.configure(web={"listen": "127.0.0.1:0", **web})
-        servers.append(WebServer(world.start().bot))
+        servers.append(WebServer(world.start().bot.engine))
         servers[-1].start()
         return servers[-1]
 

@@ -8,10 +8,11 @@ from urllib.parse import urljoin
 from urllib3.exceptions import LocationParseError
 from urllib3.util import parse_url
 
-from bot import http, limits
-from bot.feed import atom
-from bot.feed.atom import Feed
 from bot.jma.report import UnreadableError
+from bot.model import limits
+from bot.network import http
+from bot.sources import atom
+from bot.sources.atom import Feed
 
 
 class ForeignLinkError(http.HttpError):

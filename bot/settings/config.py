@@ -13,12 +13,13 @@ from urllib.parse import unquote, urlsplit
 
 from pydantic import Field
 
-from bot import secrets
 from bot.documents.problems import Gravity, Problem, ProblemsError, errors
 from bot.documents.reading import Document, Location, read_yaml
 from bot.documents.validation import Section, validate
 from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
-from bot.rules.destinations import Notify, Target, mail_address
+from bot.model.destinations import Target
+from bot.rules.destinations import Notify, mail_address
+from bot.telemetry import secrets
 
 DEFAULT_FILE = Path("config.yaml")
 JMA_FEED = "https://www.data.jma.go.jp/developer/xml/feed/"

@@ -13,9 +13,9 @@ from urllib.request import getproxies, proxy_bypass
 
 import urllib3
 
-from bot import secrets
-from bot.limits import MB
-from bot.text import one_line
+from bot.model.limits import MB
+from bot.model.text import one_line
+from bot.telemetry import secrets
 
 USER_AGENT = "keiho-bot"
 _LONGEST_RETRY_AFTER = 3600

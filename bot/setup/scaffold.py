@@ -5,15 +5,16 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from bot.config import DEFAULT_FILE, load_config
 from bot.documents.problems import Problem, ProblemsError, display_path
 from bot.jma import areas, kinds
 from bot.jma.areas import Place
 from bot.jma.kinds import Hazard, Severity
+from bot.model.destinations import Channel, Destination
+from bot.model.text import fold
 from bot.rules import places
-from bot.rules.destinations import Channel, Destination, mail_address, slack_channel
+from bot.rules.destinations import mail_address, slack_channel
 from bot.rules.words import SEVERITIES
-from bot.text import fold
+from bot.settings.config import DEFAULT_FILE, load_config
 
 _WEBHOOK = "main"
 _SETTINGS = {

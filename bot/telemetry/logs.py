@@ -5,9 +5,9 @@ import logging
 import sys
 from datetime import datetime
 
-from bot import secrets
-from bot.clock import JST
-from bot.text import printable
+from bot.model.clock import JST
+from bot.model.text import printable
+from bot.telemetry import secrets
 
 # These quote URLs and payloads, and say nothing that Keiho does not say better.
 _SILENCED = ("slack_sdk", "urllib3", "apprise", "alembic", "filelock", "waitress.queue")

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot.feed import wanted
-from bot.feed.client import Validators
 from bot.jma.report import Family
 from bot.pipeline.ledger import Ledger, Shelf
+from bot.sources import wanted
+from bot.sources.client import Validators
 from bot.state.order import SNAPSHOT_LAG
 from bot.store import entries
 from bot.store.entries import Download

@@ -8,9 +8,9 @@ from contextlib import closing
 import pytest
 import trustme
 
-from bot import http
-from bot.config import SlackConfig
 from bot.delivery.slack_client import KeptAliveClient
+from bot.network import http
+from bot.settings.config import SlackConfig
 from tests.support.servers import Receiver, cut_short, free_port, hang_up
 
 OK = b'{"ok": true}'

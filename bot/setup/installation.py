@@ -6,16 +6,16 @@ from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
 
-from bot.config import Config, is_loopback
 from bot.delivery.apprise import INSTALL
 from bot.documents.problems import Gravity, Problem, ProblemsError, did_you_mean, errors
 from bot.messages.proofing import proofread
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
-from bot.rules.destinations import Channel, Target
+from bot.model.destinations import Channel, Target
 from bot.rules.lint import lint
 from bot.rules.loading import load_team, refuse_namesakes, team_files
 from bot.rules.teams import Team, default_team
+from bot.settings.config import Config, is_loopback
 
 # Where in the config each channel is set up.
 _SETTINGS = {

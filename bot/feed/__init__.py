@@ -1,1 +1,0 @@
-"""Atom polling and downloads."""

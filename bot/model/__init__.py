@@ -1,0 +1,1 @@
+"""The nouns that the stages hand each other, with time, text and limits. Imports nothing else of ours."""

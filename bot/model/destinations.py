@@ -1,0 +1,60 @@
+"""Where messages go."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+@dataclass(frozen=True, slots=True)
+class Abilities:
+    """What a channel can do. The pipeline asks this, and never the channel's name."""
+
+    threads: bool = False
+    edits: bool = False
+    buttons: bool = False
+    data: bool = False  # it takes the changes as JSON
+
+
+class Channel(StrEnum):
+    CONSOLE = "console"
+    SLACK = "slack"
+    SLACK_WEBHOOK = "slack_webhook"
+    EMAIL = "email"
+    APPRISE = "apprise"
+    WEBHOOK = "webhook"
+
+    @property
+    def can(self) -> Abilities:
+        return _ABILITIES[self]
+
+
+_ABILITIES = {
+    Channel.CONSOLE: Abilities(),
+    Channel.SLACK: Abilities(threads=True, edits=True, buttons=True),
+    Channel.SLACK_WEBHOOK: Abilities(),
+    Channel.EMAIL: Abilities(threads=True),
+    Channel.APPRISE: Abilities(),
+    Channel.WEBHOOK: Abilities(data=True),
+}
+
+
+class Destination(NamedTuple):
+    """One Slack channel, one mail recipient, one named webhook. Each has a queue of its own."""
+
+    channel: Channel
+    address: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.channel}:{self.address}" if self.address else self.channel.value
+
+    @classmethod
+    def parse(cls, text: str) -> "Destination":
+        channel, _, address = text.partition(":")
+        return cls(Channel(channel), address)
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    destination: Destination
+    mentions: tuple[str, ...] = ()  # in Slack's own syntax
+    line: int | None = None

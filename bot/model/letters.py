@@ -1,0 +1,84 @@
+"""What waits in the outbox."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from bot.model.destinations import Destination
+
+Block = dict[str, Any]  # of Slack's Block Kit
+
+
+class Purpose(StrEnum):
+    NEWS = "news"
+    WELCOME = "welcome"  # what is in force at the first start
+    NEW_RULE = "new_rule"  # what is in force for a rule that was just added
+    SUMMARY = "summary"  # what still matters after quiet hours
+    BACKLOG = "backlog"  # several undelivered messages as one
+    REMINDER = "reminder"
+    REPORT = "report"
+    ESCALATION = "escalation"  # nobody acknowledged
+    BOARD = "board"  # the first message of a thread, edited to show what is in force
+    STATUS = "status"  # asked for
+    BLIND = "blind"  # JMA's data has stopped coming
+    RESTORED = "restored"
+    TROUBLE = "trouble"  # to the operator
+    RECOVERY = "recovery"
+    TEST = "test"
+
+
+class Placement(StrEnum):
+    TOP = "top"
+    BROADCAST = "broadcast"  # in the thread, and shown in the channel
+    THREAD = "thread"
+    EDIT = "edit"
+
+
+@dataclass(frozen=True, slots=True)
+class Letter:
+    """A rendered message for one destination. This is a stored format: only add fields, with defaults."""
+
+    id: str
+    team: str
+    destination: Destination
+    purpose: Purpose
+    created_at: datetime
+    subject: str
+    text: str
+    language: str = "ja"
+    rules: tuple[str, ...] = ()
+    priority: int = 0
+    html: str = ""
+    blocks: list[Block] = field(default_factory=list)
+    mentions: tuple[str, ...] = ()
+    placement: Placement = Placement.TOP
+    parent: str = ""  # the letter that this one replies to or edits
+    thread_subject: str = ""  # for mail: the subject that a quiet reply keeps
+    first_page: str = ""  # set on the later pages of a message that one Slack post cannot hold
+    news_at: datetime | None = None  # when JMA sent what it tells of; None if it can never be late
+    changes: list[dict[str, Any]] = field(default_factory=list)
+    acknowledgements: tuple[str, ...] = ()
+    button: Block | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "team": self.team,
+            "destination": str(self.destination),
+            "rules": list(self.rules),
+            "purpose": self.purpose.value,
+            "time": self.created_at.isoformat(),
+            "subject": self.subject,
+            "text": self.text,
+            "changes": self.changes,
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Parcel:
+    """A letter with what is known of earlier tries."""
+
+    letter: Letter
+    attempts: int = 1  # counting this one
+    unsure: bool = False  # an earlier try may have arrived
+    parent_receipt: str = ""

@@ -1,0 +1,1 @@
+"""HTTP and TLS for every client, and how long to wait before trying again."""

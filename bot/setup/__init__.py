@@ -1,0 +1,1 @@
+"""Writing a first config and team file, and checking a whole installation."""
