@@ -5,6 +5,7 @@
 rules: rules                     # a folder of team files, or one file
 templates: templates             # files here override the built-in templates by name
 database: sqlite:///keiho.db     # or postgresql://keiho:${DB_PASSWORD}@db.example.com/keiho, for several instances
+# ca_file: company-ca.pem        # a private certificate authority, as of a proxy that inspects traffic
 
 feed:
   interval: 60                   # seconds; JMA's feed changes once a minute
@@ -24,7 +25,6 @@ email:
   from: 防災通知 <keiho@example.com>
   username: keiho
   password: ${SMTP_PASSWORD}
-  # ca_file: company-ca.pem      # a private certificate authority
   # oauth:                       # in place of a password; see docs/delivery.md
   #   provider: microsoft
   #   tenant: example.onmicrosoft.com

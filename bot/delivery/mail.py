@@ -7,14 +7,14 @@ from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime, formataddr
-from functools import cached_property
 from pathlib import Path
 
 from bot.delivery.contract import DeliveryError, Verdict
 from bot.delivery.oauth import Tokens
 from bot.model.clock import JST, Clock
-from bot.model.letters import Letter, Parcel, Placement
+from bot.model.letters import Letter, Parcel
 from bot.model.text import one_line
+from bot.network import tls
 from bot.settings.config import EmailConfig
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
@@ -35,10 +35,8 @@ def quoted(address: str) -> str:
 
 def compose(letter: Letter, sender: tuple[str, str], now: str) -> EmailMessage:
     mail = EmailMessage(_POLICY)
-    # Clients group by subject, so a quiet reply keeps it, and whatever Slack would show in the channel changes it.
-    subject = f"Re: {letter.thread_subject}" if letter.placement is Placement.THREAD else letter.subject
     headers = {
-        "Subject": Header(one_line(subject), "utf-8", header_name="Subject").encode(),
+        "Subject": Header(one_line(letter.subject), "utf-8", header_name="Subject").encode(),
         "From": formataddr((one_line(sender[0]), quoted(sender[1]))),
         "To": quoted(letter.destination.address),
         "Date": now,
@@ -63,13 +61,6 @@ class MailSender:
         self._ca_file = ca_file
         self._clock = clock
         self._tokens = config.oauth and Tokens(config.oauth, clock, config.timeout)
-
-    @cached_property
-    def _tls(self) -> ssl.SSLContext:
-        context = ssl.create_default_context()  # Without one, smtplib accepts any certificate.
-        if self._ca_file:
-            context.load_verify_locations(self._ca_file)
-        return context
 
     def send(self, parcel: Parcel) -> str:
         config, letter = self._config, parcel.letter
@@ -97,12 +88,12 @@ class MailSender:
         config = self._config
         port = config.port or _PORTS[config.security]
         if config.security == "tls":
-            return smtplib.SMTP_SSL(host, port, timeout=config.timeout, context=self._tls)
+            return smtplib.SMTP_SSL(host, port, timeout=config.timeout, context=tls.context(self._ca_file))
         return smtplib.SMTP(host, port, timeout=config.timeout)
 
     def _sign_in(self, smtp: smtplib.SMTP, user: str) -> None:
         if self._config.security == "starttls":
-            smtp.starttls(context=self._tls)
+            smtp.starttls(context=tls.context(self._ca_file))
         smtp.ehlo_or_helo_if_needed()
         if self._tokens:
             proof = f"user={user}\x01auth=Bearer {self._tokens.get()}\x01\x01"
@@ -118,6 +109,7 @@ class MailSender:
             fix = "Check email.username and its password or oauth." if error.smtp_code in (530, 534, 535) else ""
             return _reply_error(error.smtp_code, error.smtp_error, Verdict.REFUSED if in_data else Verdict.BLOCKED, fix)
         if isinstance(error, ssl.SSLCertVerificationError):
+            tls.forget()
             fix = "For a private CA, set email.ca_file."
             return DeliveryError(
                 Verdict.BLOCKED, f"SMTP: the certificate is not trusted ({error.verify_message}). {fix}"

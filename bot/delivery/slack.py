@@ -1,20 +1,16 @@
 """Slack by bot token, with threads and edits, and by incoming webhook."""
 
-import math
-import ssl
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from http.client import HTTPException
 from typing import Any
 from uuid import uuid4
 
-from slack_sdk import WebhookClient
 from slack_sdk.errors import SlackApiError, SlackClientError
 
 from bot.delivery import slack_errors
 from bot.delivery.contract import DeliveryError, Verdict
-from bot.delivery.slack_client import KeptAliveClient
+from bot.delivery.slack_client import ApiClient, HookClient
 from bot.delivery.slack_errors import THREAD_GONE, SlackError
 from bot.messages import slack
 from bot.model.letters import Letter, Parcel, Placement
@@ -25,12 +21,6 @@ EVENT_TYPE = "keiho_message"
 LOOKUP_TRIES = 6  # about a minute; after that a possible repeat is better than more delay
 _CLOCK_SKEW_SECONDS = 600
 _PAGES = 20
-
-
-def _webhook_client(url: str, config: SlackConfig, tls: ssl.SSLContext | None) -> WebhookClient:
-    client = WebhookClient(url, math.ceil(config.timeout), tls if url.startswith("https") else None, retry_handlers=[])
-    client.proxy = None  # urllib then applies the proxy variables itself, NO_PROXY too, which the SDK ignores.
-    return client
 
 
 def _content(letter: Letter) -> dict[str, Any]:
@@ -59,7 +49,7 @@ class SlackSender:
 
     def __init__(self, config: SlackConfig) -> None:
         self.pace = config.pace
-        self._client = KeptAliveClient(config)
+        self._client = ApiClient(config)
         self._channel_ids: dict[str, str] = {}
         self._failed_lookups: Counter[str] = Counter()
 
@@ -166,8 +156,8 @@ class SlackWebhookSender:
 
     def __init__(self, config: SlackConfig) -> None:
         self.pace = config.pace
-        tls = ssl.create_default_context() if config.webhooks else None
-        self._clients = {name: _webhook_client(url, config, tls) for name, url in config.webhooks.items()}
+        transport = http.Client(config.timeout)
+        self._clients = {name: HookClient(url, transport) for name, url in config.webhooks.items()}
 
     def send(self, parcel: Parcel) -> str:
         name = parcel.letter.destination.address
@@ -175,7 +165,7 @@ class SlackWebhookSender:
             raise DeliveryError(Verdict.BLOCKED, f"slack.webhooks has no URL for {name}. Add it, and restart.")
         try:
             answer = self._clients[name].send(**_content(parcel.letter), unfurl_links=False, unfurl_media=False)
-        except (OSError, HTTPException, SlackClientError) as error:
+        except http.HttpError as error:
             raise slack_errors.from_exception(error) from None
         # The SDK raises on no status, and a proxy's page comes with 200.
         if answer.status_code != 200 or answer.body.strip() != "ok":

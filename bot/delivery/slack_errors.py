@@ -1,9 +1,6 @@
 """What each of Slack's answers means for a letter, and what the operator can do about it."""
 
-import socket
-import ssl
 from collections.abc import Mapping
-from urllib.error import URLError
 
 from bot.delivery.contract import DeliveryError, Verdict
 from bot.network.http import HttpError, retry_after
@@ -46,8 +43,6 @@ def from_answer(status: int, code: str, headers: Mapping[str, object], *, webhoo
 
 
 def from_exception(error: Exception) -> SlackError:
-    cause = error.reason if isinstance(error, URLError) else error
-    unreached = isinstance(cause, ConnectionRefusedError | socket.gaierror | ssl.SSLCertVerificationError)
-    if unreached or (isinstance(error, HttpError) and not error.reached):
-        return SlackError(Verdict.RETRY, f"cannot connect ({cause})", "Check the network and any proxy.")
-    return SlackError(Verdict.UNKNOWN, f"no answer ({cause})")
+    if isinstance(error, HttpError) and not error.reached:
+        return SlackError(Verdict.RETRY, f"cannot connect ({error})", "Check the network and any proxy.")
+    return SlackError(Verdict.UNKNOWN, f"no answer ({error})")

@@ -13,6 +13,8 @@ class Abilities:
     edits: bool = False
     buttons: bool = False
     data: bool = False  # it takes the changes as JSON
+    blocks: bool = False  # it takes Slack's Block Kit beside the text
+    html: bool = False
 
 
 class Channel(StrEnum):
@@ -30,9 +32,9 @@ class Channel(StrEnum):
 
 _ABILITIES = {
     Channel.CONSOLE: Abilities(),
-    Channel.SLACK: Abilities(threads=True, edits=True, buttons=True),
-    Channel.SLACK_WEBHOOK: Abilities(),
-    Channel.EMAIL: Abilities(threads=True),
+    Channel.SLACK: Abilities(threads=True, edits=True, buttons=True, blocks=True),
+    Channel.SLACK_WEBHOOK: Abilities(blocks=True),
+    Channel.EMAIL: Abilities(threads=True, html=True),
     Channel.APPRISE: Abilities(),
     Channel.WEBHOOK: Abilities(data=True),
 }

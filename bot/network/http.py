@@ -1,6 +1,7 @@
 """HTTP with a ceiling on size and time, through the proxy that the environment names."""
 
 import io
+import json
 import ssl
 import threading
 import time
@@ -15,9 +16,12 @@ import urllib3
 
 from bot.model.limits import MB
 from bot.model.text import one_line
+from bot.network import tls
 from bot.telemetry import secrets
 
 USER_AGENT = "keiho-bot"
+JSON = {"Content-Type": "application/json; charset=utf-8"}
+FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 _LONGEST_RETRY_AFTER = 3600
 # A firewall may drop an idle connection without a word, and the next warning would wait for the timeout.
 IDLE_SECONDS = 10
@@ -45,6 +49,18 @@ class Response:
     headers: Mapping[str, str]
     body: bytes
 
+    def json(self) -> Any:
+        """None for what is not JSON, such as a proxy's page."""
+        try:
+            return json.loads(self.body)
+        except (ValueError, RecursionError):
+            return None
+
+    def json_object(self) -> dict[str, Any]:
+        """Empty for anything else."""
+        data = self.json()
+        return data if isinstance(data, dict) else {}
+
 
 def proxy_for(url: str) -> str | None:
     parts = urlsplit(url)
@@ -61,31 +77,13 @@ def retry_after(headers: Mapping[str, object]) -> float:
         return 0
 
 
-class Trust:
-    """The system's certificates. Loading them takes longer than a handshake, so connections share them."""
-
-    def __init__(self) -> None:
-        self._context: ssl.SSLContext | None = None
-        self._lock = threading.Lock()
-
-    def context(self) -> ssl.SSLContext:
-        with self._lock:
-            self._context = self._context or ssl.create_default_context()
-            return self._context
-
-    def forget(self) -> None:
-        """After a refused certificate, so that one installed meanwhile counts without a restart."""
-        self._context = None
-
-
 class Client:
     """Redirects and real retries are the caller's to decide."""
 
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
         self._pools: dict[tuple[str, ...], urllib3.PoolManager] = {}
-        self._trust = Trust()
-        self._last_used = 0.0
+        self._last_used: dict[tuple[str, ...], float] = {}
         self._received = 0
         self._lock = threading.Lock()
 
@@ -106,9 +104,13 @@ class Client:
         deadline = time.monotonic() + 2 * self.timeout  # for a body that trickles in
         sent = {"User-Agent": USER_AGENT, "Accept-Encoding": "gzip", **(headers or {})}
         try:
-            response = self._pool(url).request(method, url, body, headers=sent, timeout=self.timeout, **_OPTIONS)
+            pool = self._pool(url)
+        except (urllib3.exceptions.HTTPError, OSError, ValueError) as error:
+            raise HttpError(f"ca_file or the proxy's address cannot be used: {error}", reached=False) from None
+        try:
+            response = pool.request(method, url, body, headers=sent, timeout=self.timeout, **_OPTIONS)
             try:
-                content = read_body(partial(response.read1, decode_content=True), limit, deadline)
+                content = _read_body(partial(response.read1, decode_content=True), limit, deadline)
                 return Response(response.status, response.headers, content)
             except BaseException:
                 response.close()
@@ -123,33 +125,36 @@ class Client:
             # Other TLS errors can come after the request was sent.
             untrusted = any(isinstance(reason, ssl.SSLCertVerificationError) for reason in getattr(cause, "args", ()))
             if untrusted:
-                self._trust.forget()
+                tls.forget()
                 self._pools = {}
-            unreached = untrusted or isinstance(cause, urllib3.exceptions.ConnectTimeoutError)
+                raise HttpError(f"{cause}. {tls.FIX}", reached=False) from None
+            unreached = isinstance(cause, urllib3.exceptions.ConnectTimeoutError)
             raise HttpError(str(cause.__cause__ or cause), reached=not unreached) from None
 
     def _pool(self, url: str) -> urllib3.PoolManager:
-        last_used, self._last_used = self._last_used, time.monotonic()
-        pools = self._pools = self._pools if self._last_used - last_used < IDLE_SECONDS else {}
-        origin = urlsplit(url)[:2]
-        if origin not in pools:
-            pools.setdefault(origin, _new_pool(proxy_for(url), self._trust.context() if origin[0] == "https" else None))
-        return pools[origin]
+        origin, now = urlsplit(url)[:2], time.monotonic()
+        with self._lock:
+            pool = self._pools.get(origin)
+            if pool is None or now - self._last_used[origin] >= IDLE_SECONDS:
+                pool = _new_pool(proxy_for(url), tls.context() if origin[0] == "https" else None)
+                self._pools[origin] = pool
+            self._last_used[origin] = now
+            return pool
 
     def close(self) -> None:
         for pool in self._pools.values():
             pool.clear()
 
 
-def _new_pool(proxy: str | None, tls: ssl.SSLContext | None) -> urllib3.PoolManager:
+def _new_pool(proxy: str | None, context: ssl.SSLContext | None) -> urllib3.PoolManager:
     if not proxy:
-        return urllib3.PoolManager(maxsize=32, ssl_context=tls)
+        return urllib3.PoolManager(maxsize=32, ssl_context=context)
     auth = urllib3.util.parse_url(proxy).auth
     headers = urllib3.make_headers(proxy_basic_auth=unquote(auth)) if auth else None
-    return urllib3.ProxyManager(proxy, proxy_headers=headers, maxsize=32, ssl_context=tls)
+    return urllib3.ProxyManager(proxy, proxy_headers=headers, maxsize=32, ssl_context=context)
 
 
-def read_body(read_some: Callable[[int], bytes], limit: int, deadline: float) -> bytes:
+def _read_body(read_some: Callable[[int], bytes], limit: int, deadline: float) -> bytes:
     body = io.BytesIO()
     while chunk := read_some(256 * 1024):
         body.write(chunk)

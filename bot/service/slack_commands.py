@@ -13,7 +13,7 @@ from slack_sdk.socket_mode.response import SocketModeResponse
 
 from bot.delivery.contract import DeliveryError
 from bot.delivery.slack import SlackSender
-from bot.delivery.slack_client import KeptAliveClient
+from bot.delivery.slack_client import ApiClient
 from bot.documents.values import parse_duration
 from bot.insight import explanation
 from bot.messages import slack
@@ -21,7 +21,7 @@ from bot.messages.words import WORDS
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import Block, Purpose
 from bot.model.text import fold
-from bot.network import http
+from bot.network import http, tls
 from bot.pipeline import acknowledgements
 from bot.rules.notices import Notice
 from bot.rules.teams import Team, in_force
@@ -52,11 +52,12 @@ class SlackCommands:
             return
         config = self._bot.config.file.slack
         if self._client is None:
-            self._client = SocketModeClient(config.app_token or "", web_client=KeptAliveClient(config), concurrency=2)
+            self._client = SocketModeClient(config.app_token or "", web_client=ApiClient(config), concurrency=2)
             self._client.proxy = http.proxy_for(config.api_url)
             self._client.socket_mode_request_listeners.append(self._receive)
         try:
             if not self._client.is_connected():
+                self._client.web_client.ssl = tls.context()
                 self._client.connect_to_new_endpoint()
             self._complained = False
         except (http.HttpError, SlackClientError, OSError, HTTPException) as error:

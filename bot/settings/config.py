@@ -18,6 +18,7 @@ from bot.documents.reading import Document, Location, read_yaml
 from bot.documents.validation import Section, validate
 from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
 from bot.model.destinations import Target
+from bot.network import tls
 from bot.rules.destinations import Notify, mail_address
 from bot.telemetry import secrets
 
@@ -154,6 +155,7 @@ class ConfigFile(Section):
     rules: Text | None = None
     templates: Text | None = None
     database: Annotated[str, Parsed(_database)] = Field("sqlite:///keiho.db", repr=False)
+    ca_file: Text | None = None
     feed: FeedConfig = Field(default_factory=FeedConfig)
     slack: SlackConfig = Field(default_factory=SlackConfig)
     email: EmailConfig = Field(default_factory=EmailConfig)
@@ -236,7 +238,9 @@ def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) 
             document.report(("feed", "interval"), f"JMA's feed changes once a minute. Write {JMA_INTERVAL} or more.")
     if file is None or errors(document.problems):
         raise ConfigError(document)
-    return Config(file, document, unset)
+    config = Config(file, document, unset)
+    tls.trust(config.resolve(file.ca_file) if file.ca_file else None)
+    return config
 
 
 class ConfigError(ProblemsError):

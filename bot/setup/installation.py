@@ -12,6 +12,7 @@ from bot.messages.proofing import proofread
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
 from bot.model.destinations import Channel, Target
+from bot.network import tls
 from bot.rules.lint import lint
 from bot.rules.loading import load_team, refuse_namesakes, team_files
 from bot.rules.teams import Team, default_team
@@ -130,8 +131,8 @@ def config_problems(config: Config) -> Iterator[Problem]:
             yield Problem(config.resolve(config.path.name if config.path else ""), target.line, *flaw)
     if not file.web.on_loopback and not _is_set(config, file.web.token, "web", "token"):
         yield config.problem(("web", "listen"), "off loopback the page needs web.token. Set one, or use 127.0.0.1.")
-    if email.ca_file and not config.resolve(email.ca_file).is_file():
-        yield config.problem(("email", "ca_file"), f"there is no file {email.ca_file}.")
+    yield from _ca_file_problems(config, file.ca_file, "ca_file")
+    yield from _ca_file_problems(config, email.ca_file, "email", "ca_file")
     if (email.password or email.oauth) and email.security == "none" and not is_loopback(email.host or ""):
         yield config.problem(("email", "security"), "the sign-in would go unencrypted. Use starttls.", Gravity.WARNING)
     if file.apprise and not find_spec("apprise"):
@@ -147,6 +148,13 @@ def config_problems(config: Config) -> Iterator[Problem]:
     for value, location in required:
         if not _is_set(config, value, *location):
             yield config.problem(location, f"{'.'.join(location)} is missing.")
+
+
+def _ca_file_problems(config: Config, name: str | None, *location: str) -> Iterator[Problem]:
+    if name and not config.resolve(name).is_file():
+        yield config.problem(location, f"there is no file {name}.")
+    elif name and not tls.holds_authorities(config.resolve(name)):
+        yield config.problem(location, f"{name} holds no certificate. Export it as PEM (Base-64 encoded X.509).")
 
 
 def missing_secrets(config: Config, teams: Collection[Team]) -> list[Problem]:

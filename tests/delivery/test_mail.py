@@ -31,7 +31,7 @@ def test_a_mail_has_text_and_html_and_is_seven_bit(world):
     assert world.mail.raw[0].content.isascii()
 
 
-def test_mail_threads_and_whatever_shows_in_the_channel_changes_the_subject(world):
+def test_mail_threads_and_each_subject_is_that_mails_own_news(world):
     mailing(world, A)
     for kind in ("03", "43", "03", ""):
         world.poll(rain(千代田区=kind))
@@ -40,7 +40,7 @@ def test_mail_threads_and_whatever_shows_in_the_channel_changes_the_subject(worl
     assert {(mail["In-Reply-To"], mail["References"]) for mail in rest} == {(first["Message-ID"],) * 2}
     assert [mail["Subject"].partition("：")[0] for mail in rest] == [
         "🟪 レベル４大雨危険警報 発表",
-        "Re: 🟪 レベル４大雨危険警報 発表",
+        "🟥 レベル３大雨警報に切り替え",
         "⬜ レベル３大雨警報 解除",
     ]
 

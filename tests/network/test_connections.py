@@ -1,4 +1,4 @@
-"""Both HTTP clients: whom they trust, when they reuse a connection, and whether they know that a request arrived."""
+"""The transport under each client: whom it trusts, what it reuses, and whether it knows that a request arrived."""
 
 import ssl
 import threading
@@ -8,10 +8,11 @@ from contextlib import closing
 import pytest
 import trustme
 
-from bot.delivery.slack_client import KeptAliveClient
-from bot.network import http
-from bot.settings.config import SlackConfig
+from bot.delivery.slack_client import ApiClient, HookClient
+from bot.network import http, tls
+from bot.settings.config import SlackConfig, load_config
 from tests.support.servers import Receiver, cut_short, free_port, hang_up
+from tests.support.story import write_yaml
 
 OK = b'{"ok": true}'
 
@@ -37,11 +38,16 @@ def general_client(url):
 
 
 def slack_client(url):
-    client = KeptAliveClient(SlackConfig(token="xoxb-made-up", api_url=f"{url}/api/"))
+    client = ApiClient(SlackConfig(token="xoxb-made-up", api_url=f"{url}/api/"))
     return lambda: client.chat_postMessage(channel="#bosai", text="警報").status_code
 
 
-@pytest.fixture(params=[general_client, slack_client])
+def slack_webhook_client(url):
+    client = HookClient(f"{url}/services/made-up", http.Client(timeout=30))
+    return lambda: client.send(text="警報").status_code
+
+
+@pytest.fixture(params=[general_client, slack_client, slack_webhook_client])
 def connect(request):
     return request.param
 
@@ -56,13 +62,15 @@ def server():
 def trust(tmp_path, monkeypatch):
     """Makes an authority the only one that the system trusts."""
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "authorities.pem"))
-    return lambda authority: authority.cert_pem.write_to_path(tmp_path / "authorities.pem")
+    tls.trust(None)
+    yield lambda authority: authority.cert_pem.write_to_path(tmp_path / "authorities.pem")
+    tls.trust(None)
 
 
 def secure_server(authority, name):
-    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    authority.issue_cert(name).configure_cert(tls)
-    return closing(Server(tls))
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert(name).configure_cert(context)
+    return closing(Server(context))
 
 
 def refusal(post):
@@ -81,6 +89,32 @@ def test_an_unknown_authority_gets_nothing_until_it_is_installed_which_takes_no_
         trust(authority)
         assert [post(), post()] == [200, 200]
         assert len(set(server.callers)) == 1
+
+
+@pytest.mark.parametrize("system_verifies", [False, True], ids=["Linux", "truststore"])
+def test_ca_file_adds_an_authority_for_every_client(connect, trust, tmp_path, monkeypatch, system_verifies):
+    monkeypatch.setattr(tls, "_SYSTEM_VERIFIES", system_verifies)
+    trust(trustme.CA())
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "proxy.pem")
+    with secure_server(authority, "127.0.0.1") as server:
+        assert "ca_file" in str(refusal(connect(server.url)))
+        load_config(write_yaml(tmp_path / "config.yaml", {"ca_file": "proxy.pem"}))
+        assert connect(server.url)() == 200
+
+
+def test_the_strict_checks_of_python_3_13_are_off(trust, monkeypatch):
+    strict = ssl.create_default_context()
+    strict.verify_flags |= ssl.VERIFY_X509_STRICT
+    monkeypatch.setattr(ssl, "create_default_context", lambda: strict)
+    assert not tls.context().verify_flags & ssl.VERIFY_X509_STRICT
+    assert (tls.context().verify_mode, tls.context().check_hostname) == (ssl.CERT_REQUIRED, True)
+
+
+def test_a_ca_file_that_is_not_pem_is_an_error_with_its_fix(cli, trust, tmp_path):
+    (tmp_path / "proxy.cer").write_bytes(b"0\x82\x03")
+    write_yaml(tmp_path / "config.yaml", {"ca_file": "proxy.cer"})
+    assert "config.yaml:1: proxy.cer holds no certificate. Export it as PEM" in cli("check").stderr
 
 
 def test_a_certificate_for_another_name_gets_nothing(connect, trust):
