@@ -1,16 +1,13 @@
-"""Runs the bot's duties on APScheduler, until told to stop."""
+"""Runs the bot's duties on their schedule, until told to stop."""
 
 import logging
 import signal
 import threading
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
-
-from apscheduler.executors.pool import ThreadPoolExecutor
-from apscheduler.schedulers.background import BackgroundScheduler
 
 from bot.service import allocator
 from bot.service.bot import Bot
+from bot.service.schedule import Schedule
 from bot.service.slack_commands import SlackCommands
 from bot.store.errors import StoreError
 from bot.web.server import WebServer
@@ -28,12 +25,7 @@ class Runner:
         self._reload_asked = False
         self._store_error = ""
         self._standing_by = False
-        # By default APScheduler drops a job that is a second late, and takes the machine's time zone.
-        self._scheduler = BackgroundScheduler(
-            executors={"default": ThreadPoolExecutor(12)},
-            job_defaults={"misfire_grace_time": None, "coalesce": True},
-            timezone=UTC,
-        )
+        self._schedule = Schedule()
 
     def start(self) -> None:
         bot, interval = self.bot, self.bot.config.file.feed.interval
@@ -56,7 +48,7 @@ class Runner:
             self.web.start()
         allocator.freeze_what_is_loaded()
         bot.courier.start()
-        self._scheduler.start()
+        self._schedule.start()
 
     def _every(self, seconds: float, name: str, duty: Callable[[], None], *, leader_only: bool = True) -> None:
         def job() -> None:
@@ -73,25 +65,21 @@ class Runner:
 
         # The chores run between the polls, so that they are not in the way when a warning comes.
         delay = 0 if name in self.bot.pollers else min(self.bot.config.file.feed.interval, 1) / 2
-        first = datetime.now(UTC) + timedelta(seconds=delay)
-        self._scheduler.add_job(job, "interval", seconds=seconds, id=name, next_run_time=first)
+        self._schedule.every(seconds, name, job, first_in=delay)
 
     def _poll(self, feed: str) -> None:
         poller = self.bot.pollers[feed]
         self.bot.poll(feed, catch_up=not poller.tried)
         self._store_error = ""
         if poller.wait != self.bot.config.file.feed.interval:
-            self._run_in(feed, poller.wait)
-
-    def _run_in(self, job: str, seconds: float) -> None:
-        self._scheduler.modify_job(job, next_run_time=datetime.now(UTC) + timedelta(seconds=seconds))
+            self._schedule.run_in(feed, poller.wait)
 
     def _lead(self) -> None:
         was_leading = self.bot.database.leading
         if self.bot.lead() and not was_leading:
             log.info("This instance now polls and sends.")
             for feed in self.bot.pollers:
-                self._run_in(feed, 0)
+                self._schedule.run_in(feed, 0)
         elif not self.bot.database.leading and not self._standing_by:
             log.info("Another instance polls and sends; this one stands by.")
         self._standing_by = not self.bot.database.leading
@@ -102,7 +90,7 @@ class Runner:
         self.bot.reloader.check(force=force)
         if self.bot.engine.interest != interest:
             for feed in self.bot.pollers:
-                self._run_in(feed, 0)
+                self._schedule.run_in(feed, 0)
 
     def listen_for_signals(self) -> None:
         for name in ("SIGTERM", "SIGINT", "SIGBREAK"):  # Windows has SIGBREAK, and no SIGHUP.
@@ -121,10 +109,7 @@ class Runner:
 
     def stop(self) -> None:
         self.stopping.set()
-        if self._scheduler.running:
-            self._scheduler.shutdown(
-                wait=False
-            )  # A poll in progress loses nothing: it is committed whole or not at all.
+        self._schedule.stop()
         if self._commands:
             self._commands.close()
         if self.web:
