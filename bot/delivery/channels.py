@@ -5,6 +5,7 @@ from bot.delivery.console import ConsoleSender
 from bot.delivery.contract import Sender
 from bot.delivery.mail import MailSender
 from bot.delivery.slack import SlackSender, SlackWebhookSender
+from bot.delivery.unset import stand_ins
 from bot.delivery.webhook import WebhookSender
 from bot.model.clock import Clock
 from bot.model.destinations import Channel
@@ -22,6 +23,7 @@ def senders(config: Config, clock: Clock) -> dict[Channel, Sender]:
         ),
         Channel.APPRISE: AppriseSender(file.apprise),
         Channel.WEBHOOK: WebhookSender(file.webhooks, clock),
+        **stand_ins(config),
     }
 
 

@@ -68,6 +68,8 @@ class Bot:
         """Load the rules and take the lead if it is free. Raises if there is nothing sensible to run."""
         if problems := errors(installation.config_problems(self.config)):
             raise ProblemsError(*problems)
+        if self._needs_secrets and (unset := installation.missing_secrets(self.config, [])):
+            raise ProblemsError(*unset)
         self.reloader.check(force=True)
         if self._needs_secrets:
             # One team's missing secret is that team's trouble, and must not stop the others.

@@ -198,6 +198,7 @@ class Config:
 
     @property
     def database(self) -> str:
+        self.require("database")
         scheme, _, rest = self.file.database.partition("://")
         return (
             f"sqlite:///{self.resolve(rest.removeprefix('/'))}"
@@ -209,6 +210,12 @@ class Config:
     def operator_targets(self) -> list[Target]:
         notify = enumerate(self.file.operator.notify)
         return [target for index, entry in notify for target in entry.targets(self.line("operator", "notify", index))]
+
+    def require(self, *location: str) -> None:
+        """Raises if the setting names an unset variable, for one whose default must never stand in."""
+        if name := self.unset.get(location):
+            message = f"${{{name}}} is not set. Set it in the environment, or remove this line."
+            raise ProblemsError(self.problem(location, message))
 
     def line(self, *location: str | int) -> int | None:
         return self.document.line_of(location) if self.document else None

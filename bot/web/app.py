@@ -46,6 +46,7 @@ class Reply:
 
 class Application:
     def __init__(self, instance: Instance) -> None:
+        instance.config.require("web", "token")
         self._instance = instance
         self._config = instance.config.file
         self._one_at_a_time = threading.Lock()  # Each page reads the whole state; a crowd must not starve the bot.

@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 class WebServer:
     def __init__(self, instance: Instance) -> None:
+        application = Application(instance)
         host, port = instance.config.file.web.listen or ("127.0.0.1", 0)
         try:
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -22,9 +23,7 @@ class WebServer:
             message = f"cannot listen on {host}:{port}: {error.strerror}. Choose another address."
             raise ProblemsError(instance.config.problem(("web", "listen"), message)) from None
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
-        self._server = create_server(
-            Application(instance), sockets=[listener], ident="keiho", max_request_body_size=1024
-        )
+        self._server = create_server(application, sockets=[listener], ident="keiho", max_request_body_size=1024)
         self._stopping = False
 
     def start(self) -> None:
