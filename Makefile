@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo run install test lint bench faults pins
+.PHONY: demo run install test lint bench faults storms pins
 
 demo: install
 	@$(BIN)/keiho demo $(ARGS)
@@ -27,6 +27,9 @@ bench: $(VENV)/installed-dev
 
 faults: $(VENV)/installed-dev
 	$(BIN)/python -m tests.support.fault_run $(ARGS)
+
+storms: $(VENV)/installed-dev
+	$(BIN)/python -m tests.storms.run $(ARGS)
 
 # Move every pin to the newest version that pyproject.toml allows.
 pins:

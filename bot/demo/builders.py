@@ -128,10 +128,12 @@ def _town_layer(items: Mapping[str, list[str]], tail: str = "") -> str:
     )
 
 
-def warning(code: str, at: datetime, now: Kinds, before: Kinds | None = None, headline: str = "") -> Telegram:
+def warning(
+    code: str, at: datetime, now: Kinds, before: Kinds | None = None, headline: str = "", *, whole_office: bool = True
+) -> Telegram:
     """A VPWW telegram for the issuing area of the towns named. Its other towns are listed as quiet."""
     office = areas.office_of(min([*now, *(before or ())]))
-    towns = sorted({*areas.reach(office), *now})
+    towns = sorted({*areas.reach(office), *now} if whole_office else now)
     items = {town: _entries(now.get(town, ()), (before or {}).get(town, ()), warnings.HAZARDS[code]) for town in towns}
     return Telegram(
         code, office, at, areas.places()[office].name + "気象警報・注意報", _town_layer(items), headline=headline
@@ -144,6 +146,21 @@ def snapshot(at: datetime, now: Kinds, as_of: datetime, extra: str = "") -> Tele
     towns = (town.code for town in areas.at_level(Level.TOWN))
     items = {town: _entries(now.get(town, ()), (), warnings.CURRENT_HAZARDS, dated + extra) for town in towns}
     return Telegram("VPWS50", "010000", at, "警戒・注意事項集約定時通報", _town_layer(items, dated))
+
+
+def dated_snapshot(at: datetime, kinds_since: Mapping[str, Mapping[str, datetime]]) -> Telegram:
+    """VPWS50 for the towns named, each kind with a time of its own. In a quiet town the code "" has the time."""
+
+    def dated(time: datetime) -> str:
+        return leaf("DateTime", _jst(time.replace(second=0)), type="発表時刻")
+
+    def entry(code: str, time: datetime) -> str:
+        if not code:
+            return tag("Kind", leaf("Status", warnings.NOTHING), dated(time))
+        return _entry(kinds.WEATHER[code], kinds.WEATHER[code], dated(time))
+
+    items = {town: [entry(code, time) for code, time in since.items()] for town, since in kinds_since.items()}
+    return Telegram("VPWS50", "010000", at, "警戒・注意事項集約定時通報", _town_layer(items))
 
 
 def tornado(at: datetime, towns: Sequence[str], sighted_in: Sequence[str] = (), code: str = "VPHW51") -> Telegram:
