@@ -4,6 +4,9 @@ display_information:
   name: Keiho
   description: 気象庁の警報・注意報を通知します
 features:
+  app_home:
+    messages_tab_enabled: true  # for a destination that is a person (U...)
+    messages_tab_read_only_enabled: true
   bot_user:
     display_name: Keiho
   slash_commands:
@@ -16,7 +19,8 @@ oauth_config:
       - chat:write        # post, reply and edit
       - channels:history  # after a lost answer, see whether the post arrived before sending it again
       - groups:history    # the same, in private channels
-      - channels:read     # find a channel's ID from its name, for that look-up
+      - im:history        # the same, in direct messages
+      - channels:read     # find a channel's ID from its name, and check daily that the app is still in it
       - groups:read       # the same, for private channels
       - commands          # /keiho
 settings:

@@ -4,7 +4,8 @@ from bot.delivery.apprise import AppriseSender
 from bot.delivery.console import ConsoleSender
 from bot.delivery.contract import Sender
 from bot.delivery.mail import MailSender
-from bot.delivery.slack import SlackSender, SlackWebhookSender
+from bot.delivery.slack import SlackSender
+from bot.delivery.slack_webhook import SlackWebhookSender
 from bot.delivery.unset import stand_ins
 from bot.delivery.webhook import WebhookSender
 from bot.model.clock import Clock

@@ -1,9 +1,8 @@
-"""The outbox worker. Order is kept within a destination; across them, the most severe goes first."""
+"""The outbox worker: it claims letters, hands them to senders, and writes down what came of each."""
 
 import logging
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -12,50 +11,43 @@ from functools import partial
 
 import sqlalchemy as sa
 
-from bot.delivery.contract import DeliveryError, Sender, Verdict
+from bot.delivery import failures
+from bot.delivery.attempt import Outcome, attempt
+from bot.delivery.contract import DeliveryError, Sender, with_defaults
 from bot.delivery.pool import PriorityPool
-from bot.delivery.slack import as_plain_text
-from bot.messages.lateness import at_delivery
+from bot.delivery.schedule import Queue, Schedule
 from bot.model.clock import Clock
-from bot.model.destinations import Channel, Destination
+from bot.model.destinations import Channel
 from bot.model.letters import Letter, Parcel, Placement
-from bot.model.text import one_line
-from bot.network.backoff import backoff
+from bot.store import notes as stored_notes
 from bot.store import outbox
 from bot.store.database import Database
 from bot.store.errors import StoreError
-from bot.store.outbox import Waiting
-from bot.telemetry import metrics, secrets
+from bot.store.notes import Notes
 
 log = logging.getLogger(__name__)
 
-# A post whose answer was lost may still be on its way into the channel; looking for it too soon would miss it.
-SETTLE = timedelta(seconds=2)
-GIVE_UP_AFTER = timedelta(days=3)
-_GIVE_UP_ATTEMPTS = 20
-_EDITS_APART = 1.2  # chat.update allows 50 a minute for the whole workspace
 # With many sends under way, outcomes are gathered and written together, or the writing would slow the sending.
 _BUSY, _GATHER_SECONDS = 16, 0.1
 
-Queue = tuple[str, bool]  # a destination, and whether these are its edits, which never hold up its posts
-
 
 @dataclass(frozen=True, slots=True)
-class _Attempt:
+class _UnderWay:
     parcel: Parcel
-    outcome: "Future[str | DeliveryError]"
+    followed: bool
+    outcome: "Future[Outcome]"
 
 
 class Courier:
     def __init__(self, database: Database, senders: Mapping[Channel, Sender], clock: Clock) -> None:
+        completed = {sender: with_defaults(sender) for sender in senders.values()}
         self._database = database
-        self._senders = senders
+        self._senders = {channel: completed[sender] for channel, sender in senders.items()}
         self._clock = clock
-        self._pools = {sender: PriorityPool(sender.workers) for sender in set(senders.values())}
-        self._under_way: dict[Queue, _Attempt] = {}
-        self._not_before: dict[Queue, datetime] = {}
-        self._next_edit: datetime | None = None
-        self._failing: set[str] = set()
+        self._pools = {sender: PriorityPool(sender.workers) for sender in completed.values()}
+        self._schedule = Schedule(self._senders)
+        self._under_way: dict[Queue, _UnderWay] = {}
+        self._notes = Notes()  # as last committed
         self._term = 0
         self._wake = threading.Event()
         self._stopping = False
@@ -106,8 +98,9 @@ class Courier:
                 self.flush(timeout=timeout)
         except StoreError as error:
             log.warning("Some outcomes were not recorded: %s", error)
-        for pool in self._pools.values():
+        for sender, pool in self._pools.items():
             pool.close()
+            sender.close()
 
     def turn(self) -> float | None:
         """Record what has finished and start what is due. Returns the seconds until something else is."""
@@ -132,101 +125,67 @@ class Courier:
         return launch_and_wake
 
     def _prepare(self, connection: sa.Connection, just_written: Sequence[Letter] = ()) -> Callable[[], float | None]:
-        finished = {queue: attempt for queue, attempt in self._under_way.items() if attempt.outcome.done()}
+        finished = {queue: sending for queue, sending in self._under_way.items() if sending.outcome.done()}
         now, term = self._clock(), self._database.term
-        if term != self._term:
-            outbox.recover(connection, now, now + SETTLE)
-        self._record(connection, finished, now)
-        chosen, next_due = self._choose(outbox.waiting(connection), self._under_way.keys() - finished.keys(), now)
-        parcels = outbox.claim(connection, list(chosen), just_written)
+        notes = self._notes.copy() if term == self._term else self._take_over(connection, now)
+        self._schedule.set_time(now, notes)
+        self._record(connection, notes, finished, now)
+        waiting = outbox.waiting(connection)
+        room = {sender: pool.room() for sender, pool in self._pools.items()}
+        heads, next_due = self._schedule.choose(waiting, self._under_way.keys() - finished.keys(), room, notes, now)
+        parcels = outbox.claim(connection, [head.letter for head in heads], just_written)
+        self._save(connection, notes, {letter.id for letter in waiting})
 
         def launch() -> float | None:
-            self._term = term
+            self._term, self._notes = term, notes
             for queue in finished:
                 del self._under_way[queue]
-            for (letter, priority), parcel in zip(chosen.items(), parcels, strict=True):
+            for head, parcel in zip(heads, parcels, strict=True):
                 sender = self._senders[parcel.letter.destination.channel]
-                outcome = self._pools[sender].submit(priority, partial(self._send, sender, parcel))
-                self._under_way[letter.destination, letter.is_edit] = _Attempt(parcel, outcome)
+                task = partial(attempt, sender, parcel, notes.copies.get(parcel.letter.id, 0), self._clock)
+                outcome = self._pools[sender].submit(head.priority, task)
+                self._under_way[head.queue] = _UnderWay(parcel, head.followed, outcome)
                 outcome.add_done_callback(lambda _: self.wake())
             return max((next_due - now).total_seconds(), 0) if next_due else None
 
         return launch
 
-    def _choose(
-        self, waiting: list[Waiting], busy: set[Queue], now: datetime
-    ) -> tuple[dict[Waiting, int], datetime | None]:
-        heads: dict[Queue, Waiting] = {}
-        priority: dict[Queue, int] = {}
-        undelivered = {letter.id for letter in waiting}
-        for letter in waiting:
-            queue = letter.destination, letter.is_edit
-            if queue not in busy and not (letter.is_edit and letter.parent in undelivered):
-                heads.setdefault(queue, letter)
-                priority[queue] = max(priority.get(queue, 0), letter.priority)  # What waits behind counts too.
-        retrying = Counter(self._sender_of(destination) for destination, _ in busy if destination in self._failing)
-        chosen, later = {}, []
-        for queue in sorted(heads, key=lambda queue: -priority[queue]):
-            sender = self._sender_of(queue[0])
-            due = max(heads[queue].due_at, self._not_before.get(queue, now), (queue[1] and self._next_edit) or now)
-            # Destinations that are failing may hang until they time out, so they never get the last workers.
-            failing = queue[0] in self._failing
-            if due > now:
-                later.append(due)
-            elif not failing or retrying[sender] < max(sender.workers * 2 // 3, 1):
-                retrying[sender] += failing
-                chosen[heads[queue]] = priority[queue]
-                self._next_edit = now + timedelta(seconds=sender.pace * _EDITS_APART) if queue[1] else self._next_edit
-        return chosen, min(later, default=None)
+    def _take_over(self, connection: sa.Connection, now: datetime) -> Notes:
+        """On becoming the leader. What the last one was sending got no answer that anyone knows of."""
+        self._notes = stored_notes.load(connection)
+        notes = self._notes.copy()
+        for channel, sender in self._senders.items():
+            sender.notes.update(notes.learned.get(channel, {}) | sender.notes)
+        for id_ in stored_notes.being_sent(connection):
+            notes.copies[id_] = notes.copies.get(id_, 0) + 1
+        outbox.recover(connection, now, now + failures.SETTLE)
+        return notes
 
-    def _sender_of(self, destination: str) -> Sender:
-        return self._senders[Destination.parse(destination).channel]
+    def _save(self, connection: sa.Connection, notes: Notes, undelivered: set[str]) -> None:
+        notes.copies = {id_: count for id_, count in notes.copies.items() if id_ in undelivered}
+        notes.giving_way &= undelivered
+        notes.learned |= {
+            channel.value: dict(sender.notes) for channel, sender in self._senders.items() if sender.notes
+        }
+        if notes != self._notes:
+            stored_notes.save(connection, notes)
 
-    def _send(self, sender: Sender, parcel: Parcel) -> str | DeliveryError:
-        letter = at_delivery(parcel.letter, self._clock())
-        try:
-            receipt = sender.send(Parcel(letter, parcel.attempts, parcel.unsure, parcel.parent_receipt))
-        except DeliveryError as error:
-            failure = error
-        except Exception as error:
-            log.exception("Sending to %s failed in an unforeseen way", letter.destination)
-            failure = DeliveryError(Verdict.UNKNOWN, f"{type(error).__name__}: {error}")
-        else:
-            metrics.DELIVERIES.labels(letter.destination.channel, "sent").inc()
-            if letter.destination.channel is not Channel.CONSOLE:
-                log.debug("Sent to %s for %s: %s", letter.destination, letter.team, letter.subject)
-            return receipt
-        metrics.DELIVERIES.labels(letter.destination.channel, failure.verdict).inc()
-        log.warning("Not delivered to %s (try %d): %s", letter.destination, parcel.attempts, failure)
-        return failure
-
-    def _record(self, connection: sa.Connection, finished: dict[Queue, _Attempt], now: datetime) -> None:
+    def _record(self, connection: sa.Connection, notes: Notes, finished: dict[Queue, _UnderWay], now: datetime) -> None:
         receipts = {}
-        for queue, attempt in finished.items():
-            letter, outcome = attempt.parcel.letter, attempt.outcome.result()
-            pause = self._sender_of(queue[0]).pace
+        for queue, sending in finished.items():
+            parcel, outcome, rest = sending.parcel, sending.outcome.result(), timedelta(0)
+            letter = parcel.letter
             if isinstance(outcome, DeliveryError):
-                _record_failure(connection, attempt.parcel, outcome, now)
-                self._failing.add(queue[0])
-                pause = max(pause, outcome.retry_after)
+                rest = failures.record(connection, notes, parcel, outcome, now, followed=sending.followed)
+                if not outcome.verdict.may_have_arrived:
+                    self._schedule.refund(letter.destination, notes)
+            elif isinstance(outcome, list):
+                outbox.rewrite(connection, outcome, now)
+                self._schedule.refund(letter.destination, notes)
+                continue  # Nothing was sent, so the first page need not wait.
             else:
                 receipts[letter.id] = outcome
-                self._failing.discard(queue[0])
-                if letter.placement is Placement.EDIT and outcome != attempt.parcel.parent_receipt:
+                if letter.placement is Placement.EDIT and outcome != parcel.parent_receipt:
                     outbox.move_thread(connection, letter.parent, outcome)
-            self._not_before[queue] = now + timedelta(seconds=pause)
+            self._schedule.finished(queue, now, rest, failed=isinstance(outcome, DeliveryError))
         outbox.mark_sent(connection, receipts, now)
-
-
-def _record_failure(connection: sa.Connection, parcel: Parcel, error: DeliveryError, now: datetime) -> None:
-    letter, verdict, reason = parcel.letter, error.verdict, secrets.redact(one_line(str(error)))[:500]
-    hopeless = now - letter.created_at > GIVE_UP_AFTER and parcel.attempts >= _GIVE_UP_ATTEMPTS
-    if verdict is Verdict.TOO_RICH and letter.blocks:
-        outbox.rewrite(connection, as_plain_text(letter), now)
-    elif verdict in (Verdict.REFUSED, Verdict.TOO_RICH) or hopeless:
-        outbox.mark_failed(connection, letter.id, reason, now)
-    else:
-        blocked, unknown = verdict is Verdict.BLOCKED, verdict is Verdict.UNKNOWN
-        wait = backoff(parcel.attempts, first=1, longest=300 if blocked else 60)
-        until = now + max(wait, timedelta(seconds=error.retry_after), SETTLE * unknown)
-        outbox.postpone(connection, letter.id, reason, until, unsure=parcel.unsure or unknown, blocked=blocked)

@@ -3,19 +3,23 @@
 The SDK's own connects anew for each call, ignores NO_PROXY, and posts twice after a dropped connection.
 """
 
+from collections.abc import Iterator
 from json import dumps
 from typing import Any
 from urllib.parse import urlencode
 
 from slack_sdk import WebClient, WebhookClient
+from slack_sdk.errors import SlackApiError, SlackClientError
 from slack_sdk.web import SlackResponse
 from slack_sdk.webhook import WebhookResponse
 
+from bot.delivery import slack_errors
 from bot.model.limits import MB
 from bot.network import http
 from bot.settings.config import SlackConfig
 
 _ANSWER_BYTES = 32 * MB  # a page of a busy channel's history
+_PAGES = 20
 
 
 class ApiClient(WebClient):
@@ -42,12 +46,38 @@ class ApiClient(WebClient):
             http_verb="POST",
             api_url=url,
             req_args={},
-            data=answer.json_object(),
+            data=http.json_object(answer.body),
             headers=dict(answer.headers),
             status_code=answer.status,
         )
         response.validate()  # type: ignore[no-untyped-call]
         return response
+
+    def call(self, method: str, **arguments: Any) -> SlackResponse:
+        """One of the SDK's methods, by name. Raises SlackError."""
+        try:
+            answer: SlackResponse = getattr(self, method)(**arguments)
+        except SlackApiError as error:
+            answer = error.response
+            raise slack_errors.from_answer(answer.status_code, str(answer.get("error", "")), answer.headers) from None
+        except (http.HttpError, SlackClientError) as error:
+            raise slack_errors.from_exception(error) from None
+        return answer
+
+    def paged(self, method: str, key: str, **query: Any) -> Iterator[dict[str, Any]]:
+        cursor = None
+        for _ in range(_PAGES):
+            answer = self.call(method, limit=999, cursor=cursor, **query)
+            yield from answer.get(key) or ()
+            cursor = (answer.get("response_metadata") or {}).get("next_cursor")
+            if not cursor:
+                return
+
+    def scopes(self) -> set[str]:
+        """Tests the token. Empty if Slack does not say."""
+        headers = self.call("auth_test").headers
+        listed = next((value for name, value in headers.items() if name.lower() == "x-oauth-scopes"), "")
+        return set(listed.replace(",", " ").split())
 
 
 class HookClient(WebhookClient):

@@ -3,23 +3,34 @@
 from collections.abc import Mapping
 
 from bot.delivery.contract import DeliveryError, Verdict
+from bot.delivery.requests import verdict_of_server_error
 from bot.network.http import HttpError, retry_after
 
 _AUTH_FIX = "Set slack.token to the app's Bot User OAuth Token (xoxb-...), and restart."
-_FIXES = {
+_POLICY_FIX = "The workspace or the channel restricts who may post. Ask its admin to allow Keiho."
+FIXES = {
     **dict.fromkeys(("invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"), _AUTH_FIX),
+    **dict.fromkeys(("restricted_action", "restricted_action_read_only_channel", "ekm_access_denied"), _POLICY_FIX),
+    "restricted_action_thread_only_channel": _POLICY_FIX,
+    "not_allowed_token_type": _AUTH_FIX,
     "missing_scope": "Give the app the scopes in Keiho's Slack manifest, and install it again.",
-    "channel_not_found": "Check the channel's name. If it is private, type `/invite @Keiho` in it.",
+    "channel_not_found": "Check the channel's name. If it is private, type `/invite @Keiho` in it, or give its ID.",
     "not_in_channel": "Type `/invite @Keiho` in the channel.",
     "is_archived": "Unarchive the channel, or name another in the team's file.",
+    "messages_tab_disabled": "Turn on the Messages Tab under App Home in the app's settings.",
+    "team_access_not_granted": "Add the app to the channel's workspace.",
 }
+_OTHER_FIX = "Slack's API reference explains this code."
+_NETWORK_FIX = "If it goes on, check the network, any proxy, and Slack's status page."
 _WEBHOOK_FIX = "The webhook was revoked, or its channel is gone. Make a new one and put its URL under slack.webhooks."
 _RETRY = ("ratelimited", "rate_limited", "service_unavailable", "request_timeout")
-_UNKNOWN = ("internal_error", "fatal_error")
+_ERRED = ("internal_error", "fatal_error")
 _TOO_RICH = ("invalid_blocks", "invalid_blocks_format", "msg_too_long", "msg_blocks_too_long", "invalid_payload")
+CHANNEL_GONE = ("channel_not_found", "is_archived")
 THREAD_GONE = (
-    *("message_not_found", "cant_update_message", "cannot_reply_to_message"),
+    *("message_not_found", "cant_update_message", "cannot_reply_to_message", "block_mismatch"),
     *("thread_not_found", "invalid_thread_ts", "edit_window_closed"),
+    *("restricted_action_thread_locked", "restricted_action_non_threadable_channel"),
 )
 
 
@@ -29,20 +40,32 @@ class SlackError(DeliveryError):
         self.code = code
 
 
-def from_answer(status: int, code: str, headers: Mapping[str, object], *, webhook: bool = False) -> SlackError:
+def from_answer(status: int, code: str, headers: Mapping[str, object]) -> SlackError:
     shown = code if code.isidentifier() and len(code) < 60 else f"HTTP {status}"
     if status == 429 or code in _RETRY:
         return SlackError(Verdict.RETRY, shown, wait=retry_after(headers))
-    if status >= 500 or code in _UNKNOWN:
-        return SlackError(Verdict.UNKNOWN, shown, wait=retry_after(headers))
+    if status >= 500 or code in _ERRED:
+        return SlackError(verdict_of_server_error(status), shown, _NETWORK_FIX, retry_after(headers))
     if code in _TOO_RICH:
-        return SlackError(Verdict.TOO_RICH, shown)
-    if shown != code and status < 400:
+        return SlackError(Verdict.TOO_RICH, shown, "Check the rule's template.")
+    if shown == code:
+        return SlackError(Verdict.BLOCKED, code, FIXES.get(code, _OTHER_FIX))
+    if status < 400:
         return SlackError(Verdict.UNKNOWN, "the answer was not Slack's", "Is a proxy in the way?")
-    return SlackError(Verdict.BLOCKED, shown, _WEBHOOK_FIX if webhook else _FIXES.get(code, ""))
+    return SlackError(Verdict.BLOCKED, shown, "Check slack.api_url and any proxy.")
+
+
+def from_webhook(status: int, code: str, headers: Mapping[str, object]) -> SlackError:
+    error = from_answer(status, code, headers)
+    if error.verdict is not Verdict.BLOCKED:
+        return error
+    if status in (400, 413):
+        fix = "Check the rule's template, and that a workflow's one variable is called text."
+        return SlackError(Verdict.REJECTED, error.code, fix)
+    return SlackError(Verdict.BLOCKED, error.code, _WEBHOOK_FIX)
 
 
 def from_exception(error: Exception) -> SlackError:
     if isinstance(error, HttpError) and not error.reached:
         return SlackError(Verdict.RETRY, f"cannot connect ({error})", "Check the network and any proxy.")
-    return SlackError(Verdict.UNKNOWN, f"no answer ({error})")
+    return SlackError(Verdict.UNKNOWN, f"no answer ({error})", _NETWORK_FIX)

@@ -4,21 +4,19 @@ import hmac
 import json
 from collections.abc import Mapping
 
-from bot.delivery.contract import DeliveryError, Verdict
+from bot.delivery.contract import BaseSender, DeliveryError, Verdict
+from bot.delivery.requests import Service
 from bot.model.clock import Clock
 from bot.model.letters import Parcel
 from bot.network import http
 from bot.settings.config import WebhookConfig
 
 
-class WebhookSender:
-    workers = 8
-    pace = 0.0
-
+class WebhookSender(BaseSender):
     def __init__(self, webhooks: Mapping[str, WebhookConfig], clock: Clock) -> None:
         self._webhooks = webhooks
         self._clock = clock
-        self._client = http.Client(timeout=15)
+        self._service = Service("Webhook", timeout=15)
 
     def send(self, parcel: Parcel) -> str:
         letter = parcel.letter
@@ -30,17 +28,12 @@ class WebhookSender:
         timestamp = str(int(self._clock().timestamp()))
         signature = hmac.digest(webhook.secret.encode(), timestamp.encode() + b"." + body, "sha256").hex()
         headers = {
-            "Content-Type": "application/json; charset=utf-8",
+            **http.JSON,
             "X-Keiho-Id": letter.id,
             "X-Keiho-Timestamp": timestamp,
             "X-Keiho-Signature": f"sha256={signature}",
         }
-        try:
-            response = self._client.request("POST", webhook.url, headers, body)
-        except http.HttpError as error:
-            raise DeliveryError(Verdict.UNKNOWN if error.reached else Verdict.RETRY, f"Webhook: {error}") from None
-        if response.status in (408, 429) or response.status >= 500:
-            raise DeliveryError(Verdict.RETRY, f"Webhook: HTTP {response.status}", http.retry_after(response.headers))
+        response = self._service.request("POST", webhook.url, headers, body)
         if response.status >= 300:
-            raise DeliveryError(Verdict.BLOCKED, f"Webhook: HTTP {response.status}. Check its url and secret.")
+            raise self._service.failure(response, "", "Check its url and secret, and the receiver's log.")
         return ""

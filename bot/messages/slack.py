@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator
 
 from markupsafe import Markup
 
 from bot.model.letters import Block
+from bot.model.text import pieces
 
 SECTION_CHARACTERS = 2900  # Slack's limits are 3,000, 150 and 4,000 (bytes, for an edit)
 HEADER_CHARACTERS = 150
@@ -57,20 +57,6 @@ def blocks(output: str) -> list[Block]:
         else:
             made += map(context if type_ == "context" else section, pieces(text, SECTION_CHARACTERS))
     return made
-
-
-def pieces(text: str, limit: int) -> Iterator[str]:
-    """Split at a line's end if possible, else after a comma, so that no name is cut in two."""
-    while len(text) > limit:
-        cut = next(
-            (at + 1 for mark in ("\n", "、", ",", " ") if (at := text.rfind(mark, limit // 2, limit)) > 0), limit
-        )
-        head = re.sub(r"&\w{0,3}$", "", text[:cut])
-        if head.strip():
-            yield head.strip()
-        text = text[len(head) :]
-    if text.strip():
-        yield text.strip()
 
 
 def pages(all_blocks: list[Block]) -> list[list[Block]]:

@@ -12,6 +12,9 @@ class Abilities:
     threads: bool = False
     edits: bool = False
     buttons: bool = False
+    look_up: bool = False  # it can say whether a post whose answer was lost has arrived
+    idempotent: bool = False  # the receiver drops a repeat, by the letter's id
+    size: int | None = None  # the most that one post holds, in the service's own measure; a longer letter is paged
     data: bool = False  # it takes the changes as JSON
     blocks: bool = False  # it takes Slack's Block Kit beside the text
     html: bool = False
@@ -32,11 +35,11 @@ class Channel(StrEnum):
 
 _ABILITIES = {
     Channel.CONSOLE: Abilities(),
-    Channel.SLACK: Abilities(threads=True, edits=True, buttons=True, blocks=True),
+    Channel.SLACK: Abilities(threads=True, edits=True, buttons=True, look_up=True, blocks=True),
     Channel.SLACK_WEBHOOK: Abilities(blocks=True),
     Channel.EMAIL: Abilities(threads=True, html=True),
     Channel.APPRISE: Abilities(),
-    Channel.WEBHOOK: Abilities(data=True),
+    Channel.WEBHOOK: Abilities(idempotent=True, data=True),
 }
 
 

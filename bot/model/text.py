@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -62,3 +63,15 @@ def printable(text: str) -> str:
 
 def one_line(text: str) -> str:
     return re.sub(r"\s*[\n\t]\s*", " ", printable(text)).strip()
+
+
+def pieces(text: str, limit: int) -> Iterator[str]:
+    """Split at a line's end if possible, else after a comma, so that no name is cut in two. Nor is an &amp;."""
+    while len(text) > limit:
+        ends = (text.rfind(mark, limit // 2, limit) + 1 for mark in ("\n", "、", ",", " "))
+        head = re.sub(r"&\w{0,3}$", "", text[: next(filter(None, ends), limit)])
+        if head.strip():
+            yield head.strip()
+        text = text[len(head) :]
+    if text.strip():
+        yield text.strip()

@@ -49,17 +49,19 @@ class Response:
     headers: Mapping[str, str]
     body: bytes
 
-    def json(self) -> Any:
-        """None for what is not JSON, such as a proxy's page."""
-        try:
-            return json.loads(self.body)
-        except (ValueError, RecursionError):
-            return None
 
-    def json_object(self) -> dict[str, Any]:
-        """Empty for anything else."""
-        data = self.json()
-        return data if isinstance(data, dict) else {}
+def json_in(body: bytes | str) -> Any:
+    """None for what is not JSON, such as a proxy's page."""
+    try:
+        return json.loads(body)
+    except (ValueError, RecursionError):
+        return None
+
+
+def json_object(body: bytes | str) -> dict[str, Any]:
+    """Empty for anything else."""
+    data = json_in(body)
+    return data if isinstance(data, dict) else {}
 
 
 def proxy_for(url: str) -> str | None:

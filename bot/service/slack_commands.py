@@ -20,7 +20,7 @@ from bot.messages import slack
 from bot.messages.words import WORDS
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import Block, Purpose
-from bot.model.text import fold
+from bot.model.text import fold, pieces
 from bot.network import http, tls
 from bot.pipeline import acknowledgements
 from bot.rules.notices import Notice
@@ -110,9 +110,11 @@ class SlackCommands:
         ]
         names = {channel_id, f"#{channel_name}"}
         sender = self._bot.senders[Channel.SLACK]
-        if channel_name == "privategroup" and isinstance(sender, SlackSender):  # Slack may withhold the real name.
+        if isinstance(sender, SlackSender):
+            # The channel may have been renamed, and Slack may withhold the name of a private one.
+            id_of = sender.channels.resolve if channel_name == "privategroup" else sender.channels.known
             try:
-                names = {channel_id, *(to.address for _, to in posting if sender.channel_id(to.address) == channel_id)}
+                names |= {to.address for _, to in posting if id_of(to.address) == channel_id}
             except DeliveryError as error:
                 log.warning("The channel's name could not be looked up: %s", error)
         return {team: destination for team, destination in posting if destination.address in names}
@@ -140,8 +142,8 @@ class SlackCommands:
                 for line in explanation.from_history(connection, team, now - _WHY_SPAN, now, last=_WHY_TELEGRAMS)
             ]
         text = explanation.without_addresses("\n".join(lines))
-        pieces = slack.pieces(slack.escape(text.replace("`", "'")), slack.SECTION_CHARACTERS)
-        return _answer(text, [slack.section(f"```{piece}```") for piece in pieces])
+        parts = pieces(slack.escape(text.replace("`", "'")), slack.SECTION_CHARACTERS)
+        return _answer(text, [slack.section(f"```{part}```") for part in parts])
 
     def _mute(self, teams: list[Team], length: str | None) -> Answer:
         try:

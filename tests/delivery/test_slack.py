@@ -4,10 +4,13 @@ import threading
 from datetime import timedelta
 
 import pytest
+import yaml
 
+from bot.delivery import failures, lookup
 from bot.demo import builders
 from bot.jma import areas
 from tests.support.servers import eventually, free_port
+from tests.support.shared import ROOT
 from tests.support.slack import channel_id, texts
 from tests.support.story import others, rain, times_named, tornado, wind
 
@@ -58,15 +61,58 @@ def test_a_look_up_that_fails_for_a_while_is_waited_for(world):
     assert len(world.slack.posts) == 1
 
 
-@pytest.mark.parametrize("faults", [["missing_scope"], [500] * 6], ids=["no scope", "it never answers"])
-def test_without_a_look_up_a_repeat_is_better_than_a_miss(world, faults):
+THROTTLED = (429, b'{"ok":false,"error":"ratelimited"}', {"Retry-After": 30})
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [["missing_scope"], [500] * 9, [THROTTLED], [lambda: threading.Event().wait(5) or "drop"]],
+    ids=["no scope", "it keeps failing", "it is throttled", "it hangs"],
+)
+def test_a_look_up_that_cannot_answer_in_time_holds_the_warning_no_longer_even_under_cron(world, faults, monkeypatch):
+    assert lookup.PATIENCE_SECONDS + failures.SETTLE.total_seconds() < 15
+    monkeypatch.setattr(lookup, "PATIENCE_SECONDS", 0.5)
     world.start()
     world.slack.fail("chat.postMessage", "post then drop")
     world.slack.fail("conversations.history", *faults)
     world.poll(rain(千代田区="03"))
-    for _ in faults:
-        world.poll()
+    world.now += failures.SETTLE
+    world.start()
     assert len(world.slack.to("#bosai")) == 2
+
+
+def test_a_post_whose_answers_are_all_lost_is_never_repeated_while_the_look_up_works(world):
+    world.start()
+    world.slack.fail("chat.postMessage", *["drop"] * 7, "post then drop")
+    world.poll(rain(千代田区="03"))
+    for _ in range(9):
+        world.poll()
+    assert len(world.slack.to("#bosai")) == 1
+    assert world.cli("history", "--undelivered", "--json").stdout == ""
+
+
+def test_a_renamed_channel_is_still_reached_by_its_stored_id(each_database):
+    world = each_database.start()
+    world.poll(rain(千代田区="03"))
+    world.slack.renamed["#bosai"] = "#bousai"
+    world.start().poll(rain(千代田区="33"))
+    assert [title[0] for title in world.slack.titles()] == ["🟥", "⬛"]
+
+
+def test_a_private_channel_is_found_by_its_name_and_posted_to_by_its_id(world):
+    world.slack.private.add("#bosai")
+    world.start().poll(rain(千代田区="03"))
+    world.poll(rain(千代田区="33"))
+    assert len(world.slack.to("#bosai")) == 2
+    assert [method for method, _ in world.slack.calls].count("conversations.list") == 1
+
+
+def test_a_new_channel_that_took_the_name_of_an_archived_one_gets_the_rest_of_the_storm(world):
+    world.start().poll(rain(千代田区="03"))
+    world.slack.archived.add("#bosai")
+    world.slack.renamed |= {"#bosai": "#bosai-2025", "#general": "#bosai"}
+    world.poll(wind(千代田区="05"))
+    assert "暴風警報" in world.slack.titles("#general")[0]
 
 
 def test_retry_after_is_obeyed(world):
@@ -163,7 +209,15 @@ def test_a_long_message_as_plain_text_loses_no_area_and_keeps_its_place(each_dat
     assert "暴風警報" in last["text"]
 
 
-@pytest.mark.parametrize("code", ["message_not_found", "cannot_reply_to_message"])
+@pytest.mark.parametrize(
+    "code",
+    [
+        "message_not_found",
+        "cannot_reply_to_message",
+        "restricted_action_thread_locked",
+        "restricted_action_non_threadable_channel",
+    ],
+)
 def test_a_reply_whose_thread_is_gone_goes_to_the_top(world, code):
     world.start().poll(rain(千代田区="03"))
     world.slack.fail("chat.postMessage", code)
@@ -171,9 +225,21 @@ def test_a_reply_whose_thread_is_gone_goes_to_the_top(world, code):
     assert ["thread_ts" in post for post in world.slack.posts] == [False, False]
 
 
-def test_a_first_message_that_cannot_be_edited_is_replaced_and_the_thread_moves(world):
+def test_an_edit_that_is_refused_for_good_is_reported_and_holds_up_no_other(world):
     world.start().poll(rain(千代田区="03"))
-    world.slack.fail("chat.update", "cant_update_message")
+    world.slack.fail("chat.update", "is_inactive")
+    world.poll(rain(千代田区=""))
+    world.poll()
+    assert "is_inactive" in world.slack.to("#ops")[0]["text"]
+    world.poll(rain(千代田区="03"), hours=9)
+    world.poll(wind(千代田区="05"))
+    assert ["暴風警報" in edit["text"] for edit in world.slack.edits] == [True]
+
+
+@pytest.mark.parametrize("code", ["cant_update_message", "block_mismatch"])
+def test_a_first_message_that_cannot_be_edited_is_replaced_and_the_thread_moves(world, code):
+    world.start().poll(rain(千代田区="03"))
+    world.slack.fail("chat.update", code)
     world.poll(wind(千代田区="05"))
     world.poll(wind(千代田区=""))
     [board] = [post for post in world.slack.posts if "最新の状況" in post["text"]]
@@ -191,6 +257,20 @@ def test_a_webhook_must_answer_ok(world, fault):
     [post] = world.slack.to(HOOK)
     assert ("blocks" in post) is (fault != "invalid_payload")
     assert bool(world.slack.to("#ops")) is (fault in (403, 404, 410))
+
+
+def test_a_workflow_gets_its_text_once(world):
+    world.configure(slack={"webhooks": {"flow": f"{world.slack.url}/triggers/T0/1/made-up-secret"}})
+    world.team(notify=[{"slack_webhook": "flow"}])
+    world.start().poll(rain(千代田区="03"))
+    world.poll()
+    [post] = world.slack.posts
+    assert post["text"].startswith("🟥 レベル３大雨警報 発表：千代田区\n")
+
+
+def test_the_manifest_lets_the_app_write_to_a_person():
+    manifest = yaml.safe_load((ROOT / "deploy/slack-manifest.yaml").read_text("utf-8"))
+    assert manifest["features"]["app_home"]["messages_tab_enabled"] is True
 
 
 def test_a_refused_connection_keeps_the_message_until_slack_is_back(world):
@@ -251,11 +331,12 @@ def test_a_backlog_folded_after_downtime_does_not_claim_that_nothing_is_in_force
 
 def test_after_days_of_failing_a_message_stays_visible_and_can_be_retried(world):
     world.start()
-    world.slack.fail("#bosai", *["is_archived"] * 20)
+    world.slack.archived.add("#bosai")
     world.poll(rain(千代田区="03"))
     for _ in range(22):
         world.poll(hours=4)
     assert "failed after 20 tries: Slack: is_archived" in world.cli("history", "--undelivered").stdout
+    world.slack.archived.clear()
     assert "Queued 1 messages" in world.cli("retry").stdout
     world.now += timedelta(days=36_500)  # past the real clock, by which the command queued it
     world.bot.courier.flush()

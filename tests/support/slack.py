@@ -52,6 +52,12 @@ class Slack(Receiver):
         self.calls = []
         self.violations = []
         self.channels = {"#bosai", "#general", "#ops"}
+        self.private = set()  # these answer only to their IDs
+        self.renamed = {}  # first name -> present name; a channel's ID comes from its first
+        self.archived = set()
+        self.left = set()  # the channels that the app is not in
+        self.scopes = "chat:write,channels:history,groups:history,channels:read,groups:read,commands"
+        self.socket_url = None  # in place of the real one
         self.script = {}  # method or channel -> the faults for its next calls
         self.chaos = None  # or a function from the method to a fault
         self.lock = threading.Lock()
@@ -68,24 +74,46 @@ class Slack(Receiver):
         url = urlsplit(request.path)
         is_json = "json" in request.headers.get("Content-Type", "")
         payload = json.loads(body or "{}") if is_json else dict(parse_qsl(body.decode() or url.query))
-        method = "webhook" if url.path.startswith("/services/") else url.path.rpartition("/")[2]
+        method = "webhook" if url.path.startswith(("/services/", "/triggers/")) else url.path.rpartition("/")[2]
         self.calls.append((method, payload))
         with self.lock:
-            scripted = self.script.get(method) or self.script.get(payload.get("channel"))
+            scripted = self.script.get(method) or self._script_for(payload.get("channel"))
             fault = scripted.pop(0) if scripted else self.chaos and self.chaos(method)
         fault = fault() if callable(fault) else fault
-        if method != "webhook" and request.headers.get("Authorization") not in (
-            f"Bearer {TOKEN}",
-            f"Bearer {APP_TOKEN}",
-        ):
+        token = APP_TOKEN if method == "apps.connections.open" else TOKEN
+        if method != "webhook" and request.headers.get("Authorization") != f"Bearer {token}":
             fault = "invalid_auth"
+        fault = fault or self._refusal(method, payload)
         if not fault or str(fault).startswith("post then"):
             with self.lock:
                 result = getattr(self, "_" + method.replace(".", "_"))(payload, url.path)
             if not fault:
-                return (200, b"ok", {}) if method == "webhook" else self._json({"ok": True, **result})
+                return (200, b"ok", {}) if url.path.startswith("/services/") else self._json({"ok": True, **result})
             fault = 500 if fault.endswith("500") else "drop"
         return self._faulty(request, method, fault)
+
+    def _script_for(self, channel):
+        return next((faults for key, faults in self.script.items() if channel in (key, channel_id(key))), None)
+
+    def _first_name(self, channel):
+        """Of the channel that now has this name or ID."""
+        named = (
+            first for first in sorted(self.channels) if channel in (self.renamed.get(first, first), channel_id(first))
+        )
+        return min(named, key=self.archived.__contains__, default=None)
+
+    def _refusal(self, method, payload):
+        if method not in ("chat.postMessage", "chat.update") or not (
+            self.private | self.archived | self.left or self.renamed
+        ):
+            return None
+        channel = payload["channel"]
+        first = self._first_name(channel)
+        if first is None or (first in self.private and (channel.startswith("#") or first in self.left)):
+            return "channel_not_found"
+        if first in self.archived:
+            return "is_archived" if method == "chat.postMessage" else "is_inactive"
+        return "not_in_channel" if first in self.left else None
 
     def _faulty(self, request, method, fault):
         if fault == "drop":
@@ -100,18 +128,27 @@ class Slack(Receiver):
             return fault, b"", {}
         return (400, fault.encode(), {}) if method == "webhook" else self._json({"ok": False, "error": fault})
 
-    @staticmethod
-    def _json(data):
-        return 200, json.dumps(data).encode(), {"Content-Type": "application/json"}
+    def _json(self, data):
+        return 200, json.dumps(data).encode(), {"Content-Type": "application/json", "x-oauth-scopes": self.scopes}
+
+    def _auth_test(self, payload, path):
+        return {"user_id": "U0BOT"}
 
     def _chat_postMessage(self, payload, path):  # noqa: N802
         self.violations += violations(payload)
-        self.channels.update([payload["channel"]] if payload["channel"].startswith("#") else [])
-        post = {**payload, "channel": channel_id(payload["channel"]), "ts": f"{1_900_000_000 + len(self.posts)}.000100"}
+        channel = payload["channel"]
+        if self.renamed:
+            channel = self._first_name(channel)
+        self.channels.update([channel] if channel.startswith("#") else [])
+        post = {**payload, "channel": channel_id(channel), "ts": f"{1_900_000_000 + len(self.posts)}.000100"}
         self.posts.append(post | {"arrived": time.perf_counter()})
         return {"channel": post["channel"], "ts": post["ts"]}
 
     def _webhook(self, payload, path):
+        if path.startswith("/triggers/"):
+            self.violations += ["a workflow's variable is not text" for v in payload.values() if not isinstance(v, str)]
+            self.posts.append(payload | {"channel": path})
+            return {}
         return self._chat_postMessage(payload | {"channel": path}, path)
 
     def _chat_update(self, payload, path):
@@ -132,16 +169,28 @@ class Slack(Receiver):
         return self._listed(payload, lambda post: post.get("thread_ts") == payload["ts"])
 
     def _conversations_list(self, payload, path):
-        names, start = sorted(self.channels), int(payload.get("cursor") or 0)
+        names, start = (
+            sorted(self.channels - self.archived - (self.private & self.left)),
+            int(payload.get("cursor") or 0),
+        )
         cursor = str(start + 25) if names[start + 25 :] else ""
-        page = [{"id": channel_id(name), "name": name[1:]} for name in names[start : start + 25]]
+        page = [self._described(name) for name in names[start : start + 25]]
         return {"channels": page, "response_metadata": {"next_cursor": cursor}}
+
+    def _conversations_info(self, payload, path):
+        first = self._first_name(payload["channel"])
+        visible = first and first not in self.private & self.left
+        return {"channel": self._described(first)} if visible else {"ok": False, "error": "channel_not_found"}
+
+    def _described(self, first):
+        state = {"is_member": first not in self.left, "is_archived": first in self.archived}
+        return {"id": channel_id(first), "name": self.renamed.get(first, first)[1:], **state}
 
     def _apps_connections_open(self, payload, path):
         if self._sockets is None:
             self._sockets = serve(self._converse, "127.0.0.1", 0, compression=None, close_timeout=0.1)
             threading.Thread(target=self._sockets.serve_forever, daemon=True).start()
-        return {"url": f"ws://127.0.0.1:{self._sockets.socket.getsockname()[1]}/link?ticket=1"}
+        return {"url": self.socket_url or f"ws://127.0.0.1:{self._sockets.socket.getsockname()[1]}/link?ticket=1"}
 
     def _converse(self, socket):
         self.socket = socket

@@ -1,0 +1,75 @@
+"""One try at delivering a letter, on a worker's thread."""
+
+import logging
+from dataclasses import replace
+from datetime import timedelta
+
+from bot.delivery import lookup, paging
+from bot.delivery.contract import BaseSender, DeliveryError, Verdict
+from bot.messages.lateness import at_delivery
+from bot.model.clock import Clock
+from bot.model.destinations import Channel
+from bot.model.letters import Letter, Parcel, Placement
+from bot.telemetry import metrics
+
+log = logging.getLogger(__name__)
+
+MOST_COPIES = 5  # of a letter whose tries get no answer, where nothing tells whether they arrived
+
+Outcome = str | DeliveryError | list[Letter]  # a receipt, a failure, or the pages to send in the letter's place
+
+
+def attempt(sender: BaseSender, parcel: Parcel, copies: int, clock: Clock) -> Outcome:
+    """Never raises. `copies` counts the earlier tries that got no answer."""
+    letter = parcel.letter
+    try:
+        outcome = _deliver(sender, parcel, copies, clock)
+    except DeliveryError as error:
+        outcome = error
+    except Exception as error:
+        log.exception("Sending to %s failed in an unforeseen way", letter.destination)
+        outcome = DeliveryError(Verdict.UNKNOWN, f"{type(error).__name__}: {error}")
+    if isinstance(outcome, DeliveryError):
+        metrics.DELIVERIES.labels(letter.destination.channel, outcome.verdict).inc()
+        log.warning("Not delivered to %s (try %d): %s", letter.destination, parcel.attempts, outcome)
+    elif isinstance(outcome, str):
+        metrics.DELIVERIES.labels(letter.destination.channel, "sent").inc()
+        if letter.destination.channel is not Channel.CONSOLE:
+            log.debug("Sent to %s for %s: %s", letter.destination, letter.team, letter.subject)
+    return outcome
+
+
+def _deliver(sender: BaseSender, parcel: Parcel, copies: int, clock: Clock) -> Outcome:
+    letter, *later_pages = _pages(sender, parcel.letter)
+    if later_pages:
+        return [letter, *later_pages]
+    if parcel.unsure:
+        receipt = _earlier_arrival(sender, parcel, copies)
+        if receipt is not None:
+            return receipt
+    return sender.send(replace(parcel, letter=at_delivery(letter, clock())))
+
+
+def _pages(sender: BaseSender, letter: Letter) -> list[Letter]:
+    limit = letter.destination.channel.can.size
+    if limit is None:
+        return [letter]
+    long_after = letter.created_at + timedelta(days=1)  # Each page must have room to say that it is late.
+    return paging.pages(letter, lambda page: sender.size_of(at_delivery(page, long_after)) <= limit)
+
+
+def _earlier_arrival(sender: BaseSender, parcel: Parcel, copies: int) -> str | None:
+    """None if the letter is to be sent again. Raises DeliveryError if it has been sent blindly too often."""
+    can = parcel.letter.destination.channel.can
+    exhausted = copies >= MOST_COPIES and not can.idempotent and parcel.letter.placement is not Placement.EDIT
+    if can.look_up:
+        try:
+            return lookup.ask(lambda: sender.find(parcel))
+        except DeliveryError as error:
+            log.warning("Cannot see whether a message reached %s: %s", parcel.letter.destination, error)
+            if exhausted and error.verdict.may_pass:
+                raise DeliveryError(Verdict.RETRY, str(error), error.retry_after) from None
+    if exhausted:
+        reason = f"{copies} tries got no answer, and each may have arrived. Look there; if none did, run `keiho retry`."
+        raise DeliveryError(Verdict.REFUSED, reason)
+    return None

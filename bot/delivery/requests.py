@@ -1,0 +1,58 @@
+"""What HTTP alone says about a letter, whichever service it went to."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from bot.delivery.contract import DeliveryError, Verdict
+from bot.model.limits import MB
+from bot.model.text import one_line
+from bot.network import http
+
+_NETWORK_FIX = "If it goes on, check the network, any proxy, and the service's status page."
+_ABOUT_THE_REQUEST = (400, 413, 415, 422)
+
+
+class Service:
+    """Requests to one service, whose name starts each error."""
+
+    def __init__(self, name: str, timeout: float = 30) -> None:
+        self.name = name
+        self._client = http.Client(timeout)
+
+    def request(
+        self, method: str, url: str, headers: Mapping[str, str], body: bytes | None = None, limit: int = MB
+    ) -> http.Response:
+        """Raises DeliveryError if no answer comes."""
+        try:
+            return self._client.request(method, url, headers, body, limit)
+        except http.HttpError as error:
+            if error.reached:
+                raise self.error(Verdict.UNKNOWN, f"no answer ({error})", _NETWORK_FIX) from None
+            raise self.error(Verdict.RETRY, f"cannot connect ({error})", "Check the network and any proxy.") from None
+
+    def error(self, verdict: Verdict, what: str, fix: str, wait: float = 0) -> DeliveryError:
+        return DeliveryError(verdict, f"{self.name}: {what}. {fix}", wait)
+
+    def failure(self, response: http.Response, detail: object, fix: str, wait: float = 0) -> DeliveryError:
+        """For an answer that is not the service's word for success. `fix` is for when the settings may be at fault."""
+        status = response.status
+        what = f"HTTP {status} {one_line(str(detail or ''))[:200]}".strip(" .")
+        wait = max(wait, http.retry_after(response.headers))
+        if status < 300:
+            return self.error(Verdict.UNKNOWN, "the answer was not the service's", "Check the URL, and any proxy.")
+        if status in (408, 429):
+            return self.error(Verdict.RETRY, what, "If it goes on, send it fewer messages.", wait)
+        if status >= 500:
+            return self.error(verdict_of_server_error(status), what, _NETWORK_FIX, wait)
+        return self.error(Verdict.REJECTED if status in _ABOUT_THE_REQUEST else Verdict.BLOCKED, what, fix)
+
+
+def verdict_of_server_error(status: int) -> Verdict:
+    """A 504 is a gateway saying that it got no answer either."""
+    return Verdict.UNKNOWN if status == 504 else Verdict.ERRED
+
+
+def as_json(data: Any) -> bytes:
+    """In UTF-8, since escapes would double the size of Japanese."""
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode()

@@ -1,0 +1,44 @@
+"""What delivery remembers beside the outbox, as one record."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from bot.store.outbox import Fate
+from bot.store.tables import outbox, records
+
+_SHELF = "delivery"
+_RECORD = records.c.shelf == _SHELF
+
+
+@dataclass
+class Notes:
+    """This is a stored format: only add fields, with defaults."""
+
+    copies: dict[str, int] = field(default_factory=dict)  # by letter: its tries that got no answer
+    giving_way: set[str] = field(default_factory=set)  # letters that wait long only while none waits behind them
+    spent: dict[str, list[datetime]] = field(default_factory=dict)  # by quota: its recent sends
+    learned: dict[str, dict[str, str]] = field(default_factory=dict)  # by channel: its sender's own notes
+
+    def copy(self) -> "Notes":
+        spent = {name: list(times) for name, times in self.spent.items()}
+        return Notes(dict(self.copies), set(self.giving_way), spent, dict(self.learned))
+
+
+_NOTES = TypeAdapter(Notes)
+
+
+def load(connection: sa.Connection) -> Notes:
+    data = connection.scalar(sa.select(records.c.value).where(_RECORD))
+    return _NOTES.validate_json(data) if data else Notes()
+
+
+def save(connection: sa.Connection, notes: Notes) -> None:
+    connection.execute(records.delete().where(_RECORD))
+    connection.execute(records.insert().values(shelf=_SHELF, key="", value=_NOTES.dump_json(notes)))
+
+
+def being_sent(connection: sa.Connection) -> list[str]:
+    return list(connection.scalars(sa.select(outbox.c.id).where(outbox.c.state == Fate.SENDING)))

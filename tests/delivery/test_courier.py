@@ -1,0 +1,201 @@
+"""The courier alone, on a real outbox, with a sender that does as it is told."""
+
+import threading
+from datetime import timedelta
+from uuid import uuid4
+
+import pytest
+
+from bot.delivery import pool
+from bot.delivery.attempt import MOST_COPIES
+from bot.delivery.contract import BaseSender, DeliveryError, Quota, Verdict
+from bot.delivery.courier import Courier
+from bot.model.destinations import Channel, Destination
+from bot.model.letters import Letter, Placement, Purpose
+from bot.store import history, outbox
+from bot.store.database import Database
+from tests.support.servers import eventually
+from tests.support.story import NOON
+
+DANGER = 8  # the priority of a new danger warning
+
+
+class Office(BaseSender):
+    """The sender, with the courier that serves it and the clock."""
+
+    workers = 3
+
+    def __init__(self, folder):
+        self.now = NOON
+        self.tries = []
+        self.fault = lambda letter: None
+        self.limit = None
+        self.database = Database(f"sqlite:///{folder}/keiho.db")
+        self.database.lead()
+        self.restart()
+
+    def restart(self):
+        self.courier = Courier(self.database, dict.fromkeys(Channel, self), lambda: self.now)
+
+    def send(self, parcel):
+        self.tries.append(parcel.letter.text)
+        if error := self.fault(parcel.letter):
+            raise error
+        return "receipt"
+
+    def quota(self, address):
+        return self.limit
+
+    def write(self, text, to="a", **fields):
+        destination = Destination(Channel.EMAIL, to)
+        letter = Letter(uuid4().hex, "team", destination, Purpose.NEWS, self.now, text, text, **fields)
+        with self.database.transaction() as connection:
+            outbox.add_letters(connection, [letter], self.now)
+        return letter
+
+    def wait(self, **length):
+        self.now += timedelta(**length)
+        self.courier.flush()
+
+    def undelivered(self):
+        with self.database.transaction() as connection:
+            return {posting.letter.text: posting.fate for posting in history.postings(connection, undelivered=True)}
+
+
+@pytest.fixture
+def office(tmp_path):
+    office = Office(tmp_path)
+    yield office
+    office.courier.stop(0)
+    office.database.close()
+
+
+@pytest.fixture
+def gate():
+    gate = threading.Event()
+    yield gate
+    gate.set()
+
+
+@pytest.mark.parametrize("placement", [Placement.TOP, Placement.EDIT])
+def test_a_clock_that_steps_back_stalls_nothing_and_keeps_the_pace(office, placement):
+    office.pace = 1
+    office.write("before", placement=placement)
+    office.wait()
+    office.now -= timedelta(minutes=10)
+    office.write("after", placement=placement)
+    office.wait()
+    assert office.tries == ["before"]
+    office.wait(seconds=2)
+    assert office.tries == ["before", "after"]
+
+
+def test_failing_destinations_never_get_the_last_worker(office, gate, monkeypatch):
+    monkeypatch.setattr(pool, "STALL_SECONDS", 3600)
+    office.fault = lambda letter: DeliveryError(Verdict.RETRY, "down")
+    for name in "abcde":
+        office.write("stuck", to=name)
+    office.wait()
+    office.fault = lambda letter: letter.text == "stuck" and gate.wait(60) and None
+    office.now += timedelta(minutes=1)
+    office.courier.turn()
+    office.write("healthy", to="z")
+    office.courier.turn()
+    assert office.undelivered()["healthy"] == "sending"
+    eventually(lambda: "healthy" in office.tries)
+
+
+def test_a_crash_leaves_in_doubt_only_what_was_really_being_sent(office, gate, monkeypatch):
+    monkeypatch.setattr(pool, "STALL_SECONDS", 3600)
+    office.fault = lambda letter: gate.wait(60) and None
+    for name in "abcde":
+        office.write(name, to=name)
+    office.courier.turn()
+    assert sorted(office.undelivered().values()) == ["pending"] * 2 + ["sending"] * 3
+
+
+def test_tries_that_get_no_answer_are_few_and_spread_over_half_an_hour(office):
+    office.fault = lambda letter: DeliveryError(Verdict.UNKNOWN, "no answer")
+    office.write("warning")
+    for _ in range(30):
+        office.wait(minutes=1)
+    assert (len(office.tries), office.undelivered()) == (MOST_COPIES - 1, {"warning": "pending"})
+    for _ in range(30):
+        office.restart()
+        office.wait(minutes=1)
+    assert (len(office.tries), office.undelivered()) == (MOST_COPIES, {"warning": "failed"})
+
+    office.fault = lambda letter: None
+    with office.database.transaction() as connection:
+        outbox.retry(connection, [], office.now)
+    office.wait()
+    assert office.undelivered() == {}
+
+
+def test_a_letter_in_doubt_does_not_keep_the_next_waiting_for_half_an_hour(office):
+    office.fault = lambda letter: letter.text == "first" and DeliveryError(Verdict.UNKNOWN, "no answer")
+    office.write("first")
+    for _ in range(10):
+        office.wait(minutes=1)
+    office.write("second")
+    for _ in range(2):
+        office.wait(minutes=1)
+    assert office.tries == ["first"] * MOST_COPIES + ["second"]
+
+
+def test_a_process_that_always_ends_before_the_answer_sends_few_copies_too(office, gate):
+    office.fault = lambda letter: gate.wait(60) and None
+    office.write("warning")
+    for _ in range(MOST_COPIES + 3):
+        office.restart()
+        office.courier.turn()
+        office.now += timedelta(minutes=1)
+        office.courier.turn()
+        office.courier.flush(timeout=0.05)
+    eventually(lambda: len(office.tries) == MOST_COPIES)
+    assert office.undelivered() == {"warning": "failed"}
+
+
+def test_a_service_that_says_it_is_broken_is_waited_out(office):
+    office.fault = lambda letter: DeliveryError(Verdict.ERRED, "500")
+    office.write("warning")
+    for _ in range(12):
+        office.wait(minutes=10)
+    office.fault = lambda letter: None
+    office.wait(minutes=1)
+    assert office.undelivered() == {}
+
+
+def test_a_quota_is_shared_survives_restarts_and_keeps_room_for_danger(office):
+    office.limit = Quota("account", 10, timedelta(minutes=5))
+    for number in range(12):
+        office.write("advisory", to=str(number))
+    office.wait()
+    office.restart()
+    office.write("danger", to="z", priority=DANGER)
+    office.wait(minutes=4)
+    assert office.tries == ["advisory"] * 8 + ["danger"]
+    office.wait(minutes=1)
+    assert office.undelivered() == {}
+
+
+def test_a_dead_destination_uses_up_no_quota(office):
+    office.limit = Quota("account", 2, timedelta(hours=1))
+    office.fault = lambda letter: letter.text == "dead" and DeliveryError(Verdict.BLOCKED, "gone")
+    office.write("dead")
+    for _ in range(3):
+        office.wait(minutes=5)
+    office.write("alive", to="z")
+    office.wait()
+    assert office.tries[-1] == "alive"
+
+
+def test_a_quota_is_not_stretched_by_a_clock_that_steps_back(office):
+    office.limit = Quota("account", 1, timedelta(minutes=1))
+    office.write("before")
+    office.wait()
+    office.now -= timedelta(minutes=10)
+    office.write("after")
+    office.wait()
+    office.wait(minutes=1)
+    assert office.tries == ["before", "after"]
