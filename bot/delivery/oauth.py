@@ -1,59 +1,76 @@
-"""Access tokens for XOAUTH2: Microsoft 365 by client credentials, Gmail by refresh token."""
+"""OAuth access tokens, kept until they run out."""
 
-import json
 import threading
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from urllib.parse import quote, urlencode
 
 from bot.delivery.contract import DeliveryError, Verdict
 from bot.model.clock import Clock
+from bot.model.text import one_line
 from bot.network import http
 from bot.settings.config import OAuthConfig
 from bot.telemetry import secrets
 
 _MARGIN = timedelta(minutes=2)
+_USUAL_SECONDS = 3600
+
+Form = Mapping[str, str | None]
 
 
 class Tokens:
-    def __init__(self, config: OAuthConfig, clock: Clock, timeout: float) -> None:
-        self._config = config
+    def __init__(self, url: str, form: Callable[[], Form], fix: str, clock: Clock, timeout: float) -> None:
+        self._url = url
+        self._form = form
+        self._fix = fix
         self._clock = clock
         self._client = http.Client(timeout)
         self._lock = threading.Lock()
         self._current: tuple[str, datetime] | None = None
 
     def get(self) -> str:
+        """Raises DeliveryError."""
         with self._lock:
             if self._current is None or self._current[1] - _MARGIN <= self._clock():
                 self._current = self._fetch()
             return self._current[0]
 
     def discard(self) -> None:
-        self._current = None
-
-    def _grant(self) -> tuple[str, dict[str, str | None]]:
-        config = self._config
-        if config.provider == "microsoft":
-            url = f"https://login.microsoftonline.com/{quote(config.tenant or '', safe='')}/oauth2/v2.0/token"
-            return url, {"grant_type": "client_credentials", "scope": "https://outlook.office365.com/.default"}
-        return "https://oauth2.googleapis.com/token", {
-            "grant_type": "refresh_token",
-            "refresh_token": config.refresh_token,
-        }
+        with self._lock:
+            self._current = None
 
     def _fetch(self) -> tuple[str, datetime]:
-        url, grant = self._grant()
-        form = urlencode(grant | {"client_id": self._config.client_id, "client_secret": self._config.client_secret})
-        headers = {"Content-Type": "application/x-www-form-urlencoded"}
         try:
-            response = self._client.request("POST", self._config.token_url or url, headers, form.encode())
-            answer = dict(json.loads(response.body))
-        except (http.HttpError, ValueError, TypeError) as error:
-            raise DeliveryError(Verdict.RETRY, f"no OAuth token could be had: {error}") from None
-        if not (token := answer.get("access_token")):
-            verdict = Verdict.RETRY if response.status >= 500 or response.status == 429 else Verdict.BLOCKED
-            reason = (
-                f"the OAuth server answered {answer.get('error', response.status)}. Check email.oauth; secrets expire."
-            )
-            raise DeliveryError(verdict, reason)
-        return secrets.remember(str(token)), self._clock() + timedelta(seconds=float(answer.get("expires_in", 3600)))
+            response = self._client.request("POST", self._url, http.FORM, urlencode(self._form()).encode())
+        except http.HttpError as error:
+            raise DeliveryError(Verdict.RETRY, f"no OAuth token could be had: {error}. Check the network.") from None
+        answer = http.json_object(response.body)
+        if not answer.get("access_token"):
+            raise self._failure(response)
+        seconds = str(answer.get("expires_in"))  # Some send it as a string.
+        life = timedelta(seconds=int(seconds) if seconds.isdecimal() else _USUAL_SECONDS)
+        return secrets.remember(str(answer["access_token"])), self._clock() + life
+
+    def _failure(self, response: http.Response) -> DeliveryError:
+        answer = http.json_object(response.body)
+        # Microsoft's error is always invalid_client; the description says which of a dozen causes it is.
+        parts = (answer.get(key) for key in ("error", "error_description", "code", "description"))
+        said = one_line(": ".join(str(part) for part in parts if part))[:250] or f"HTTP {response.status}"
+        if response.status >= 500 or response.status in (200, 408, 429):
+            reason = f"the OAuth server answered {said}. If it goes on, check any proxy."
+            return DeliveryError(Verdict.RETRY, reason, http.retry_after(response.headers))
+        return DeliveryError(Verdict.BLOCKED, f"the OAuth server answered {said.rstrip('.')}. {self._fix}")
+
+
+def mail_tokens(config: OAuthConfig, clock: Clock, timeout: float) -> Tokens:
+    """Microsoft 365 by client credentials, Gmail by refresh token."""
+    form = {"client_id": config.client_id, "client_secret": config.client_secret}
+    if config.provider == "microsoft":
+        url = f"https://login.microsoftonline.com/{quote(config.tenant or '', safe='')}/oauth2/v2.0/token"
+        form |= {"grant_type": "client_credentials", "scope": "https://outlook.office365.com/.default"}
+        fix = "Check email.oauth; a client secret expires within two years."
+    else:
+        url = "https://oauth2.googleapis.com/token"
+        form |= {"grant_type": "refresh_token", "refresh_token": config.refresh_token}
+        fix = "Check email.oauth. A refresh token lasts only 7 days until the app is published."
+    return Tokens(config.token_url or url, lambda: form, fix, clock, timeout)

@@ -66,6 +66,12 @@ def _sender(text: str) -> tuple[str, str]:
     return re.split("[<＜]", text)[0].strip(' "\u3000') if "<" in half_width(text) else "", mail_address(text)
 
 
+def _host_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9.-]+|\[[\w.:]+]", half_width(text), re.ASCII):
+        raise ValueError("{key} takes this machine's name in DNS, like keiho.example.com.")
+    return half_width(text)
+
+
 def _one_of(*words: str) -> Parsed:
     return choice("a choice for {key}", {word: word for word in words})
 
@@ -117,6 +123,8 @@ class EmailConfig(Section):
     password: Secret | None = Field(None, repr=False)
     oauth: OAuthConfig | None = None
     ca_file: Text | None = None
+    helo: Annotated[str, Parsed(_host_name)] | None = None
+    per_minute: Annotated[int, number(1, 100_000, int)] | None = None
     timeout: Timeout = 30
 
 

@@ -1,14 +1,17 @@
 import json
 import random
+import re
 from dataclasses import replace
 from email import message_from_bytes, policy
+from email.header import decode_header, make_header
 from urllib.parse import parse_qs
 
 import pytest
 
-from bot.delivery.mail import compose
+from bot.delivery.mail import MailSender, compose
+from bot.settings.config import EmailConfig
 from tests.support.mail import ACCESS_TOKEN, PASSWORD, Mail, body
-from tests.support.servers import Receiver
+from tests.support.servers import Receiver, eventually
 from tests.support.story import rain, wind
 
 A, B, C = "a@example.com", "b@example.com", "c@example.com"
@@ -57,11 +60,126 @@ def test_each_recipient_has_a_fate_of_their_own(each_database):
     assert "550 No such user" in trouble["text"]
 
 
+@pytest.mark.parametrize("stage", ["RCPT", "DATA"])
+@pytest.mark.parametrize(
+    ("reply", "fix"),
+    [
+        ("554 5.2.2 mailbox full", "mailbox"),
+        ("554 5.2.0 STOREDRV.Submission.Exception:SubmissionQuotaExceededException", "limit"),
+        ("550 5.2.251 Sender throttled", "limit"),
+        ("550 5.4.5 Daily user sending limit exceeded", "limit"),
+        ("550 5.1.8 Access denied, bad outbound sender", "suspended"),
+        ("550 Relaying denied", "email.from"),
+    ],
+)
+def test_a_fault_of_the_sender_is_waited_out(world, stage, reply, fix):
+    mailing(world, A)
+    setattr(world.mail, "refuse" if stage == "RCPT" else "refuse_data", lambda *_: reply)
+    world.poll(rain(千代田区="33"))
+    world.mail.refuse = world.mail.refuse_data = lambda *_: None
+    world.poll()
+    assert len(world.mail.mails) == 1
+    assert fix in world.slack.to("#ops")[0]["text"].partition(reply)[2]
+
+
+@pytest.mark.parametrize("reply", ["550 5.1.1 No such user", "554 5.6.0 Corrupt content", "552 5.3.4 Too big"])
+def test_a_fault_of_the_letter_holds_up_no_other(world, reply):
+    mailing(world, A)
+    world.mail.refuse_data = lambda: reply
+    world.poll(rain(千代田区="03"))
+    world.mail.refuse_data = lambda: None
+    world.poll(wind(千代田区="05"))
+    assert ["暴風" in mail["Subject"] for mail in world.mail.mails] == [True]
+
+
+MANY = [f"staff{number}@example.com" for number in range(40)]
+
+
+def test_forty_recipients_share_a_few_sign_ins(world):
+    mailing(world, *MANY, password=PASSWORD).poll(rain(千代田区="03"))
+    assert len(world.mail.mails) == 40
+    assert len(world.mail.sign_ins) < 8
+
+
+def test_a_session_that_the_server_has_closed_is_replaced_at_once(world):
+    mailing(world, A).poll(rain(千代田区="03"))
+    world.mail.hang_up()
+    world.poll(wind(千代田区="05"))
+    assert len(world.mail.mails) == 2
+
+
+@pytest.mark.parametrize("reply", ["535 5.7.139 The password has expired", "454 4.7.0 Too many login attempts"])
+def test_after_a_failed_sign_in_all_recipients_wait_together(world, reply):
+    mailing(world, *MANY, password=PASSWORD)
+    world.mail.refuse_sign_in = reply
+    world.poll(rain(千代田区="03"))
+    for _ in range(4):
+        world.poll(seconds=2)
+    assert [mechanism for mechanism, _ in world.mail.sign_ins] == ["PLAIN", "LOGIN"]  # smtplib tries both
+    world.mail.refuse_sign_in = None
+    world.poll()
+    assert len(world.mail.mails) == 40
+
+
+def test_per_minute_paces_the_whole_account_also_under_cron(world):
+    mailing(world, *MANY, per_minute=30).poll(rain(千代田区="33"))
+    world.start().poll(seconds=59)
+    assert len(world.mail.mails) == 30
+    world.start().poll(seconds=2)
+    assert len(world.mail.mails) == 40
+
+
+def test_microsoft_365_is_paced_unasked():
+    assert MailSender(EmailConfig(host="SMTP.office365.com"), None, None).quota(A).sends == 30
+
+
+def test_three_recipients_that_hang_do_not_hold_up_a_fourth(world, monkeypatch):
+    monkeypatch.setattr("bot.delivery.pool.STALL_SECONDS", 0.1)
+    mailing(world, A, B, C, "z@example.com", timeout=600)
+    world.mail.hangs_at = {A, B, C}.__contains__
+    world.bot.courier.start()
+    world.publish(rain(千代田区="03"))
+    world.bot.poll("extra")
+    eventually(lambda: world.mail.to("z@example.com") and len(world.mail.hanging) == 3)
+    world.mail.hangs_at = lambda address: False
+
+
+def test_the_reply_to_the_final_dot_is_awaited_beyond_the_timeout(world):
+    mailing(world, A, timeout=1)
+    world.mail.after_data = lambda: 1.3
+    world.poll(rain(千代田区="03"))
+    world.poll()
+    assert len(world.mail.mails) == 1
+
+
+@pytest.mark.parametrize(
+    ("computer", "greeting"), [("総務PC", "example.com"), ("pc1", "example.com"), ("pc1.example.jp", "pc1.example.jp")]
+)
+def test_the_greeting_has_a_domain_whatever_the_computer_is_called(world, monkeypatch, computer, greeting):
+    mailing(world, A)
+    monkeypatch.setattr("socket.gethostname", lambda: computer)
+    world.poll(rain(千代田区="03"))
+    assert (world.mail.greetings, len(world.mail.mails)) == ([greeting], 1)
+
+
+def test_a_refused_greeting_is_quoted_with_its_setting(world, caplog):
+    mailing(world, A, helo="pc1").poll(rain(千代田区="03"))
+    assert re.search(r"421 4\.7\.0 Try again later.*email\.helo", caplog.text)
+
+
+def test_a_long_japanese_sender_is_folded_into_short_words(world):
+    name = "株式会社けいほう商事　総務部　防災・安全衛生グループ（自動送信）"
+    mailing(world, A, **{"from": f"{name} <keiho@example.com>"}).poll(rain(千代田区="03"))
+    written = message_from_bytes(world.mail.raw[0].content)["From"]
+    assert str(make_header(decode_header(written))) == f"{name} <keiho@example.com>"
+    assert max(map(len, written.split())) <= 75
+
+
 def test_a_bad_reply_to_quit_is_no_reason_to_send_again(world):
     mailing(world, A)
     world.mail.quit_reply = "500 What?"
     world.poll(rain(千代田区="03"))
-    world.poll()
+    world.start().poll()
     assert len(world.mail.mails) == 1
 
 
@@ -149,3 +267,19 @@ def test_a_refused_token_is_replaced(world, tokens):
     tokens.reply = good
     world.poll()
     assert len(world.mail.mails) == 1
+
+
+def test_the_cause_of_a_refused_secret_reaches_the_operator(world, tokens):
+    cause = "AADSTS7000222: The provided client secret keys are expired."
+    tokens.reply = 401, json.dumps({"error": "invalid_client", "error_description": cause}).encode(), {}
+    oauth = {
+        "provider": "microsoft",
+        "tenant": "t",
+        "client_id": "i",
+        "client_secret": "made-up-old",
+        "token_url": tokens.url,
+    }
+    mailing(world, *MANY, oauth=oauth).poll(rain(千代田区="03"))
+    world.poll(seconds=1)
+    assert cause in world.slack.to("#ops")[0]["text"].replace("\u200b", "")
+    assert len(tokens.received) == 1

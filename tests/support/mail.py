@@ -1,7 +1,9 @@
 """A loopback SMTP server."""
 
+import asyncio
 import email
 import email.policy
+import re
 import ssl
 from base64 import b64decode
 
@@ -22,6 +24,12 @@ class Mail:
         self.sign_ins = []
         self.refuse = lambda address: None  # or an SMTP reply
         self.refuse_data = lambda: None
+        self.refuse_sign_in = None  # or an SMTP reply
+        self.hangs_at = lambda address: False  # whether RCPT goes unanswered for now
+        self.hanging = set()
+        self.after_data = lambda: None  # or, with the mail accepted, "drop" or the seconds until the reply
+        self.greetings = []
+        self._connections = []
         self.quit_reply = "221 Bye"
         self.port = free_port()
         options = {}
@@ -45,7 +53,17 @@ class Mail:
 
     def _check(self, server, session, envelope, mechanism, data):
         self.sign_ins.append((mechanism, data.login.decode()))
-        return AuthResult(success=data.password == PASSWORD.encode(), handled=False)
+        success = data.password == PASSWORD.encode() and not self.refuse_sign_in
+        return AuthResult(success=success, handled=False, message=self.refuse_sign_in)
+
+    async def handle_EHLO(self, server, session, envelope, hostname, responses):  # noqa: N802
+        """As Google's relay does."""
+        self.greetings.append(hostname)
+        self._connections.append(server.transport)
+        if "." not in hostname or hostname.startswith("["):
+            return ["421 4.7.0 Try again later, closing connection. (EHLO)"]
+        session.host_name = hostname
+        return responses
 
     async def auth_XOAUTH2(self, server, args):  # noqa: N802
         proof = b64decode(args[1]).decode()
@@ -56,6 +74,9 @@ class Mail:
         return AuthResult(success=False, handled=False)
 
     async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
+        while self.hangs_at(address):
+            self.hanging.add(address)
+            await asyncio.sleep(0.02)
         if reply := self.refuse(address):
             return reply
         envelope.rcpt_tos.append(address)
@@ -66,16 +87,26 @@ class Mail:
             return reply
         self.raw.append(envelope)
         self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        if (delay := self.after_data()) == "drop":
+            server.transport.abort()
+        elif delay:
+            await asyncio.sleep(delay)
         return "250 OK"
 
     async def handle_QUIT(self, server, session, envelope):  # noqa: N802
         return self.quit_reply
+
+    def hang_up(self):
+        for connection in self._connections:
+            self._controller.loop.call_soon_threadsafe(connection.abort)
 
     def to(self, address):
         return [mail for mail, envelope in zip(self.mails, self.raw, strict=False) if envelope.rcpt_tos == [address]]
 
     def close(self):
         self._controller.stop()
+        words = (word for envelope in self.raw for word in re.findall(rb"=\?\S+\?=", envelope.content))
+        assert [word for word in words if len(word) > 75] == [], "RFC 2047"
 
 
 def body(mail, kind="plain"):

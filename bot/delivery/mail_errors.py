@@ -1,0 +1,78 @@
+"""What each SMTP reply means for a letter, and what the operator can do about it."""
+
+import re
+import smtplib
+import ssl
+from enum import Enum, auto
+
+from bot.delivery.contract import DeliveryError, Verdict
+from bot.network import tls
+
+Reply = tuple[int, bytes | str]
+
+_STATUS = re.compile(r"\b[45]\.\d{1,3}\.\d{1,3}\b")  # RFC 3463
+_SIGN_IN_CODES = (530, 534, 535)
+_SIGN_IN_FIX = "Check email.username and its password or oauth, and that the account may use SMTP."
+_CONNECTION_FIX = "Check email.host, email.port and email.security."
+_LIMIT_FIX = "The sending account has reached a limit or is suspended. Ask its admin, or lower email.per_minute."
+_SENDER_FIXES = {
+    "5.2.2": "Empty the sending account's mailbox, which may be full.",
+    **dict.fromkeys(("5.2.0", "5.4.5", "5.1.8", "5.1.90", *(f"5.2.{n}" for n in range(251, 256))), _LIMIT_FIX),
+    "5.1.7": "Check email.from.",
+}
+
+
+class Stage(Enum):
+    CONNECTING = auto()
+    GREETING = auto()
+    SIGNING_IN = auto()
+    SENDER = auto()
+    RECIPIENT = auto()
+    CONTENT = auto()
+
+
+def from_reply(reply: Reply, stage: Stage) -> DeliveryError:
+    code, raw = reply
+    text = raw.decode(errors="replace") if isinstance(raw, bytes) else raw
+    said = f"SMTP: {code} {text}".rstrip(". ")
+    if stage is Stage.GREETING:
+        verdict = Verdict.RETRY if code < 500 else Verdict.BLOCKED
+        return DeliveryError(verdict, f"{said}. If it goes on, set email.helo to this machine's full name in DNS.")
+    if code < 500:
+        return DeliveryError(Verdict.RETRY, f"{said}. If it goes on, ask the mail server's admin.")
+    found = _STATUS.search(text)
+    status = found[0] if found else ""
+    if _is_the_letters_fault(code, status, text, stage):
+        fix = "Check the address." if stage is Stage.RECIPIENT else "Check the address and the rule's template."
+        return DeliveryError(Verdict.REFUSED, f"{said}. {fix}")
+    if code in _SIGN_IN_CODES or stage is Stage.SIGNING_IN:
+        fix = _SIGN_IN_FIX
+    elif stage is Stage.CONNECTING:
+        fix = _CONNECTION_FIX
+    else:
+        fix = _SENDER_FIXES.get(status, "Check that the server lets email.from send to this address.")
+    return DeliveryError(Verdict.BLOCKED, f"{said}. {fix}")
+
+
+def _is_the_letters_fault(code: int, status: str, text: str, stage: Stage) -> bool:
+    """Microsoft and Google answer 5xx for troubles of the sending account too, and those end."""
+    if stage not in (Stage.RECIPIENT, Stage.CONTENT) or status in _SENDER_FIXES:
+        return False
+    if status:
+        return status.startswith(("5.1.", "5.6.")) or status == "5.3.4"
+    if stage is Stage.RECIPIENT:
+        return code in (501, 550, 551, 553) and not re.search("relay|auth|sender", text, re.IGNORECASE)
+    return code == 552
+
+
+def from_exception(error: OSError, stage: Stage) -> DeliveryError:
+    """For anything before the mail's last line was sent. SMTPException is an OSError too."""
+    if isinstance(error, smtplib.SMTPResponseException):
+        return from_reply((error.smtp_code, error.smtp_error), stage)
+    if isinstance(error, ssl.SSLCertVerificationError):
+        tls.forget()
+        fix = "For a private CA, set email.ca_file."
+        return DeliveryError(Verdict.BLOCKED, f"SMTP: the certificate is not trusted ({error.verify_message}). {fix}")
+    if isinstance(error, smtplib.SMTPException) and not isinstance(error, smtplib.SMTPServerDisconnected):
+        return DeliveryError(Verdict.BLOCKED, f"SMTP: {error} Check email.security, email.port and the way to sign in.")
+    return DeliveryError(Verdict.RETRY, f"SMTP: {error}. {_CONNECTION_FIX}")
