@@ -1,15 +1,20 @@
 """Try a template on every kind of change, since a mistake in a branch shows only when that branch runs."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import product
 
 from bot.documents.problems import Problem
 from bot.jma import kinds
 from bot.jma.charts import Chart, ChartType, Period, Row, Table
 from bot.jma.kinds import Hazard, Kind
 from bot.jma.report import ISSUED, Alert, Details, Family, Source
+from bot.messages import metering
 from bot.messages.rendering import Renderer
+from bot.messages.templates import Format
+from bot.model import limits
 from bot.model.clock import JST
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import Purpose
@@ -22,16 +27,17 @@ _TOWN = "1310100", "千代田区"
 
 
 def proofread(renderer: Renderer, template: str) -> list[Problem]:
-    failures = (
-        renderer.render(replace(notice, destination=Destination(channel), template=template), _NOW, _chart).failure
-        for notice in _notices()
-        for channel in (Channel.SLACK, Channel.EMAIL)
-    )
+    templates, deadline = renderer.templates, time.thread_time() + limits.PROOFREADING_SECONDS
     problems: dict[tuple[object, ...], Problem] = {}
-    for problem in filter(None, failures):
-        problems.setdefault((problem.path, problem.line), problem)
-        if "LimitError" in problem.message:
-            break  # Each further try would take as long.
+    with metering.rationed(templates.proofreading):
+        for notice, channel in product(_notices(), (Channel.SLACK, Channel.EMAIL)):
+            trial = replace(notice, destination=Destination(channel), template=template)
+            if problem := renderer.render(trial, _NOW, _chart).failure:
+                problems.setdefault((problem.path, problem.line), problem)
+            if time.thread_time() > deadline:
+                path = templates.paths[templates.file_for(template, Format.TEXT)]
+                message = f"a few short messages took more than the limit of {limits.PROOFREADING_SECONDS:g} seconds."
+                return [*problems.values(), templates.set_aside(template, Problem(path, None, message))]
     return list(problems.values())
 
 

@@ -2,6 +2,8 @@
 
 import re
 import traceback
+from contextlib import nullcontext
+from dataclasses import replace
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
@@ -13,13 +15,14 @@ from markupsafe import Markup
 
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.documents.reading import read_text
-from bot.messages import sandbox, slack
+from bot.messages import metering, sandbox, slack
 from bot.model import limits
 from bot.model.clock import JST
 from bot.model.text import fold, printable
 
 _PACKAGE = Path(__file__).parent.parent
 BUILT_IN = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
+_MESSAGE_CHARACTERS = 300
 
 
 class Format(StrEnum):
@@ -37,7 +40,8 @@ class TemplateError(Exception):
 class Templates:
     """The built-in templates, overridden by name from `folder`. All are read at once, so an edit waits for a reload."""
 
-    def __init__(self, folder: Path | None = None) -> None:
+    def __init__(self, folder: Path | None = None, earlier: "Templates | None" = None) -> None:
+        """What `earlier` had set aside stays so, unless its files have changed."""
         self.problems: list[Problem] = []
         self.paths = _files(BUILT_IN)
         self._sources = {name: path.read_text("utf-8") for name, path in self.paths.items()}
@@ -60,6 +64,23 @@ class Templates:
             if re.search(r"\.j2\.txt$|^default\.j2$", path.name, re.IGNORECASE):
                 self.problems.append(Problem(path, None, "not used. Name it like default.txt.j2.", Gravity.WARNING))
         self._environments = {format_: self._environment(format_) for format_ in Format}
+        self.proofreading = metering.Ration()
+        self._set_aside: dict[str, Problem] = {}
+        if earlier:
+            self._set_aside = {
+                name: problem
+                for name, problem in earlier._set_aside.copy().items()
+                if self._files_of(name, problem) == earlier._files_of(name, problem)
+            }
+
+    def _files_of(self, name: str, problem: Problem) -> dict[str, str]:
+        """The template's own files, those that any template may include, and the one that failed."""
+        others = {f"{other}.{format_}.j2" for other in self.names if other != name for format_ in Format}
+        return {
+            file: source
+            for file, source in self._sources.items()
+            if file not in others or self.paths[file] == problem.path
+        }
 
     def _environment(self, format_: Format) -> Environment:
         # Our own templates are as trusted as our code, and twice as fast without the guards.
@@ -71,8 +92,13 @@ class Templates:
             trim_blocks=True,
             lstrip_blocks=True,
             auto_reload=False,
+            cache_size=-1,
         )
-        environment.filters.update(jst=_jst, day=_day, lines=_lines)
+        filters: dict[str, Any] = {"jst": _jst, "day": _day, "lines": _lines}
+        if isinstance(environment, sandbox.Sandbox):
+            environment.add_filters(filters)
+        else:
+            environment.filters.update(filters)
         environment.globals.update(slack.STARTS if format_ is Format.SLACK else {})
         return environment
 
@@ -95,13 +121,21 @@ class Templates:
         return f"_from_text.{format_}.j2"
 
     def render(self, name: str, format_: Format, variables: dict[str, Any]) -> str:
+        if name in self._set_aside:
+            raise TemplateError(self._set_aside[name])
         file = self.file_for(name, format_)
         try:
-            template = self._environments[format_].get_template(file)
-            sandbox.start_clock()
-            return template.render(variables)
+            with metering.rendering() if self.own else nullcontext():
+                return self._environments[format_].get_template(file).render(variables)
+        except (metering.LimitError, RecursionError, MemoryError) as error:
+            raise TemplateError(self.set_aside(name, self._problem(file, error))) from error
         except Exception as error:  # A template can raise anything; the caller falls back on the built-in one.
             raise TemplateError(self._problem(file, error)) from error
+
+    def set_aside(self, name: str, problem: Problem) -> Problem:
+        """A template that has hit a limit would cost as much every time."""
+        message = f"{problem.message} The template {name} is set aside until its files change."
+        return self._set_aside.setdefault(name, replace(problem, message=message))
 
     def compile(self, format_: Format) -> None:
         """Compile the default template now, which the first warning would otherwise wait for."""
@@ -118,7 +152,8 @@ class Templates:
             if "undefined" in str(error) or "no attribute" in str(error)
             else ""
         )
-        return Problem(self.paths.get(file, Path(file)), line, f"{type(error).__name__}: {error}.{hint}")
+        cause = str(error)[:_MESSAGE_CHARACTERS]
+        return Problem(self.paths.get(file, Path(file)), line, f"{type(error).__name__}: {cause}.{hint}")
 
 
 def _files(folder: Path) -> dict[str, Path]:

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from bot.delivery.courier import Courier
 from bot.jma.kinds import Hazard
+from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
 from bot.pipeline import troubles
@@ -43,7 +44,7 @@ class Engine:
 
     @contextmanager
     def step(self) -> Iterator[tuple[Step, sa.Connection]]:
-        with self.database.lock:
+        with self.database.lock, metering.rationed():
             try:
                 with self.database.transaction() as connection:
                     now = self.clock()

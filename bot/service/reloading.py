@@ -32,6 +32,7 @@ class Reloader:
         self._needs_secrets = needs_secrets
         self._lock = threading.Lock()
         self._files: dict[Path, tuple[Signature, Loaded]] = {}
+        self._good: dict[Path, Loaded] = {}  # LAST_GOOD, loaded: reading a large team again would hold the lock
         self._folder_problems: list[Problem] = []
         self._template_problems: list[Problem] = []
         self._template_signature: Signature | None = None
@@ -93,7 +94,8 @@ class Reloader:
             self._folder_problems.append(Problem(paths[0], None, "it is gone."))
         if (signature := self._signature_of(self._template_paths())) != self._template_signature or everything:
             config = self._engine.config
-            self._renderer = Renderer(Templates(config.templates), config.file.operator.name, self._mark)
+            templates = Templates(config.templates, earlier=self._renderer.templates)
+            self._renderer = Renderer(templates, config.file.operator.name, self._mark)
             for format_ in Format:
                 self._renderer.templates.compile(format_)
             self._template_problems = errors(installation.template_problems(config, self._renderer))
@@ -110,9 +112,10 @@ class Reloader:
     def adopt(self) -> None:
         """Put what was last read to work."""
         engine = self._engine
+        found = {path: self._errors_of(file) for path, (_, file) in self._files.items()}  # not under the lock
         with engine.step() as (step, _):
             flaws = {"the rules folder": errors(self._folder_problems), "the templates": self._template_problems}
-            teams = self._teams(step, flaws) if engine.config.rules else [default_team()]
+            teams = self._teams(step, found, flaws) if engine.config.rules else [default_team()]
             engine.rulebook = step.pipeline.rulebook = Rulebook(teams)
             engine.renderer = step.pipeline.renderer = self._renderer
             step.pipeline.unsettled = None
@@ -121,20 +124,20 @@ class Reloader:
         self._unadopted = False
         log.info("Loaded %d rules of %d teams.", len(engine.rulebook.rules), len(teams))
 
-    def _teams(self, step: Step, flaws: dict[str, list[Problem]]) -> list[Team]:
+    def _teams(self, step: Step, found: dict[Path, list[Problem]], flaws: dict[str, list[Problem]]) -> list[Team]:
         teams: dict[str, Team] = {}
         # Files that were running come first, so that a copy of one cannot take its name.
         running = set(step.ledger.keys(LAST_GOOD))
         for path in sorted(self._files, key=lambda path: (str(path) not in running, path)):
             file = self._files[path][1]
-            problems = flaws[display_path(path)] = self._errors_of(file)
+            problems = flaws[display_path(path)] = found[path]
             # With no good version to keep, a file that loads still serves whichever of its destinations exist.
-            team = (_last_good(step, path) or file.team) if problems else file.team
+            team = (self._last_good(step, path) or file.team) if problems else file.team
             if team and teams.setdefault(team.name, team) is not team:
                 other = display_path(teams[team.name].path)
                 problems.append(Problem(path, 1, f"the team {team.name} is also in {other}."))
             elif team and not problems:
-                _keep(step, team, file)
+                self._keep(step, team, file)
         for key in running - set(map(str, self._files)):
             step.ledger.remove(LAST_GOOD, key)
         return sorted(teams.values(), key=lambda team: team.path)
@@ -146,24 +149,30 @@ class Reloader:
             problems += installation.missing_secrets(config, [file.team]) if self._needs_secrets else ()
         return errors(problems)
 
+    def _keep(self, step: Step, team: Team, file: Loaded) -> None:
+        if _stored(file) != step.ledger.get(LAST_GOOD, str(file.path)):
+            if earlier := self._last_good(step, file.path):
+                step.pipeline.superseded.setdefault(team.name, earlier)
+            step.ledger.put(LAST_GOOD, str(file.path), _stored(file))
+        self._good[file.path] = file
 
-def _keep(step: Step, team: Team, file: Loaded) -> None:
-    files = {str(name): data for name, data in file.files.items()}
-    if files != step.ledger.get(LAST_GOOD, str(file.path)):
-        if earlier := _last_good(step, file.path):
-            step.pipeline.superseded.setdefault(team.name, earlier)
-        step.ledger.put(LAST_GOOD, str(file.path), files)
+    def _last_good(self, step: Step, path: Path) -> Team | None:
+        files = step.ledger.get(LAST_GOOD, str(path)) or {}
+
+        def read(file: Path, limit: int) -> bytes:
+            if str(file) not in files:
+                raise ProblemsError
+            return files[str(file)]
+
+        if not files:
+            return None
+        if path not in self._good or _stored(self._good[path]) != files:
+            self._good[path] = load_team(path, read)
+        return self._good[path].team
 
 
-def _last_good(step: Step, path: Path) -> Team | None:
-    files = step.ledger.get(LAST_GOOD, str(path)) or {}
-
-    def read(file: Path, limit: int) -> bytes:
-        if str(file) not in files:
-            raise ProblemsError
-        return files[str(file)]
-
-    return load_team(path, read).team if files else None
+def _stored(file: Loaded) -> dict[str, bytes]:
+    return {str(name): data for name, data in file.files.items()}
 
 
 def _report(step: Step, flaws: dict[str, list[Problem]]) -> None:
