@@ -5,13 +5,17 @@ and nothing could repair that afterwards.
 """
 
 import re
+import stat
+import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from bot.documents import typed
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.model import limits
 from bot.model.text import EncodingError, decode, fold
@@ -19,21 +23,9 @@ from bot.model.text import EncodingError, decode, fold
 Location = tuple[str | int, ...]
 Reader = Callable[[Path, int], bytes]
 
-_INDENT = re.compile(r"^(?:[ \u3000\xa0]|[-－](?=[ \u3000\xa0]))*")
-_KEY = re.compile(
-    r"(?:^(?: |- )*|[{,] *)[\w-]+(?P<colon>[ \u3000]*：[ \u3000]*|[ \u3000]*:[\u3000\xa0][ \u3000]*|\u3000+: *)"
-)
-_TIGHT_KEY = re.compile(r"^((?: |- )*[A-Za-z_]+):(?=[^\s/\\])")
-_WIDE_LIST = re.compile(r"(: +)［(.*)］(?=\s*(?:#.*)?$)")
-_HINTS = (
-    (re.compile(r"^ *\t"), "Indent with spaces, not tabs."),
-    (re.compile(r"[:\[,-] +@"), 'Put quotes around a value that starts with @, as in "@channel".'),
-    (re.compile(r"[\[{].*\$\{"), 'Inside brackets, put quotes around "${NAME}".'),
-    (re.compile(r"[\[{][^\]}]*#"), 'YAML reads # as a comment. Put quotes around a channel, as in "#bosai".'),
-    (re.compile(r'" *[、,，] *"'), 'Put brackets and plain commas around several, as in ["#one", "#two"].'),
-    (re.compile("^```"), "Remove the ``` lines, which came along with the copied text."),
-    (re.compile(r'"[A-Za-z]:\\'), "Write a Windows path in single quotes, or with forward slashes."),
-)
+SEPARATORS = "、,，､;；\n"  # which may join the values of a list in one piece of text
+_TOO_MANY = f"its values and aliases expand beyond the limit of {limits.YAML_NODES:,} values. Split the file."
+_COMMENT = re.compile(r" +#\S")
 
 
 @dataclass
@@ -43,6 +35,7 @@ class Document:
     data: Any = None
     line_numbers: dict[Location, int] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    refused_values: int = 0
 
     def line_of(self, location: Location) -> int:
         """The line of the deepest part of `location` that is in the file."""
@@ -54,6 +47,11 @@ class Document:
 
     def report(self, location: Location, message: str, gravity: Gravity = Gravity.ERROR) -> None:
         self.problems.append(Problem(self.path, self.line_of(location), message, gravity))
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether it has so many mistakes that looking for more, and for their fixes, is a waste of time."""
+        return self.refused_values > limits.MISTAKES
 
 
 def read_file(path: Path, limit: int) -> bytes:
@@ -67,17 +65,38 @@ def read_file(path: Path, limit: int) -> bytes:
     return data
 
 
-def read_text(path: Path, limit: int, read: Reader = read_file) -> str:
+def read_regular_file(path: Path, limit: int) -> bytes:
+    """For files that the running bot reads, where opening a pipe or a terminal would wait for ever."""
+    with suppress(OSError, ValueError):  # Reading says what is wrong.
+        mode = path.stat().st_mode
+        if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+            raise ProblemsError(Problem(path, None, "cannot be read: it is a pipe or a device. Name a file."))
+    return read_file(path, limit)
+
+
+def read_text(path: Path, limit: int, read: Reader = read_regular_file) -> str:
+    return as_text(path, read(path, limit))
+
+
+def as_text(path: Path, data: bytes) -> str:
     try:
-        return decode(read(path, limit))
+        text = decode(data)
     except EncodingError as error:
         raise ProblemsError(Problem(path, error.line, str(error))) from None
+    # Normalising sorts each run of accents, in a time that grows with the square of its length.
+    marks = "".join(c for c in set(text) if unicodedata.combining(unicodedata.normalize("NFKD", c)[0]))
+    if marks and (run := re.search(f"[{marks}]{{{limits.ACCENTS + 1}}}", text)):
+        message = f"a letter has more than the limit of {limits.ACCENTS} accents on it. Type it again."
+        raise ProblemsError(Problem(path, text.count("\n", 0, run.start()) + 1, message))
+    return text
 
 
 def read_yaml(path: Path, read: Reader = read_file) -> Document:
-    typed = read_text(path, limits.YAML_BYTES, read).rstrip("\x1a").split("\n")
+    written = read_text(path, limits.YAML_BYTES, read).rstrip("\x1a").split("\n")
+    if len(written) > limits.YAML_NODES:
+        raise ProblemsError(Problem(path, None, f"longer than the limit of {limits.YAML_NODES:,} lines."))
     # A full-width space in an indent may stand for two spaces, as it looks, or for one, as it was typed.
-    readings = dict.fromkeys(tuple(_half_width(line, width) for line in typed) for width in (2, 1))
+    readings = dict.fromkeys(tuple(typed.half_width(line, width) for line in written) for width in (2, 1))
     documents, failures = [], []
     for lines in readings:
         try:
@@ -92,28 +111,17 @@ def read_yaml(path: Path, read: Reader = read_file) -> Document:
     return documents[0]
 
 
-def _half_width(line: str, space_width: int) -> str:
-    """Turn the punctuation of a Japanese keyboard into YAML's, and leave the values alone."""
-    if not line.isascii():
-        spaces = str.maketrans({"\u3000": " " * space_width, "\xa0": " ", "－": "-"})
-        line = _INDENT.sub(lambda indent: indent[0].translate(spaces), line.rstrip())
-        line = _KEY.sub(lambda key: key.string[key.start() : key.start("colon")] + ": ", line)
-        line = re.sub(r"\u3000+(?=#)", " ", re.sub(r"^( *)＃", r"\1#", line))
-        line = _WIDE_LIST.sub(r"\1[\2]", line)
-    return _TIGHT_KEY.sub(r"\1: ", line.rstrip())
-
-
 def _compose(document: Document) -> Document:
     text = "\n".join(document.lines)
     try:
-        _check_depth(document.path, text)
+        _check_size(document.path, text)
         root = yaml.compose(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     except yaml.MarkedYAMLError as error:
         marks = [mark.line for mark in (error.problem_mark, error.context_mark) if mark]
         near = [min(line, len(document.lines) - 1) for line in marks] or [0]
         unclosed = "flow" in (error.context or "") or "quoted" in (error.context or "")
         suspects = [*near, *range(near[-1], -1, -1)] if unclosed else near  # An open bracket shows only later.
-        hints = ((n, hint) for n in suspects for pattern, hint in _HINTS if pattern.search(document.lines[n]))
+        hints = ((n, hint) for n in suspects if (hint := typed.hint_for(document.lines[n])))
         line, hint = next(hints, (near[-1 if unclosed else 0], "Check the indent, brackets and quotes."))
         # Only the cause is quoted, never the line: it may hold a secret.
         raise ProblemsError(Problem(document.path, line + 1, f"not valid YAML: {error.problem}. {hint}")) from None
@@ -125,33 +133,54 @@ def _compose(document: Document) -> Document:
     return document
 
 
-def _check_depth(path: Path, text: str) -> None:
+def _check_size(path: Path, text: str) -> None:
     # Composing recurses in C, where running out of stack would kill the process.
-    depth = 0
+    depth = values = 0
     for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        values += isinstance(event, yaml.NodeEvent)
+        line = event.start_mark.line + 1 if event.start_mark else None
         if depth > limits.YAML_DEPTH:
-            line = event.start_mark.line + 1 if event.start_mark else None
             raise ProblemsError(Problem(path, line, f"nested deeper than the limit of {limits.YAML_DEPTH}."))
+        if values > 2 * limits.YAML_NODES:  # Each may have its key.
+            raise ProblemsError(Problem(path, line, _TOO_MANY))
+
+
+def count_values(data: Any) -> int:
+    """How many values some plain data holds, counting those that are joined in one piece of text."""
+    if isinstance(data, dict | list):
+        return 1 + sum(map(count_values, data.values() if isinstance(data, dict) else data))
+    return 1 + sum(map(data.count, SEPARATORS)) if isinstance(data, str) else 1
 
 
 class _Flattener:
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.nodes = 0
+        self.values = 0
+        self.characters = 0
+
+    def count(self, node: yaml.Node, values: int, depth: int) -> None:
+        self.values += values
+        self.characters += len(node.value) if isinstance(node, yaml.ScalarNode) else 0
+        if depth > limits.YAML_DEPTH:
+            message = f"aliases expand beyond the limit of {limits.YAML_DEPTH} levels."
+        elif self.characters > limits.YAML_BYTES:
+            message = f"aliases expand beyond the limit of {limits.YAML_BYTES // 1024:,} KB."
+        elif self.values > limits.YAML_NODES:
+            message = _TOO_MANY
+        else:
+            return
+        raise ProblemsError(Problem(self.document.path, node.start_mark.line + 1, message))
 
     def plain(self, node: yaml.Node, location: Location, merges: int = 0) -> Any:
-        self.nodes += 1
-        if self.nodes > limits.YAML_NODES or len(location) + merges > limits.YAML_DEPTH:
-            message = f"aliases expand beyond the limit of {limits.YAML_NODES:,} values or {limits.YAML_DEPTH} levels."
-            raise ProblemsError(Problem(self.document.path, node.start_mark.line + 1, message))
+        self.count(node, count_values(node.value) if isinstance(node, yaml.ScalarNode) else 1, len(location) + merges)
         self.document.line_numbers.setdefault(location, node.start_mark.line + 1)
         if isinstance(node, yaml.MappingNode):
             return self.mapping(node, location, merges)
         if isinstance(node, yaml.SequenceNode):
             return [self.plain(item, (*location, index), merges) for index, item in enumerate(node.value)]
         line = self.document.lines[min(node.end_mark.line, len(self.document.lines) - 1)]
-        if node.value.endswith((",", "、")) and re.match(r" +#\S", line[node.end_mark.column :]):
+        if node.value.endswith((",", "、")) and _COMMENT.match(line, node.end_mark.column):
             self.document.report(location, 'YAML reads the rest of this line as a comment. Write ["#one", "#two"].')
         is_null = not getattr(node, "style", None) and node.value in ("", "~", "null")
         return None if is_null else node.value
@@ -160,15 +189,21 @@ class _Flattener:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for key_node, value_node in node.value:
+            self.count(key_node, 0, len(location))
             line = key_node.start_mark.line + 1
             key = fold(key_node.value) if isinstance(key_node, yaml.ScalarNode) else "(a list or mapping)"
             if key == "<<":
+                self.count(key_node, 1, len(location))
                 for base in value_node.value if isinstance(value_node, yaml.SequenceNode) else [value_node]:
                     values = self.plain(base, location, merges + 1)
-                    merged = (values if isinstance(values, dict) else {key: values}) | merged
+                    for name, value in values.items() if isinstance(values, dict) else [(key, values)]:
+                        merged.setdefault(name, value)
             elif key in own:
+                self.count(key_node, 1, len(location))
                 message = f"{key} is also set on line {self.document.line_of((*location, key))}. Keep one of the two."
                 self.document.problems.append(Problem(self.document.path, line, message))
+                if len(self.document.problems) > limits.MISTAKES:
+                    raise ProblemsError(*self.document.problems)
             else:
                 self.document.line_numbers[(*location, key)] = line
                 own[key] = self.plain(value_node, (*location, key), merges)

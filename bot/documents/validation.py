@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from bot.documents.problems import did_you_mean
 from bot.documents.reading import Document, Location
+from bot.documents.values import UncheckedError
+from bot.model import limits
 
 
 class Section(BaseModel):
@@ -29,11 +31,16 @@ S = TypeVar("S", bound=Section)
 def validate(document: Document, model: type[S], data: Any, at: Location = ()) -> S | None:
     """The model, or None after adding every problem to the document."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=document)
     except ValidationError as failure:
-        for error in failure.errors():
+        found = failure.errors(include_url=False)
+        checked = [error for error in found if not isinstance(error.get("ctx", {}).get("error"), UncheckedError)]
+        for error in checked[: limits.MISTAKES]:
             location = (*at, *error["loc"])
             document.report(location, _explain(document, model, location, error))
+        document.refused_values = max(document.refused_values, len(found))
+        if document.hopeless:
+            document.report(at, f"it has more than {limits.MISTAKES} mistakes. Mend these, and check it again.")
         return None
 
 

@@ -11,6 +11,8 @@ from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from bot.documents.problems import did_you_mean, either
+from bot.documents.reading import SEPARATORS, Document
+from bot.model import limits
 from bot.model.text import fold, one_line
 
 T = TypeVar("T")
@@ -24,6 +26,10 @@ _UNITS = {
 _AMOUNT = re.compile(r"(\d{1,6}(?:\.\d+)?)(sec|min|時間|[smhd秒分日])")
 
 
+class UncheckedError(ValueError):
+    """A value was not looked at, because its file already has too many mistakes."""
+
+
 @dataclass(frozen=True)
 class Parsed:
     """Marks a field that `parse` makes from one piece of text, raising ValueError with the whole message."""
@@ -32,17 +38,31 @@ class Parsed:
     examples: tuple[str, ...] = ()
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.no_info_plain_validator_function(self._validate)
+        return core_schema.with_info_plain_validator_function(self._validate)
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         # Editors read YAML the usual way, so to them 03 is a number and true a boolean.
         return {"type": ["string", "number", "boolean"]} | ({"examples": list(self.examples)} if self.examples else {})
 
-    def _validate(self, value: Any) -> Any:
+    def _validate(self, value: Any, info: core_schema.ValidationInfo) -> Any:
+        document = info.context
+        if not isinstance(document, Document):
+            return self._parse(value)
+        if document.hopeless:
+            raise UncheckedError
+        try:
+            return self._parse(value)
+        except ValueError:
+            document.refused_values += 1
+            raise
+
+    def _parse(self, value: Any) -> Any:
         if not isinstance(value, str):
             raise ValueError("{key} takes plain values here, not a nested list or mapping.")
         if not (text := value.strip().strip("“”‘’＂")):
             raise ValueError("{key} is empty. Give it a value, or remove the line.")
+        if len(text) > limits.VALUE_CHARACTERS:
+            raise ValueError(f"{{key}} has a value longer than the limit of {limits.VALUE_CHARACTERS:,} characters.")
         return self.parse(text)
 
 
@@ -50,7 +70,7 @@ class Parsed:
 class OneOrMore:
     """Marks a list whose one value may stand without brackets, and whose values may be joined with 、."""
 
-    separators: str = "、,，､;；\n"
+    separators: str = SEPARATORS
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_before_validator_function(self._split, handler(source))

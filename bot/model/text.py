@@ -29,7 +29,7 @@ def decode(data: bytes, fallback: str = "cp932") -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         raise EncodingError(data.count(b"\n", 0, error.start) + 1) from None
-    return re.sub("\r*\n|\r", "\n", text.lstrip("\ufeff"))
+    return re.sub("(?<!\r)\r++\n", "\n", text.lstrip("\ufeff")).replace("\r", "\n")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -62,7 +62,7 @@ def printable(text: str) -> str:
 
 
 def one_line(text: str) -> str:
-    return re.sub(r"\s*[\n\t]\s*", " ", printable(text)).strip()
+    return " ".join(filter(None, map(str.strip, re.split("[\n\t]", printable(text)))))
 
 
 def pieces(text: str, limit: int) -> Iterator[str]:

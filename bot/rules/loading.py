@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import TypeVar
 
 from bot.documents.problems import Gravity, Problem, ProblemsError, display_path, errors
-from bot.documents.reading import Document, Location, Reader, read_file, read_yaml
+from bot.documents.reading import Document, Location, Reader, count_values, read_regular_file, read_yaml
 from bot.documents.validation import validate
 from bot.jma import areas
 from bot.jma.areas import Level, Place
 from bot.jma.kinds import Hazard
+from bot.model import limits
 from bot.model.destinations import Target
 from bot.rules import places
 from bot.rules.calendar import Window
@@ -66,7 +67,7 @@ def refuse_namesakes(loaded: Iterable[Loaded]) -> None:
             file.team = None
 
 
-def load_team(path: Path, read: Reader = read_file) -> Loaded:
+def load_team(path: Path, read: Reader = read_regular_file) -> Loaded:
     loaded = Loaded(path)
 
     def read_and_keep(file: Path, limit: int) -> bytes:
@@ -81,6 +82,8 @@ def load_team(path: Path, read: Reader = read_file) -> Loaded:
         return loaded
     if document.data is None:
         document.report((), "the file is empty. It needs `rules:`; `keiho init` writes an example.")
+    elif excess := _excess(document.data):
+        document.report(("rules",), excess)
     elif sections := _sections(document):
         loaded.draft = _Builder(document, sections[0], read_and_keep).team(sections[1])
     loaded.problems = list(dict.fromkeys(document.problems))
@@ -88,11 +91,24 @@ def load_team(path: Path, read: Reader = read_file) -> Loaded:
     return loaded
 
 
+def _excess(data: object) -> str | None:
+    """Every rule takes a copy of the team's keys, so a small file can stand for a huge one."""
+    if not isinstance(data, dict) or not isinstance(data.get("rules"), list):
+        return None
+    rules = len(data["rules"])
+    if rules > limits.RULES:
+        return f"it has more than the limit of {limits.RULES:,} rules. Split it into several teams."
+    copied = sum(count_values(data[key]) for key in ("notify", "quiet_hours", "active", "report") if key in data)
+    if rules * copied > limits.YAML_NODES:
+        return f"the team's keys, counted for each rule, pass the limit of {limits.YAML_NODES:,} values. Split it."
+    return None
+
+
 def _sections(document: Document) -> tuple[TeamFile, dict[int, RuleSection]] | None:
     """The file and its rules by position. If some rules are wrong, the others, so that all is reported at once."""
     if file := validate(document, TeamFile, document.data):
         return file, dict(enumerate(file.rules))
-    if not isinstance(document.data, dict) or not isinstance(document.data.get("rules"), list):
+    if document.hopeless or not isinstance(document.data, dict) or not isinstance(document.data.get("rules"), list):
         return None
     scratch = Document(document.path, document.lines)
     rules = {index: validate(scratch, RuleSection, data) for index, data in enumerate(document.data["rules"])}
@@ -117,7 +133,9 @@ def _shared(values: frozenset[T]) -> frozenset[T]:
 class _Builder:
     def __init__(self, document: Document, file: TeamFile, read: Reader) -> None:
         self.document = document
-        self.file = file
+        # Every rule goes through these, so repeats are dropped first.
+        once = {key: tuple(dict.fromkeys(getattr(file, key))) for key in ("areas", "except_areas")}
+        self.file = file.model_copy(update=once)
         self.read = read
         self.name = file.team or document.path.stem
         self.sites: dict[str, list[Site]] = {}
@@ -135,7 +153,12 @@ class _Builder:
                 self.document.report(("rules", index), message, Gravity.WARNING)
             reports += self.reports(section.report, ("rules", index), [rule], rule.targets)
         usual = self.targets(self.file.notify, ("notify",)) or [t for rule in rules.values() for t in rule.targets]
-        reports += self.reports(self.file.report, (), list(rules.values()), usual)
+        reports += self.reports(self.file.report, (), list(rules.values()), tuple(usual))
+        named = sum(len(rule.targets) for rule in rules.values()) + sum(len(report.targets) for report in reports)
+        if named > limits.DESTINATIONS:
+            message = f"its rules and reports name more than the limit of {limits.DESTINATIONS:,} destinations."
+            self.document.report((), f"{message} Use a mailing list, or split the team.")
+            rules, reports = {}, []
         return Team(
             self.name,
             tuple(rules.values()),
@@ -179,7 +202,7 @@ class _Builder:
             )
             self.document.report((*at, "except_areas"), message, Gravity.WARNING)
         rivers: frozenset[str] = frozenset()
-        for index, river in enumerate(match.rivers):
+        for river, index in {river: index for index, river in enumerate(match.rivers)}.items():
             try:
                 rivers |= river.sections_in(watched)
             except ValueError as error:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import unquote, urlsplit
@@ -271,10 +272,10 @@ def _expand(value: Any, at: Location, environment: Mapping[str, str], unset: dic
             unset[at] = missing[0]
         return _VARIABLE.sub(lambda variable: environment.get(variable[1], ""), value)
     if isinstance(value, list):
+        known = len(unset)
         items = [_expand(item, (*at, index), environment, unset) for index, item in enumerate(value)]
-        return [
-            item for index, item in enumerate(items) if not any(key[: len(at) + 1] == (*at, index) for key in unset)
-        ]
+        lacking = {key[: len(at) + 1] for key in islice(reversed(unset), len(unset) - known)}
+        return [item for index, item in enumerate(items) if (*at, index) not in lacking]
     if isinstance(value, dict):
         expanded = {key: _expand(item, (*at, key), environment, unset) for key, item in value.items()}
         # A section whose every line is commented out is no mistake.
