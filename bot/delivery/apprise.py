@@ -1,16 +1,22 @@
-"""Teams, Discord, Google Chat and the other services that Apprise knows."""
+"""Discord, Telegram, LINE and the other services that Apprise knows."""
 
+import time
 from collections.abc import Mapping
+from typing import Any
 
-from bot.delivery.contract import DeliveryError, Verdict
+from bot.delivery.contract import BaseSender, DeliveryError, Verdict
+from bot.model.destinations import Channel
 from bot.model.letters import Parcel
 
 INSTALL = "Apprise is not installed. In Keiho's folder, run: pip install '.[apprise]'"
 
+# Its own 4 seconds make a slow success look like a failure, and the message then comes twice.
+_READ_SECONDS, _CONNECT_SECONDS = 30.0, 10.0
+_MARKDOWN_IN_FULL_WIDTH = str.maketrans("*~`[]\\", "＊～｀［］＼")
 
-class AppriseSender:
-    workers = 8
-    pace = 1.0
+
+class AppriseSender(BaseSender):
+    pace = Channel.APPRISE.can.pace
 
     def __init__(self, urls: Mapping[str, str]) -> None:
         self._urls = urls
@@ -21,13 +27,31 @@ class AppriseSender:
         except ImportError:
             raise DeliveryError(Verdict.BLOCKED, INSTALL) from None
         name = parcel.letter.destination.address
-        service = apprise.Apprise.instantiate(self._urls.get(name, ""))
+        url = self._urls.get(name, "")
+        service: Any = apprise.Apprise.instantiate(url)
         if service is None:
-            raise DeliveryError(Verdict.BLOCKED, f"apprise has no URL for {name} that Apprise understands.")
+            raise DeliveryError(Verdict.BLOCKED, f"apprise has no URL for {name} that Apprise understands. Check it.")
         service.overflow_mode = apprise.OverflowMode.SPLIT  # Its default would cut areas off a long message.
+        if "rto=" not in url:
+            service.socket_read_timeout = _READ_SECONDS
+        if "cto=" not in url:
+            service.socket_connect_timeout = _CONNECT_SECONDS
+
         # These services have no common escape; an invisible space keeps @everyone and <users/all> from ringing.
         text = parcel.letter.text.replace("@", "@\u200b").replace("<", "<\u200b")
+        format_ = apprise.NotifyFormat.TEXT
+        if service.resolve_format(format_) == apprise.NotifyFormat.MARKDOWN:
+            text, format_ = _as_markdown(text), apprise.NotifyFormat.MARKDOWN
         title, _, body = text.partition("\n")
-        if not apprise.Apprise(service).notify(body.strip(), title, body_format=apprise.NotifyFormat.TEXT):
-            raise DeliveryError(Verdict.RETRY, f"Apprise could not deliver to {name}. Try its URL with `apprise -vv`.")
-        return ""
+        begun = time.monotonic()
+        if apprise.Apprise(service).notify(body.strip(), title, body_format=format_):
+            return ""
+        # It gives no reason, so only the time that it took tells a lost answer from a refusal.
+        verdict = Verdict.UNKNOWN if time.monotonic() - begun >= service.socket_read_timeout else Verdict.RETRY
+        raise DeliveryError(verdict, f"Apprise could not deliver to {name}. Try its URL with `apprise -vv`.")
+
+
+def _as_markdown(text: str) -> str:
+    """Apprise's own conversion adds backslashes, which chat tools show, and keeps line breaks, which they join."""
+    lines = (line.strip() for line in text.translate(_MARKDOWN_IN_FULL_WIDTH).splitlines())
+    return "\n\n".join(filter(None, lines))

@@ -34,8 +34,13 @@ class Service:
     def error(self, verdict: Verdict, what: str, fix: str, wait: float = 0) -> DeliveryError:
         return DeliveryError(verdict, f"{self.name}: {what}. {fix}", wait)
 
-    def failure(self, response: http.Response, detail: object, fix: str, wait: float = 0) -> DeliveryError:
-        """For an answer that is not the service's word for success. `fix` is for when the settings may be at fault."""
+    def failure(
+        self, response: http.Response, detail: object, fix: str, wait: float = 0, *, settings: bool = False
+    ) -> DeliveryError:
+        """For an answer that is not the service's word for success.
+
+        `fix` is for when the settings may be at fault, and `settings` says that they certainly are.
+        """
         status = response.status
         what = f"HTTP {status} {one_line(str(detail or ''))[:200]}".strip(" .")
         wait = max(wait, http.retry_after(response.headers))
@@ -45,7 +50,9 @@ class Service:
             return self.error(Verdict.RETRY, what, "If it goes on, send it fewer messages.", wait)
         if status >= 500:
             return self.error(verdict_of_server_error(status), what, _NETWORK_FIX, wait)
-        return self.error(Verdict.REJECTED if status in _ABOUT_THE_REQUEST else Verdict.BLOCKED, what, fix)
+        if status in _ABOUT_THE_REQUEST and not settings:
+            return self.error(Verdict.REJECTED, what, fix)
+        return self.error(Verdict.BLOCKED, what, fix)
 
 
 def verdict_of_server_error(status: int) -> Verdict:

@@ -9,7 +9,7 @@ from bot.delivery.requests import Service
 from bot.model.clock import Clock
 from bot.model.letters import Parcel
 from bot.network import http
-from bot.settings.config import WebhookConfig
+from bot.settings.named import WebhookConfig
 
 
 class WebhookSender(BaseSender):
@@ -22,7 +22,9 @@ class WebhookSender(BaseSender):
         letter = parcel.letter
         webhook = self._webhooks.get(letter.destination.address)
         if not (webhook and webhook.url and webhook.secret):
-            raise DeliveryError(Verdict.BLOCKED, f"webhooks has no url and secret for {letter.destination.address}.")
+            raise DeliveryError(
+                Verdict.BLOCKED, f"webhooks has no url and secret for {letter.destination.address}. Add them."
+            )
         body = json.dumps({"id": letter.id, **letter.as_json()}, ensure_ascii=False).encode()
         # The time is signed too, so that a receiver can refuse a request that was recorded and sent again.
         timestamp = str(int(self._clock().timestamp()))

@@ -1,8 +1,12 @@
 """Where messages go."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from enum import StrEnum
 from typing import NamedTuple
+
+EVERYONE = "all"  # as a mention, outside Slack
+MOST_MENTIONS = 20  # in one message, outside Slack
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,9 +16,12 @@ class Abilities:
     threads: bool = False
     edits: bool = False
     buttons: bool = False
+    mentions: bool = False
     look_up: bool = False  # it can say whether a post whose answer was lost has arrived
     idempotent: bool = False  # the receiver drops a repeat, by the letter's id
     size: int | None = None  # the most that one post holds, in the service's own measure; a longer letter is paged
+    pace: float = 0  # seconds between posts to one destination
+    keep_alive: timedelta | None = None  # it is switched off if left unused, so it gets a post this often
     data: bool = False  # it takes the changes as JSON
     blocks: bool = False  # it takes Slack's Block Kit beside the text
     html: bool = False
@@ -25,6 +32,10 @@ class Channel(StrEnum):
     SLACK = "slack"
     SLACK_WEBHOOK = "slack_webhook"
     EMAIL = "email"
+    MSTEAMS = "msteams"
+    GOOGLE_CHAT = "google_chat"
+    CHATWORK = "chatwork"
+    LINEWORKS = "lineworks"
     APPRISE = "apprise"
     WEBHOOK = "webhook"
 
@@ -35,10 +46,14 @@ class Channel(StrEnum):
 
 _ABILITIES = {
     Channel.CONSOLE: Abilities(),
-    Channel.SLACK: Abilities(threads=True, edits=True, buttons=True, look_up=True, blocks=True),
-    Channel.SLACK_WEBHOOK: Abilities(blocks=True),
+    Channel.SLACK: Abilities(threads=True, edits=True, buttons=True, mentions=True, look_up=True, pace=1, blocks=True),
+    Channel.SLACK_WEBHOOK: Abilities(mentions=True, pace=1, blocks=True),
     Channel.EMAIL: Abilities(threads=True, html=True),
-    Channel.APPRISE: Abilities(),
+    Channel.MSTEAMS: Abilities(mentions=True, size=26_000, pace=1, keep_alive=timedelta(days=30)),  # bytes of JSON
+    Channel.GOOGLE_CHAT: Abilities(threads=True, mentions=True, size=31_000, pace=1),  # bytes of JSON
+    Channel.CHATWORK: Abilities(threads=True, edits=True, mentions=True, look_up=True, size=60_000, pace=1.1),
+    Channel.LINEWORKS: Abilities(mentions=True, size=2000, pace=1),
+    Channel.APPRISE: Abilities(pace=1),
     Channel.WEBHOOK: Abilities(idempotent=True, data=True),
 }
 
@@ -61,5 +76,5 @@ class Destination(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Target:
     destination: Destination
-    mentions: tuple[str, ...] = ()  # in Slack's own syntax
+    mentions: tuple[str, ...] = ()  # in the form that the channel's sender takes
     line: int | None = None

@@ -3,13 +3,14 @@
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, model_validator
+from pydantic import ConfigDict, ValidationInfo, field_validator, model_validator
 
 from bot.documents.problems import either
 from bot.documents.validation import Section
 from bot.documents.values import Flag, Many, Name, Parsed, half_width
-from bot.model.destinations import Channel, Destination, Target
+from bot.model.destinations import MOST_MENTIONS, Channel, Destination, Target
 from bot.model.text import fold
+from bot.rules import mentions
 
 # Dots may stand anywhere in the local part: old Japanese carrier addresses have `a..b@` and `ab.@`.
 _LOCAL_PART = r"[\w.!#$%&'*+/=?^`{|}~-]{1,64}"
@@ -36,16 +37,8 @@ def mail_address(text: str) -> str:
     return f"{address[1]}@{address[2].lower()}"
 
 
-def slack_mention(text: str) -> str:
-    word = half_width(text).strip("<>@!").removeprefix("subteam^")
-    if word.lower() in ("channel", "here", "everyone"):
-        return f"<!{word.lower()}>"
-    if re.fullmatch(r"[UWS][A-Z0-9]{2,}", word):
-        return f"<!subteam^{word}>" if word.startswith("S") else f"<@{word}>"
-    raise ValueError(
-        f"Slack cannot mention {text} by name. "
-        'Write "@channel", "@here", a member ID (U0123456789) or a user group ID (S0123456789).'
-    )
+def _mentions(channel: Channel, written: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map(mentions.PARSERS[channel], written)) if channel.can.mentions else ()
 
 
 def _allow_bare_console(schema: dict[str, Any]) -> None:
@@ -53,7 +46,7 @@ def _allow_bare_console(schema: dict[str, Any]) -> None:
 
 
 class Notify(Section):
-    """One destination: `console`, or a slack, slack_webhook, email, apprise or webhook key."""
+    """One destination: `console`, or a key for its kind with its address or name."""
 
     model_config = ConfigDict(json_schema_extra=_allow_bare_console)
 
@@ -61,9 +54,13 @@ class Notify(Section):
     slack: Many[Annotated[str, Parsed(slack_channel)]] = ()
     slack_webhook: Many[Name] = ()
     email: Many[Annotated[str, Parsed(mail_address)]] = ()
+    msteams: Many[Name] = ()
+    google_chat: Many[Name] = ()
+    chatwork: Many[Name] = ()
+    lineworks: Many[Name] = ()
     apprise: Many[Name] = ()
     webhook: Many[Name] = ()
-    mention: Many[Annotated[str, Parsed(slack_mention, ("@channel", "@here"))]] = ()
+    mention: Many[Annotated[str, Parsed(str, ("@channel", "@here", "@all"))]] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -75,19 +72,26 @@ class Notify(Section):
             raise ValueError(f"{value} needs its kind of destination in front, as in `- {guess}`.")
         return value
 
+    @field_validator("mention")
+    @classmethod
+    def _each_tool_can_ring_them(cls, written: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        for channel in (channel for channel in Channel if info.data.get(channel)):
+            if len(_mentions(channel, written)) > MOST_MENTIONS and not channel.can.blocks:
+                raise ValueError(f"{channel} takes at most {MOST_MENTIONS} mentions. Remove some.")
+        return written
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not self.targets():
             raise ValueError(f"this names no destination. Add {either(Channel)}.")
-        if self.mention and not (self.slack or self.slack_webhook):
-            raise ValueError("mention works only beside slack or slack_webhook.")
+        if self.mention and not any(target.mentions for target in self.targets()):
+            raise ValueError(f"mention works only beside {either(mentions.PARSERS)}.")
         return self
 
     def targets(self, line: int | None = None) -> list[Target]:
         addresses = {channel: getattr(self, channel) for channel in Channel} | {Channel.CONSOLE: [""] * self.console}
-        in_slack = (Channel.SLACK, Channel.SLACK_WEBHOOK)
         return [
-            Target(Destination(channel, address), self.mention if channel in in_slack else (), line)
+            Target(Destination(channel, address), _mentions(channel, self.mention), line)
             for channel, listed in addresses.items()
             for address in listed
         ]

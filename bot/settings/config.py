@@ -14,13 +14,15 @@ from urllib.parse import unquote, urlsplit
 
 from pydantic import Field
 
-from bot.documents.problems import Gravity, Problem, ProblemsError, errors
+from bot.documents.problems import Gravity, Problem, ProblemsError, either, errors
 from bot.documents.reading import Document, Location, read_yaml
 from bot.documents.validation import Section, validate
 from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
-from bot.model.destinations import Target
+from bot.model.destinations import Channel, Target
 from bot.network import tls
 from bot.rules.destinations import Notify, mail_address
+from bot.settings.named import ChatworkConfig, GoogleChatConfig, LineWorksConfig, Named, TeamsConfig, WebhookConfig
+from bot.settings.values import BaseUrl, Secret, SecretUrl, Timeout, Token, Url
 from bot.telemetry import secrets
 
 DEFAULT_FILE = Path("config.yaml")
@@ -30,18 +32,6 @@ JMA_INTERVAL = 60
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 
 
-def _url(text: str) -> str:
-    url = half_width(text)
-    try:
-        parts = urlsplit(url)
-        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and re.fullmatch("[!-~]+", url)
-    except ValueError:
-        sound = False
-    if not sound:
-        raise ValueError("{key} is not a URL. It starts with https:// and has no spaces.")
-    return url
-
-
 def _database(url: str) -> str:
     scheme, _, rest = url.partition("://")
     if scheme not in ("sqlite", "postgresql", "postgres", "postgresql+psycopg") or not rest.strip("/"):
@@ -49,12 +39,6 @@ def _database(url: str) -> str:
     for password in re.findall(r"(?:^[^:/]*:(.+)@|[?&]password=([^&]+))", rest):
         secrets.remember(unquote("".join(password)))
     return url
-
-
-def _token(text: str) -> str:
-    if not re.fullmatch("[!-~]+", text):
-        raise ValueError("{key} has a space or a full-width character in it. Copy it again.")
-    return secrets.remember(text)
 
 
 def parse_listen(text: str) -> tuple[str, int]:
@@ -77,14 +61,6 @@ def _one_of(*words: str) -> Parsed:
     return choice("a choice for {key}", {word: word for word in words})
 
 
-Url = Annotated[str, Parsed(_url)]
-BaseUrl = Annotated[str, Parsed(lambda text: _url(text).rstrip("/") + "/")]
-Secret = Annotated[str, Parsed(secrets.remember)]
-Token = Annotated[str, Parsed(_token)]
-SecretUrl = Annotated[str, Parsed(lambda text: secrets.remember_url(_url(text)))]
-Timeout = Annotated[float, number(0.1, 600)]
-
-
 class FeedConfig(Section):
     base_url: BaseUrl = JMA_FEED
     interval: Annotated[float, number(0.01, 600)] = JMA_INTERVAL
@@ -102,7 +78,7 @@ class SlackConfig(Section):
     app_token: Token | None = Field(None, repr=False)
     api_url: BaseUrl = "https://slack.com/api/"
     webhooks: dict[str, SecretUrl] = Field({}, repr=False)
-    pace: Annotated[float, number(0, 60)] = 1  # seconds between posts to one channel
+    pace: Annotated[float, number(0, 60)] = Channel.SLACK.can.pace  # seconds between posts to one channel
     timeout: Timeout = 15
 
 
@@ -127,11 +103,6 @@ class EmailConfig(Section):
     helo: Annotated[str, Parsed(_host_name)] | None = None
     per_minute: Annotated[int, number(1, 100_000, int)] | None = None
     timeout: Timeout = 30
-
-
-class WebhookConfig(Section):
-    url: SecretUrl | None = Field(None, repr=False)
-    secret: Secret | None = Field(None, repr=False)
 
 
 class OperatorConfig(Section):
@@ -168,6 +139,10 @@ class ConfigFile(Section):
     feed: FeedConfig = Field(default_factory=FeedConfig)
     slack: SlackConfig = Field(default_factory=SlackConfig)
     email: EmailConfig = Field(default_factory=EmailConfig)
+    msteams: dict[str, TeamsConfig] = Field({})
+    google_chat: dict[str, GoogleChatConfig] = Field({})
+    chatwork: dict[str, ChatworkConfig] = Field({})
+    lineworks: dict[str, LineWorksConfig] = Field({})
     apprise: dict[str, Annotated[str, Parsed(secrets.remember_url)]] = Field({}, repr=False)
     webhooks: dict[str, WebhookConfig] = Field({})
     operator: OperatorConfig = Field(default_factory=OperatorConfig)
@@ -225,6 +200,11 @@ class Config:
         if name := self.unset.get(location):
             message = f"${{{name}}} is not set. Set it in the environment, or remove this line."
             raise ProblemsError(self.problem(location, message))
+
+    def missing_keys(self, named: Named, *location: str) -> list[str]:
+        """What a named destination lacks. A key whose variable is unset counts as written."""
+        written = named.model_fields_set | {str(at[-1]) for at in self.unset if at[:-1] == location}
+        return [either(keys) for keys in named.needs(written) if written.isdisjoint(keys)]
 
     def line(self, *location: str | int) -> int | None:
         return self.document.line_of(location) if self.document else None

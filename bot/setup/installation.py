@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from importlib.util import find_spec
+from operator import attrgetter
 from pathlib import Path
 
 from bot.delivery.apprise import INSTALL
@@ -17,16 +18,21 @@ from bot.rules.lint import lint
 from bot.rules.loading import load_team, refuse_namesakes, team_files
 from bot.rules.teams import Team, default_team
 from bot.settings.config import Config, is_loopback
+from bot.setup import destinations
 
 # Where in the config each channel is set up.
 _SETTINGS = {
     Channel.SLACK: ("slack", "token"),
     Channel.SLACK_WEBHOOK: ("slack", "webhooks"),
     Channel.EMAIL: ("email",),
+    Channel.MSTEAMS: ("msteams",),
+    Channel.GOOGLE_CHAT: ("google_chat",),
+    Channel.CHATWORK: ("chatwork",),
+    Channel.LINEWORKS: ("lineworks",),
     Channel.APPRISE: ("apprise",),
     Channel.WEBHOOK: ("webhooks",),
 }
-_NAMED = (Channel.SLACK_WEBHOOK, Channel.APPRISE, Channel.WEBHOOK)
+_NAMED = _SETTINGS.keys() - {Channel.SLACK, Channel.EMAIL}
 
 
 @dataclass(frozen=True)
@@ -116,7 +122,7 @@ def _destination_flaw(config: Config, target: Target) -> tuple[str, Gravity] | N
         return f"{address} needs email.host and email.from in the config.", Gravity.WARNING
     if channel in _NAMED:
         at = _SETTINGS[channel]
-        known = {Channel.SLACK_WEBHOOK: file.slack.webhooks, Channel.APPRISE: file.apprise}.get(channel, file.webhooks)
+        known = attrgetter(".".join(at))(file)
         names = [*known, *(str(key[len(at)]) for key in config.unset if key[: len(at)] == at and key[len(at) :])]
         if address not in names:
             hint = did_you_mean(address, names, "Add it there.")
@@ -137,17 +143,11 @@ def config_problems(config: Config) -> Iterator[Problem]:
         yield config.problem(("email", "security"), "the sign-in would go unencrypted. Use starttls.", Gravity.WARNING)
     if file.apprise and not find_spec("apprise"):
         yield config.problem(("apprise",), INSTALL)
-    required: list[tuple[object, tuple[str, ...]]] = [
-        (getattr(webhook, key), ("webhooks", name, key))
-        for name, webhook in file.webhooks.items()
-        for key in ("url", "secret")
-    ]
+    yield from destinations.problems(config)
     if email.oauth:
-        keys = "client_id", "client_secret", "tenant" if email.oauth.provider == "microsoft" else "refresh_token"
-        required += [(getattr(email.oauth, key), ("email", "oauth", key)) for key in keys]
-    for value, location in required:
-        if not _is_set(config, value, *location):
-            yield config.problem(location, f"{'.'.join(location)} is missing.")
+        for key in "client_id", "client_secret", "tenant" if email.oauth.provider == "microsoft" else "refresh_token":
+            if not _is_set(config, getattr(email.oauth, key), "email", "oauth", key):
+                yield config.problem(("email", "oauth", key), f"email.oauth.{key} is missing.")
 
 
 def _ca_file_problems(config: Config, name: str | None, *location: str) -> Iterator[Problem]:

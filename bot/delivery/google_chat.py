@@ -1,0 +1,69 @@
+"""Google Chat by a space's webhook, with a thread for each storm."""
+
+import re
+from typing import Any
+from urllib.parse import urlencode
+
+from bot.delivery.contract import BaseSender
+from bot.delivery.named import settings_of
+from bot.delivery.outline import LINK_LABELS, Outline
+from bot.delivery.requests import Service, as_json
+from bot.model.destinations import Channel
+from bot.model.letters import Letter, Parcel, Placement
+from bot.network import http
+from bot.settings.config import Config
+
+# It has no escape, so what would be markup becomes its full-width twin.
+_FULL_WIDTH = str.maketrans("<>*~`", "＜＞＊～｀")
+_LOOSE_UNDERSCORE = re.compile(r"(?<![A-Za-z\d])_|_(?![A-Za-z\d])")
+_FIX = "Copy the webhook's whole URL into google_chat again, and check that the admin allows webhooks."
+
+
+class GoogleChatSender(BaseSender):
+    pace = Channel.GOOGLE_CHAT.can.pace
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._service = Service("Google Chat")
+
+    def size_of(self, letter: Letter) -> int:
+        return len(as_json(_message(letter)))
+
+    def send(self, parcel: Parcel) -> str:
+        letter, known = parcel.letter, self._config.file.google_chat
+        url = str(settings_of(self._config, Channel.GOOGLE_CHAT, known, letter.destination.address).url)
+        # Google documents that a second request with the same ID posts nothing, though not on its webhook page.
+        options = {"messageReplyOption": "REPLY_MESSAGE_FALLBACK_TO_NEW_THREAD", "requestId": letter.id}
+        url += ("&" if "?" in url else "?") + urlencode(options)
+        response = self._service.request("POST", url, http.JSON, as_json(_message(letter)))
+        answer = http.json_object(response.body)
+        if (response.status == 200 and "name" in answer) or response.status == 409:
+            return ""
+        error = answer.get("error")
+        status = error.get("status") if isinstance(error, dict) else None
+        raise self._service.failure(response, status, _FIX, settings=b"API_KEY_INVALID" in response.body)
+
+
+def _message(letter: Letter) -> dict[str, Any]:
+    # A reply cannot also be shown in the space, and may ring only those who follow its thread.
+    # So only what is meant to be quiet goes there.
+    key = letter.parent if letter.placement is Placement.THREAD else letter.id
+    return {"text": _text(letter), "thread": {"threadKey": key}}
+
+
+def _text(letter: Letter) -> str:
+    outline = Outline.of(letter.text)
+    mentions = " ".join(f"<users/{id_}>" for id_ in letter.mentions)
+    runs = [f"{_bold(outline.title)}\n{mentions}"]
+    runs += ("\n".join([_bold(own.heading), *map(_inert, own.lines)]) for own in outline.paragraphs)
+    link = f"<{outline.link}|{LINK_LABELS[letter.language]}>" if outline.link else ""
+    runs.append(f"{_inert(outline.credit)} {link}")
+    return "\n\n".join(run.strip() for run in runs if run.strip())
+
+
+def _bold(text: str) -> str:
+    return f"*{_inert(text.strip())}*" if text.strip() else ""
+
+
+def _inert(text: str) -> str:
+    return _LOOSE_UNDERSCORE.sub("＿", text.translate(_FULL_WIDTH))
