@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import delivery, memory, polling, pure
+from benchmarks import crowd, delivery, memory, polling, pure
 from benchmarks.figures import UnavailableError
 from tests.support.world import environment
 
@@ -11,6 +11,7 @@ BENCHMARKS = {
     "fanout": delivery.fanout,
     "latency": delivery.latency,
     "snapshot": delivery.snapshot_turn,
+    "crowd": crowd.heaviest_team,
     "matching": pure.matching,
     "scaling": pure.scaling,
     "cache": polling.cache_delay,

@@ -62,10 +62,12 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
         for row in (row for row in team.rows if any(row.marks)):
             cells = (f"{mark} {column.name}" for mark, column in zip(row.marks, team.columns, strict=True) if mark)
             say(f"  {row.area_name}: {', '.join(cells)}")
+        if team.columns and not team.complete:
+            say("  More may be in force: that cannot be confirmed.")
         if not team.columns:
             say(
                 "  Nothing is in force."
-                if shown.complete
+                if team.complete
                 else "  Nothing is known to be in force, but that cannot be confirmed."
             )
     if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
@@ -264,7 +266,7 @@ def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
     senders, failures = channels.senders(loaded.config, system_clock), 0
     for destination, team in routes.items():
         try:
-            senders[destination.channel].send(Parcel(step.send(Notice(team, destination, Purpose.TEST))))
+            senders[destination.channel].send(Parcel(step.send(Notice(team, Purpose.TEST), destination)))
             say(f"ok     {destination}")
         except DeliveryError as error:
             say(redact(f"FAILED {destination}: {error}"))

@@ -1,13 +1,18 @@
 """Whether what Keiho knows can be trusted. A feed that answers 200 can still be months old."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
 from bot.jma.report import Family
+from bot.jma.telegrams import type_of
+from bot.model.watches import Watch
+from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.sources import wanted
+from bot.sources.atom import Entry
 from bot.sources.client import Validators
 from bot.state.order import SNAPSHOT_LAG
 from bot.store import entries
@@ -19,7 +24,9 @@ HEARTBEAT = timedelta(minutes=10)  # the nationwide snapshot comes this often
 FROZEN_AFTER = timedelta(minutes=25)
 URGENT_FROZEN_AFTER = timedelta(hours=6)  # that feed has been seen to rest for 100 minutes
 BASELINE_LIFE = timedelta(hours=1)
+CLOCK_TOLERANCE = timedelta(seconds=10)
 _FAILED_TRIES = 3
+_RIVER_MEMORY = timedelta(days=1)  # of a telegram that cannot be read
 _FAILURE_MEMORY = timedelta(hours=6)
 
 
@@ -38,11 +45,15 @@ class FeedMark:
     error: str = ""
     catch_up_at: datetime | None = None  # when the long feed is to be read
     catch_up_until: datetime | None = None
-    caught_up: bool = False  # the long feed has been read since the last gap
+    polled_at: datetime | None = None  # whether or not that worked
+    oldest_id: str = ""
+    hole_until: datetime | None = None  # what was listed before this may have gone by unseen
 
 
-FEEDS: Shelf[FeedMark] = Shelf("feeds", FeedMark)
+FEEDS: Shelf[FeedMark] = Shelf("feeds", FeedMark, often_read=True)
 BASELINE: Shelf[datetime] = Shelf("baseline", datetime)  # when everything in force was last known in full
+CAUGHT_UP: Shelf[frozenset[Watch]] = Shelf("caught_up", frozenset[Watch], often_read=True)
+READ_UP_TO: Shelf[datetime] = Shelf("read_up_to", datetime)  # by type and office, where each telegram repeats the last
 LAST_READ: Shelf[datetime] = Shelf("last_read", datetime)  # when a telegram last got through
 
 
@@ -51,10 +62,10 @@ class Health:
     seeing_at: datetime | None  # when JMA's data was last known to be current
     stale: bool
     frozen: str  # the feed that answers but no longer moves
-    vouched: bool  # "nothing is in force" can be said
+    knowledge: Knowledge
 
     def age_seconds(self, now: datetime) -> int | None:
-        return int((now - self.seeing_at).total_seconds()) if self.seeing_at else None
+        return max(int((now - self.seeing_at).total_seconds()), 0) if self.seeing_at else None
 
 
 def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: float) -> Health:
@@ -63,11 +74,22 @@ def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: f
     frozen, frozen_since = _frozen(urgent, regular)
     blind_since = [moment for moment in (frozen_since, _failing_since(unread, ledger, now)) if moment]
     seeing_at = urgent.read_at and min([urgent.read_at, *blind_since])
-    stale = bool(frozen_since) or seeing_at is None or (now - seeing_at).total_seconds() > max(5 * interval, 10)
+    stale = bool(frozen_since) or not _recent(seeing_at, now, 5 * interval)
+    catch_up_due = urgent.catch_up_at is not None and urgent.catch_up_at <= now
     baseline = ledger.get(BASELINE)
-    complete = baseline is not None and now - baseline < BASELINE_LIFE and urgent.caught_up
-    vouched = not stale and complete and not any(_leaves_a_gap(download, baseline or now, now) for download in unread)
-    return Health(seeing_at, stale, frozen, vouched)
+    knowledge = Knowledge(
+        stale=stale,
+        fresh=_recent(urgent.read_at, now, 2.5 * interval) and not (stale or urgent.failures or catch_up_due),
+        whole=baseline is not None and now - baseline < BASELINE_LIFE,
+        caught_up=ledger.get(CAUGHT_UP) or frozenset(),
+        unread=frozenset(watch for download in unread for watch in _in_doubt(download.entry, ledger, now)),
+    )
+    return Health(seeing_at, stale, frozen, knowledge)
+
+
+def _recent(moment: datetime | None, now: datetime, seconds: float) -> bool:
+    """A moment in the future is from before the clock stepped back, and of unknown age."""
+    return moment is not None and -CLOCK_TOLERANCE <= now - moment <= max(timedelta(seconds=seconds), CLOCK_TOLERANCE)
 
 
 def _frozen(urgent: FeedMark, regular: FeedMark) -> tuple[str, datetime | None]:
@@ -89,10 +111,22 @@ def _failing_since(unread: list[Download], ledger: Ledger, now: datetime) -> dat
     return min(failed) if len(failed) > 1 else None
 
 
-def _leaves_a_gap(download: Download, baseline: datetime, now: datetime) -> bool:
-    entry, family = download.entry, wanted.family_of(download.entry)
-    if family in (Family.TIMELINE, Family.OUTLOOK) or entry.telegram == wanted.SNAPSHOT:
-        return False
-    if family is Family.WARNING:
-        return entry.published_at > baseline - SNAPSHOT_LAG  # or else the snapshot has made up for it
-    return now - entry.published_at < (timedelta(days=1) if family is Family.RIVER else timedelta(hours=3))
+def _in_doubt(entry: Entry, ledger: Ledger, now: datetime) -> Iterator[Watch]:
+    """What an unread telegram could change."""
+    type_ = type_of(entry.telegram)
+    if type_ is None or type_.family in (Family.TIMELINE, Family.OUTLOOK):
+        return
+    if type_.family is Family.WARNING:
+        matters = not _made_up_for(entry, ledger, type_.legacy)
+    else:
+        matters = now - entry.published_at < (type_.lifetime or _RIVER_MEMORY)
+    if matters:
+        yield from ((hazard, wanted.prefecture_of(entry.telegram, entry.office)) for hazard in type_.hazards)
+
+
+def _made_up_for(entry: Entry, ledger: Ledger, legacy: bool) -> bool:
+    later = ledger.get(READ_UP_TO, f"{entry.telegram} {entry.office}")
+    snapshot = None if legacy else ledger.get(READ_UP_TO, f"{wanted.SNAPSHOT} {wanted.NATIONWIDE}")
+    if later and later > entry.published_at:
+        return True
+    return snapshot is not None and snapshot - entry.published_at >= SNAPSHOT_LAG

@@ -17,6 +17,7 @@ from bot.messages import forecasts, where
 from bot.messages.forecasts import Charts, Grid
 from bot.messages.words import WORDS, Words
 from bot.model.destinations import Channel
+from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
 from bot.pipeline.step import CHARTS
 from bot.pipeline.troubles import TROUBLES
@@ -76,6 +77,7 @@ class TeamStatus:
     timelines: tuple[Grid, ...]
     outlooks: tuple[Grid, ...]
     messages: tuple[RecentMessage, ...]
+    complete: bool  # an empty table really means that nothing is in force
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +86,7 @@ class Status:
     data_as_of: datetime | None
     data_age_seconds: int | None
     stale: bool
-    complete: bool  # an empty table really means that nothing is in force
+    complete: bool  # for every team
     troubles: tuple[str, ...]
     undelivered: int
     telegrams_put_aside: int
@@ -98,21 +100,29 @@ def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, inte
         memory.muted(connection, now),
         outbox.counts(connection),
     )
+    knowledge = condition.knowledge
+    shown = tuple(_team(connection, team, state, ledger, now, muted.get(team.name), knowledge) for team in teams)
     return Status(
         now,
         condition.seeing_at,
         condition.age_seconds(now),
         condition.stale,
-        condition.vouched,
+        bool(shown) and all(team.complete for team in shown),
         tuple(without_addresses(trouble.title) for _, trouble in ledger.items(TROUBLES) if not trouble.passing),
         counts[Fate.PENDING] + counts[Fate.SENDING] + counts[Fate.FAILED],
         len(entries.set_aside(connection)),
-        tuple(_team(connection, team, state, ledger, now, muted.get(team.name)) for team in teams),
+        shown,
     )
 
 
 def _team(
-    connection: sa.Connection, team: Team, state: State, ledger: Ledger, now: datetime, muted: datetime | None
+    connection: sa.Connection,
+    team: Team,
+    state: State,
+    ledger: Ledger,
+    now: datetime,
+    muted: datetime | None,
+    knowledge: Knowledge,
 ) -> TeamStatus:
     words = WORDS[team.language]
     towns = [town.code for town in areas.at_level(Level.TOWN) if any(r.selection.covers(town.code) for r in team.rules)]
@@ -130,6 +140,7 @@ def _team(
         tuple(filter(None, timelines)),
         tuple(forecasts.outlooks(charts, focus[: _CHARTS * 10], now, words)[:_CHARTS]),
         tuple(map(_recent, history.postings(connection, team=team.name, limit=_MESSAGES))),
+        knowledge.proves(team.rules),
     )
 
 

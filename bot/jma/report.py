@@ -57,13 +57,19 @@ class Source:
     event_id: str = ""
     valid_until: datetime | None = None
     checksum: int = 0  # settles ties, so that the order of arrival never does
-    # In the nationwide snapshot, where each thing is dated separately through `issued_at`:
+    # In the nationwide snapshot, which lags, and where each thing is dated separately:
+    as_of: datetime | None = None  # for ordering only, and never shown
     knows_until: datetime | None = None  # the newest date anywhere in it
-    inferred: bool = False  # the date is our estimate, since JMA gives none for what is absent
+    inferred: bool = False  # `as_of` is our estimate, since JMA gives none for what is absent
 
     @property
     def drill(self) -> bool:
         return self.mode != REAL
+
+    @property
+    def dated(self) -> datetime:
+        """The moment that its word is about."""
+        return self.as_of or self.issued_at
 
     @property
     def snapshot(self) -> bool:

@@ -48,10 +48,10 @@ def date_the_quiet(
 
     @cache
     def stated(time: datetime) -> Source:
-        return replace(source, issued_at=time)
+        return replace(source, as_of=time)
 
     @cache
     def inferred(office: str) -> Source:
-        return replace(source, issued_at=max(newest.get(office, nationwide - SKEW), nationwide - SKEW), inferred=True)
+        return replace(source, as_of=max(newest.get(office, nationwide - SKEW), nationwide - SKEW), inferred=True)
 
     return source, {town: stated(quiet[town]) if town in quiet else inferred(office_of(town)) for town in towns}

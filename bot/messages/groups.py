@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from bot.jma import areas
@@ -54,8 +54,10 @@ class Group:
     kind: KindView
     previous: KindView | None
     in_force: bool
+    name: str
     heading: str
     aside: str
+    grade: int
     mark: str
     background: str
     foreground: str
@@ -69,6 +71,7 @@ class Group:
     sighted: bool
     sighted_in: tuple[str, ...]
     issued_at: datetime
+    when: str
     valid_until: datetime | None
     until: datetime | None
     until_text: str
@@ -84,7 +87,7 @@ class Grouper:
     def groups(self, changes: Iterable[Change], *, in_order_of_time: bool = False) -> list[Group]:
         members: dict[object, list[Change]] = defaultdict(list)
         for change in changes:
-            members[_likeness(change), in_order_of_time and change.source.issued_at].append(change)
+            members[_likeness(change), in_order_of_time and self._when(change)].append(change)
         ordered = sorted(members.values(), key=lambda alike: (-_weight(alike[0]), _HAZARD_ORDER[alike[0].hazard]))
         if in_order_of_time:
             ordered.sort(key=lambda alike: alike[0].source.sent_at)
@@ -97,6 +100,7 @@ class Grouper:
         grouped = where.by_prefecture({view.code: view.name for view in views}, words)
         seen = {c.alert.area_code: c.alert.area_name for c in changes if c.after and c.after.sighted_here}
         towns = frozenset().union(*(areas.reach(view.code) for view in views)) if self.sites else frozenset()
+        newest = max(changes, key=lambda change: change.issued_at)
         until, until_text = self._until(changes)
         return Group(
             change=first.type.value,
@@ -104,8 +108,10 @@ class Grouper:
             kind=_kind(alert.kind),
             previous=_kind(first.before.kind) if first.before else None,
             in_force=first.after is not None,
+            name=self._name(first),
             heading=self._heading(first),
             aside=self._aside(first),
+            grade=grade,
             mark="🌪️" if alert.sighted and first.after else "📅" if first.hazard is Hazard.OUTLOOK else MARKS[grade],
             background=COLOURS[grade][0],
             foreground=COLOURS[grade][1],
@@ -119,24 +125,38 @@ class Grouper:
             river=alert.subject if first.source.family is Family.RIVER else "",
             sighted=alert.sighted,
             sighted_in=tuple(where.in_full(where.by_prefecture(seen, words), words)),
-            issued_at=max(change.source.issued_at for change in changes),
-            valid_until=first.source.valid_until if first.hazard is Hazard.TORNADO else None,
+            issued_at=newest.issued_at,
+            when=self._when(newest),
+            valid_until=first.valid_until,
             until=until,
             until_text=until_text,
         )
 
-    def _heading(self, change: Change) -> str:
+    def _when(self, change: Change) -> str:
+        """A snapshot says how things stood, and not when they came to."""
+        time = self.words.time(change.source.issued_at)
+        return self.words.say("as_of", time=time) if change.source.snapshot else time
+
+    def _name(self, change: Change) -> str:
         alert, words = change.alert, self.words
-        kind = words.kind(alert.kind) + (words["sighted"] if alert.sighted and change.after else "")
+        name = words.kind(alert.kind) + (words["sighted"] if alert.sighted and change.after else "")
+        if _overflowing(change) and OVERFLOWING not in name:
+            name += words["overflowing"]
+        return f"{alert.subject} {name}" if alert.kind.key.startswith("river") else name
+
+    def _heading(self, change: Change) -> str:
+        alert, words, kind = change.alert, self.words, self._name(change)
         if alert.outlook_for:
             key = "outlook" if change.after else "outlook_gone"
             days = [f"{words.day(day)}［{words['高' if high else '中']}］" for day, high in _days(change)]
             return words.say(key, hazard=words.hazard(alert.outlook_for), days=" ".join(days))
-        if _overflowing(change) and OVERFLOWING not in kind:
-            kind += words["overflowing"]
-        if change.source.family is Family.RIVER:
-            kind = f"{alert.subject} {kind}"
-        if change.type is ChangeType.CONTINUED and change.first_seen:
+        if change.passed:
+            was = self._name(replace(change, after=change.before))
+            key = f"passed_{change.type}" if change.lasting else "passed"
+            return words.get(key, words["passed"]).format(was=was, kind=words.kind(alert.kind))
+        if change.was_until and change.valid_until:
+            return words.say("extended" if change.valid_until > change.was_until else "shortened", kind=kind)
+        if change.standing:
             return words.say("in_force", kind=kind)
         dropped = change.type is ChangeType.LIFTED and change.hazard is Hazard.TORNADO
         return words.say("left_out" if dropped else change.type, kind=kind)
@@ -147,7 +167,7 @@ class Grouper:
             return self.words["withdrawn"]
         if after is None and change.source.special_only:
             return self.words["special_ended"]
-        if before and after and before.kind.severity != after.kind.severity:
+        if before and after and before.kind.severity != after.kind.severity and not change.passed:
             return self.words.say(f"{change.type}_from", kind=self.words.kind(before.kind))
         return ""
 
@@ -190,14 +210,16 @@ def _likeness(change: Change) -> object:
     alert, source = change.alert, change.source
     return (
         change.type,
-        change.first_seen and change.type is ChangeType.CONTINUED,
+        change.standing,
         alert.kind.name,
         change.before and change.after and change.before.kind.severity,
         alert.sighted,
         alert.outlook_for and (alert.outlook_for, *_days(change)),
         _overflowing(change),
         alert.topic if source.family is Family.RIVER else source.special_only and change.after is None,
-        source.valid_until if change.hazard is Hazard.TORNADO else None,
+        change.valid_until,
+        change.was_until is None,
+        change.passed and change.before and change.before.kind.name,
     )
 
 
@@ -213,6 +235,8 @@ def _weight(change: Change) -> float:
     """Warnings in force lead, then the end of a warning, then advisories, and last their ends and the outlooks."""
     if change.hazard is Hazard.OUTLOOK:
         return 0.5 * (change.alert.kind.key == "high")
+    if change.passed and change.after is None:
+        return 0.9 if change.urgency < Severity.WARNING else 1.5
     now: float = urgency(change.after) if change.after else 0
     worsening = change.type in (ChangeType.ISSUED, ChangeType.RAISED)
     if worsening and change.hazard is Hazard.TORNADO:

@@ -16,9 +16,9 @@ from bot.messages.rendering import Renderer
 from bot.messages.templates import Format
 from bot.model import limits
 from bot.model.clock import JST
-from bot.model.destinations import Channel, Destination
+from bot.model.destinations import Channel
 from bot.model.letters import Purpose
-from bot.rules.notices import Notice
+from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Team
 from bot.state.changes import Change, ChangeType, standing
 
@@ -31,8 +31,8 @@ def proofread(renderer: Renderer, template: str) -> list[Problem]:
     problems: dict[tuple[object, ...], Problem] = {}
     with metering.rationed(templates.proofreading):
         for notice, channel in product(_notices(), (Channel.SLACK, Channel.EMAIL)):
-            trial = replace(notice, destination=Destination(channel), template=template)
-            if problem := renderer.render(trial, _NOW, _chart).failure:
+            trial = replace(notice, template=template)
+            if problem := renderer.render(trial, channel, _NOW, _chart).failure:
                 problems.setdefault((problem.path, problem.line), problem)
             if time.thread_time() > deadline:
                 path = templates.paths[templates.file_for(template, Format.TEXT)]
@@ -44,10 +44,11 @@ def proofread(renderer: Renderer, template: str) -> list[Problem]:
 def _notices() -> Iterator[Notice]:
     changes = list(_changes())
     in_force = tuple(standing(change.after, change.source) for change in changes[:1] if change.after)
+    calm = Situation((), (), proven=True, shared=False)
     for language in ("ja", "en"):
-        notice = Notice(Team("example", (), language), Destination(Channel.CONSOLE), Purpose.NEWS, rules=("example",))
+        notice = Notice(Team("example", (), language), Purpose.NEWS, rules=("example",))
         for change in changes:
-            yield replace(notice, changes=(change,), all_clear=change.after is None)
+            yield replace(notice, changes=(change,), situation=calm, ends=change.after is None)
         yield replace(notice, changes=tuple(changes))
         for purpose in (Purpose.WELCOME, Purpose.NEW_RULE, Purpose.SUMMARY, Purpose.REMINDER):
             yield replace(notice, purpose=purpose, changes=in_force)

@@ -20,6 +20,7 @@ from bot.rules.teams import DEFAULT_TEMPLATE
 
 FORMATS = {Channel.SLACK: Format.SLACK, Channel.SLACK_WEBHOOK: Format.SLACK, Channel.EMAIL: Format.HTML}
 _SUBJECT_CHARACTERS = 250
+_TEMPLATED = (Purpose.NEWS, Purpose.WELCOME, Purpose.NEW_RULE, Purpose.SUMMARY, Purpose.REMINDER)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,14 +40,14 @@ class Renderer:
         self.operator = operator
         self.mark = mark
 
-    def render(self, notice: Notice, now: datetime, charts: Charts) -> Message:
+    def render(self, notice: Notice, channel: Channel, now: datetime, charts: Charts) -> Message:
         values = variables(notice, now, charts, self.operator)
         words = WORDS[notice.team.language]
         modes = dict.fromkeys(change.source.mode for change in notice.changes if change.source.drill)
         label = "".join(words.say("tag", text=words.get(key, key)) for key in (self.mark, *modes) if key)
         values["title"] = label + values["title"]
-        format_ = FORMATS.get(notice.destination.channel, Format.TEXT)
-        if not notice.changes or notice.purpose in (Purpose.BACKLOG, Purpose.ESCALATION):
+        format_ = FORMATS.get(channel, Format.TEXT)
+        if not notice.changes or notice.purpose not in _TEMPLATED:
             # Templates are written for changes in the weather, and would hide what any other message has to say.
             return _render(self.built_in, DEFAULT_TEMPLATE, format_, values, label)
         try:

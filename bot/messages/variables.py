@@ -8,22 +8,22 @@ from typing import Any
 from bot.jma import areas
 from bot.jma.charts import ChartType
 from bot.jma.kinds import Hazard
-from bot.jma.report import CORRECTION, Family, Source
+from bot.jma.report import Family, Source
 from bot.messages import forecasts
+from bot.messages.first_line import closing, title
 from bot.messages.forecasts import Charts, Grid
-from bot.messages.groups import Group, Grouper
-from bot.messages.words import MARKS, WORDS, Words
+from bot.messages.groups import Grouper
+from bot.messages.words import WORDS, Words
 from bot.model.letters import Purpose
 from bot.model.text import one_line
 from bot.rules.notices import Notice
-from bot.state.changes import Change, ChangeType
+from bot.state.changes import Change
 
 JMA_SITE = "https://www.jma.go.jp/bosai/"
 
 # A message names every area, but draws charts only for the first few. Only news quotes every headline.
 _CHARTS = 3
 _SOURCES = 6
-_WITHOUT_WEATHER = (Purpose.BLIND, Purpose.TROUBLE, Purpose.RECOVERY, Purpose.TEST)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,11 +42,14 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     # When one poll holds several steps of the same story, the last is the news and the others are how it came.
     latest = {change.key: change for change in notice.changes}
     groups = grouper.groups(latest.values())
-    in_force = None if notice.in_force is None else grouper.groups(notice.in_force)
-    subjects = sorted([*latest.values(), *(notice.in_force or ())], key=lambda change: -change.urgency)
+    now_in_force = notice.situation.watched if notice.situation and notice.lists else None
+    in_force = None if now_in_force is None else grouper.groups(now_in_force)
+    unwatched = notice.situation.unwatched if notice.situation and (notice.says_calm or notice.lists) else ()
+    subjects = sorted([*latest.values(), *(now_in_force or ())], key=lambda change: -change.urgency)
+    subjects = [change for change in subjects if change.source.telegram]
     sources = _sources(subjects, words)[: None if notice.purpose is Purpose.NEWS else _SOURCES]
     return {
-        "title": one_line(_title(notice, groups, in_force, words)),
+        "title": one_line(title(notice, groups, in_force, grouper)),
         "lead": _lead(notice, now, words),
         "purpose": notice.purpose.value,
         "team": notice.team.name,
@@ -56,8 +59,9 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "groups": groups,
         "earlier": grouper.groups((c for c in notice.changes if latest[c.key] is not c), in_order_of_time=True),
         "in_force": in_force,
-        "closing": _closing(notice, words),
-        "all_clear": notice.all_clear,
+        "others": grouper.groups(change for change in unwatched if change.key not in latest)[:_SOURCES],
+        "closing": closing(notice, words),
+        "all_clear": notice.says_calm and not unwatched,
         "changes": [describe(change) for change in notice.changes],
         "sources": sources,
         "headline": sources[0].headline if sources else "",
@@ -87,61 +91,29 @@ def describe(change: Change) -> dict[str, Any]:
         "river": alert.subject if change.source.family is Family.RIVER else None,
         "outlook_for": alert.outlook_for and alert.outlook_for.value,
         "telegram": change.source.telegram,
-        "issued_at": change.source.issued_at.isoformat(),
+        "issued_at": change.issued_at.isoformat(),
     }
-
-
-def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, words: Words) -> str:
-    if notice.purpose in _WITHOUT_WEATHER:
-        return words.say(notice.purpose, detail=notice.detail.partition("\n")[0])
-    tags = [words.get(notice.purpose)]
-    if any(change.source.info_type == CORRECTION for change in notice.changes):
-        tags.append(words["correction"])
-    prefix = "".join(words.say("tag", text=tag) for tag in tags if tag)
-    # After a delay, what is in force now matters more than what was missed.
-    leading = (in_force or groups) if notice.purpose is Purpose.BACKLOG else (groups or in_force)
-    if not leading:
-        return f"{prefix}{'⚠️' if notice.stale else MARKS[0]} {_closing(notice, words) or words['unknown']}"
-    first, *others = leading
-    more = words.say("more_groups", count=len(others)) if others else ""
-    return f"{prefix}{first.mark} {first.heading}{words['colon']}{first.where_briefly}{more}"
-
-
-def _closing(notice: Notice, words: Words) -> str:
-    if notice.all_clear:
-        latest = {change.key: change for change in notice.changes}.values()
-        text = words["all_over" if not latest else "all_clear" if all(map(_is_lifting, latest)) else "none_left"]
-    elif notice.in_force == () and not notice.stale:
-        text = words["nothing"]
-    else:
-        return words["unknown"] if notice.in_force == () else ""
-    if notice.warning_remains:
-        return words.say("warning_remains", text=text)
-    return words.say("cleared", text=text) if notice.all_clear else text
-
-
-def _is_lifting(change: Change) -> bool:
-    return change.type is ChangeType.LIFTED and change.lasting
 
 
 def _lead(notice: Notice, now: datetime, words: Words) -> str:
     values = {"time": words.time(notice.since or now), "now": words.time(now), "detail": notice.detail}
-    lines = [words.get(f"{notice.purpose}_lead", "").format(**values), words["stale"] if notice.stale else ""]
+    doubtful = notice.lists and notice.situation is not None and not notice.situation.proven
+    lines = [words.get(f"{notice.purpose}_lead", "").format(**values), words["stale"] if doubtful else ""]
     if notice.purpose is Purpose.TROUBLE:
         lines.append(notice.detail.partition("\n")[2])
     return "\n".join(filter(None, lines))
 
 
 def _sources(changes: Sequence[Change], words: Words) -> list[SourceView]:
-    newest: dict[tuple[str, str, str], Source] = {}
+    newest: dict[tuple[str, ...], Source] = {}
     for source in (change.source for change in changes):
-        key = source.office, source.title, source.event_id
+        key = source.office, source.title, source.event_id, source.telegram
         if key not in newest or source.issued_at > newest[key].issued_at:
             newest[key] = source
     return [
         SourceView(
             s.telegram, s.title, s.office, s.issued_at, s.headline,
-            words.say("issued_by", office=s.office, time=words.time(s.issued_at)),
+            words.say("as_of_by" if s.snapshot else "issued_by", office=s.office, time=words.time(s.issued_at)),
         )
         for s in newest.values()
     ]  # fmt: skip

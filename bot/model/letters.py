@@ -14,6 +14,9 @@ class Purpose(StrEnum):
     NEWS = "news"
     WELCOME = "welcome"  # what is in force at the first start
     NEW_RULE = "new_rule"  # what is in force for a rule that was just added
+    UNWATCHED = "no_longer_watched"  # what was told, and will be followed no further
+    ALL_CLEAR = "follow_up"  # after an end that had to be told without proof that nothing remained
+    CONFIRMED = "confirmed"  # after a message that could not say whether anything was in force
     SUMMARY = "summary"  # what still matters after quiet hours
     BACKLOG = "backlog"  # several undelivered messages as one
     REMINDER = "reminder"
@@ -54,12 +57,12 @@ class Letter:
     mentions: tuple[str, ...] = ()
     placement: Placement = Placement.TOP
     parent: str = ""  # the letter that this one replies to or edits
-    thread_subject: str = ""  # for mail: the subject that a quiet reply keeps
     first_page: str = ""  # set on the later pages of a message that one Slack post cannot hold
     news_at: datetime | None = None  # when JMA sent what it tells of; None if it can never be late
     changes: list[dict[str, Any]] = field(default_factory=list)
     acknowledgements: tuple[str, ...] = ()
     button: Block | None = None
+    reassures: str = ""  # if it says or suggests that things are calm: a digest of what that rests on
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any
-from uuid import uuid4
+from uuid import UUID, uuid4, uuid5
 
 from bot.messages import slack
 from bot.messages.words import WORDS
 from bot.model.destinations import Destination, Target
 from bot.model.letters import Block, Letter, Placement, Purpose
+from bot.pipeline import calm
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
-from bot.rules.teams import Rule, in_force
+from bot.rules.teams import Rule, Team, mentions_by_destination
 from bot.state.changes import Change
 from bot.state.codec import pack_changes, unpack_changes
 
@@ -37,23 +38,26 @@ REQUESTS: Shelf[Request] = Shelf("acknowledgements", Request)
 DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime)  # of the requests that are still open
 
 
-def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> dict[Rule, str]:
+def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
     """Start the clock for each rule that wants bad news acknowledged. It runs even if Slack is down."""
-    asked = {}
+    ids = []
     for rule, changes in hits.items():
-        if rule.acknowledge and (arrivals := [change for change in changes if change.arrival]):
-            asked[rule] = id_ = uuid4().hex
+        latest = {change.key: change for change in changes}.values() if rule.acknowledge else ()
+        if rule.acknowledge and (arrivals := [change for change in latest if change.arrival]):
+            # The same for each of the rule's audiences, so that one press answers them all.
+            id_ = uuid5(UUID(step.id), rule.key).hex
             request = Request(rule.team, rule.name, step.now, rule.acknowledge.then, pack_changes(arrivals))
-            step.ledger.put(REQUESTS, id_, request)
+            step.ledger.put(REQUESTS, id_, step.ledger.get(REQUESTS, id_) or request)
             step.ledger.put(DEADLINES, id_, step.now + rule.acknowledge.within)
-    return asked
+            ids.append(id_)
+    return tuple(ids)
 
 
-def fields(step: Step, notice: Notice, ids: tuple[str, ...]) -> dict[str, Any]:
+def fields(step: Step, team: Team, to: Destination, ids: tuple[str, ...]) -> dict[str, Any]:
     """What a letter needs to carry the button for these requests."""
-    if not ids or not notice.destination.channel.can.buttons:
+    if not (ids and to.channel.can.buttons):
         return {}
-    return {"acknowledgements": ids, "button": _button(step, ids, notice.team.language)}
+    return {"acknowledgements": ids, "button": _button(step, ids, team.language)}
 
 
 def _button(step: Step, ids: tuple[str, ...], language: str) -> Block | None:
@@ -73,7 +77,7 @@ def _button(step: Step, ids: tuple[str, ...], language: str) -> Block | None:
 def attach(step: Step, letter: Letter) -> None:
     """Remember the message, so that it can be edited to show who pressed."""
     post = letter.parent if letter.placement is Placement.EDIT else letter.id
-    for id_ in letter.acknowledgements:
+    for id_ in letter.acknowledgements if letter.destination.channel.can.buttons else ():
         if request := step.ledger.get(REQUESTS, id_):
             step.ledger.put(REQUESTS, id_, replace(request, posts={**request.posts, post: letter}))
 
@@ -103,24 +107,36 @@ def escalate(step: Step) -> None:
         if deadline <= step.now:
             step.ledger.remove(DEADLINES, id_)
             if request := step.ledger.get(REQUESTS, id_):
-                _escalate_one(step, id_, request)
+                for to in dict.fromkeys(target.destination for target in request.then):
+                    send_escalation(step, id_, to)
 
 
-def _escalate_one(step: Step, id_: str, request: Request) -> None:
-    if not (team := step.rulebook.teams.get(request.team)):
+def send_escalation(step: Step, id_: str, to: Destination) -> None:
+    request = step.ledger.get(REQUESTS, id_)
+    if request is None or request.team not in step.rulebook.teams:
         return
-    changes = tuple(unpack_changes(request.changes))
-    present = tuple(in_force((rule for rule in team.rules if rule.name == request.rule), step.state))
-    moved_on = {(c.key, c.alert.kind) for c in present} != {(c.key, c.alert.kind) for c in changes}
-    mentions: dict[Destination, tuple[str, ...]] = {}
-    for target in request.then:
-        mentions[target.destination] = mentions.get(target.destination, ()) + target.mentions
-    for destination, own in mentions.items():
-        shown = present if moved_on and not changes[0].source.drill else None
-        notice = Notice(
-            team, destination, Purpose.ESCALATION, changes, shown, (request.rule,), own, since=request.asked_at
-        )
-        attach(step, step.send(notice, **fields(step, notice, (id_,))))
+    team, asked = step.rulebook.teams[request.team], unpack_changes(request.changes)
+    # If the rule has been renamed, those that now escalate to the same place stand for it.
+    rules = [rule for rule in team.rules if rule.acknowledge and to in mentions_by_destination(rule.acknowledge.then)]
+    changes, now = calm.retold(step, asked, calm.situation(step, team, to, rules, ending=True))
+    moved_on = {(c.key, c.alert.kind) for c in now.watched} != {(c.key, c.alert.kind) for c in asked}
+    notice = Notice(
+        team,
+        Purpose.ESCALATION,
+        changes,
+        tuple(rule.name for rule in rules) or (request.rule,),
+        situation=now,
+        lists=moved_on and bool(rules) and not asked[0].source.drill,
+        since=request.asked_at,
+    )
+    button = {"acknowledgements": (id_,)} | fields(step, team, to, (id_,))
+    attach(step, step.send(notice, to, mentions=mentions_by_destination(request.then)[to], **button))
+
+
+def follow_rename(step: Step, old_name: str, new_name: str) -> None:
+    for id_, request in step.ledger.items(REQUESTS):
+        if request.team == old_name:
+            step.ledger.put(REQUESTS, id_, replace(request, team=new_name))
 
 
 def forget_old(step: Step) -> None:

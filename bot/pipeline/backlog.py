@@ -1,45 +1,104 @@
-"""When a destination comes back, it gets one message of what happened and what is in force, not a flood."""
+"""When a destination comes back, it gets one message of what happened and what is in force, and no stale comfort."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import timedelta
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
+from bot.model.destinations import Destination
 from bot.model.letters import Letter, Purpose
-from bot.pipeline import acknowledgements
-from bot.pipeline.episodes import EPISODES, key_of
+from bot.pipeline import acknowledgements, calm, reports
+from bot.pipeline.boards import THREADS
+from bot.pipeline.calm import Debt
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
-from bot.rules.teams import in_force
+from bot.rules.teams import Rule, Team
 from bot.state.changes import Change
 
 FOLD_AFTER = timedelta(minutes=5)
 FOLD_COUNT = 10
 
+_WRITTEN_AFRESH = (Purpose.REPORT, Purpose.ESCALATION)  # A backlog would hide what these have to say.
 
-def fold(step: Step, waiting: Sequence[tuple[Letter, Sequence[Change]]], *, stale: bool) -> None:
-    """Replace one team's waiting letters to one destination, oldest first, by a single one."""
-    letters = [letter for letter, _ in waiting]
-    first = letters[0]
-    if not (team := step.rulebook.teams.get(first.team)):
-        return
-    # A reminder restates what an earlier letter told, and would hide that letter's news.
-    told = (c for letter, changes in waiting for c in changes if letter.purpose is not Purpose.REMINDER)
-    notice = Notice(
-        team,
-        first.destination,
-        Purpose.BACKLOG,
-        tuple(told) or tuple(waiting[-1][1]),
-        tuple(in_force(team.rules_for(first.destination), step.state)),
-        tuple(dict.fromkeys(rule for letter in letters for rule in letter.rules)),
-        tuple(dict.fromkeys(mention for letter in letters for mention in letter.mentions)),
-        stale=stale,
-        since=first.created_at,
-    )
-    ids = tuple(dict.fromkeys(id_ for letter in letters for id_ in letter.acknowledgements))
-    folded = step.send(notice, created_at=first.created_at, **acknowledgements.fields(step, notice, ids))
-    acknowledgements.attach(step, folded)
-    step.folded += [letter.id for letter in letters]
 
-    key = key_of(team.name, first.destination)
-    if (episode := step.ledger.get(EPISODES, key)) and episode.root in step.folded:
-        step.ledger.put(EPISODES, key, replace(episode, root=folded.id, acknowledgements=ids))
+@dataclass(frozen=True, slots=True)
+class Unsent:
+    letter: Letter
+    story: str  # the same for letters that tell of the same changes
+
+
+class Backlogs:
+    """Many recipients can wait for the same letters, so each distinct backlog is worded once."""
+
+    def __init__(self, step: Step, changes_of: Mapping[str, Sequence[Change]]) -> None:
+        self._step = step
+        self._changes_of = changes_of
+        self._notices: dict[object, Notice] = {}
+
+    def tidy(self, team_name: str, to: Destination, queue: Sequence[Unsent]) -> None:
+        """For one team's letters to a destination that is not taking them, oldest first."""
+        step = self._step
+        team = step.rulebook.teams.get(team_name) or Team(team_name, (), queue[0].letter.language)
+        overtaken = [unsent.letter for unsent in queue if _overtaken(step, team, unsent.letter)]
+        news = [unsent for unsent in queue if unsent.letter.purpose not in _WRITTEN_AFRESH]
+        if _many_or_old(news, step.now) or any(letter.purpose not in _WRITTEN_AFRESH for letter in overtaken):
+            self._fold(team, to, news)
+        for letter in overtaken:
+            if letter.purpose is Purpose.REPORT:
+                reports.send(step, team, _named_rules(team, letter), {to: letter.mentions})
+            elif letter.purpose is Purpose.ESCALATION:
+                acknowledgements.send_escalation(step, letter.acknowledgements[0], to)
+        step.folded += [letter.id for letter in overtaken if letter.purpose in _WRITTEN_AFRESH]
+
+    def _fold(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> None:
+        step, letters = self._step, [unsent.letter for unsent in queue]
+        audience = step.pipeline.audiences.at(team.name, to)
+        alike = team.name, audience, step.rulebook.teams_at(to), *(unsent.story for unsent in queue)
+        if alike not in self._notices:
+            self._notices[alike] = self._notice(team, to, queue)
+        notice = self._notices[alike]
+        mentions = tuple(dict.fromkeys(mention for letter in letters for mention in letter.mentions))
+        ids = tuple(dict.fromkeys(id_ for letter in letters for id_ in letter.acknowledgements))
+        button = acknowledgements.fields(step, team, to, ids)
+        folded = step.send(notice, to, mentions=mentions, created_at=letters[0].created_at, **button)
+        acknowledgements.attach(step, folded)
+        step.folded += [letter.id for letter in letters]
+        if notice.says_calm or notice.says_unknown:
+            calm.note(step, notice, to, Debt(Purpose.ALL_CLEAR if notice.changes else Purpose.CONFIRMED))
+
+        key = calm.key_of(team.name, to)
+        thread = step.ledger.get(THREADS, key)
+        if thread and any(letter.id == thread.root for letter in letters):
+            step.ledger.put(THREADS, key, replace(thread, root=folded.id, acknowledgements=ids))
+
+    def _notice(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> Notice:
+        # A reminder restates what an earlier letter told, and would hide that letter's news.
+        telling = [unsent for unsent in queue if unsent.letter.purpose is not Purpose.REMINDER] or queue[-1:]
+        told = [change for unsent in telling for change in self._changes_of[unsent.story]]
+        now = calm.situation(self._step, team, to, ending=bool(told))
+        changes, now = calm.retold(self._step, told, now)
+        return Notice(
+            team,
+            Purpose.BACKLOG,
+            changes,
+            tuple(dict.fromkeys(rule for unsent in queue for rule in unsent.letter.rules)),
+            situation=now,
+            lists=bool(team.rules_for(to)),
+            since=queue[0].letter.created_at,
+        )
+
+
+def _many_or_old(queue: Sequence[Unsent], now: datetime) -> bool:
+    return len(queue) >= FOLD_COUNT or (len(queue) > 1 and now - queue[0].letter.created_at >= FOLD_AFTER)
+
+
+def _overtaken(step: Step, team: Team, letter: Letter) -> bool:
+    """Whether the calm that the letter speaks of is no longer known to hold."""
+    if not letter.reassures:
+        return False
+    rules = _named_rules(team, letter) if letter.purpose in _WRITTEN_AFRESH else None
+    return letter.reassures != calm.situation(step, team, letter.destination, rules, ending=True).digest
+
+
+def _named_rules(team: Team, letter: Letter) -> Sequence[Rule]:
+    named = [rule for rule in team.rules if rule.name in letter.rules]
+    return named if len(named) == len(letter.rules) else team.rules

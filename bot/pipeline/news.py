@@ -1,27 +1,26 @@
 """From telegrams to the teams that they concern."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
 from bot.jma.areas import office_of
 from bot.jma.report import Report
-from bot.model.destinations import Destination
 from bot.model.letters import Purpose
-from bot.pipeline import acknowledgements, episodes, holds
+from bot.pipeline import calm, telling
+from bot.pipeline.audiences import Audience
+from bot.pipeline.beliefs import Record
+from bot.pipeline.calm import DEBTS, Debt
 from bot.pipeline.step import CHARTS, Reading, Step
-from bot.rules.notices import Notice
-from bot.rules.teams import DEFAULT_TEMPLATE, Rule, each_in_force
+from bot.pipeline.telling import Stories
 from bot.state import expiry
-from bot.state.changes import Change, ChangeType, without_history
+from bot.state.changes import Change, without_history
 from bot.state.merge import merge
 from bot.state.order import reading_order
 
 # Anything older reached us through downtime, and only the difference that it makes to today is news.
 HISTORY_AFTER = timedelta(minutes=30)
-
-Hits = Mapping[Rule, Sequence[Change]]
 
 
 def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> None:
@@ -35,20 +34,50 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
         changes += made
         if made or (report.topics and not report.source.snapshot):
             note = "" if edits else "it was older than what was known, a repeat, or a legacy copy"
-            step.readings.append(
-                Reading(report.source, tuple(sorted(set(map(office_of, report.areas)))), (*made,), note)
-            )
-    over_already = {change.key for change in _expire(step)} if step.readings[first_reading:] else set()
-    news = [] if quietly else [change for change in changes if change.key not in over_already or not change.after]
+            offices = tuple(sorted(set(map(office_of, report.areas))))
+            step.readings.append(Reading(report.source, offices, tuple(made), note))
+    over_already = _expire(step)
+    over_keys = {change.key for change in over_already}
+    news = [] if quietly else [change for change in changes if change.key not in over_keys]
     if step.pipeline.live:
         news = without_history(news, step.now - HISTORY_AFTER)
     _note_untold(step, first_reading, {change.key for change in news}, quietly)
-    if step.pipeline.unsettled is not None:
-        step.pipeline.unsettled.update(office_of(change.alert.area_code) for change in changes)
-    if step.pipeline.told_before_greeting is not None:
-        step.pipeline.told_before_greeting.update(change.key for change in news if change.arrival)
-    concerned = step.rulebook.concerned(news)
-    tell(step, {rule: [c for c in found if rule.selection.hears(c)] for rule, found in concerned.items()})
+    if not quietly:
+        _tell(step, news + over_already)
+
+
+def _tell(step: Step, changes: Sequence[Change]) -> None:
+    """An audience hears of what its rules select, and of whatever becomes of what it was told."""
+    audiences = step.pipeline.audiences
+    by_office: dict[str, Stories] = defaultdict(lambda: defaultdict(list))
+    for change in changes:
+        by_office[office_of(change.alert.area_code)][change.key].append(change)
+    concerned: dict[Audience, dict[str, Stories]] = defaultdict(lambda: defaultdict(dict))
+    for rule, found in step.rulebook.concerned(changes).items():
+        for audience in audiences.of_rule(rule):
+            for change in found:
+                office = office_of(change.alert.area_code)
+                concerned[audience][office][change.key] = by_office[office][change.key]
+    for office, stories in by_office.items():
+        for audience in audiences.near(office):
+            audiences.boards_due.add(audience)
+            known = Record(step.ledger, audience.id).keys(office)
+            for key in (key for key in stories if key in known) if known else ():
+                concerned[audience][office][key] = stories[key]
+    for audience in audiences.in_order(concerned):
+        telling.tell_news(step, audience, concerned[audience])
+
+
+def welcome(step: Step) -> None:
+    """After a first start, each audience is told what is in force, or is owed the word that nothing is."""
+    audiences = step.pipeline.audiences
+    audiences.reviewed.clear()
+    for audience in audiences:
+        Record(step.ledger, audience.id).clear()
+        if any(rule.selection.wants_beginnings for rule in audience.rules):
+            for to in audience.destinations:
+                step.ledger.put(DEBTS, calm.key_of(audience.team.name, to), Debt(Purpose.WELCOME))
+    telling.review(step, Purpose.WELCOME)
 
 
 def _expire(step: Step) -> list[Change]:
@@ -71,52 +100,3 @@ def _keep_charts(step: Step, report: Report) -> None:
             stored = step.pipeline.chart(chart.type, chart.area_code)
             if stored is None or stored.sent_at < chart.sent_at:
                 step.ledger.put(CHARTS, f"{chart.type} {chart.area_code}", chart)
-
-
-def tell(step: Step, hits: Hits, purpose: Purpose = Purpose.NEWS, only: Destination | None = None) -> None:
-    """One message per team and destination, however many rules and changes there are."""
-    passing = {rule: going for rule, changes in hits.items() if (going := holds.sift(step, rule, changes))}
-    asked = acknowledgements.ask(step, passing) if purpose in (Purpose.NEWS, Purpose.SUMMARY) else {}
-    messages: dict[tuple[str, Destination, str, str], dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
-    for rule, changes in passing.items():
-        template = rule.template if purpose is Purpose.NEWS else ""
-        for destination in [only] if only else dict.fromkeys(target.destination for target in rule.targets):
-            for change in changes:
-                messages[rule.team, destination, template, change.source.mode][rule].append(change)
-    for (_, destination, *_), own_hits in messages.items():
-        ids = tuple(asked[rule] for rule in own_hits if rule in asked)
-        notice = notice_for(step, destination, own_hits, purpose)
-        letter = episodes.send(step, notice, own_hits, **acknowledgements.fields(step, notice, ids))
-        acknowledgements.attach(step, letter)
-
-
-def notice_for(step: Step, destination: Destination, hits: Hits, purpose: Purpose) -> Notice:
-    team = step.rulebook.teams[next(iter(hits)).team]
-    distinct = {(c.key, c.source.sent_at, c.source.checksum, c.type): c for changes in hits.values() for c in changes}
-    changes = sorted(distinct.values(), key=lambda change: change.source.sent_at)
-    templates = {rule.template for rule in hits}
-    targets = (target for rule in hits for target in rule.targets if target.destination == destination)
-    return Notice(
-        team,
-        destination,
-        purpose,
-        tuple(changes),
-        rules=tuple(rule.name for rule in hits),
-        mentions=tuple(dict.fromkeys(mention for target in targets for mention in target.mentions)),
-        template=templates.pop() if len(templates) == 1 else DEFAULT_TEMPLATE,
-        all_clear=_ends_something(changes) and not any(each_in_force(team.rules_for(destination), step.state)),
-    )
-
-
-def _ends_something(changes: Sequence[Change]) -> bool:
-    latest = {change.key: change for change in changes}.values()
-    return all(
-        change.type in (ChangeType.LIFTED, ChangeType.LOWERED)
-        and change.lasting
-        and not (change.source.special_only or change.source.drill)
-        for change in latest
-    )
-
-
-def release_holds(step: Step) -> None:
-    tell(step, holds.release(step), Purpose.SUMMARY)

@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 
 from bot.jma.report import Report
 from bot.messages.rendering import Renderer
-from bot.pipeline import episodes, news
-from bot.pipeline.holds import HOLDS
+from bot.pipeline import boards, news, sending, telling
+from bot.pipeline.beliefs import HELD_LETTERS
+from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team
@@ -32,9 +33,11 @@ class Rehearsal:
     def poll(self, reports: Sequence[Report], now: datetime) -> Step:
         self._now = now
         step = Step(self.pipeline, now)
+        regroup(step)
         news.receive(step, reports)
-        news.release_holds(step)
-        episodes.settle(step)
+        telling.review(step)
+        sending.pay_debts(step)
+        boards.settle(step)
         self.pipeline.ledger.take_changes()
         return step
 
@@ -43,7 +46,7 @@ class Rehearsal:
             return
         give_up = self._now + _LONGEST_HOLD
         while True:
-            holding = self.pipeline.ledger.keys(HOLDS) and self._now < give_up
+            holding = self.pipeline.ledger.keys(HELD_LETTERS) and self._now < give_up
             moments = [self._now.replace(second=0) + _MINUTE] if holding else []
             if until and (expires := expiry.next_expiry(self.pipeline.state)):
                 moments.append(expires)

@@ -1,8 +1,9 @@
 """One move of the pipeline, and all that comes of it."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 from uuid import uuid4
 
@@ -12,12 +13,14 @@ from bot.jma.report import Source
 from bot.messages import slack
 from bot.messages.rendering import Message, Renderer
 from bot.messages.variables import describe
-from bot.model.destinations import Target
+from bot.model.destinations import Channel, Destination, Target
 from bot.model.letters import Letter, Purpose
+from bot.pipeline.audiences import Audiences
+from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.rules.matching import Rulebook
-from bot.rules.notices import Notice
-from bot.rules.teams import Team, unwatched_warning_remains
+from bot.rules.notices import Notice, Situation
+from bot.rules.teams import Team
 from bot.state.changes import Change, ChangeType
 from bot.state.sheets import Edits, State
 
@@ -26,6 +29,8 @@ CHARTS: Shelf[Chart] = Shelf("charts", Chart)
 
 @dataclass
 class Pipeline:
+    """What lasts from one step to the next."""
+
     rulebook: Rulebook
     renderer: Renderer
     state: State = field(default_factory=State)
@@ -33,12 +38,7 @@ class Pipeline:
     operator: Team = field(default_factory=lambda: Team("operator", ()))
     operator_targets: Collection[Target] = ()
     live: bool = True  # False in a rehearsal, whose messages are never late
-    # The issuing areas that have changed since the threads were last brought up to date; None for all.
-    unsettled: set[str] | None = None
-    # New rules are greeted only once the state is current. Until then: what they have been told as news meanwhile,
-    # and the earlier versions of their teams.
-    told_before_greeting: set[str] | None = None
-    superseded: dict[str, Team] = field(default_factory=dict)
+    audiences: Audiences = field(default_factory=Audiences)
 
     def chart(self, type_: ChartType, area_code: str) -> Chart | None:
         return self.ledger.get(CHARTS, f"{type_} {area_code}")
@@ -59,17 +59,26 @@ class Step:
     pipeline: Pipeline
     now: datetime
     muted: Collection[str] = ()
+    assess: Callable[[], Knowledge] = Knowledge
     id: str = field(default_factory=lambda: uuid4().hex)
 
     edits: Edits = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     letters: list[Letter] = field(default_factory=list)
-    news: dict[str, tuple[Change, ...]] = field(default_factory=dict)  # by letter, for folding a backlog
+    notices: dict[str, Notice] = field(default_factory=dict)  # of the letters that a backlog can take in
     held: list[tuple[Letter, str]] = field(default_factory=list)  # each with the reason
     released: list[str] = field(default_factory=list)  # held letters that a summary has replaced
     folded: list[str] = field(default_factory=list)  # waiting letters that one has replaced
+    renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters follow them
     template_failures: list[Problem] = field(default_factory=list)
-    _rendered: dict[object, tuple[Message, Notice]] = field(default_factory=dict)
+    situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
+    _by_notice: dict[tuple[Notice, Channel], list[Letter]] = field(default_factory=dict)
+    _by_content: dict[object, Message] = field(default_factory=dict)
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        """Asked for only once the step's own telegrams are marked as read."""
+        return self.assess()
 
     @property
     def ledger(self) -> Ledger:
@@ -86,18 +95,27 @@ class Step:
     def edit(self, edits: Edits) -> None:
         self.edits |= edits
         self.pipeline.state = self.state.with_edits(edits)
+        self.situations.clear()
 
-    def write(self, notice: Notice, **fields: Any) -> list[Letter]:
+    def write(self, notice: Notice, to: Destination, **fields: Any) -> list[Letter]:
         """The notice as one letter, or in Slack as one for each page."""
-        if notice.all_clear or notice.in_force == ():
-            rules = notice.team.rules_for(notice.destination) or notice.team.rules
-            notice = replace(notice, warning_remains=unwatched_warning_remains(rules, self.state))
-        message = self._render(notice)
+        if (notice, to.channel) not in self._by_notice:
+            self._by_notice[notice, to.channel] = self._draft(notice, to)
+        first, *later = self._by_notice[notice, to.channel]
+        if self.pipeline.renderer.mark == "demo":
+            fields.pop("mentions", None)
+        first = replace(first, id=uuid4().hex, destination=to, **fields)
+        bare = replace(first, mentions=(), changes=[], first_page=first.id, acknowledgements=(), button=None)
+        return [first, *(replace(bare, id=uuid4().hex, blocks=page.blocks, text=page.text) for page in later)]
+
+    def _draft(self, notice: Notice, to: Destination) -> list[Letter]:
+        message = self._render(notice, to.channel)
         self.template_failures += [message.failure] if message.failure else []
+        wants_data = to.channel.can.data or not self.pipeline.live
         first = Letter(
-            id=uuid4().hex,
+            id="",
             team=notice.team.name,
-            destination=notice.destination,
+            destination=to,
             purpose=notice.purpose,
             created_at=self.now,
             subject=message.subject,
@@ -107,52 +125,41 @@ class Step:
             priority=_priority(notice),
             html=message.html,
             blocks=message.pages[0] if message.pages else [],
-            mentions=notice.mentions if self.pipeline.renderer.mark != "demo" else (),
             news_at=_news_at(notice, self.now) if self.pipeline.live else None,
-            changes=[describe(change) for change in notice.changes] if self._wants_json(notice) else [],
+            changes=[describe(change) for change in notice.changes] if wants_data else [],
+            reassures=notice.situation.digest if notice.situation and notice.reassures else "",
         )
-        first = replace(first, **fields) if fields else first
-        if len(message.pages) <= 1:
-            return [first]
-        later = replace(first, mentions=(), changes=[], first_page=first.id, acknowledgements=(), button=None)
-        return [
-            first,
-            *(
-                replace(later, id=uuid4().hex, blocks=page, text=slack.unescape(slack.text_of(page)))
-                for page in message.pages[1:]
-            ),
-        ]
+        later = (replace(first, blocks=page, text=slack.unescape(slack.text_of(page))) for page in message.pages[1:])
+        return [first, *later]
 
-    def _render(self, notice: Notice) -> Message:
+    def _render(self, notice: Notice, channel: Channel) -> Message:
         """Teams in one town are told the same, so a built-in template is rendered once for them all."""
-        renderer, team = self.pipeline.renderer, notice.team
-        if notice.purpose is not Purpose.NEWS or renderer.templates.own:
-            return renderer.render(notice, self.now, self.pipeline.chart)
-        same = team.language, team.sites, notice.destination.channel, notice.template, notice.all_clear
-        key = (*same, notice.warning_remains, *map(id, notice.changes))
-        if key not in self._rendered:  # The notice is kept too, so that its changes keep their ids.
-            self._rendered[key] = renderer.render(notice, self.now, self.pipeline.chart), notice
-        return self._rendered[key][0]
+        renderer, team, situation = self.pipeline.renderer, notice.team, notice.situation
+        if notice.purpose is not Purpose.NEWS or renderer.templates.own or (situation and situation.shared):
+            return renderer.render(notice, channel, self.now, self.pipeline.chart)
+        content = team.language, team.sites, channel, notice.template, notice.changes, situation, notice.ends
+        if content not in self._by_content:
+            self._by_content[content] = renderer.render(notice, channel, self.now, self.pipeline.chart)
+        return self._by_content[content]
 
-    def send(self, notice: Notice, **fields: Any) -> Letter:
-        letters = self.write(notice, **fields)
+    def send(self, notice: Notice, to: Destination, **fields: Any) -> Letter:
+        letters = self.write(notice, to, **fields)
         self.letters += letters
-        if notice.changes and not notice.changes[0].source.drill and notice.purpose is not Purpose.ESCALATION:
-            self.news[letters[0].id] = notice.changes
+        tells_weather = notice.changes and not notice.changes[0].source.drill
+        if notice.reassures or (tells_weather and notice.purpose is not Purpose.ESCALATION):
+            self.notices[letters[0].id] = notice
         return letters[0]
-
-    def _wants_json(self, notice: Notice) -> bool:
-        return not self.pipeline.live or notice.destination.channel.can.data
 
 
 def _priority(notice: Notice) -> int:
     """Worse news first, and of equal severity, its beginning before its end."""
-    weights = (2 * change.urgency - (0 if change.arrival else 3) for change in notice.changes)
-    return max(weights, default=0 if notice.purpose is Purpose.BOARD else 5)
+    if notice.purpose is Purpose.BOARD:
+        return 0
+    return max((2 * change.urgency - (0 if change.arrival else 3) for change in notice.changes), default=5)
 
 
 def _news_at(notice: Notice, now: datetime) -> datetime | None:
     if notice.purpose is Purpose.BOARD:
         return None
-    told = [c.source for c in notice.changes if notice.purpose is Purpose.NEWS and c.type is not ChangeType.EXPIRED]
-    return max((source.issued_at if source.snapshot else source.sent_at for source in told), default=now)
+    told = [c for c in notice.changes if notice.purpose is Purpose.NEWS and c.type is not ChangeType.EXPIRED]
+    return max((c.issued_at if c.source.snapshot else c.source.sent_at for c in told), default=now)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from bot.model.letters import Purpose
+from bot.pipeline import calm
+from bot.pipeline.calm import Debt
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
-from bot.rules.teams import in_force
 from bot.telemetry import secrets
 
 log = logging.getLogger(__name__)
@@ -62,16 +63,18 @@ def forget_passing(step: Step) -> None:
 def _tell_operator(step: Step, purpose: Purpose, detail: str, since: datetime) -> None:
     for target in step.pipeline.operator_targets:
         mentions = target.mentions if purpose is Purpose.TROUBLE else ()
-        step.send(
-            Notice(step.pipeline.operator, target.destination, purpose, mentions=mentions, since=since, detail=detail)
-        )
+        notice = Notice(step.pipeline.operator, purpose, since=since, detail=detail)
+        step.send(notice, target.destination, mentions=mentions)
 
 
 def tell_blind(step: Step, since: datetime) -> None:
     """Silence reads as safety, so every team is told, quiet hours or not."""
     if step.ledger.get(BLIND_SINCE) is None:
         step.ledger.put(BLIND_SINCE, "", since)
-        _tell_teams(step, Purpose.BLIND, since)
+        for team in step.rulebook.teams.values():
+            notice = Notice(team, Purpose.BLIND, since=since)
+            for to in team.destinations:
+                step.send(notice, to)
 
 
 def note_gap(step: Step, last_read: datetime, blind_after: timedelta) -> None:
@@ -80,14 +83,14 @@ def note_gap(step: Step, last_read: datetime, blind_after: timedelta) -> None:
         step.ledger.put(BLIND_SINCE, "", last_read)
 
 
-def tell_restored(step: Step, *, stale: bool) -> None:
-    if since := step.ledger.get(BLIND_SINCE):
-        step.ledger.remove(BLIND_SINCE)
-        _tell_teams(step, Purpose.RESTORED, since, stale)
-
-
-def _tell_teams(step: Step, purpose: Purpose, since: datetime, stale: bool = False) -> None:
-    for team in step.rulebook.teams.values():
-        for destination in sorted({destination for rule in team.rules for destination in rule.destinations}):
-            present = tuple(in_force(team.rules_for(destination), step.state)) if purpose is Purpose.RESTORED else None
-            step.send(Notice(team, destination, purpose, in_force=present, since=since, stale=stale))
+def tell_restored(step: Step) -> None:
+    since = step.ledger.get(BLIND_SINCE)
+    if since is None or step.knowledge.stale:
+        return
+    step.ledger.remove(BLIND_SINCE)
+    for audience in step.pipeline.audiences:
+        now = calm.situation(step, audience.team, audience.destinations[0])
+        notice = Notice(audience.team, Purpose.RESTORED, situation=now, lists=True, since=since)
+        for to in audience.destinations:
+            step.send(notice, to)
+            calm.note(step, notice, to, Debt(Purpose.CONFIRMED))

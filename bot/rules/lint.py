@@ -11,13 +11,31 @@ from bot.rules import words
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
 
+_SISTERS = {
+    Hazard.WIND: (Hazard.SNOWSTORM, "which JMA issues in the place of wind when it snows"),
+    Hazard.RAIN: (Hazard.LANDSLIDE, "which no longer comes under rain"),
+}
+
 
 def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
-    return [
+    warnings = [
         Problem(team.path, rule.line, f"rule {rule.name}: {message}", Gravity.WARNING)
         for rule in team.rules
         for message in (*_doubts(rule.selection, legacy_feed), *_wrong_times(rule, today))
     ]
+    notes = [
+        Problem(team.path, rule.line, f"rule {rule.name}: {message}", Gravity.NOTE)
+        for rule in team.rules
+        for message in _unheard_sisters(rule.selection, [other.selection for other in team.rules])
+    ]
+    return warnings + notes
+
+
+def _unheard_sisters(selection: Selection, whole_team: list[Selection]) -> Iterator[str]:
+    for hazard, (sister, why) in _SISTERS.items():
+        heard = any(other.admits(kind) for other in whole_team for kind in kinds.ladder(sister))
+        if hazard in selection.hazards and not heard:
+            yield f"no rule of this team hears of {sister} ({sister.japanese[0]}), {why}. Add {sister} to hazards."
 
 
 def _doubts(selection: Selection, legacy_feed: bool) -> Iterator[str]:

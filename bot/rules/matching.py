@@ -1,11 +1,13 @@
 """Find the rules that a change concerns, at a cost that does not grow with the rules that it does not."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 
-from bot.jma import areas, kinds
+from bot.jma import areas
 from bot.jma.kinds import Hazard, Kind
+from bot.model.destinations import Destination
+from bot.model.watches import Watch
 from bot.rules.teams import Rule, Team
 from bot.state.changes import Change
 
@@ -14,7 +16,6 @@ class Rulebook:
     def __init__(self, teams: Iterable[Team]) -> None:
         self.teams = {team.name: team for team in teams}
         self.rules = {rule.key: rule for team in self.teams.values() for rule in team.rules}
-        self.reminding = [rule for rule in self.rules.values() if rule.remind]
         self.reporting = [team for team in self.teams.values() if team.reports]
         self._position = {rule: position for position, rule in enumerate(self.rules.values())}
         self._by_area: dict[str | None, list[Rule]] = defaultdict(list)
@@ -40,14 +41,25 @@ class Rulebook:
     def watches(self, area_code: str) -> bool:
         return any(code in self._by_area for code in (None, *areas.reach(area_code)))
 
+    def watching(self, area_code: str) -> Iterator[Rule]:
+        near = (rule for code in (None, *areas.reach(area_code)) for rule in self._by_area.get(code, ()))
+        return (rule for rule in near if rule.selection.covers(area_code))
+
     @cached_property
-    def interest(self) -> frozenset[tuple[Hazard, str | None]]:
-        """The hazards that some rule or report can use, each with a prefecture, or None for all Japan."""
+    def _teams_at(self) -> dict[Destination, frozenset[str]]:
+        names: dict[Destination, set[str]] = defaultdict(set)
+        for team in self.teams.values():
+            for target in team.targets():
+                names[target.destination].add(team.name)
+        return {destination: frozenset(teams) for destination, teams in names.items()}
+
+    def teams_at(self, destination: Destination) -> frozenset[str]:
+        """The teams that send anything there."""
+        return self._teams_at.get(destination, frozenset())
+
+    @cached_property
+    def interest(self) -> frozenset[Watch]:
+        """What some rule or report can use."""
         reported = {rule for team in self.reporting for report in team.reports for rule in report.rules}
-        wanted: set[tuple[Hazard, str | None]] = set()
-        for rule in self.rules.values():
-            hazards = {kind.hazard for kind in kinds.ALL if rule.selection.admits(kind)}
-            hazards.update([Hazard.OUTLOOK] if rule in reported else [])
-            prefectures = [None] if rule.offices is None else [office[:2] for office in rule.offices]
-            wanted.update((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
-        return frozenset(wanted)
+        outlooks = {(Hazard.OUTLOOK, prefecture) for rule in reported for _, prefecture in rule.interest}
+        return frozenset(outlooks).union(*(rule.interest for rule in self.rules.values()))

@@ -1,27 +1,77 @@
-"""What one destination is to be told, before it is put into words."""
+"""What is to be told, before it is put into words."""
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
+from hashlib import sha256
 
-from bot.model.destinations import Destination
+from bot.jma.kinds import Severity
 from bot.model.letters import Purpose
 from bot.rules.teams import DEFAULT_TEMPLATE, Team
 from bot.state.changes import Change
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
+class Situation:
+    """How things stand for one destination. Only `pipeline.calm` makes one, and only by one is calm ever claimed."""
+
+    watched: tuple[Change, ...]  # in force, under the rules that the message is about
+    others: tuple[Change, ...]  # warnings in force in the same areas, or in those of another team that posts there
+    proven: bool  # nothing can be in force that is not listed here
+    shared: bool  # another team posts there
+    left_behind: tuple[Change, ...] = ()  # warnings that the message names, in areas that are no longer watched
+
+    @property
+    def unwatched(self) -> tuple[Change, ...]:
+        return (*self.others, *self.left_behind)
+
+    @property
+    def calm(self) -> bool:
+        return self.proven and not self.watched
+
+    @cached_property
+    def warnings(self) -> tuple[Change, ...]:
+        return (*(change for change in self.watched if is_warning(change)), *self.unwatched)
+
+    @cached_property
+    def digest(self) -> str:
+        lines = sorted(f"{change.key} {change.alert.kind.key}" for change in (*self.watched, *self.others))
+        return sha256(repr((self.proven, lines)).encode()).hexdigest()[:16]
+
+
+def is_warning(change: Change) -> bool:
+    return change.lasting and change.alert.kind.severity >= Severity.WARNING
+
+
+@dataclass(frozen=True, eq=False)
 class Notice:
+    """One notice serves any number of destinations, and is rendered once for each format."""
+
     team: Team
-    destination: Destination
     purpose: Purpose
     changes: tuple[Change, ...] = ()
-    in_force: tuple[Change, ...] | None = None  # None where the message does not list it
     rules: tuple[str, ...] = ()
-    mentions: tuple[str, ...] = ()
     template: str = DEFAULT_TEMPLATE
-    all_clear: bool = False  # nothing that this destination is told of remains in force
-    warning_remains: bool = False  # of those that the rules do not select
-    stale: bool = False  # the data cannot vouch for the present
+    situation: Situation | None = None  # None if all of it is bad news, or none of it is weather
+    lists: bool = False  # it lists what is in force, or says that nothing is
+    ends: bool = False  # it is the end of a storm, if nothing remains
+    final: bool = False  # a board that may not be edited again
     since: datetime | None = None
     detail: str = ""
     outlook_towns: tuple[str, ...] = ()  # whose outlook is shown whether or not it has changed
+
+    @property
+    def says_calm(self) -> bool:
+        return self.situation is not None and self.situation.calm and (self.lists or self.ends)
+
+    @property
+    def says_unknown(self) -> bool:
+        """It would have said that all is calm, had there been proof."""
+        situation = self.situation
+        return situation is not None and (self.lists or self.ends) and not (situation.watched or situation.proven)
+
+    @cached_property
+    def reassures(self) -> bool:
+        if self.situation is None or not self.situation.proven:
+            return False
+        return self.says_calm or (not self.situation.warnings and any(c.after is None for c in self.changes))

@@ -1,10 +1,9 @@
 """What a rule's `match` means."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import timedelta
 from enum import StrEnum
-from hashlib import sha256
 
 from bot.jma import areas
 from bot.jma.kinds import Hazard, Kind, Severity
@@ -45,15 +44,13 @@ class Selection:
     drills: bool = False
 
     @property
-    def fingerprint(self) -> str:
-        values = (getattr(self, field.name) for field in fields(self))
-        text = repr([sorted(map(str, value)) if isinstance(value, frozenset) else str(value) for value in values])
-        return sha256(text.encode()).hexdigest()[:16]
-
-    @property
     def wants_beginnings(self) -> bool:
         """False for a rule that asks only for endings and downgrades, which has no use for what is in force."""
         return not self.statuses or bool(self.statuses - _ENDINGS - DOWNGRADES.keys() - {ChangeType.LOWERED})
+
+    @property
+    def hears_every_beginning(self) -> bool:
+        return not self.statuses or ISSUED in self.statuses
 
     def covers(self, area_code: str) -> bool:
         towns = areas.reach(area_code) - self.except_areas if self.except_areas else areas.reach(area_code)
@@ -119,6 +116,12 @@ class Selection:
         if change.type is ChangeType.CONTINUED:
             return change.first_seen or not self.selects(change.before)
         return change.type is not ChangeType.EXPIRED
+
+    def hears_sequel(self, change: Change) -> bool:
+        """For something that was told under this rule, and has since got worse or lost a condition."""
+        if not self.statuses:
+            return change.type not in (ChangeType.CONTINUED, ChangeType.EXPIRED)
+        return change.type in self.statuses or (change.after is None and LIFTED in self.statuses)
 
     def statuses_of(self, change: Change) -> set[str]:
         """Every word under `statuses` that the change answers to."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from bot.jma import areas, kinds
 from bot.jma.kinds import Hazard, Severity
 from bot.model.destinations import Channel, Destination, Target
+from bot.model.watches import Watch
 from bot.rules.calendar import Window
 from bot.rules.schema import TestSection
 from bot.rules.selection import Selection
@@ -17,6 +18,8 @@ from bot.state.changes import Change
 from bot.state.sheets import State
 
 DEFAULT_TEMPLATE = "default"
+
+_WITH_WARNINGS = {kind.hazard for kind in kinds.WEATHER.values() if kind.severity is Severity.EMERGENCY}
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,17 +54,27 @@ class Rule:
         return f"{self.team}\t{self.name}"
 
     @cached_property
-    def fingerprint(self) -> str:
-        return self.selection.fingerprint
-
-    @cached_property
     def offices(self) -> frozenset[str] | None:
         """The issuing areas that the rule watches, or None for all."""
         return None if self.selection.areas is None else frozenset(map(areas.office_of, self.selection.areas))
 
     @cached_property
+    def interest(self) -> frozenset[Watch]:
+        """What must be downloaded to tell its news, and to know that no warning stands beside an end that it tells."""
+        admitted = [kind for kind in kinds.ALL if self.selection.admits(kind)]
+        hazards = {kind.hazard for kind in admitted}
+        if any(kind.key in kinds.WEATHER and kind.hazard is not Hazard.FLOOD for kind in admitted):
+            hazards |= _WITH_WARNINGS
+        prefectures = [None] if self.offices is None else [office[:2] for office in self.offices]
+        return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
+
+    @cached_property
     def destinations(self) -> frozenset[Destination]:
         return frozenset(target.destination for target in self.targets)
+
+    @cached_property
+    def mentions(self) -> dict[Destination, tuple[str, ...]]:
+        return mentions_by_destination(self.targets)
 
     def hold(self, urgency: Severity, now: datetime, muted: bool) -> str | None:
         """Why news of this urgency must wait, or None if it may go."""
@@ -105,8 +118,13 @@ class Team:
     reports: tuple[DailyReport, ...] = ()
     tests: tuple[tuple[int, TestSection], ...] = ()  # each with its line
 
-    def rules_for(self, destination: Destination) -> list[Rule]:
-        return [rule for rule in self.rules if destination in rule.destinations]
+    @cached_property
+    def destinations(self) -> tuple[Destination, ...]:
+        """Where its rules send, in the order of the file."""
+        return tuple(dict.fromkeys(target.destination for rule in self.rules for target in rule.targets))
+
+    def rules_for(self, destination: Destination) -> tuple[Rule, ...]:
+        return tuple(rule for rule in self.rules if destination in rule.destinations)
 
     def targets(self) -> Iterator[Target]:
         """Every destination that the file names, wherever it does."""
@@ -116,19 +134,17 @@ class Team:
             yield from report.targets
 
 
+def mentions_by_destination(targets: Iterable[Target]) -> dict[Destination, tuple[str, ...]]:
+    mentions: dict[Destination, tuple[str, ...]] = {}
+    for target in targets:
+        mentions[target.destination] = tuple(dict.fromkeys(mentions.get(target.destination, ()) + target.mentions))
+    return mentions
+
+
 def in_force(rules: Iterable[Rule], state: State) -> list[Change]:
     """The present situation as the rules see it. Outlooks are forecasts, and no part of it."""
-    return list({change.key: change for change in each_in_force(rules, state)}.values())
-
-
-def each_in_force(rules: Iterable[Rule], state: State) -> Iterator[Change]:
-    """The same, lazily and with repeats, for asking whether there is any."""
-    return (c for rule in rules for c in rule.in_force_or_worse(state) if c.hazard is not Hazard.OUTLOOK)
-
-
-def unwatched_warning_remains(rules: Iterable[Rule], state: State) -> bool:
-    """For when nothing that the rules select is in force, which a reader could take for calm weather."""
-    return any(change.lasting and change.urgency >= Severity.WARNING for rule in rules for change in rule.nearby(state))
+    found = (change for rule in rules for change in rule.in_force_or_worse(state) if not change.forecast)
+    return list({change.key: change for change in found}.values())
 
 
 def default_team() -> Team:

@@ -28,7 +28,13 @@ SEVERITIES = {
 _HAZARDS = {hazard.value: hazard for hazard in Hazard} | kinds.HAZARD_WORDS
 _OUTLOOK_HAZARDS = {word: hazard for word, hazard in _HAZARDS.items() if hazard in outlooks.HAZARDS}
 _OUTLOOK_HAZARDS |= dict.fromkeys((Hazard.SNOWSTORM.value, *Hazard.SNOWSTORM.japanese), Hazard.WIND)
-_STATUSES = (ISSUED, CONTINUED, LIFTED, *DOWNGRADES, *(type_.value for type_ in ChangeType))
+_STATUSES = (
+    ISSUED,
+    CONTINUED,
+    LIFTED,
+    *DOWNGRADES,
+    *(type_.value for type_ in ChangeType if type_ is not ChangeType.UNWATCHED),
+)
 _SIGHTED = {word: Sighted.YES if flag else Sighted.NO for word, flag in FLAGS.items()}
 _SIGHTED |= {"here": Sighted.HERE, "目撃情報あり": Sighted.YES}
 

@@ -15,7 +15,9 @@ from bot.jma.report import Family
 from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel
 from bot.network import http
-from bot.pipeline import acknowledgements, backlog, episodes, greetings, news, timers, troubles
+from bot.pipeline import acknowledgements, clockwork, troubles
+from bot.pipeline.backlog import Backlogs
+from bot.pipeline.boards import THREADS
 from bot.pipeline.step import Step
 from bot.service import watch
 from bot.service.downloads import Downloader
@@ -28,7 +30,7 @@ from bot.setup import installation
 from bot.sources import wanted
 from bot.sources.client import FeedClient
 from bot.state import expiry
-from bot.store import entries, history, outbox
+from bot.store import bodies, entries, history, outbox
 from bot.store.database import Database
 from bot.telemetry import metrics
 
@@ -117,13 +119,14 @@ class Bot:
         """Whatever the clock has made due."""
         with self.engine.step() as (step, connection):
             condition = self.health(step, connection)
-            for waiting in list(outbox.backlogs(connection, step.now - backlog.FOLD_AFTER, backlog.FOLD_COUNT)):
-                backlog.fold(step, waiting, stale=condition.stale)
+            backlogs = Backlogs(step, bodies.News(connection))
+            for team, queue in list(outbox.backlogs(connection, step.now)):
+                backlogs.tidy(team, queue[0].letter.destination, queue)
             acknowledgements.escalate(step)
             if self.pollers[URGENT_FEED].tried:
                 watch.watch(step, connection, self.config, condition)
             if step.ledger.get(STARTED) and self._is_current(step, connection):
-                _tell_by_the_clock(step, condition)
+                clockwork.tick(step)
 
     def _is_current(self, step: Step, connection: sa.Connection) -> bool:
         """False while news is on its way in, as after downtime: the state would be told as the present."""
@@ -153,10 +156,12 @@ class Bot:
 
     def prune(self) -> None:
         with self.engine.step() as (step, connection):
-            step.edit(expiry.forget_old_series(step.state, step.now))
+            if forgotten := expiry.forget_old_series(step.state, step.now):
+                step.edit(forgotten)
+                step.pipeline.audiences.reviewed.clear()
             acknowledgements.forget_old(step)
             troubles.forget_passing(step)
-            roots = [episode.root for _, episode in step.ledger.items(episodes.EPISODES)]
+            roots = [thread.root for _, thread in step.ledger.items(THREADS)]
             roots += [post for _, request in step.ledger.items(acknowledgements.REQUESTS) for post in request.posts]
             history.prune(connection, step.now - self.config.file.history.keep, roots)
             entries.forget(connection, step.now - _ENTRY_MEMORY)
@@ -183,15 +188,3 @@ class Bot:
         self.courier.stop(timeout)
         self.database.close()
         self.client.http.close()
-
-
-def _tell_by_the_clock(step: Step, condition: Health) -> None:
-    news.receive(step, [])
-    if step.pipeline.told_before_greeting is not None:
-        greetings.greet_new_rules(step)
-    news.release_holds(step)
-    timers.remind(step, stale=condition.stale)
-    timers.report(step, stale=not condition.vouched)
-    episodes.settle(step)
-    if not condition.stale:
-        troubles.tell_restored(step, stale=not condition.vouched)

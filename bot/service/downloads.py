@@ -10,7 +10,7 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from bot.insight.health import BASELINE, LAST_READ
+from bot.insight.health import BASELINE, LAST_READ, READ_UP_TO
 from bot.jma import telegrams
 from bot.jma.bulletins import RECORD_RAIN
 from bot.jma.report import Family, OtherTypeError, Report, UnreadableError
@@ -18,7 +18,7 @@ from bot.jma.xml import WebPageError
 from bot.model.text import one_line
 from bot.network import http
 from bot.network.backoff import backoff
-from bot.pipeline import episodes, news, troubles
+from bot.pipeline import boards, news, troubles
 from bot.pipeline.step import Step
 from bot.service import budget
 from bot.service.engine import Engine
@@ -95,7 +95,7 @@ class Downloader:
 
     def _start_due(self) -> dict[Download, Future[Fetched]]:
         with self._engine.step() as (step, connection):
-            episodes.settle(step)  # Of the last poll. Right after it, a warning would wait for the edit to be written.
+            boards.settle(step)  # Of the last poll. Right after it, a warning would wait for the edit to be written.
             pending = entries.pending(connection, self._feed)
             used = budget.used(step, self._engine.config.file.feed)
             shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]
@@ -156,8 +156,7 @@ class Downloader:
                 step.ledger.put(LAST_READ, "", step.now)
                 troubles.resolve(step, f"telegram {fetched.download.entry.telegram}")
                 troubles.report_unknown(step, report.source.telegram, report.unknown)
-                if report.source.snapshot and not report.source.drill:
-                    step.ledger.put(BASELINE, "", max(filter(None, (report.source.sent_at, step.ledger.get(BASELINE)))))
+                _note_progress(step, fetched.download, report)
         budget.account(step, self._client)
 
     def _record_failure(self, step: Step, connection: sa.Connection, fetched: Fetched) -> None:
@@ -177,6 +176,17 @@ class Downloader:
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _note_progress(step: Step, download: Download, report: Report) -> None:
+    entry, source = download.entry, report.source
+    if source.drill or source.family is not Family.WARNING:
+        return
+    if entry.office:
+        stream, at = f"{entry.telegram} {entry.office}", entry.published_at
+        step.ledger.put(READ_UP_TO, stream, max(at, step.ledger.get(READ_UP_TO, stream) or at))
+    if source.snapshot:
+        step.ledger.put(BASELINE, "", max(source.sent_at, step.ledger.get(BASELINE) or source.sent_at))
 
 
 def _is_timeline(download: Download) -> bool:

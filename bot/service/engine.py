@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
+from functools import partial
 from typing import TypeVar
 
 import sqlalchemy as sa
 
 from bot.delivery.courier import Courier
+from bot.insight import health
 from bot.jma.kinds import Hazard
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
-from bot.pipeline import troubles
+from bot.pipeline import inheritance, troubles
+from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Shelf
+from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team
@@ -48,7 +53,15 @@ class Engine:
             try:
                 with self.database.transaction() as connection:
                     now = self.clock()
-                    step = Step(self._current(connection), now, memory.muted(connection, now))
+                    pipeline = self._current(connection)
+                    step = Step(
+                        pipeline,
+                        now,
+                        memory.muted(connection, now),
+                        partial(self._knowledge, connection, pipeline, now),
+                    )
+                    if not inheritance.is_due(step):
+                        regroup(step)
                     yield step, connection
                     for problem in set(step.template_failures):
                         title = "A template failed, and the built-in one went out."
@@ -60,6 +73,9 @@ class Engine:
                 raise
             if send:
                 send()
+
+    def _knowledge(self, connection: sa.Connection, pipeline: Pipeline, now: datetime) -> Knowledge:
+        return health.assess(connection, pipeline.ledger, now, self.config.file.feed.interval).knowledge
 
     def recall(self, shelf: Shelf[T], key: str = "") -> T | None:
         with self.database.lock:
@@ -78,9 +94,6 @@ class Engine:
                 memory.load_ledger(connection),
                 Team("operator", (), self.config.file.operator.language),
                 self.config.operator_targets,
-                told_before_greeting=set(),
             )
-        if self._pipeline.rulebook is not self.rulebook:
-            self._pipeline.unsettled = None
         self._pipeline.rulebook, self._pipeline.renderer = self.rulebook, self.renderer
         return self._pipeline

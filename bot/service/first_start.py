@@ -4,15 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import sqlalchemy as sa
 
-from bot.insight.health import REGULAR_FEED, URGENT_FEED, assess
+from bot.insight.health import REGULAR_FEED, URGENT_FEED
 from bot.jma.kinds import Hazard
-from bot.pipeline import greetings, news
+from bot.pipeline import news, sending
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.service.downloads import Downloader, Fetched, commit_or_isolate
 from bot.service.engine import Engine
 from bot.service.polling import Poller
-from bot.sources.wanted import SNAPSHOT
 from bot.state.sheets import ANYWHERE, EMPTY
 
 STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
@@ -28,8 +27,6 @@ def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapp
     regular.poll(catch_up=True)
     urgent.catch_up()
     regular.catch_up()
-    if not engine.interest.wants(SNAPSHOT):
-        regular.poll()  # Now that the long feed is read, this sets the baseline.
     if engine.recall(STARTED):
         _forget_the_other_generation(engine)
 
@@ -40,8 +37,9 @@ def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapp
     for downloader in downloaders.values():
         commit_or_isolate(engine, batch := downloader.gather(_DOWNLOAD_SECONDS), take_in)
         downloader.forget(batch)
-    with engine.step() as (step, connection):
-        greetings.welcome(step, vouched=assess(connection, step.ledger, step.now, feed.interval).vouched)
+    with engine.step() as (step, _):
+        news.welcome(step)
+        sending.pay_debts(step)
         step.ledger.put(STARTED, "", feed.formats)
     return True
 

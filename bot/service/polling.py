@@ -7,12 +7,13 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot.insight.health import BASELINE, FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark
+from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark
+from bot.model import watches
 from bot.network import http
 from bot.network.backoff import backoff
 from bot.pipeline import troubles
 from bot.pipeline.step import Step
-from bot.service import budget
+from bot.service import budget, clock_steps
 from bot.service.engine import Engine
 from bot.sources import pacing, wanted
 from bot.sources.atom import Feed
@@ -62,13 +63,21 @@ class Poller:
         if not self._failing and self.name == URGENT_FEED:
             url = self._client.base_url
             log.error("Cannot reach JMA's feed at %s (%s). Still trying; `keiho demo` needs no network.", url, error)
-        with self._engine.step() as (step, _):
-            mark = step.ledger.get(FEEDS, self.name) or FeedMark()
+        with self._engine.step() as (step, connection):
+            mark = self._mark(step, connection)
             step.ledger.put(FEEDS, self.name, replace(mark, failures=mark.failures + 1, error=error))
         self.tried, self._failing = True, True
 
+    def _mark(self, step: Step, connection: sa.Connection) -> FeedMark:
+        """As it stood before this poll, by the clock as it is now."""
+        mark = step.ledger.get(FEEDS, self.name) or FeedMark()
+        if mark.polled_at and mark.polled_at - step.now > CLOCK_TOLERANCE:
+            clock_steps.went_back(step, connection, by=mark.polled_at - step.now)
+            mark = step.ledger.get(FEEDS, self.name) or mark
+        return replace(mark, polled_at=step.now)
+
     def _note(self, step: Step, connection: sa.Connection, copy: Copy, interest: Interest, catch_up: bool) -> None:
-        before = step.ledger.get(FEEDS, self.name) or FeedMark()
+        before = self._mark(step, connection)
         mark = replace(before, validators=copy.validators, interest=interest.fingerprint)
         gap = False
         if self.name == URGENT_FEED and before.read_at:
@@ -80,14 +89,30 @@ class Poller:
             scrolled_off = before.newest_id and before.newest_id not in self._listed and mark.updated != before.updated
             gap = bool(scrolled_off) or before.read_at is None or step.now - before.read_at > SHORT_FEED_HOLDS
         if gap or catch_up or before.interest != mark.interest:
-            until = step.now + LONG_FEED_LAG if gap else mark.catch_up_until
-            mark = replace(mark, catch_up_at=step.now, catch_up_until=until, caught_up=mark.caught_up and not gap)
+            until = step.now + LONG_FEED_LAG if gap or before.interest != mark.interest else mark.catch_up_until
+            mark = replace(mark, catch_up_at=step.now, catch_up_until=until)
+        if self.name == URGENT_FEED:
+            mark = self._note_what_may_be_missed(step, before, mark, interest)
         step.ledger.put(FEEDS, self.name, replace(mark, read_at=step.now, failures=0, error=""))
         # With no snapshot to download, the long feed is the baseline, and it holds for as long as JMA keeps sending.
-        urgent = step.ledger.get(FEEDS, URGENT_FEED)
-        if mark.snapshot_at and not interest.wants(SNAPSHOT) and urgent and urgent.caught_up:
+        if mark.snapshot_at and not interest.wants(SNAPSHOT):
             step.ledger.put(BASELINE, "", mark.snapshot_at)
         budget.account(step, self._client)
+
+    def _note_what_may_be_missed(self, step: Step, before: FeedMark, mark: FeedMark, interest: Interest) -> FeedMark:
+        """Whatever has scrolled off while we were away, or before any rule wanted it."""
+        caught_up = watches.common(step.ledger.get(CAUGHT_UP) or frozenset(), interest.hazards)
+        updated = mark.updated or step.now
+        away = before.read_at is None or updated - (before.updated or before.read_at) > SHORT_FEED_HOLDS
+        if away and before.newest_id not in self._listed:
+            caught_up, mark = frozenset(), replace(mark, hole_until=updated - SHORT_FEED_HOLDS)
+        if caught_up != step.ledger.get(CAUGHT_UP):
+            step.ledger.put(CAUGHT_UP, "", caught_up)
+        if watches.include_all(caught_up, interest.hazards):
+            return mark
+        if mark.hole_until is None or before.interest != mark.interest:
+            mark = replace(mark, hole_until=updated - SHORT_FEED_HOLDS)
+        return mark if mark.hole_until == before.hole_until else replace(mark, catch_up_at=step.now)
 
     def _add(self, step: Step, connection: sa.Connection, feed: Feed, interest: Interest, *, long_feed: bool) -> None:
         regular = step.ledger.get(FEEDS, REGULAR_FEED)
@@ -125,11 +150,21 @@ class Poller:
                 self._add(step, connection, feed, interest, long_feed=True)
             else:
                 again = now + backoff(self._long_failures, self._engine.config.file.feed.interval, 1800)
-            if latest.catch_up_at == mark.catch_up_at:
-                step.ledger.put(
-                    FEEDS, self.name, replace(latest, catch_up_at=again, caught_up=latest.caught_up or bool(feed))
-                )
+            if latest.catch_up_at == mark.catch_up_at and latest.interest == interest.fingerprint:
+                latest = replace(latest, catch_up_at=again)
+                step.ledger.put(FEEDS, self.name, _bridge(step, latest, feed, interest) if feed else latest)
             budget.account(step, self._client)
+
+
+def _bridge(step: Step, mark: FeedMark, long_feed: Feed, interest: Interest) -> FeedMark:
+    """The long feed lags, so it fills a hole only once it reaches to where the short one begins."""
+    if mark.hole_until is None:
+        return mark
+    overlaps = any(entry.id == mark.oldest_id for entry in long_feed.entries)
+    if overlaps or long_feed.updated is None or long_feed.updated >= mark.hole_until:
+        step.ledger.put(CAUGHT_UP, "", interest.hazards)
+        return replace(mark, hole_until=None)
+    return replace(mark, catch_up_at=step.now + SHORT_FEED_HOLDS)
 
 
 def _advance(mark: FeedMark, feed: Feed) -> FeedMark:
@@ -140,6 +175,8 @@ def _advance(mark: FeedMark, feed: Feed) -> FeedMark:
     snapshots = (entry.published_at for entry in feed.entries if entry.telegram == SNAPSHOT)
     updated = _latest(mark.updated, feed.updated, mark.newest_at)
     newest_id = mark.newest_id if newest or updated == mark.updated else ""
+    oldest = min(feed.entries, key=lambda entry: entry.published_at, default=None)
+    mark = replace(mark, oldest_id=oldest.id if oldest else "")
     return replace(mark, newest_id=newest_id, updated=updated, snapshot_at=_latest(mark.snapshot_at, *snapshots))
 
 

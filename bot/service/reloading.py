@@ -8,8 +8,9 @@ from pathlib import Path
 from bot.documents.problems import Problem, ProblemsError, display_path, errors
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format, Templates
-from bot.pipeline import troubles
+from bot.pipeline import inheritance, troubles
 from bot.pipeline.ledger import Shelf
+from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Step
 from bot.rules.loading import Loaded, load_team, team_files
 from bot.rules.matching import Rulebook
@@ -114,12 +115,14 @@ class Reloader:
         engine = self._engine
         found = {path: self._errors_of(file) for path, (_, file) in self._files.items()}  # not under the lock
         with engine.step() as (step, _):
+            if inheritance.is_due(step):
+                were = (self._last_good(step, Path(path)) for path in step.ledger.keys(LAST_GOOD))
+                inheritance.inherit(step, filter(None, were) if engine.config.rules else [default_team()])
             flaws = {"the rules folder": errors(self._folder_problems), "the templates": self._template_problems}
             teams = self._teams(step, found, flaws) if engine.config.rules else [default_team()]
             engine.rulebook = step.pipeline.rulebook = Rulebook(teams)
             engine.renderer = step.pipeline.renderer = self._renderer
-            step.pipeline.unsettled = None
-            step.pipeline.told_before_greeting = step.pipeline.told_before_greeting or set()
+            regroup(step)
             _report(step, flaws)
         self._unadopted = False
         log.info("Loaded %d rules of %d teams.", len(engine.rulebook.rules), len(teams))
@@ -137,7 +140,7 @@ class Reloader:
                 other = display_path(teams[team.name].path)
                 problems.append(Problem(path, 1, f"the team {team.name} is also in {other}."))
             elif team and not problems:
-                self._keep(step, team, file)
+                self._keep(step, file)
         for key in running - set(map(str, self._files)):
             step.ledger.remove(LAST_GOOD, key)
         return sorted(teams.values(), key=lambda team: team.path)
@@ -149,11 +152,8 @@ class Reloader:
             problems += installation.missing_secrets(config, [file.team]) if self._needs_secrets else ()
         return errors(problems)
 
-    def _keep(self, step: Step, team: Team, file: Loaded) -> None:
-        if _stored(file) != step.ledger.get(LAST_GOOD, str(file.path)):
-            if earlier := self._last_good(step, file.path):
-                step.pipeline.superseded.setdefault(team.name, earlier)
-            step.ledger.put(LAST_GOOD, str(file.path), _stored(file))
+    def _keep(self, step: Step, file: Loaded) -> None:
+        step.ledger.put(LAST_GOOD, str(file.path), _stored(file))
         self._good[file.path] = file
 
     def _last_good(self, step: Step, path: Path) -> Team | None:

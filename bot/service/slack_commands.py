@@ -22,9 +22,9 @@ from bot.model.destinations import Channel, Destination
 from bot.model.letters import Block, Purpose
 from bot.model.text import fold, pieces
 from bot.network import http, tls
-from bot.pipeline import acknowledgements
+from bot.pipeline import acknowledgements, calm
 from bot.rules.notices import Notice
-from bot.rules.teams import Team, in_force
+from bot.rules.teams import Team
 from bot.service.bot import Bot
 from bot.store import memory
 from bot.store.errors import StoreError
@@ -120,12 +120,11 @@ class SlackCommands:
         return {team: destination for team, destination in posting if destination.address in names}
 
     def _status(self, teams: dict[Team, Destination]) -> Answer:
-        with self._bot.engine.step() as (step, connection):
-            stale = not self._bot.health(step, connection).vouched
-            letters = [
-                step.write(Notice(team, to, Purpose.STATUS, in_force=(*in_force(team.rules, step.state),), stale=stale))
-                for team, to in teams.items()
-            ]
+        with self._bot.engine.step() as (step, _):
+            letters = []
+            for team, to in teams.items():
+                now = calm.situation(step, team, to, team.rules)
+                letters.append(step.write(Notice(team, Purpose.STATUS, situation=now, lists=True), to))
         blocks = [
             block
             for team, pages in zip(teams, letters, strict=True)

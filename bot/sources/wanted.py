@@ -7,9 +7,10 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from hashlib import sha256
 
-from bot.jma.kinds import Hazard
 from bot.jma.report import Family
 from bot.jma.telegrams import type_of
+from bot.model import watches
+from bot.model.watches import Watch
 from bot.sources.atom import Entry
 
 NATIONWIDE = "010000"  # not Hokkaido, whose issuing areas are 011000 to 017000
@@ -26,7 +27,7 @@ _URGENCY = (Family.TORNADO, Family.WARNING, Family.RIVER, Family.BULLETIN, Famil
 
 @dataclass(frozen=True)
 class Interest:
-    hazards: frozenset[tuple[Hazard, str | None]]  # each with a prefecture, or None for all Japan
+    hazards: frozenset[Watch]
     formats: str
 
     @cached_property
@@ -37,9 +38,16 @@ class Interest:
         type_ = type_of(telegram)
         if type_ is None or self.formats not in type_.formats:
             return False
-        if office in ("", NATIONWIDE) or type_.family is Family.RIVER or telegram == SNAPSHOT:  # Rivers cross borders.
+        if (prefecture := prefecture_of(telegram, office)) is None:
             return any(hazard in type_.hazards for hazard, _ in self.hazards)
-        return any((hazard, where) in self.hazards for hazard in type_.hazards for where in (None, office[:2]))
+        return any(watches.includes(self.hazards, (hazard, prefecture)) for hazard in type_.hazards)
+
+
+def prefecture_of(telegram: str, office: str) -> str | None:
+    """None if the link does not say where the telegram applies."""
+    type_ = type_of(telegram)
+    crosses_borders = telegram == SNAPSHOT or (type_ is not None and type_.family is Family.RIVER)
+    return None if crosses_borders or office in ("", NATIONWIDE) else office[:2]
 
 
 def family_of(entry: Entry) -> Family | None:

@@ -20,6 +20,7 @@ class ChangeType(StrEnum):
     CONTINUED = "continued"
     EXPIRED = "expired"
     CANCELLED = "cancelled"
+    UNWATCHED = "unwatched"  # by us: the rules have changed, or JMA has long been silent on it
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,8 @@ class Change:
     first_seen: bool = False  # nothing was stored, so `before` is the telegram's own word
     details: Details | None = None
     sibling: Alert | None = None  # for an outlook: what the other forecast range has said of the same hazard
+    passed: bool = False  # `before` came and went while messages were held
+    was_until: datetime | None = None  # the end that was last told, where it has moved
 
     @property
     def alert(self) -> Alert:
@@ -58,7 +61,35 @@ class Change:
     def arrival(self) -> bool:
         """It is new, or worse, to whoever is told."""
         worse = self.type in (ChangeType.ISSUED, ChangeType.RAISED)
-        return worse or (self.type is ChangeType.CONTINUED and self.first_seen)
+        return worse or self.standing
+
+    @property
+    def standing(self) -> bool:
+        """It was in force already when whoever is told came to it."""
+        return self.type is ChangeType.CONTINUED and self.first_seen
+
+    @property
+    def issued_at(self) -> datetime:
+        """A snapshot dates what is in force, but never an end."""
+        if self.source.snapshot and self.after and self.after.as_of:
+            return self.after.as_of
+        return self.source.issued_at
+
+    @property
+    def valid_until(self) -> datetime | None:
+        """The end that JMA has stated."""
+        return self.source.valid_until if self.hazard is Hazard.TORNADO else None
+
+    @property
+    def forecast(self) -> bool:
+        """It is no part of the present situation."""
+        return self.hazard is Hazard.OUTLOOK
+
+    @property
+    def conclusive(self) -> bool:
+        """False for an end that leaves unknown what remains."""
+        withdrawn = self.type in (ChangeType.CANCELLED, ChangeType.UNWATCHED)
+        return not (withdrawn or (self.source.special_only and self.after is None))
 
     @property
     def lasting(self) -> bool:
@@ -71,9 +102,9 @@ def urgency(alert: Alert) -> Severity:
     return Severity.DANGER if alert.sighted else alert.kind.severity
 
 
-def standing(alert: Alert, source: Source) -> Change:
+def standing(alert: Alert, source: Source, details: Details | None = None) -> Change:
     """Something in force, in the form that rules and messages take: "already in force"."""
-    return Change(ChangeType.CONTINUED, alert, alert, source, first_seen=True)
+    return Change(ChangeType.CONTINUED, alert, alert, source, first_seen=True, details=details)
 
 
 def classify(before: Alert | None, after: Alert | None, sibling: Alert | None = None) -> ChangeType:
@@ -128,11 +159,17 @@ def _day(moment: datetime) -> date:
 
 def span(first: Change, last: Change) -> Change | None:
     """One change from before `first` to after `last`; None if something came and went between."""
-    before = None if first.first_seen and first.type is ChangeType.CONTINUED else first.before
+    before = None if first.standing else first.before
     if last.after is None:
         return replace(last, before=before, first_seen=first.first_seen) if before else None
     type_ = classify(first.before, last.after, first.sibling)
     return replace(last, type=type_, before=first.before, first_seen=first.first_seen, sibling=first.sibling)
+
+
+def counted_from(before: Alert, change: Change) -> Change:
+    """The change as it is to someone who last knew `before`."""
+    type_ = classify(before, change.after, change.sibling) if change.after else change.type
+    return replace(change, type=type_, before=before, first_seen=False)
 
 
 def without_history(changes: Iterable[Change], horizon: datetime) -> list[Change]:

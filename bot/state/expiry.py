@@ -23,7 +23,7 @@ def expire(state: State, now: datetime) -> tuple[Edits, list[Change]]:
             sheet = state.sheet(key)
             over = {a: s for a, s in sheet.slots.items() if s.source.valid_until and s.source.valid_until <= now}
             edits[key] = Sheet({**sheet.slots, **{area: Slot(slot.source, None) for area, slot in over.items()}})
-            changes += [Change(ChangeType.EXPIRED, alert, None, source) for source, alert, _ in over.values() if alert]
+            changes += [Change(ChangeType.EXPIRED, s.alert, None, s.source) for s in over.values() if s.alert]
     return edits, changes
 
 

@@ -12,7 +12,7 @@ from bot.jma.bulletins import RECORD_RAIN
 from bot.jma.report import CANCELLATION, CONTINUED, DOWNGRADES, ISSUED, Alert, Family, Report, Source
 from bot.jma.telegrams import is_legacy
 from bot.state.changes import Change, ChangeType, classify
-from bot.state.order import supersedes
+from bot.state.order import in_doubt, supersedes
 from bot.state.sheets import ANYWHERE, EMPTY, Edits, Sheet, SheetKey, Slot, State
 
 Claims = dict[SheetKey, dict[str, Slot]]
@@ -37,12 +37,13 @@ def merge(state: State, report: Report) -> tuple[Edits, list[Change]]:
     for key, claims in (_series_claims if whole_series else _area_claims)(state, report).items():
         stored = state.sheet(key).slots
         taken = {area: slot for area, slot in claims.items() if _takes_over(slot, stored.get(area), newer)}
-        if taken:
-            edits[key] = Sheet({**stored, **{area: _as_stored(slot) for area, slot in taken.items()}})
+        written = {area: _as_stored(slot, stored.get(area), report) for area, slot in taken.items()}
+        if written:
+            edits[key] = Sheet({**stored, **written})
         for area, slot in taken.items():
             old = stored.get(area)
             if (slot.alert or (old and old.alert)) and (change := _change(old, slot, _sibling(state, key, area))):
-                changes.append(_with_details(change, report))
+                changes.append(replace(change, details=written[area].details))
     if not is_legacy(source):
         for key in (key for key in generation if not state.sheet(key).slots):
             edits |= _end_legacy(state.with_edits(edits), key, source)
@@ -73,7 +74,7 @@ def _end_legacy(state: State, marker: SheetKey, source: Source) -> Edits:
 
 def _area_claims(state: State, report: Report) -> Claims:
     source = report.source
-    dated = cache(lambda time: replace(source, issued_at=time))
+    dated = cache(lambda time: replace(source, as_of=time))
     clear = {id(origin): Slot(origin, None) for origin in (source, *report.clear_as_of.values())}
 
     by_office: dict[str, dict[str, Slot]] = defaultdict(dict)
@@ -115,7 +116,7 @@ def _series_claims(state: State, report: Report) -> Claims:
     if report.alerts and source.info_type != CANCELLATION:
         if source.family is Family.RIVER:
             # The level is the section's: a town that was alerted follows it even if this telegram omits the town.
-            for area, (_, alert, _) in stored.items():
+            for area, (_, alert, *_) in stored.items():
                 if alert:
                     claims[area] = Slot(source, report.alerts[0]._replace(area_code=area, area_name=alert.area_name))
         claims |= {alert.area_code: Slot(source, alert) for alert in report.alerts}
@@ -139,11 +140,40 @@ def _takes_over(new: Slot, old: Slot | None, newer: Callable[[Source, Source], b
         return True
     if new.alert and old.alert and new.source.special_only and not old.source.special_only:
         return new.alert.kind.key != old.alert.kind.key and newer(new.source, old.source)
-    return newer(new.source, old.source)
+    if (new.alert or old.alert) and in_doubt(new.source, old.last_word):
+        return _wins_the_tie(new, old)
+    return newer(new.source, old.last_word)
 
 
-def _as_stored(slot: Slot) -> Slot:
-    return slot if slot.alert is None or slot.alert.in_force else Slot(slot.source, None, slot.alert.kind)
+def _wins_the_tie(new: Slot, old: Slot) -> bool:
+    """The worse word stands until a later snapshot settles it, unless a telegram is known to have ended just that."""
+    ours, theirs = (alert.kind.severity if alert else 0 for alert in (_in_force(new), old.alert))
+    if not new.source.snapshot:
+        return ours >= theirs
+    ended = old.alert.previous if old.alert else old.lifted
+    return ours > theirs and not (ended and ended.severity == ours)
+
+
+def _in_force(slot: Slot) -> Alert | None:
+    return slot.alert if slot.alert and slot.alert.in_force else None
+
+
+def _as_stored(new: Slot, old: Slot | None, report: Report) -> Slot:
+    if new.alert is None:
+        return new
+    if not new.alert.in_force:
+        return Slot(new.source, None, new.alert.kind)
+    if old and _merely_confirms(new, old):
+        return old._replace(confirmed=new.source)
+    return new._replace(details=report.details(new.alert))
+
+
+def _merely_confirms(new: Slot, old: Slot) -> bool:
+    """A snapshot has no headline or instructions, so those of the telegram that it repeats are kept."""
+    if not (new.alert and old.alert and new.source.snapshot) or old.source.snapshot or is_legacy(old.source):
+        return False
+    same = new.alert.kind.key == old.alert.kind.key and set(new.alert.conditions) <= set(old.alert.conditions)
+    return same and new.source.dated <= max(old.source.issued_at, old.source.sent_at)
 
 
 def _sibling(state: State, key: SheetKey, area: str) -> Alert | None:
@@ -152,7 +182,7 @@ def _sibling(state: State, key: SheetKey, area: str) -> Alert | None:
 
 
 def _change(old: Slot | None, new: Slot, sibling: Alert | None) -> Change | None:
-    source, after, _ = _as_stored(new)
+    source, after = new.source, _in_force(new)
     if old is None or (source.drill and source.sent_at - old.source.sent_at > DRILL_MEMORY):
         return new.alert and _first_change(new.alert, source, sibling)
     if old.alert is None and after is None:
@@ -161,9 +191,7 @@ def _change(old: Slot | None, new: Slot, sibling: Alert | None) -> Change | None
     type_ = ChangeType.CANCELLED if withdrawn else classify(old.alert, after, sibling)
     if type_ is ChangeType.CONTINUED and old.alert and after:
         # A snapshot, or a second format of one announcement, is no new word that something continues.
-        retold = source.snapshot or (
-            source.issued_at == old.source.issued_at and source.telegram != old.source.telegram
-        )
+        retold = source.snapshot or (source.dated == old.source.dated and source.telegram != old.source.telegram)
         if retold and set(after.conditions) <= set(old.alert.conditions):
             return None
     return Change(type_, old.alert, after, source, sibling=sibling)
@@ -187,9 +215,3 @@ def _first_change(alert: Alert, source: Source, sibling: Alert | None) -> Change
             previous = previous._replace(name=kinds.OTHER_NAMES.get(previous.key, (previous.name,))[0])
     before = alert._replace(kind=previous) if previous and previous.severity != alert.kind.severity else None
     return Change(classify(before, alert), before, alert, source, first_seen=True)
-
-
-def _with_details(change: Change, report: Report) -> Change:
-    if change.after is None:
-        return change
-    return replace(change, details=report.details(change.after))

@@ -36,18 +36,34 @@ def _richness(source: Source) -> int:
 
 
 def _snapshot_wins(snapshot: Source, telegram: Source) -> bool:
+    return _long_after(snapshot, telegram) or _minute(snapshot) > _minute(telegram)
+
+
+def in_doubt(one: Source, other: Source) -> bool:
+    """A snapshot dates each kind to the minute only, and two telegrams can share a minute."""
+    if one.snapshot == other.snapshot:
+        return False
+    snapshot, telegram = (one, other) if one.snapshot else (other, one)
+    return _minute(snapshot) == _minute(telegram) and not _long_after(snapshot, telegram)
+
+
+def _long_after(snapshot: Source, other: Source) -> bool:
+    """Too late to be lagging behind it, whatever dates the snapshot gives."""
+    return snapshot.sent_at - other.sent_at >= SNAPSHOT_LAG
+
+
+def _minute(source: Source) -> datetime:
     # A correction may keep the time of what it corrects.
-    told_at = max(telegram.issued_at, telegram.sent_at) if telegram.info_type == CORRECTION else telegram.issued_at
-    ours, theirs = snapshot.issued_at.replace(second=0), told_at.replace(second=0)
-    # A snapshot dates each kind to the minute only, and two telegrams can share a minute. It wins that tie
-    # only once it is too late for it to be lagging behind either.
-    return ours > theirs or (ours == theirs and snapshot.sent_at - telegram.sent_at >= SNAPSHOT_LAG)
+    moment = max(source.dated, source.sent_at) if source.info_type == CORRECTION else source.dated
+    return moment.replace(second=0)
 
 
 def _between_snapshots(new: Source, old: Source) -> bool:
+    if _long_after(new, old) or _long_after(old, new):
+        return new.sent_at > old.sent_at
     if _corrects_estimate(new, old) or _corrects_estimate(old, new):
         return old.inferred
-    return (new.issued_at, new.sent_at, new.checksum) > (old.issued_at, old.sent_at, old.checksum)
+    return (new.dated, new.sent_at, new.checksum) > (old.dated, old.sent_at, old.checksum)
 
 
 def _corrects_estimate(later: Source, earlier: Source) -> bool:

@@ -6,8 +6,9 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from bot.jma.areas import office_of
 from bot.jma.kinds import Kind
-from bot.jma.report import REAL, Alert, Source
+from bot.jma.report import REAL, Alert, Details, Source
 from bot.state.changes import Change, standing
 
 # Rivers cross issuing areas, and a bulletin's cancellation may name none.
@@ -23,7 +24,13 @@ class SheetKey(NamedTuple):
 class Slot(NamedTuple):
     source: Source
     alert: Alert | None  # None is "clear as of this telegram", which keeps a late one from reviving a warning
-    lifted: Kind | None = None  # if this very telegram lifted something, for the status page
+    lifted: Kind | None = None  # if this very telegram lifted something
+    details: Details | None = None
+    confirmed: Source | None = None  # a later snapshot that says the same, though not in JMA's words
+
+    @property
+    def last_word(self) -> Source:
+        return self.confirmed or self.source
 
 
 @dataclass(frozen=True)
@@ -32,11 +39,11 @@ class Sheet:
 
     @cached_property
     def in_force(self) -> tuple[Change, ...]:
-        return tuple(standing(alert, source) for source, alert, _ in self.slots.values() if alert)
+        return tuple(standing(slot.alert, slot.source, slot.details) for slot in self.slots.values() if slot.alert)
 
     @cached_property
     def expires_at(self) -> datetime | None:
-        return min((s.valid_until for s, alert, _ in self.slots.values() if alert and s.valid_until), default=None)
+        return min(filter(None, (slot.source.valid_until for slot in self.slots.values() if slot.alert)), default=None)
 
 
 EMPTY = Sheet()
@@ -80,7 +87,7 @@ class State:
                 if key.mode == REAL:
                     yield from sheet.in_force
 
-    def slot_of(self, change: Change, office: str) -> Slot | None:
-        """The last word on the thing that `change` was about."""
-        keys = (SheetKey(scope, change.source.mode, change.alert.topic) for scope in (office, ANYWHERE))
-        return next(filter(None, (self.sheet(key).slots.get(change.alert.area_code) for key in keys)), None)
+    def slot_of(self, alert: Alert, mode: str = REAL) -> Slot | None:
+        """The last word on the thing that `alert` was about."""
+        keys = (SheetKey(scope, mode, alert.topic) for scope in (office_of(alert.area_code), ANYWHERE))
+        return next(filter(None, (self.sheet(key).slots.get(alert.area_code) for key in keys)), None)

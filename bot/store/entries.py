@@ -27,6 +27,7 @@ _COLUMNS = (
 )
 _PENDING = sa.select(*_COLUMNS).where(_c.state == PENDING, _c.feed == sa.bindparam("name"))
 _UNREAD = sa.select(*_COLUMNS).where(_c.state.in_((PENDING, ASIDE)))
+_SEEN = sa.select(_c.id).where(_c.id.in_(sa.bindparam("ids", expanding=True)))
 _FINISH = entries.update().where(_c.id == sa.bindparam("entry")).values(state=DONE, error=None, body=None)
 
 
@@ -49,7 +50,7 @@ def add_unseen(connection: sa.Connection, feed: str, listed: Sequence[Entry], no
     unseen = {entry.id: entry for entry in listed}
     ids = list(unseen)
     for start in range(0, len(ids), 500):
-        for id_ in connection.scalars(sa.select(_c.id).where(_c.id.in_(ids[start : start + 500]))):
+        for id_ in connection.scalars(_SEEN, {"ids": ids[start : start + 500]}):
             del unseen[id_]
     if unseen:
         common = {"feed": feed, "seen_at": now, "due_at": now, "state": PENDING, "attempts": 0}
@@ -85,6 +86,10 @@ def put_aside(connection: sa.Connection, id_: str, error: str, body: bytes | Non
 def retry(connection: sa.Connection, now: datetime) -> int:
     values = {"state": PENDING, "attempts": 0, "due_at": now, "seen_at": now}
     return connection.execute(entries.update().where(_c.state == ASIDE).values(values)).rowcount
+
+
+def hurry(connection: sa.Connection, now: datetime) -> None:
+    connection.execute(entries.update().where(_c.state == PENDING, _c.due_at > now).values(due_at=now))
 
 
 def forget(connection: sa.Connection, seen_before: datetime) -> None:

@@ -11,7 +11,8 @@ from bot.jma.report import Source
 from bot.model.letters import Letter
 from bot.pipeline.step import Reading, Step
 from bot.state.codec import pack_changes, unpack_changes
-from bot.store.outbox import LETTER, Fate
+from bot.store import bodies
+from bot.store.outbox import Fate
 from bot.store.tables import journal, outbox
 
 _SOURCE = TypeAdapter(Source)
@@ -89,11 +90,10 @@ def postings(
         query = query.where(c.created_at <= end)
     if undelivered:
         query = query.where(c.state.in_((Fate.PENDING, Fate.SENDING, Fate.FAILED)))
+    rows = connection.execute(query).all()
     return [
-        Posting(
-            LETTER.validate_json(row.letter), row.step, Fate(row.state), row.attempts, row.error or "", row.finished_at
-        )
-        for row in connection.execute(query)
+        Posting(letter, row.step, Fate(row.state), row.attempts, row.error or "", row.finished_at)
+        for row, letter in zip(rows, bodies.letters_in(connection, rows), strict=True)
     ]
 
 
@@ -102,4 +102,5 @@ def prune(connection: sa.Connection, before: datetime, keep: Collection[str]) ->
     c = outbox.c
     settled = (Fate.SENT, Fate.SUMMARISED, Fate.FOLDED, Fate.REPLACED, Fate.DISCARDED)
     connection.execute(outbox.delete().where(c.created_at < before, c.state.in_(settled), c.id.not_in(keep)))
+    bodies.prune(connection, (Fate.PENDING, Fate.SENDING, Fate.FAILED))
     connection.execute(journal.delete().where(journal.c.read_at < before))

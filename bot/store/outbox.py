@@ -3,17 +3,18 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
-from pydantic import TypeAdapter
 
 from bot.model.letters import Letter, Parcel, Placement
+from bot.pipeline.backlog import FOLD_COUNT, Unsent
 from bot.pipeline.step import Step
-from bot.state.changes import Change
-from bot.state.codec import pack_changes, unpack_changes
+from bot.store import bodies
+from bot.store.bodies import LETTER
 from bot.store.tables import outbox
 
 
@@ -29,7 +30,7 @@ class Fate(StrEnum):
     REPLACED = "replaced"  # by a newer edit, or by its plain text
 
 
-LETTER = TypeAdapter(Letter)
+_STUCK_AFTER = timedelta(minutes=1)
 
 _c = outbox.c
 _OPEN = sa.or_(_c.state == Fate.PENDING, _c.state == Fate.SENDING)
@@ -39,10 +40,15 @@ _CLAIM = (
     outbox.update()
     .where(_c.id.in_(sa.bindparam("ids", expanding=True)))
     .values(state=Fate.SENDING, attempts=_c.attempts + 1)
-    .returning(_c.id, _c.letter, _c.attempts, _c.unsure)
+    .returning(_c.id, _c.letter, _c.body, _c.attempts, _c.unsure)
 )
 _RECEIPTS = sa.select(_c.id, _c.receipt).where(_c.id.in_(sa.bindparam("ids", expanding=True)))
-_SENT = outbox.update().where(_BY_ID).values(state=Fate.SENT, error=None, blocked=False, news=None)
+_SENT = outbox.update().where(_BY_ID).values(state=Fate.SENT, error=None, blocked=False)
+_UNSENT = (
+    sa.select(_c.id, _c.team, _c.destination, _c.created_at, _c.attempts, _c.foldable, _c.reassures, _c.unsure)
+    .where(_c.state == Fate.PENDING, ~_c.is_edit)
+    .order_by(_c.seq)
+)
 _SET = outbox.update().where(_BY_ID)
 _INSERT = outbox.insert()
 
@@ -71,13 +77,20 @@ def add(connection: sa.Connection, step: Step) -> None:
     if edited := [letter.parent for letter in step.letters if letter.placement is Placement.EDIT]:
         older = outbox.update().where(_c.state == Fate.PENDING, _c.is_edit, _c.parent.in_(edited))
         connection.execute(older.values(state=Fate.REPLACED, finished_at=step.now))
-    distinct = {tuple(map(id, changes)): changes for changes in step.news.values()}
-    packed = {key: pack_changes(changes) for key, changes in distinct.items()}
-    news = {id_: packed[tuple(map(id, changes))] for id_, changes in step.news.items()}
-    rows = [_row(letter, step.id, step.now) | {"news": news.get(letter.id)} for letter in step.letters]
-    rows += [_row(letter, step.id, step.now) | {"state": Fate.HELD, "error": reason} for letter, reason in step.held]
-    if rows:
-        connection.execute(_INSERT, rows)
+    for old_name, new_name in step.renamed.items():
+        connection.execute(outbox.update().where(_OPEN, _c.team == old_name).values(team=new_name))
+    if not (step.letters or step.held):
+        return
+    body_of = bodies.add(connection, [*step.letters, *(letter for letter, _ in step.held)], step.notices)
+    rows = [
+        _row(letter, step.id, step.now, body_of[letter.id]) | {"foldable": letter.id in step.notices}
+        for letter in step.letters
+    ]
+    rows += [
+        _row(letter, step.id, step.now, body_of[letter.id]) | {"state": Fate.HELD, "error": reason}
+        for letter, reason in step.held
+    ]
+    connection.execute(_INSERT, rows)
 
 
 def add_letters(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:
@@ -85,7 +98,7 @@ def add_letters(connection: sa.Connection, letters: Sequence[Letter], now: datet
         connection.execute(_INSERT, [_row(letter, "", now) for letter in letters])
 
 
-def _row(letter: Letter, step: str, now: datetime) -> dict[str, Any]:
+def _row(letter: Letter, step: str, now: datetime, body: str | None = None) -> dict[str, Any]:
     return {
         "id": letter.id,
         "step": step,
@@ -96,8 +109,10 @@ def _row(letter: Letter, step: str, now: datetime) -> dict[str, Any]:
         "parent": letter.parent,
         "first_page": letter.first_page,
         "priority": letter.priority,
-        "letter": LETTER.dump_json(letter),
-        "news": None,
+        "letter": bodies.without_body(letter) if body else LETTER.dump_json(letter),
+        "body": body,
+        "foldable": False,
+        "reassures": bool(letter.reassures),
         "state": Fate.PENDING,
         "attempts": 0,
         "due_at": now,
@@ -109,7 +124,7 @@ def _row(letter: Letter, step: str, now: datetime) -> dict[str, Any]:
 
 def _finish(connection: sa.Connection, ids: Collection[str], fate: Fate, now: datetime) -> None:
     if ids:
-        connection.execute(_SET, [{"letter_id": id_, "state": fate, "finished_at": now, "news": None} for id_ in ids])
+        connection.execute(_SET, [{"letter_id": id_, "state": fate, "finished_at": now} for id_ in ids])
 
 
 def waiting(connection: sa.Connection) -> list[Waiting]:
@@ -124,7 +139,8 @@ def claim(connection: sa.Connection, chosen: Sequence[Waiting], at_hand: Sequenc
     parents = [letter.parent for letter in chosen if letter.parent]
     receipts = {row.id: row.receipt for row in connection.execute(_RECEIPTS, {"ids": parents})} if parents else {}
     letters = {letter.id: letter for letter in at_hand}
-    letters |= {id_: LETTER.validate_json(row.letter) for id_, row in rows.items() if id_ not in letters}
+    unread = [row for id_, row in rows.items() if id_ not in letters]
+    letters |= {letter.id: letter for letter in bodies.letters_in(connection, unread)}
     return [
         Parcel(letters[row.id], row.attempts, row.unsure, receipts.get(letter.parent) or "")
         for letter in chosen
@@ -157,7 +173,7 @@ def mark_failed(connection: sa.Connection, id_: str, error: str, now: datetime) 
 def rewrite(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:
     """Put plain letters in the place of the one whose id the first bears, ahead of whatever waits behind it."""
     first, *rest = letters
-    values = {"letter": LETTER.dump_json(first), "state": Fate.PENDING, "due_at": now, "news": None}
+    values = {"letter": LETTER.dump_json(first), "state": Fate.PENDING, "due_at": now, "body": None, "foldable": False}
     if connection.execute(outbox.update().where(_c.id == first.id, _OPEN).values(values)).rowcount and rest:
         behind = sa.select(_c.id).where(
             _c.state == Fate.PENDING, _c.destination == str(first.destination), _c.id != first.id
@@ -177,29 +193,38 @@ def recover(connection: sa.Connection, now: datetime, settled: datetime) -> None
     )
 
 
-def backlogs(connection: sa.Connection, before: datetime, count: int) -> Iterator[list[tuple[Letter, list[Change]]]]:
-    """Each team's letters to one destination, where several wait and either the oldest is old or they are many."""
-    foldable = sa.and_(_c.state == Fate.PENDING, _c.news.is_not(None), ~_c.unsure)
+def backlogs(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, list[Unsent]]]:
+    """Each team's letters to a destination that is failing or far behind, where there may be something to fold."""
+    rows = connection.execute(_UNSENT).all()
+    stuck = {row.destination for row in rows if row.attempts or now - row.created_at >= _STUCK_AFTER}
     queues: dict[tuple[str, str], list[Any]] = defaultdict(list)
-    for row in connection.execute(
-        sa.select(_c.id, _c.team, _c.destination, _c.created_at).where(foldable).order_by(_c.seq)
-    ):
-        queues[row.team, row.destination].append(row)
-    for rows in queues.values():
-        if len(rows) >= count or (len(rows) > 1 and rows[0].created_at <= before):
-            query = sa.select(_c.letter, _c.news).where(_c.id.in_([row.id for row in rows])).order_by(_c.seq)
-            yield [(LETTER.validate_json(row.letter), unpack_changes(row.news)) for row in connection.execute(query)]
+    for row in rows:
+        if row.foldable and not row.unsure:
+            queues[row.team, row.destination].append(row)
+    for (team, destination), queue in queues.items():
+        if len(queue) >= FOLD_COUNT or (destination in stuck and (len(queue) > 1 or queue[0].reassures)):
+            query = sa.select(_c.letter, _c.body).where(_c.id.in_([row.id for row in queue])).order_by(_c.seq)
+            yield team, [Unsent(LETTER.validate_json(row.letter), row.body) for row in connection.execute(query)]
+
+
+def hurry(connection: sa.Connection, now: datetime) -> None:
+    connection.execute(outbox.update().where(_c.state == Fate.PENDING, _c.due_at > now).values(due_at=now))
 
 
 def failing(connection: sa.Connection, attempts: int) -> list[Failing]:
     """Destinations that keep failing, or whose last letter was refused."""
+    errors = {row.destination: row.error or "" for row in connection.execute(_failing(attempts))}
+    return [Failing(destination, error) for destination, error in errors.items()]
+
+
+@cache
+def _failing(attempts: int) -> sa.Executable:
     later = outbox.alias()
     sent_since = sa.exists().where(
         later.c.destination == _c.destination, later.c.state == Fate.SENT, later.c.created_at > _c.created_at
     )
     stuck = sa.and_(_c.state == Fate.PENDING, ~_c.is_edit, sa.or_(_c.blocked, _c.attempts >= attempts))
-    query = sa.select(_c.destination, _c.error).where(sa.or_(stuck, sa.and_(_c.state == Fate.FAILED, ~sent_since)))
-    return [Failing(*item) for item in {row.destination: row.error or "" for row in connection.execute(query)}.items()]
+    return sa.select(_c.destination, _c.error).where(sa.or_(stuck, sa.and_(_c.state == Fate.FAILED, ~sent_since)))
 
 
 def delivered_since(connection: sa.Connection, destination: str, since: datetime) -> bool:
@@ -216,7 +241,7 @@ def retry(connection: sa.Connection, ids: Collection[str], now: datetime) -> int
 
 
 def discard(connection: sa.Connection, ids: Collection[str], now: datetime) -> int:
-    return connection.execute(_undelivered(ids).values(state=Fate.DISCARDED, finished_at=now, news=None)).rowcount
+    return connection.execute(_undelivered(ids).values(state=Fate.DISCARDED, finished_at=now)).rowcount
 
 
 def _undelivered(ids: Collection[str]) -> sa.Update:

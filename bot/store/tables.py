@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-REVISION = "0001"
+REVISION = "0002"
 
 
 class Moment(sa.TypeDecorator[datetime]):
@@ -84,7 +84,9 @@ outbox = sa.Table(
     sa.Column("first_page", sa.Text, nullable=False),
     sa.Column("priority", sa.Integer, nullable=False),
     sa.Column("letter", sa.LargeBinary, nullable=False),
-    sa.Column("news", sa.LargeBinary),  # the changes that it tells of, if it can be folded with others
+    sa.Column("body", sa.Text),  # in `bodies`; without one the letter holds its own text
+    sa.Column("foldable", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("reassures", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("state", sa.Text, nullable=False, index=True),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("due_at", Moment, nullable=False),
@@ -93,6 +95,16 @@ outbox = sa.Table(
     sa.Column("error", sa.Text),
     sa.Column("finished_at", Moment),
     sa.Column("receipt", sa.Text),
+)
+
+# What all the recipients of one message share.
+bodies = sa.Table(
+    "bodies",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("text", sa.Text, nullable=False),
+    sa.Column("html", sa.Text, nullable=False),
+    sa.Column("news", sa.LargeBinary),  # the changes that it tells of, for as long as it may be folded
 )
 
 mutes = sa.Table(

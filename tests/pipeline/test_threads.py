@@ -69,7 +69,7 @@ def test_the_first_message_shows_what_is_in_force_even_when_the_rule_tells_no_li
     assert [edit.subject.removeprefix("【最新の状況】") for edit in edits] == [
         "🟥 レベル３大雨警報 発表中：千代田区（ほか1件）",
         "🟥 暴風警報 発表中：千代田区",
-        "⬜ 通知対象の警報等はすべて解除・終了しました",
+        "【7月1日 12:20時点】⬜ 通知対象の警報等はすべて解除・終了しました",
     ]
 
 

@@ -48,16 +48,30 @@ def test_quiet_hours_end_with_one_summary_of_what_still_matters(bot):
     bot.receive(rain(千代田区="10"), rain(千代田区="03"), wind(千代田区=""), tornado("千代田区"))
     assert len(bot.messages) == 1
     bot.wait(hours=8)
-    assert bot.story[1:] == [[("issued", None, "03"), ("lifted", "05", None)]]
-    assert bot.text.startswith("【まとめ】")
+    assert bot.story[1:] == [
+        [("expired", "1", None), ("issued", None, "03"), ("issued", None, "1"), ("lifted", "05", None)]
+    ]
+    assert bot.text.startswith("【まとめ】🟥 レベル３大雨警報 発表")
 
 
-def test_what_came_and_went_in_the_night_is_not_told(bot):
+@pytest.mark.parametrize("match", [{"min_severity": 3}, {"min_severity": 3, "statuses": "発表"}], ids=str)
+@pytest.mark.parametrize(("then", "how"), [("", "解除済み"), ("10", "レベル２大雨注意報に切り替え済み")])
+def test_the_morning_summary_says_what_came_and_went(bot, match, then, how):
+    bot.team(**NIGHT | {"rules": [{"match": match}]})
+    bot.now = NOON.replace(hour=23)
+    bot.receive(rain(千代田区="03"), rain(千代田区=then))
+    bot.wait(hours=9)
+    [summary] = bot.messages
+    assert summary.subject.endswith(f" レベル３大雨警報が出ていました（{how}）：千代田区")
+    assert "7月1日 23:05 レベル３大雨警報 発表" in summary.text
+
+
+def test_a_hold_does_not_swallow_the_all_clear(bot):
     bot.team(**NIGHT)
     bot.now = NOON.replace(hour=23)
-    bot.receive(rain(千代田区="03"), rain(千代田区=""))
+    bot.receive(rain(千代田区="43"), wind(千代田区="05"), rain(千代田区=""), wind(千代田区=""))
     bot.wait(hours=9)
-    assert bot.messages == []
+    assert ["すべて解除されました" in message.text for message in bot.messages] == [False, False, True]
 
 
 def test_danger_its_end_and_sightings_pass_and_are_not_told_again_in_the_morning(bot):
@@ -68,14 +82,6 @@ def test_danger_its_end_and_sightings_pass_and_are_not_told_again_in_the_morning
     )
     bot.wait(hours=9)
     assert bot.changes == ["raised", "lowered", "issued"]
-
-
-def test_a_rule_for_issues_is_not_told_in_the_morning_of_one_that_was_lifted(bot):
-    bot.team(**NIGHT | {"rules": [{"match": {"statuses": "発表"}}]})
-    bot.now = NOON.replace(hour=23)
-    bot.receive(rain(千代田区="03"), rain(千代田区=""))
-    bot.wait(hours=9)
-    assert bot.messages == []
 
 
 @pytest.mark.parametrize(("unless", "count"), [("warning", 2), ("emergency", 1), ("never", 0)])

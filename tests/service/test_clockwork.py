@@ -76,7 +76,7 @@ def test_a_rule_is_not_greeted_with_what_ended_while_nobody_watched(world):
     world.poll(lambda at: builders.river(at, "830304000100", "10"))
     world.team(areas="川口市")
     world.reload()
-    assert [title.partition("：")[0][-2:] for title in world.slack.titles()] == ["発表", "解除"]
+    assert ["解除ではありません" in title for title in world.slack.titles()] == [False, True]
 
 
 @pytest.mark.parametrize("name", ["oosaka", "unset"])

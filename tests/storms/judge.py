@@ -173,7 +173,7 @@ class Judge:
         reader.reports += message.tagged("定時報告")
         for said in message.statements:
             reader.mentions[said.thing].append((turn.at, said.level))
-            if said.section in ("earlier", "others") or message.tagged("定時報告", "受信再開"):
+            if said.section == "earlier" or message.tagged("定時報告", "受信再開"):
                 continue
             level = {"ends": 0, "unwatched": 0, "passed": said.now}.get(said.verb, said.level)
             reader.believes[said.thing] = level if team.selecting(destination, said.thing, level) else 0
@@ -253,7 +253,7 @@ class Judge:
         if whole_story and not standing and not tornadoes:
             self._check("all-clear untold", not reader.awaits_all_clear, turn, where)
         for board in (board for board in reader.boards.values() if board.tagged("最新の状況")):
-            shown = {said.thing: said.level for said in board.statements if said.section != "others"}
+            shown = {said.thing: said.level for said in board.statements}
             self._check("wrong board", shown == standing, turn, f"{where} {board.title}")
 
 

@@ -25,7 +25,7 @@ _CALM = re.compile("すべて解除|なくなりました|発表されていま�
 
 @dataclass(frozen=True)
 class Statement:
-    section: str  # news, earlier, listed or others
+    section: str  # news, earlier or listed
     thing: tuple
     level: int
     verb: str
@@ -66,6 +66,8 @@ def _statements(title, lines):
     for line in lines:
         if line in _SECTIONS:
             section = _SECTIONS[line]
+        elif section == "others":
+            continue
         elif section == "earlier" and line.startswith("  "):
             paragraphs.append((section, line, [line]))
         elif line.startswith("  "):

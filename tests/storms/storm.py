@@ -54,6 +54,8 @@ class Channels:
         letter = parcel.letter
         if str(letter.destination) in self.turn.channels_down:
             raise DeliveryError(Verdict.RETRY, "down")
+        if letter.placement == "edit" and not parcel.parent_receipt:
+            return ""
         to, mentioned = str(letter.destination), bool(letter.mentions)
         self.turn.deliveries.append(
             Delivery(letter.id, letter.team, to, letter.text, letter.placement.value, letter.parent, mentioned)
@@ -116,7 +118,7 @@ class Storm:
             if not _within(self._downtime, at):
                 yield at
             at += timedelta(seconds=self.rng.randrange(70, 460))
-        yield from (START + minutes * MINUTE for minutes in range(78, 142, 9))
+        yield from (START + minutes * MINUTE for minutes in range(79, 140, 10))
 
     def play(self, config):
         feed = Feed([*self.weather.sent, *self.snapshots], self.rng.choice([10, 30, 600]) * MINUTE)

@@ -1,0 +1,78 @@
+"""The first line, which must be true by itself on a lock screen, and the sentence that says that nothing remains."""
+
+from bot.jma.report import CORRECTION
+from bot.messages.groups import Group, Grouper
+from bot.messages.words import MARKS, Words
+from bot.model.letters import Purpose
+from bot.rules.notices import Notice
+from bot.state.changes import ChangeType
+
+DOUBT = "⚠️"
+
+_WITHOUT_WEATHER = (Purpose.BLIND, Purpose.TROUBLE, Purpose.RECOVERY, Purpose.TEST)
+
+
+def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
+    words = grouper.words
+    if notice.purpose in _WITHOUT_WEATHER:
+        return words.say(notice.purpose, detail=notice.detail.partition("\n")[0])
+    tags = "".join(words.say("tag", text=tag) for tag in _tags(notice, grouper) if tag)
+    worst = _worst_remaining(notice, grouper)
+    # After a delay, what is in force now matters more than what was missed.
+    leading = (in_force or groups) if notice.purpose is Purpose.BACKLOG else (groups or in_force)
+    if not leading:
+        mark = worst.mark if worst else MARKS[0] if notice.says_calm else DOUBT
+        remains = _remains(worst, "", words) if worst else ""
+        return f"{tags}{mark} {_calm(notice, words) or words['unknown']}{remains}"
+
+    first, *others = leading
+    more = words.say("more_groups", count=len(others)) if others else ""
+    line = f"{first.heading}{words['colon']}{first.where_briefly}{more}"
+    if worst and worst.grade > first.grade:
+        return f"{tags}{worst.mark} {line}{_remains(worst, first.where_briefly, words)}"
+    if first.mark == MARKS[0] and notice.situation and not notice.situation.proven:
+        return f"{tags}{DOUBT} {line}{words['checking']}"
+    return f"{tags}{first.mark} {line}"
+
+
+def _tags(notice: Notice, grouper: Grouper) -> list[str]:
+    words = grouper.words
+    # A board that is no longer edited would otherwise call itself the latest through every later storm.
+    purpose = words.say("as_of", time=words.time(grouper.now)) if notice.final else words.get(notice.purpose, "")
+    corrected = any(change.source.info_type == CORRECTION for change in notice.changes)
+    return [purpose, words["correction"] if corrected else ""]
+
+
+def _worst_remaining(notice: Notice, grouper: Grouper) -> Group | None:
+    warnings = notice.situation.warnings if notice.situation else ()
+    severity = max((change.alert.kind.severity for change in warnings), default=None)
+    return next(iter(grouper.groups(change for change in warnings if change.alert.kind.severity == severity)), None)
+
+
+def _remains(worst: Group, place_named: str, words: Words) -> str:
+    key = "remains_here" if worst.where_briefly == place_named else "remains"
+    return words.say(key, kind=worst.name, where=worst.where_briefly)
+
+
+def closing(notice: Notice, words: Words) -> str:
+    if notice.says_unknown:
+        return words["unknown"] if notice.lists and not notice.ends else words["all_clear_later"]
+    text = _calm(notice, words)
+    if text and notice.situation and notice.situation.unwatched:
+        return words.say("warning_remains", text=text)
+    return text
+
+
+def _calm(notice: Notice, words: Words) -> str:
+    if notice.situation is None or not notice.says_calm:
+        return ""
+    latest = {change.key: change for change in notice.changes}.values()
+    if not notice.ends:
+        text = words["nothing"]
+    elif notice.situation.unwatched or not all(
+        change.type is ChangeType.LIFTED and change.lasting for change in latest
+    ):
+        text = words["none_left"]
+    else:
+        text = words.say("cleared", text=words["all_over" if notice.purpose is Purpose.BOARD else "all_clear"])
+    return words.say("for_team", team=notice.team.name, text=text) if notice.situation.shared else text

@@ -1,0 +1,56 @@
+"""Destinations that are told the same. A team's 500 recipients are one audience, and cost the work of one."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from bot.model.destinations import Destination
+from bot.rules.matching import Rulebook
+from bot.rules.teams import Rule, Team
+
+
+@dataclass(frozen=True, eq=False)
+class Audience:
+    id: str  # under which its beliefs are kept, whatever the team and its rules are called
+    team: Team
+    rules: tuple[Rule, ...]
+    destinations: tuple[Destination, ...]
+
+    @cached_property
+    def prefectures(self) -> frozenset[str | None]:
+        return frozenset(prefecture for rule in self.rules for _, prefecture in rule.interest)
+
+
+class Audiences:
+    """Those of one rulebook, and what is due for each. After a restart everything is."""
+
+    def __init__(self, rulebook: Rulebook | None = None, audiences: Iterable[Audience] = ()) -> None:
+        self.rulebook = rulebook
+        self._all = list(audiences)
+        self._by_rule: dict[Rule, list[Audience]] = defaultdict(list)
+        self._by_prefecture: dict[str | None, list[Audience]] = defaultdict(list)
+        self._by_destination = {(a.team.name, to): a for a in self._all for to in a.destinations}
+        self._position = {audience: position for position, audience in enumerate(self._all)}
+        for audience in self._all:
+            for rule in audience.rules:
+                self._by_rule[rule].append(audience)
+            for prefecture in audience.prefectures:
+                self._by_prefecture[prefecture].append(audience)
+        self.reviewed: dict[Audience, object] = {}  # what was on hold when its beliefs were last checked in full
+        self.boards_due: set[Audience] = set(self._all)
+
+    def __iter__(self) -> Iterator[Audience]:
+        return iter(self._all)
+
+    def in_order(self, some: Iterable[Audience]) -> list[Audience]:
+        return sorted(some, key=self._position.__getitem__)
+
+    def of_rule(self, rule: Rule) -> list[Audience]:
+        return self._by_rule.get(rule, [])
+
+    def near(self, office: str) -> list[Audience]:
+        return [*self._by_prefecture.get(None, ()), *self._by_prefecture.get(office[:2], ())]
+
+    def at(self, team: str, destination: Destination) -> Audience | None:
+        return self._by_destination.get((team, destination))

@@ -1,0 +1,104 @@
+"""The record of what each audience was last told, and of the news that is held back from it.
+
+Both are kept by issuing area, so that a team that watches all Japan rewrites little when one office speaks.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from bot.jma.areas import office_of
+from bot.jma.report import Alert
+from bot.pipeline.ledger import Ledger, Shelf
+from bot.state.changes import Change
+from bot.state.codec import pack_changes, unpack_changes
+
+
+@dataclass(frozen=True, slots=True)
+class Belief:
+    """One thing in force, as an audience last knew it."""
+
+    alert: Alert
+    since: datetime  # when it was last told or reminded of
+    told: bool = True  # False if the rules select it, but ask only for other changes than its beginning
+    valid_until: datetime | None = None
+    selected_as: Alert | None = None  # where it has since got worse or lost a condition, and is followed to its end
+
+    @property
+    def basis(self) -> Alert:
+        return self.selected_as or self.alert
+
+
+Beliefs = dict[str, Belief]  # by Change.key
+Held = dict[str, list[Change]]  # likewise; oldest first, and the first starts from the belief
+
+_BELIEFS: Shelf[Beliefs] = Shelf("beliefs", Beliefs, often_read=True)
+_HELD: Shelf[bytes] = Shelf("held", bytes)
+HELD_LETTERS: Shelf[tuple[str, ...]] = Shelf("held_letters", tuple[str, ...])  # by audience, as the history has them
+
+
+class Record:
+    """One audience's."""
+
+    def __init__(self, ledger: Ledger, audience_id: str) -> None:
+        self._ledger = ledger
+        self._beliefs, self._held = _BELIEFS.of(audience_id), _HELD.of(audience_id)
+
+    @property
+    def offices(self) -> set[str]:
+        return {*self._ledger.keys(self._beliefs), *self._ledger.keys(self._held)}
+
+    @property
+    def holds_news(self) -> bool:
+        return bool(self._ledger.keys(self._held))
+
+    def keys(self, office: str) -> set[str]:
+        return {*(self._ledger.get(self._beliefs, office) or ()), *self.held(office)}
+
+    def beliefs(self, office: str) -> Beliefs:
+        return dict(self._ledger.get(self._beliefs, office) or {})
+
+    def all_beliefs(self) -> Iterator[tuple[str, Belief]]:
+        return (item for _, beliefs in self._ledger.items(self._beliefs) for item in beliefs.items())
+
+    def held(self, office: str) -> Held:
+        packed, held = self._ledger.get(self._held, office), Held()
+        for change in unpack_changes(packed) if packed else ():
+            held.setdefault(change.key, []).append(change)
+        return held
+
+    def all_held(self) -> Iterator[Change]:
+        return (change for _, packed in self._ledger.items(self._held) for change in unpack_changes(packed))
+
+    def keep_beliefs(self, office: str, beliefs: Beliefs) -> None:
+        if not beliefs:
+            self._ledger.remove(self._beliefs, office)
+        elif beliefs != self._ledger.get(self._beliefs, office):
+            self._ledger.put(self._beliefs, office, beliefs)
+
+    def keep_held(self, office: str, held: Held) -> None:
+        if held:
+            self._ledger.put(self._held, office, pack_changes(change for story in held.values() for change in story))
+        else:
+            self._ledger.remove(self._held, office)
+
+    def note_reminder(self, changes: list[Change], now: datetime) -> None:
+        keys = {change.key for change in changes}
+        for office in {office_of(change.alert.area_code) for change in changes}:
+            beliefs = self.beliefs(office)
+            beliefs |= {key: replace(beliefs[key], since=now, told=True) for key in keys & beliefs.keys()}
+            self.keep_beliefs(office, beliefs)
+
+    def content(self) -> object:
+        """Equal for audiences that have been told the same, whenever that was."""
+        beliefs = frozenset((key, b.alert.kind, b.told, b.valid_until) for key, b in self.all_beliefs())
+        return beliefs, frozenset(self._ledger.items(self._held))
+
+    def copy_from(self, other: "Record") -> None:
+        for office in other.offices:
+            self.keep_beliefs(office, other.beliefs(office))
+            self.keep_held(office, other.held(office))
+
+    def clear(self) -> None:
+        self._ledger.clear(self._beliefs)
+        self._ledger.clear(self._held)

@@ -1,0 +1,106 @@
+"""The one place that says how things stand. No message claims calm but by a Situation that is made here."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from bot.jma.kinds import Severity
+from bot.model import watches
+from bot.model.destinations import Destination
+from bot.model.letters import Purpose
+from bot.pipeline.audiences import Audience
+from bot.pipeline.beliefs import Record
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.rules.notices import Notice, Situation, is_warning
+from bot.rules.teams import Rule, Team, in_force
+from bot.state.changes import Change, ChangeType, counted_from, standing
+
+
+@dataclass(frozen=True, slots=True)
+class Debt:
+    """A destination is owed the word that all is calm, once there is proof."""
+
+    purpose: Purpose
+    urgency: Severity = Severity.ADVISORY  # of the end that was told alone, so that the all-clear passes where it did
+
+
+DEBTS: Shelf[Debt] = Shelf("debts", Debt)
+
+
+def key_of(team: str, destination: Destination) -> str:
+    return f"{team}\t{destination}"
+
+
+def situation(
+    step: Step, team: Team, to: Destination, rules: Sequence[Rule] | None = None, *, ending: bool = False
+) -> Situation:
+    """For the rules that send there, or for others, such as a report's."""
+    audience = step.pipeline.audiences.at(team.name, to)
+    teams = step.rulebook.teams_at(to) | {team.name}
+    scope = team.rules_for(to) if rules is None else tuple(rules)
+    key = scope, audience, teams
+    if key not in step.situations:
+        watched = {change.key: change for change in in_force(scope, step.state)}
+        if audience and scope == audience.rules:
+            watched |= {change.key: change for change in _still_believed(step, audience)}
+        others = tuple(change for change in _warnings_in_sight(step, scope, to) if change.key not in watched)
+        step.situations[key] = Situation(tuple(watched.values()), others, proven=False, shared=len(teams) > 1)
+    return replace(step.situations[key], proven=step.knowledge.proves(scope, ending=ending))
+
+
+def _still_believed(step: Step, audience: Audience) -> Iterator[Change]:
+    for _, belief in Record(step.ledger, audience.id).all_beliefs():
+        slot = step.state.slot_of(belief.alert)
+        if belief.told and slot and slot.alert:
+            change = standing(slot.alert, slot.source, slot.details)
+            yield from [] if change.forecast else [change]
+
+
+def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> Iterator[Change]:
+    """In the areas of any rule that its readers hear from, as far as their telegrams are still downloaded."""
+    for change in filter(is_warning, step.state.in_force(_offices(step, scope, to))):
+        area = change.alert.area_code
+        kept_up = not step.pipeline.live or watches.includes(step.rulebook.interest, (change.hazard, area[:2]))
+        if kept_up and any(rule in scope or to in rule.destinations for rule in step.rulebook.watching(area)):
+            yield change
+
+
+def _offices(step: Step, scope: Sequence[Rule], to: Destination) -> set[str] | None:
+    neighbours = (rule for name in step.rulebook.teams_at(to) for rule in step.rulebook.teams[name].rules_for(to))
+    offices: set[str] = set()
+    for rule in (*scope, *neighbours):
+        if rule.offices is None:
+            return None
+        offices |= rule.offices
+    return offices
+
+
+def retold(step: Step, changes: Iterable[Change], now: Situation) -> tuple[tuple[Change, ...], Situation]:
+    """Changes that are told late, each followed by what has become of it. None of them is left out of `now`."""
+    told = list(changes)
+    listed = {change.key for change in (*now.watched, *now.others)}
+    left_behind = []
+    for last in {change.key: change for change in told if not change.forecast}.values():
+        slot = step.state.slot_of(last.alert, last.source.mode)
+        if last.after is None or slot is None or last.type is ChangeType.UNWATCHED:
+            continue
+        if slot.alert is None:
+            ending = ChangeType.EXPIRED if slot.source.valid_until else ChangeType.LIFTED
+            told.append(Change(ending, last.after, None, slot.source, passed=True))
+            continue
+        present = standing(slot.alert, slot.source, slot.details)
+        if (moved := counted_from(last.after, present)).type is not ChangeType.CONTINUED:
+            told.append(moved)
+        if present.key not in listed and is_warning(present):
+            left_behind.append(present)
+    return tuple(told), replace(now, left_behind=tuple(left_behind))
+
+
+def note(step: Step, notice: Notice, to: Destination, owed: Debt) -> None:
+    """Keep track of whether the destination is left in doubt."""
+    key = key_of(notice.team.name, to)
+    if notice.says_unknown and step.pipeline.audiences.at(notice.team.name, to):
+        earlier = step.ledger.get(DEBTS, key)
+        step.ledger.put(DEBTS, key, earlier if earlier and earlier.purpose is Purpose.ALL_CLEAR else owed)
+    elif notice.says_calm or any(change.arrival and not change.forecast for change in notice.changes):
+        step.ledger.remove(DEBTS, key)

@@ -1,0 +1,158 @@
+"""For one thing in one town: the difference between what an audience was last told and what is so.
+
+Telegrams' changes say how it came about, and are used as they are when they start from what the audience believes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from bot.jma.report import REAL, Alert, Source
+from bot.pipeline.beliefs import Belief
+from bot.rules.teams import Rule
+from bot.state.changes import Change, ChangeType, counted_from, span, standing, urgency
+from bot.state.sheets import Slot, State
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    rules: Sequence[Rule]  # the audience's
+    belief: Belief | None
+    held: Sequence[Change]
+    fresh: Sequence[Change]
+
+    @property
+    def story(self) -> list[Change]:
+        """Every change since the audience was last told, the first counted from what it believes."""
+        if self.held or not self.fresh:
+            return [*self.held, *self.fresh]
+        first, *rest = self.fresh
+        if self.belief:
+            return [first if first.before == self.belief.alert else counted_from(self.belief.alert, first), *rest]
+        if first.first_seen or first.source.drill or first.arrival or not self._selected(first.before):
+            return list(self.fresh)
+        # The rules are newer than what has changed, so its past is nothing to this audience.
+        last = self.fresh[-1]
+        return [standing(last.after, last.source, last.details)] if last.after else []
+
+    def news(self) -> dict[Rule, list[Change]]:
+        """What each rule would tell, were nothing on hold."""
+        story = self.story
+        changes = self._summary(story) if self.held else story
+        if changes:
+            changes[-1] = self._with_the_old_end(changes[-1])
+        if len({change.valid_until for change in changes}) > 1 and changes[-1].after:
+            # An end that has moved already is not told at all.
+            changes = [replace(change, source=changes[-1].source) if change.after else change for change in changes]
+        heard = {rule: [change for change in changes if self._hears(rule, change)] for rule in self.rules}
+        # Whoever is told of a beginning is told in the same breath that it has moved on.
+        for own in heard.values():
+            if own and own[-1] is not changes[-1] and changes[-1].type is not ChangeType.CONTINUED:
+                own.append(changes[-1])
+        return {rule: own for rule, own in heard.items() if own}
+
+    def _summary(self, story: list[Change]) -> list[Change]:
+        net, peak, last = span(story[0], story[-1]), self._peak(story), story[-1]
+        if net and net.arrival and last.arrival and not self.belief and self.fresh:
+            net = last  # It is told at once, so in JMA's own terms.
+        known = [last.after, self.belief.alert if self.belief and self.belief.told else None]
+        if peak is None or any(alert and urgency(alert) >= urgency(peak.alert) for alert in known):
+            return [net] if net else []
+        if net and net.arrival and self._selected(net.after):
+            return [peak, net]
+        return [peak, replace(counted_from(peak.alert, last), passed=True)]
+
+    def _peak(self, story: Sequence[Change]) -> Change | None:
+        """The worst of it that a rule would have told."""
+        heard = [
+            change
+            for change in story
+            if change.after and not (change.forecast or change.source.drill)
+            if any(rule.selection.selects(change.after) and self._hears(rule, change) for rule in self.rules)
+        ]
+        return max(heard, key=lambda change: urgency(change.alert), default=None)
+
+    def to_hold(self) -> list[Change]:
+        """As much of the story as its summary can need."""
+        story = self.story
+        peak = self._peak(story)
+        return [change for change in story if change is story[0] or change is peak or change is story[-1]]
+
+    def _with_the_old_end(self, change: Change) -> Change:
+        told = self.belief.valid_until if self.belief and self.belief.told else None
+        moved = told and change.type is ChangeType.CONTINUED and change.valid_until != told
+        return replace(change, was_until=told) if moved else change
+
+    def _hears(self, rule: Rule, change: Change) -> bool:
+        selection, belief = rule.selection, self.belief
+        if change.standing:
+            wanted = selection.hears_every_beginning if belief else selection.wants_beginnings
+            return wanted and selection.concerns(change)
+        followed = belief is not None and belief.told and selection.selects(belief.basis)
+        if change.was_until:
+            return followed
+        if selection.concerns(change):
+            return selection.hears(change)
+        return followed and not change.forecast and selection.hears_sequel(change)
+
+    def _selected(self, alert: Alert | None) -> bool:
+        return any(rule.selection.selects(alert) for rule in self.rules)
+
+    def belief_afterwards(self, now: datetime, *, told: bool) -> Belief | None:
+        story, old = self.story, self.belief
+        if not story or story[-1].after is None or story[-1].source.drill:
+            return None
+        last = story[-1]
+        if old:
+            known = told or old.told
+        else:
+            wanting = (rule.selection for rule in self.rules if rule.selection.hears_every_beginning)
+            known = told or any(selection.selects(last.after) for selection in wanting)
+        belief = Belief(last.alert, old.since if old and not told else now, known, last.valid_until)
+        if self._selected(last.after):
+            return belief
+        earlier = [*([old.basis] if old else []), *(change.before for change in story)]
+        basis = next((alert for alert in reversed(earlier) if self._selected(alert)), None)
+        if basis and known and not last.forecast and last.alert.kind.severity >= basis.kind.severity:
+            return replace(belief, selected_as=basis)
+        return None
+
+    def unwatched(self, state: State) -> Change | None:
+        """What to say of something that was told, and that no rule follows any longer or the state has forgotten."""
+        if self.belief is None:
+            return None
+        alert, slot = self.belief.alert, state.slot_of(self.belief.alert)
+        if slot is None:
+            return Change(ChangeType.UNWATCHED, alert, alert, _no_telegram(alert, self.belief.since))
+        if self._selected(self.belief.basis) or self._selected(slot.alert):
+            return None
+        if slot.alert is None:
+            return _ending(alert, slot)
+        return Change(ChangeType.UNWATCHED, slot.alert, slot.alert, slot.source)
+
+    def unannounced(self, state: State, present: Change | None) -> list[Change]:
+        """What the state holds that no change has brought to the audience. `present` is what its rules select."""
+        if self.held:
+            last = self.held[-1]
+            known, slot = last.after, state.slot_of(last.alert, last.source.mode)
+        elif self.belief:
+            known, slot = self.belief.alert, state.slot_of(self.belief.alert, REAL)
+        else:
+            return [present] if present else []
+        if known is None or slot is None:
+            return [replace(present, type=ChangeType.ISSUED, before=None, first_seen=False)] if present else []
+        if slot.alert is None:
+            return [_ending(known, slot)]
+        change = counted_from(known, standing(slot.alert, slot.source, slot.details))
+        if change.type is not ChangeType.CONTINUED:
+            return [change]
+        untold = self.belief is not None and not self.belief.told and not self.held
+        return [replace(change, after=known, first_seen=True)] if untold else []
+
+
+def _ending(alert: Alert, slot: Slot) -> Change:
+    return Change(ChangeType.EXPIRED if slot.source.valid_until else ChangeType.LIFTED, alert, None, slot.source)
+
+
+def _no_telegram(alert: Alert, told_at: datetime) -> Source:
+    return Source("", None, alert.kind.name, "", told_at, told_at)

@@ -1,0 +1,42 @@
+"""`remind`: telling again of what stays in force."""
+
+from datetime import timedelta
+
+from bot.model.letters import Purpose
+from bot.pipeline import sending
+from bot.pipeline.audiences import Audience
+from bot.pipeline.beliefs import Belief, Record
+from bot.pipeline.step import Step
+from bot.rules.teams import Rule
+from bot.state.changes import Change, standing
+
+_JUST_TOLD = timedelta(minutes=15)
+
+
+def remind(step: Step) -> None:
+    for audience in step.pipeline.audiences:
+        if any(rule.remind for rule in audience.rules) and not step.knowledge.stale:
+            _remind(step, audience)
+
+
+def _remind(step: Step, audience: Audience) -> None:
+    record = Record(step.ledger, audience.id)
+    beliefs = [belief for _, belief in record.all_beliefs()]
+    hits = {rule: _due(step, rule, rule.remind, beliefs) for rule in audience.rules if rule.remind}
+    if any(hits.values()):
+        held = {change.key for change in record.all_held()}
+        hits = {rule: [change for change in changes if change.key not in held] for rule, changes in hits.items()}
+        record.note_reminder([change for changes in hits.values() for change in changes], step.now)
+        sending.send(step, audience, {Purpose.REMINDER: hits}, warned=True)
+
+
+def _due(step: Step, rule: Rule, interval: timedelta, beliefs: list[Belief]) -> list[Change]:
+    """Once one thing is due, the rest goes along, but for what was told a moment ago."""
+    going: list[tuple[Change, timedelta]] = []
+    for belief in beliefs:
+        age, slot = step.now - belief.since, step.state.slot_of(belief.alert)
+        if age >= min(interval / 2, _JUST_TOLD) and slot and slot.alert and rule.selection.selects(belief.basis):
+            change = standing(slot.alert, slot.source, slot.details)
+            if change.lasting and not rule.hold(change.urgency, step.now, rule.team in step.muted):
+                going.append((change, age))
+    return [change for change, _ in going] if any(age >= interval for _, age in going) else []

@@ -1,0 +1,112 @@
+"""From what an audience is owed to the messages that say it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from bot.model.destinations import Destination
+from bot.model.letters import Purpose
+from bot.pipeline import acknowledgements, boards, calm, threads
+from bot.pipeline.audiences import Audience
+from bot.pipeline.beliefs import Record
+from bot.pipeline.calm import DEBTS, Debt, key_of
+from bot.pipeline.step import Step
+from bot.pipeline.threads import Hits
+from bot.rules.notices import Notice
+from bot.rules.teams import DEFAULT_TEMPLATE, Rule
+from bot.state.changes import Change, ChangeType
+
+
+def send(step: Step, audience: Audience, news: Mapping[Purpose, Hits], *, warned: bool) -> None:
+    """One message for each purpose, however many rules and changes there are, unless their templates differ."""
+    messages: dict[tuple[Purpose, str, str], dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
+    for purpose, hits in news.items():
+        for rule, changes in hits.items():
+            for change in changes:
+                template = rule.template if purpose is Purpose.NEWS else ""
+                messages[purpose, template, change.source.mode][rule].append(change)
+    notices = {_notice(step, audience, purpose, hits): hits for (purpose, *_), hits in messages.items()}
+    # The all-clear is said once, and last.
+    ending = [notice for notice in notices if notice.ends]
+    for notice, hits in notices.items():
+        _send(step, audience, replace(notice, ends=False) if notice in ending[:-1] else notice, hits, warned)
+
+
+def _notice(step: Step, audience: Audience, purpose: Purpose, hits: Hits) -> Notice:
+    distinct = dict.fromkeys(change for changes in hits.values() for change in changes)
+    changes = tuple(sorted(distinct, key=lambda change: change.source.sent_at) if purpose is Purpose.NEWS else distinct)
+    templates = {rule.template for rule in hits}
+    notice = Notice(
+        audience.team,
+        purpose,
+        changes,
+        tuple(rule.name for rule in hits),
+        templates.pop() if len(templates) == 1 else DEFAULT_TEMPLATE,
+    )
+    weather = [c for c in {c.key: c for c in changes}.values() if not (c.forecast or c.source.drill)]
+    if all(change.arrival for change in weather) and purpose is not Purpose.REMINDER:
+        return notice
+    now = calm.situation(step, audience.team, audience.destinations[0], ending=True)
+    ends = any(map(_is_an_end, weather)) and all(change.conclusive for change in weather)
+    return replace(notice, situation=now, ends=ends)
+
+
+def _is_an_end(change: Change) -> bool:
+    return change.passed or (change.lasting and change.type in (ChangeType.LIFTED, ChangeType.LOWERED))
+
+
+def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bool) -> None:
+    team, now = audience.team, notice.situation
+    last_of_the_storm = now is not None and not now.watched
+    waits_for_held_news = notice.ends and last_of_the_storm and Record(step.ledger, audience.id).holds_news
+    notice = replace(notice, ends=False) if waits_for_held_news else notice
+    asked = acknowledgements.ask(step, hits) if notice.purpose in (Purpose.NEWS, Purpose.SUMMARY) else ()
+    tone = threads.tone_of(notice, hits, warned=warned)
+    debt = Debt(Purpose.ALL_CLEAR, max(change.urgency for change in notice.changes))
+    inconclusive = last_of_the_storm and not all(change.conclusive for change in notice.changes)
+    ringing = [rule for rule, changes in hits.items() if not all(change.was_until for change in changes)]
+    for to in audience.destinations:
+        mentions = tuple(dict.fromkeys(mention for rule in ringing for mention in rule.mentions[to]))
+        letter = threads.send(step, notice, to, tone, mentions, **acknowledgements.fields(step, team, to, asked))
+        acknowledgements.attach(step, letter)
+        calm.note(step, notice, to, debt)
+        if waits_for_held_news:
+            step.ledger.put(DEBTS, key_of(team.name, to), debt)
+        if inconclusive:
+            boards.close(step, team, to, notice.changes, now)
+
+
+def send_unwatched(step: Step, audience: Audience, changes: Sequence[Change]) -> None:
+    """Only JMA lifts. What a team stops watching is told as just that, and its thread ends on no all-clear."""
+    team = audience.team
+    now = calm.situation(step, team, audience.destinations[0], ending=True)
+    notice = Notice(team, Purpose.UNWATCHED, tuple(changes), situation=now)
+    tone = replace(threads.tone_of(notice, {}, warned=True), shown=None)
+    for to in audience.destinations:
+        threads.send(step, notice, to, tone, ())
+        step.ledger.remove(DEBTS, key_of(team.name, to))
+        if not now.watched:
+            boards.close(step, team, to, changes, now)
+
+
+def pay_debts(step: Step) -> None:
+    """Say that all is calm wherever that could not be said before, and now can."""
+    due: dict[tuple[Audience, Debt], list[Destination]] = defaultdict(list)
+    for key, debt in step.ledger.items(DEBTS):
+        name, _, address = key.partition("\t")
+        to = Destination.parse(address)
+        if audience := step.pipeline.audiences.at(name, to):
+            due[audience, debt].append(to)
+    for (audience, debt), destinations in due.items():
+        team, ends = audience.team, debt.purpose is Purpose.ALL_CLEAR
+        on_hold = all(rule.hold(debt.urgency, step.now, team.name in step.muted) for rule in audience.rules)
+        if on_hold or Record(step.ledger, audience.id).holds_news:
+            continue
+        now = calm.situation(step, team, destinations[0], ending=ends)
+        if now.calm:
+            notice = Notice(team, debt.purpose, situation=now, lists=True, ends=ends)
+            tone = threads.tone_of(notice, {}, warned=True)
+            for to in destinations:
+                threads.send(step, notice, to, tone, ())
+                step.ledger.remove(DEBTS, key_of(team.name, to))
+            step.pipeline.audiences.boards_due.add(audience)

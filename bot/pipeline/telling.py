@@ -1,0 +1,167 @@
+"""Pay an audience what it is owed. Holds, rule edits, restarts and first starts all come to this."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from bot.jma.areas import office_of
+from bot.jma.kinds import Hazard, Severity
+from bot.model.letters import Purpose
+from bot.pipeline import sending
+from bot.pipeline.audiences import Audience
+from bot.pipeline.beliefs import HELD_LETTERS, Belief, Beliefs, Held, Record
+from bot.pipeline.difference import Difference
+from bot.pipeline.step import Step
+from bot.rules.notices import Notice
+from bot.rules.teams import Rule
+from bot.state.changes import Change, ChangeType
+
+Stories = dict[str, list[Change]]  # by Change.key, oldest first
+
+
+def tell_news(step: Step, audience: Audience, by_office: Mapping[str, Stories]) -> None:
+    """Of changes that may or may not be anything to the audience."""
+    account = _Account(step, audience, Purpose.NEWS)
+    for office, stories in by_office.items():
+        account.take_in(office, stories)
+    account.close()
+
+
+def review(step: Step, greeting: Purpose = Purpose.NEW_RULE) -> None:
+    """Check in full the beliefs of each audience whose rules or holds have changed."""
+    audiences = step.pipeline.audiences
+    for audience in audiences:
+        on_hold = _on_hold(step, audience)
+        if audiences.reviewed.get(audience) != on_hold:
+            audiences.reviewed[audience] = on_hold
+            _review(step, audience, greeting)
+
+
+def _on_hold(step: Step, audience: Audience) -> object:
+    muted = audience.team.name in step.muted
+    timed = (rule for rule in audience.rules if rule.active or rule.quiet_hours)
+    return muted, [rule.hold(severity, step.now, muted) for rule in timed for severity in Severity]
+
+
+def _review(step: Step, audience: Audience, greeting: Purpose) -> None:
+    selected: dict[str, dict[str, Change]] = defaultdict(dict)
+    for rule in audience.rules:
+        for change in rule.in_force(step.state):
+            selected[office_of(change.alert.area_code)][change.key] = change
+    account = _Account(step, audience, greeting)
+    for office in sorted(account.record.offices | selected.keys()):
+        account.review(office, selected[office])
+    account.close()
+
+
+class _Account:
+    """Gathers one audience's news over a step, so that it goes as few messages."""
+
+    def __init__(self, step: Step, audience: Audience, greeting: Purpose) -> None:
+        self.step = step
+        self.audience = audience
+        self.record = Record(step.ledger, audience.id)
+        self._greeting = greeting
+        self._beliefs, self._held = Beliefs(), Held()  # of the issuing area in hand
+        self._warned_of = {key for key, belief in self.record.all_beliefs() if _is_told_warning(belief)}
+        self._going: dict[Purpose, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
+        self._newly_held: dict[str, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))  # by reason
+        self._unwatched: list[Change] = []
+
+    def take_in(self, office: str, stories: Stories) -> None:
+        self._beliefs, self._held = self.record.beliefs(office), self.record.held(office)
+        for key, fresh in stories.items():
+            difference = self._difference(key, fresh)
+            if difference.held and not fresh[-1].arrival and self._summary_is_due():
+                self._held[key] = difference.to_hold()
+            else:
+                self._settle(key, difference, Purpose.NEWS)
+        self._keep(office)
+
+    def review(self, office: str, selected: Mapping[str, Change]) -> None:
+        self._beliefs, self._held = self.record.beliefs(office), self.record.held(office)
+        for key in {**selected, **self._beliefs, **self._held}:
+            known = self._difference(key, ())
+            if last_word := known.unwatched(self.step.state):
+                self._stop_watching(key, last_word)
+                continue
+            difference = replace(known, fresh=known.unannounced(self.step.state, selected.get(key)))
+            if difference.held:
+                self._settle(key, difference, Purpose.SUMMARY)
+            elif difference.fresh:
+                self._settle(key, difference, self._greeting if difference.fresh[0].standing else Purpose.NEWS)
+        self._keep(office)
+
+    def _summary_is_due(self) -> bool:
+        return self.step.pipeline.audiences.reviewed.get(self.audience) != _on_hold(self.step, self.audience)
+
+    def _difference(self, key: str, fresh: Sequence[Change]) -> Difference:
+        return Difference(self.audience.rules, self._beliefs.get(key), self._held.get(key, ()), fresh)
+
+    def _settle(self, key: str, difference: Difference, purpose: Purpose) -> None:
+        news = difference.news()
+        reasons = {rule: self._hold(rule, changes) for rule, changes in news.items()}
+        going = [rule for rule, reason in reasons.items() if reason is None]
+        if news and not going:
+            self._held[key] = difference.to_hold()
+            rule = next(iter(news))
+            if difference.fresh and not (difference.held and difference.fresh[-1].type is ChangeType.CONTINUED):
+                self._newly_held[reasons[rule] or ""][rule] += news[rule][-1:]
+            return
+        for rule in going:
+            self._going[purpose][rule] += news[rule]
+        self._held.pop(key, None)
+        if belief := difference.belief_afterwards(self.step.now, told=bool(going)):
+            self._beliefs[key] = belief
+        else:
+            self._beliefs.pop(key, None)
+
+    def _hold(self, rule: Rule, changes: Sequence[Change]) -> str | None:
+        muted = rule.team in self.step.muted
+        return rule.hold(max(change.urgency for change in changes), self.step.now, muted)
+
+    def _stop_watching(self, key: str, last_word: Change) -> None:
+        worth_telling = self._beliefs[key].told and not last_word.forecast and last_word.type is not ChangeType.EXPIRED
+        if worth_telling and all(self._hold(rule, [last_word]) for rule in self.audience.rules):
+            return  # It is looked at again when the hold ends.
+        self._unwatched += [last_word] if worth_telling else []
+        self._warned_of.discard(key)
+        del self._beliefs[key]
+        self._held.pop(key, None)
+
+    def _keep(self, office: str) -> None:
+        self.record.keep_beliefs(office, self._beliefs)
+        self.record.keep_held(office, self._held)
+
+    def close(self) -> None:
+        step, audience = self.step, self.audience
+        step.situations.clear()
+        step.pipeline.audiences.boards_due.add(audience)
+        self._note_what_is_held()
+        if self._unwatched:
+            sending.send_unwatched(step, audience, self._unwatched)
+        sending.send(step, audience, self._going, warned=bool(self._warned_of))
+
+    def _note_what_is_held(self) -> None:
+        """In the history, so that the silence can be explained."""
+        step, audience = self.step, self.audience
+        ids = step.ledger.get(HELD_LETTERS, audience.id) or ()
+        for reason, hits in self._newly_held.items():
+            changes = tuple(change for own in hits.values() for change in own)
+            notice = Notice(audience.team, Purpose.NEWS, changes, tuple(rule.name for rule in hits))
+            letters = [step.write(notice, to)[0] for to in audience.destinations]
+            step.held += [(letter, reason) for letter in letters]
+            ids += tuple(letter.id for letter in letters)
+        if self.record.holds_news:
+            step.ledger.put(HELD_LETTERS, audience.id, ids)
+        else:
+            step.released += ids
+            step.ledger.remove(HELD_LETTERS, audience.id)
+
+
+def _is_told_warning(belief: Belief) -> bool:
+    return (
+        belief.told
+        and belief.alert.kind.severity >= Severity.WARNING
+        and belief.alert.kind.hazard is not Hazard.BULLETIN
+    )

@@ -1,0 +1,116 @@
+"""A storm is one conversation per team and destination, loud only when it gets worse."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any
+
+from bot.jma.kinds import Severity
+from bot.model.destinations import Destination
+from bot.model.letters import Letter, Placement, Purpose
+from bot.pipeline import boards
+from bot.pipeline.boards import THREADS, Thread, story_of
+from bot.pipeline.calm import key_of
+from bot.pipeline.step import Step
+from bot.rules.notices import Notice
+from bot.rules.teams import Rule
+from bot.state.changes import Change, ChangeType, urgency
+
+# A thread that advisories have kept open this long is far up the channel, and a new storm gets a new one.
+STALE_THREAD = timedelta(hours=12)
+
+Hits = Mapping[Rule, Sequence[Change]]
+
+
+@dataclass(frozen=True, slots=True)
+class Tone:
+    """How a notice enters a conversation, whichever destination's that is."""
+
+    threaded: bool
+    first_warning: bool
+    reminder: bool
+    in_channel: bool
+    arrivals: Mapping[str, Severity]  # by story, those that are news whatever the thread has announced
+    spreading: Mapping[str, Severity]  # those that are news only if it has not
+    shown: str | None  # as a board's digest; None if the notice leaves nothing in force
+
+
+def tone_of(notice: Notice, hits: Hits, *, warned: bool) -> Tone:
+    """`warned` says whether its readers knew of a warning in force before this."""
+    weather = [change for change in notice.changes if not (change.forecast or change.source.drill)]
+    over = {change.key for change in notice.changes if change.passed}
+    arrivals: dict[str, Severity] = {}
+    spreading: dict[str, Severity] = {}
+    for rule, changes in hits.items():
+        for change in changes:
+            if _arrives(rule, change) and change.key not in over:
+                into = spreading if rule.spread_in_thread and _merely_spreads(change) else arrivals
+                story = story_of(change.alert)
+                into[story] = max(urgency(change.alert), into.get(story, Severity.ADVISORY))
+    worst = max([*arrivals.values(), *spreading.values()], default=0)
+    remaining = [change for change in {change.key: change for change in weather}.values() if change.after]
+    return Tone(
+        threaded=all(rule.threads for rule in hits) and bool(weather or notice.ends),
+        first_warning=not warned and worst >= Severity.WARNING and notice.purpose is not Purpose.REMINDER,
+        reminder=notice.purpose is Purpose.REMINDER,
+        in_channel=notice.purpose is not Purpose.NEWS or _closes(notice),
+        arrivals=arrivals,
+        spreading=spreading,
+        shown=boards.digest(remaining) if remaining and notice.purpose is not Purpose.UNWATCHED else None,
+    )
+
+
+def _arrives(rule: Rule, change: Change) -> bool:
+    selects = rule.selection.selects
+    entered = selects(change.after) and not selects(change.before)
+    return change.arrival or change.forecast or (entered and change.type is ChangeType.CONTINUED)
+
+
+def _merely_spreads(change: Change) -> bool:
+    same_kind = change.before is not None and change.before.kind.key == change.alert.kind.key
+    return not (change.alert.sighted or (same_kind and change.type is ChangeType.RAISED))
+
+
+def _closes(notice: Notice) -> bool:
+    if any(change.type is ChangeType.CANCELLED for change in notice.changes):
+        return True
+    remaining = notice.situation.watched if notice.situation else notice.changes
+    # Tornado advisories and bulletins run out unannounced; waiting for them would leave the channel with no ending.
+    last_lasting = any(change.lasting for change in notice.changes) and not any(c.lasting for c in remaining)
+    return last_lasting or not remaining
+
+
+def send(step: Step, notice: Notice, to: Destination, tone: Tone, mentions: tuple[str, ...], **fields: Any) -> Letter:
+    """Send the notice in its place in the conversation, opening one if there is none."""
+    if not (tone.threaded and to.channel.can.threads):
+        return step.send(notice, to, mentions=mentions, **fields)
+    key = key_of(notice.team.name, to)
+    thread = step.ledger.get(THREADS, key)
+    if thread and tone.first_warning and thread.opened_at and step.now - thread.opened_at > STALE_THREAD:
+        boards.hand_over(step, notice.team, to)
+        thread = None
+    if thread:
+        # A reply's copy in the channel shows no button.
+        placement = Placement.TOP if fields.get("button") else _placement(thread, tone, mentions)
+        mentions = mentions if placement is Placement.TOP else ()
+        letter = step.send(notice, to, mentions=mentions, placement=placement, parent=thread.root, **fields)
+    else:
+        letter = step.send(notice, to, mentions=mentions, **fields)
+        if tone.shown is None:
+            return letter
+        thread = Thread(letter.id, letter.subject, tone.shown, step.now, acknowledgements=letter.acknowledgements)
+    announced = thread.announced | {*tone.arrivals, *tone.spreading}
+    step.ledger.put(THREADS, key, replace(thread, announced=announced, mentioned=thread.mentioned | set(mentions)))
+    return letter
+
+
+def _placement(thread: Thread, tone: Tone, mentions: tuple[str, ...]) -> Placement:
+    if tone.reminder:
+        return Placement.BROADCAST
+    spreading = (severity for story, severity in tone.spreading.items() if story not in thread.announced)
+    worst = max([*tone.arrivals.values(), *spreading], default=0)
+    # Mentions may not ring in a thread, so a rule that brings a new one is heard once at the top.
+    new_mention = bool(set(mentions) - thread.mentioned)
+    if tone.first_warning or worst >= Severity.DANGER or (worst and new_mention):
+        return Placement.TOP
+    return Placement.BROADCAST if worst or tone.in_channel else Placement.THREAD

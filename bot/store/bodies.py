@@ -1,0 +1,81 @@
+"""The text of letters. A message for 500 recipients is stored once."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+from uuid import uuid4
+
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from bot.model.letters import Letter
+from bot.rules.notices import Notice
+from bot.state.changes import Change
+from bot.state.codec import pack_changes, unpack_changes
+from bot.store.tables import bodies, outbox
+
+LETTER = TypeAdapter(Letter)
+
+_INSERT = bodies.insert()
+_TEXTS = sa.select(bodies.c.id, bodies.c.text, bodies.c.html).where(
+    bodies.c.id.in_(sa.bindparam("ids", expanding=True))
+)
+_AT_ONCE = 500
+
+
+def add(connection: sa.Connection, letters: Sequence[Letter], notices: Mapping[str, Notice]) -> dict[str, str]:
+    """Returns each letter's body."""
+    news: dict[tuple[Change, ...], bytes] = {}
+    packed: dict[Notice | None, bytes | None] = {None: None}
+    for notice in dict.fromkeys(notices.values()):
+        if notice.changes not in news:
+            news[notice.changes] = pack_changes(notice.changes)
+        packed[notice] = news[notice.changes]
+    ids: dict[tuple[str, str, bytes | None], str] = {}
+    body_of = {}
+    for letter in letters:
+        content = letter.text, letter.html, packed[notices.get(letter.id)]
+        body_of[letter.id] = ids.setdefault(content, uuid4().hex)
+    rows = [{"id": id_, "text": text, "html": html, "news": news} for (text, html, news), id_ in ids.items()]
+    connection.execute(_INSERT, rows)
+    return body_of
+
+
+def without_body(letter: Letter) -> bytes:
+    return LETTER.dump_json(replace(letter, text="", html=""), exclude_defaults=True)
+
+
+def letters_in(connection: sa.Connection, rows: Sequence[Any]) -> list[Letter]:
+    """From rows of the outbox that have its `letter` and `body`."""
+    ids = list({row.body for row in rows if row.body})
+    texts = {
+        body.id: body
+        for start in range(0, len(ids), _AT_ONCE)
+        for body in connection.execute(_TEXTS, {"ids": ids[start : start + _AT_ONCE]})
+    }
+    letters = []
+    for row in rows:
+        letter, body = LETTER.validate_json(row.letter), texts.get(row.body)
+        letters.append(replace(letter, text=body.text, html=body.html) if body else letter)
+    return letters
+
+
+class News(dict[str, list[Change]]):
+    """The changes that each body tells of, read when first asked for."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
+
+    def __missing__(self, body: str) -> list[Change]:
+        packed = self._connection.scalar(sa.select(bodies.c.news).where(bodies.c.id == body))
+        self[body] = unpack_changes(packed) if packed else []
+        return self[body]
+
+
+def prune(connection: sa.Connection, unsettled: Collection[str]) -> None:
+    used = sa.select(outbox.c.body).where(outbox.c.body.is_not(None))
+    connection.execute(bodies.delete().where(bodies.c.id.not_in(used)))
+    may_be_folded = used.where(outbox.c.state.in_(unsettled))
+    connection.execute(
+        bodies.update().where(bodies.c.news.is_not(None), bodies.c.id.not_in(may_be_folded)).values(news=None)
+    )
