@@ -35,6 +35,11 @@ class Difference:
         last = self.fresh[-1]
         return [standing(last.after, last.source, last.details)] if last.after else []
 
+    @property
+    def orphaned(self) -> bool:
+        """The rules under which it was told are gone, and none takes it over."""
+        return self.belief is not None and not any(map(self._selected, (self.belief.basis, self.fresh[-1].after)))
+
     def news(self) -> dict[Rule, list[Change]]:
         """What each rule would tell, were nothing on hold."""
         story = self.story

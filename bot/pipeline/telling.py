@@ -72,6 +72,8 @@ class _Account:
         self._beliefs, self._held = self.record.beliefs(office), self.record.held(office)
         for key, fresh in stories.items():
             difference = self._difference(key, fresh)
+            if difference.orphaned:
+                continue  # The review that follows an edit to the rules has the last word on it.
             if difference.held and not fresh[-1].arrival and self._summary_is_due():
                 self._held[key] = difference.to_hold()
             else:

@@ -15,6 +15,7 @@ _VERBS = {
     "に切り替え": "drops",
     " 解除": "ends",
     " 延長": "extends",
+    " 有効期間の変更": "extends",
     "が出ていました": "passed",
     " 通知対象から除外": "unwatched",
 }
