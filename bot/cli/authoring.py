@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -23,6 +24,11 @@ T = TypeVar("T")
 @click.option("--slack", multiple=True, metavar="CHANNEL", help='A Slack channel, like "#bosai".')
 @click.option("--slack-webhook", is_flag=True, help="A Slack incoming webhook.")
 @click.option("--email", multiple=True, metavar="ADDRESS", help="A mail recipient.")
+@click.option("--msteams", is_flag=True, help="A Microsoft Teams workflow.")
+@click.option("--google-chat", is_flag=True, help="A Google Chat webhook.")
+@click.option("--chatwork", is_flag=True, help="A Chatwork room.")
+@click.option("--lineworks", is_flag=True, help="A LINE WORKS incoming webhook.")
+@click.option("--operator", metavar="WHERE", help="Who hears of Keiho's own trouble. Default: the same destinations.")
 @click.option("--team", default="my-team", show_default=True, help="The team's name.")
 @click.option("--dir", "folder", type=PATH, default=".", help="Where to write. Default: here.")
 @click.option("--force", is_flag=True, help="Replace the team's file if there is one.")
@@ -32,9 +38,11 @@ def init(
     slack: tuple[str, ...],
     slack_webhook: bool,
     email: tuple[str, ...],
+    operator: str | None,
     team: str,
     folder: Path,
     force: bool,
+    **tools: bool,
 ) -> None:
     """Write a working config and team file.
 
@@ -42,10 +50,12 @@ def init(
     """
     from bot.setup import scaffold
 
-    if places or severity or slack or slack_webhook or email:
+    watchers = None
+    if places or severity or slack or slack_webhook or email or any(tools.values()):
         chosen = parsed(scaffold.parse_places, ",".join(places) or "全国", "--areas")
         threshold = parsed(scaffold.parse_severity, severity or "warning", "--min-severity")
         written = [*(f"slack:{name}" for name in slack), *(f"email:{to}" for to in email), *["webhook"] * slack_webhook]
+        written += [tool for tool, wanted in tools.items() if wanted]
         destinations = parsed(scaffold.parse_destinations, ",".join(written) or "console", "--slack or --email")
     else:
         chosen = _ask("Places to watch (千代田区, 横浜市)", "全国", scaffold.parse_places)
@@ -53,10 +63,16 @@ def init(
             "From which severity (advisory, warning, danger, emergency)", "warning", scaffold.parse_severity
         )
         destinations = _ask(
-            "Send to (#channel, a mail address, webhook or console)", "console", scaffold.parse_destinations
+            "Send to (#channel, a mail address, teams, google-chat, chatwork, lineworks, webhook or console)",
+            "console",
+            scaffold.parse_destinations,
         )
+        if not operator:
+            watchers = _ask("Who hears of Keiho's own trouble", "same", partial(scaffold.parse_operator, destinations))
+    if watchers is None:
+        watchers = parsed(partial(scaffold.parse_operator, destinations), operator or "same", "--operator")
     name = parsed(scaffold.parse_team_name, team, "--team")
-    for line in scaffold.write(folder, scaffold.Answers(name, chosen, threshold, destinations), force=force):
+    for line in scaffold.write(folder, scaffold.Answers(name, chosen, threshold, destinations, watchers), force=force):
         say(line)
 
 

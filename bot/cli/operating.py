@@ -56,6 +56,8 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
     )
     for trouble in shown.troubles:
         say(f"Trouble: {trouble}")
+    for check in shown.checks:
+        say(f"Check: {check}")
     say(f"Undelivered messages: {shown.undelivered}. Telegrams put aside: {shown.telegrams_put_aside}.\n")
     for team in shown.teams:
         say(team.team + (f" (muted until {stamp(team.muted_until)})" if team.muted_until else ""))
@@ -244,10 +246,9 @@ def discard(config_path: Path | None, ids: tuple[str, ...]) -> None:
 @click.argument("teams", nargs=-1)
 def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
     """Send a marked test message to each destination."""
-    from bot.delivery import channels
-    from bot.delivery.contract import DeliveryError
+    from bot.delivery.trial import try_out
     from bot.model.clock import system_clock
-    from bot.model.letters import Parcel, Purpose
+    from bot.model.letters import Purpose
     from bot.pipeline.step import Pipeline, Step
     from bot.rules.matching import Rulebook
     from bot.rules.notices import Notice
@@ -263,14 +264,11 @@ def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
         target.destination: step.pipeline.operator for target in ([] if teams else loaded.config.operator_targets)
     }
     routes |= {target.destination: team for team in chosen for target in team.targets()}
-    senders, failures = channels.senders(loaded.config, system_clock), 0
-    for destination, team in routes.items():
-        try:
-            senders[destination.channel].send(Parcel(step.send(Notice(team, Purpose.TEST), destination)))
-            say(f"ok     {destination}")
-        except DeliveryError as error:
-            say(redact(f"FAILED {destination}: {error}"))
-            failures += 1
+    letters = (step.send(Notice(team, Purpose.TEST), destination) for destination, team in routes.items())
+    failures = 0
+    for finding in try_out(loaded.config, letters):
+        say(redact(f"FAILED {finding.subject}: {finding.error}") if finding.error else f"ok     {finding.subject}")
+        failures += bool(finding.error)
     raise SystemExit(bool(failures))
 
 

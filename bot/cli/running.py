@@ -7,6 +7,7 @@ import click
 from bot.cli.shared import complain, config_option, parsed
 
 _ONCE_PATIENCE_SECONDS = 5  # long enough for Slack's pace and a first retry; cron brings the later ones
+_ONCE_CHECK_SECONDS = 20
 
 
 @click.command()
@@ -18,6 +19,7 @@ def run(config_path: Path | None, once: bool) -> None:
     With no config: all Japan, warnings and above, to the console.
     """
     from bot.service.bot import Bot
+    from bot.service.checkups import Checkups
     from bot.service.runner import Runner
     from bot.settings.config import load_config
     from bot.telemetry import logs
@@ -34,6 +36,7 @@ def run(config_path: Path | None, once: bool) -> None:
                 return
             reached = bot.once(_ONCE_PATIENCE_SECONDS)
             bot.beat()
+            Checkups(bot, patience=_ONCE_CHECK_SECONDS, at_once=False).run()
             bot.prune()
         finally:
             bot.close()

@@ -85,17 +85,16 @@ class ChatworkSender(BaseSender):
                 return f"{room.room_id}-{message['message_id']}"
         return None
 
-    def check(self, addresses: Collection[str]) -> Iterator[Finding]:
-        for address in addresses:
-            subject = str(Destination(Channel.CHATWORK, address))
+    def check(self, destinations: Collection[Destination]) -> Iterator[Finding]:
+        for destination in destinations:
             try:
-                room = self._room(address)
+                room = self._room(destination.address)
                 if self._field(self._request(room, "GET", f"rooms/{room.room_id}"), "role") == "readonly":
                     raise self._service.error(Verdict.BLOCKED, "the account may only read", _ROOM_FIX)
             except DeliveryError as error:
-                yield Finding(subject, error)
+                yield Finding(str(destination), error)
             else:
-                yield Finding(subject)
+                yield Finding(str(destination))
 
     def _room(self, name: str) -> ChatworkConfig:
         return settings_of(self._config, Channel.CHATWORK, self._config.file.chatwork, name)

@@ -8,6 +8,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Protocol
 
+from bot.model.destinations import Destination
 from bot.model.letters import Letter, Parcel
 
 
@@ -52,6 +53,7 @@ class Finding:
 
     subject: str  # a key of the config, or a destination
     error: DeliveryError | None = None
+    tried: bool = True  # False if only a post could tell
 
 
 class Sender(Protocol):
@@ -89,9 +91,9 @@ class BaseSender(ABC):
     def quota(self, address: str) -> Quota | None:
         return None
 
-    def check(self, addresses: Collection[str]) -> Iterator[Finding]:
+    def check(self, destinations: Collection[Destination]) -> Iterator[Finding]:
         """Try whatever can be tried without posting."""
-        return iter(())
+        return (Finding(str(destination), tried=False) for destination in destinations)
 
     def close(self) -> None:  # noqa: B027 (most have nothing to close)
         """Hang up."""

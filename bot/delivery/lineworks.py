@@ -70,20 +70,18 @@ class LineWorksSender(BaseSender):
         if response.status != 201:
             raise self._failure(response)
 
-    def check(self, addresses: Collection[str]) -> Iterator[Finding]:
+    def check(self, destinations: Collection[Destination]) -> Iterator[Finding]:
         for tokens in list(self._tokens.values()):
             tokens.discard()  # A token in hand proves nothing about the key.
-        for address in addresses:
-            subject = str(Destination(Channel.LINEWORKS, address))
+        for destination in destinations:
             try:
-                bot = self._settings(address)
-                if bot.url:
-                    continue
-                self._check_bot(bot)
+                settings = self._settings(destination.address)
+                if not settings.url:
+                    self._check_bot(settings)
             except DeliveryError as error:
-                yield Finding(subject, error)
+                yield Finding(str(destination), error)
             else:
-                yield Finding(subject)
+                yield Finding(str(destination), tried=not settings.url)
 
     def _check_bot(self, bot: LineWorksConfig) -> None:
         self._tokens_of(bot).get()

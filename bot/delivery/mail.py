@@ -15,6 +15,7 @@ from bot.delivery.contract import BaseSender, DeliveryError, Finding, Quota, Ver
 from bot.delivery.mail_errors import Reply, Stage
 from bot.delivery.mail_sessions import CONNECTIONS, Sessions, set_timeout
 from bot.model.clock import JST, Clock
+from bot.model.destinations import Destination
 from bot.model.letters import Letter, Parcel
 from bot.model.text import one_line
 from bot.settings.config import EmailConfig
@@ -87,7 +88,7 @@ class MailSender(BaseSender):
             _hand_over(smtp, mail)
         return message_id(letter.id)
 
-    def check(self, addresses: Collection[str]) -> Iterator[Finding]:
+    def check(self, destinations: Collection[Destination]) -> Iterator[Finding]:
         """With a new token and a new sign-in. It names no recipient, which servers take for address harvesting."""
         sessions = Sessions(self._config, self._ca_file, self._clock)
         try:

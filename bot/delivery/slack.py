@@ -7,8 +7,8 @@ from bot.delivery.contract import BaseSender, DeliveryError, Finding, Verdict
 from bot.delivery.slack_channels import ChannelIds
 from bot.delivery.slack_client import ApiClient
 from bot.delivery.slack_content import content
-from bot.delivery.slack_errors import CHANNEL_GONE, FIXES, THREAD_GONE, SlackError
-from bot.model.destinations import Channel, Destination
+from bot.delivery.slack_errors import CHANNEL_GONE, FIXES, THREAD_GONE, SlackError, about_app_token
+from bot.model.destinations import Destination
 from bot.model.letters import Letter, Parcel, Placement
 from bot.settings.config import SlackConfig
 
@@ -24,6 +24,7 @@ class SlackSender(BaseSender):
     def __init__(self, config: SlackConfig) -> None:
         self.pace = config.pace
         self._client = ApiClient(config)
+        self._app_token = config.app_token
         self.channels = ChannelIds(self._client, self.notes)
 
     def send(self, parcel: Parcel) -> str:
@@ -109,7 +110,9 @@ class SlackSender(BaseSender):
                 return f"{channel} {message['ts']}"
         return None
 
-    def check(self, addresses: Collection[str]) -> Iterator[Finding]:
+    def check(self, destinations: Collection[Destination]) -> Iterator[Finding]:
+        if self._app_token:
+            yield self._check_app_token()
         try:
             self._require_token()
             scopes = self._client.scopes()
@@ -119,8 +122,18 @@ class SlackSender(BaseSender):
             yield Finding("slack.token", error)
             return
         yield Finding("slack.token")
-        for address, flaw in self.channels.survey(addresses, posts_anywhere="chat:write.public" in scopes):
-            yield Finding(str(Destination(Channel.SLACK, address)), flaw)
+        addresses = [destination.address for destination in destinations]
+        flaws = dict(self.channels.survey(addresses, posts_anywhere="chat:write.public" in scopes))
+        for destination in destinations:
+            yield Finding(str(destination), flaws.get(destination.address), tried=destination.address in flaws)
+
+    def _check_app_token(self) -> Finding:
+        """It opens no second connection, which would take events meant for the first."""
+        try:
+            self._client.call("apps_connections_open", app_token=self._app_token)
+        except SlackError as error:
+            return Finding("slack.app_token", about_app_token(error))
+        return Finding("slack.app_token")
 
 
 def _thread_of(parcel: Parcel) -> str:

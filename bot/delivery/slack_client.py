@@ -58,8 +58,7 @@ class ApiClient(WebClient):
         try:
             answer: SlackResponse = getattr(self, method)(**arguments)
         except SlackApiError as error:
-            answer = error.response
-            raise slack_errors.from_answer(answer.status_code, str(answer.get("error", "")), answer.headers) from None
+            raise slack_errors.from_api_error(error) from None
         except (http.HttpError, SlackClientError) as error:
             raise slack_errors.from_exception(error) from None
         return answer

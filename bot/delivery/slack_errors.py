@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from slack_sdk.errors import SlackApiError
+
 from bot.delivery.contract import DeliveryError, Verdict
 from bot.delivery.requests import verdict_of_server_error
 from bot.network.http import HttpError, retry_after
@@ -53,6 +55,15 @@ def from_answer(status: int, code: str, headers: Mapping[str, object]) -> SlackE
     if status < 400:
         return SlackError(Verdict.UNKNOWN, "the answer was not Slack's", "Is a proxy in the way?")
     return SlackError(Verdict.BLOCKED, shown, "Check slack.api_url and any proxy.")
+
+
+def from_api_error(error: SlackApiError) -> SlackError:
+    return from_answer(error.response.status_code, str(error.response.get("error", "")), error.response.headers)
+
+
+def about_app_token(error: SlackError) -> SlackError:
+    fix = "Set slack.app_token to an app-level token (xapp-...) with connections:write, and restart."
+    return error if error.verdict.may_pass else SlackError(error.verdict, error.code, fix)
 
 
 def from_webhook(status: int, code: str, headers: Mapping[str, object]) -> SlackError:

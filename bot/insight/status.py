@@ -6,7 +6,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from bot.insight import health
+from bot.insight import checkups, health
 from bot.insight.explanation import without_addresses
 from bot.jma import areas
 from bot.jma.areas import Level
@@ -91,6 +91,7 @@ class Status:
     undelivered: int
     telegrams_put_aside: int
     teams: tuple[TeamStatus, ...]
+    checks: tuple[checkups.Check, ...]
 
 
 def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, interval: float) -> Status:
@@ -112,6 +113,7 @@ def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, inte
         counts[Fate.PENDING] + counts[Fate.SENDING] + counts[Fate.FAILED],
         len(entries.set_aside(connection)),
         shown,
+        checkups.latest(ledger),
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from bot.service import allocator
 from bot.service.bot import Bot
+from bot.service.checkups import Checkups
 from bot.service.schedule import Schedule
 from bot.service.slack_commands import SlackCommands
 from bot.store.errors import StoreError
@@ -42,6 +43,7 @@ class Runner:
         self._every(interval, "heartbeat", bot.beat)
         self._every(interval, "give back memory", allocator.give_back)
         self._every(3600, "prune", bot.prune)
+        self._every(60, "checkups", Checkups(bot, patience=600, at_once=True).run)
         if self._commands:
             self._every(min(interval, 5), "slack", self._commands.keep_connected, leader_only=False)
         if self.web:

@@ -2,18 +2,14 @@
 
 import logging
 from datetime import timedelta
-from http.client import HTTPException
 from typing import Any
 
-from slack_sdk.errors import SlackClientError
-from slack_sdk.socket_mode import SocketModeClient
 from slack_sdk.socket_mode.client import BaseSocketModeClient
 from slack_sdk.socket_mode.request import SocketModeRequest
 from slack_sdk.socket_mode.response import SocketModeResponse
 
 from bot.delivery.contract import DeliveryError
 from bot.delivery.slack import SlackSender
-from bot.delivery.slack_client import ApiClient
 from bot.documents.values import parse_duration
 from bot.insight import explanation
 from bot.messages import slack
@@ -21,11 +17,11 @@ from bot.messages.words import WORDS
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import Block, Purpose
 from bot.model.text import fold, pieces
-from bot.network import http, tls
 from bot.pipeline import acknowledgements, calm
 from bot.rules.notices import Notice
 from bot.rules.teams import Team
 from bot.service.bot import Bot
+from bot.service.slack_line import SlackLine
 from bot.store import memory
 from bot.store.errors import StoreError
 
@@ -42,35 +38,13 @@ Answer = dict[str, Any]
 class SlackCommands:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
-        self._client: SocketModeClient | None = None
-        self._complained = False
+        self._line = SlackLine(bot, self._receive)
 
     def keep_connected(self) -> None:
-        """Slack hands each event to one connection, so only the leader keeps one."""
-        if not self._bot.database.leading:
-            self.close()
-            return
-        config = self._bot.config.file.slack
-        if self._client is None:
-            self._client = SocketModeClient(config.app_token or "", web_client=ApiClient(config), concurrency=2)
-            self._client.proxy = http.proxy_for(config.api_url)
-            self._client.socket_mode_request_listeners.append(self._receive)
-        try:
-            if not self._client.is_connected():
-                self._client.web_client.ssl = tls.context()
-                self._client.connect_to_new_endpoint()
-            self._complained = False
-        except (http.HttpError, SlackClientError, OSError, HTTPException) as error:
-            if not self._complained:
-                log.warning(
-                    "/keiho and the buttons are down. Check slack.app_token. (%s)", " ".join(str(error).split())
-                )
-            self._complained = True
+        self._line.keep_connected()
 
     def close(self) -> None:
-        client, self._client = self._client, None
-        if client:
-            client.close()
+        self._line.close()
 
     def _receive(self, client: BaseSocketModeClient, request: SocketModeRequest) -> None:
         try:

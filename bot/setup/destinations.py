@@ -1,4 +1,4 @@
-"""What is wrong with the destinations that the config names."""
+"""What is wrong with the config's own destinations."""
 
 from collections.abc import Iterator
 from urllib.parse import urlsplit
@@ -13,6 +13,9 @@ _RETIRED_TEAMS_HOSTS = (".webhook.office.com", ".logic.azure.com")
 
 
 def problems(config: Config) -> Iterator[Problem]:
+    if config.path and not config.file.operator.notify:
+        message = "nobody is told when a token dies or JMA cannot be read. Add operator.notify, as in a rule."
+        yield config.problem(("operator",), message, Gravity.NOTE)
     for section, entries in config.file:
         for name, named in entries.items() if isinstance(entries, dict) else ():
             if isinstance(named, Named):

@@ -16,11 +16,25 @@ from bot.rules.destinations import mail_address, slack_channel
 from bot.rules.words import SEVERITIES
 from bot.settings.config import DEFAULT_FILE, load_config
 
-_WEBHOOK = "main"
+_NAME = "main"
+# For each channel, its section of the config and the lines that go there.
 _SETTINGS = {
     Channel.SLACK: ("slack", "  token: ${SLACK_BOT_TOKEN}"),
-    Channel.SLACK_WEBHOOK: ("slack", f"  webhooks:\n    {_WEBHOOK}: ${{SLACK_WEBHOOK_URL}}"),
+    Channel.SLACK_WEBHOOK: ("slack", "  webhooks:\n    <name>: ${SLACK_WEBHOOK_URL}"),
     Channel.EMAIL: ("email", "  host: ${SMTP_HOST}\n  from: ${SMTP_FROM}\n  password: ${SMTP_PASSWORD}"),
+    Channel.MSTEAMS: ("msteams", "  <name>:\n    url: ${MSTEAMS_URL}"),
+    Channel.GOOGLE_CHAT: ("google_chat", "  <name>:\n    url: ${GOOGLE_CHAT_URL}"),
+    Channel.CHATWORK: ("chatwork", "  <name>:\n    token: ${CHATWORK_TOKEN}\n    room_id: ${CHATWORK_ROOM_ID}"),
+    Channel.LINEWORKS: ("lineworks", "  <name>:\n    url: ${LINEWORKS_WEBHOOK_URL}"),
+}
+_WORDS = {
+    "console": Destination(Channel.CONSOLE),
+    "webhook": Destination(Channel.SLACK_WEBHOOK, _NAME),
+    "msteams": Destination(Channel.MSTEAMS, _NAME),
+    "teams": Destination(Channel.MSTEAMS, _NAME),
+    "googlechat": Destination(Channel.GOOGLE_CHAT, _NAME),
+    "chatwork": Destination(Channel.CHATWORK, _NAME),
+    "lineworks": Destination(Channel.LINEWORKS, _NAME),
 }
 
 
@@ -30,6 +44,7 @@ class Answers:
     places: list[Place]  # none for all Japan
     severity: Severity
     destinations: list[Destination]
+    operator: list[Destination]  # who hears of Keiho's own trouble
 
 
 def _split(text: str) -> list[str]:
@@ -57,19 +72,22 @@ def parse_severity(text: str) -> Severity:
 
 def parse_destinations(text: str) -> list[Destination]:
     def one(word: str) -> Destination:
-        if fold(word) in ("console", "webhook"):
-            return (
-                Destination(Channel.CONSOLE)
-                if fold(word) == "console"
-                else Destination(Channel.SLACK_WEBHOOK, _WEBHOOK)
-            )
+        named = _WORDS.get(re.sub("[_-]", "", fold(word)))
+        if named:
+            return named
         if word.startswith("email:") or "@" in fold(word):
             return Destination(Channel.EMAIL, mail_address(word.removeprefix("email:")))
         if not fold(word).startswith(("slack:", "#")):
-            raise ValueError("Write a channel like #bosai, a mail address, or the word webhook or console.")
+            words = "teams, google-chat, chatwork, lineworks, webhook (Slack's) or console"
+            raise ValueError(f"Write a channel like #bosai, a mail address, or the word {words}.")
         return Destination(Channel.SLACK, slack_channel(word.removeprefix("slack:")))
 
-    return [one(word) for word in _split(text) or ["console"]]
+    joined = re.sub(r"(?i)\b(google|line) +(?=chat|works)", r"\1", text)
+    return [one(word) for word in _split(joined) or ["console"]]
+
+
+def parse_operator(destinations: list[Destination], text: str) -> list[Destination]:
+    return destinations if fold(text) == "same" else parse_destinations(text)
 
 
 def parse_team_name(text: str) -> str:
@@ -91,7 +109,10 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
     rules.mkdir(parents=True, exist_ok=True)
     team_path.write_text(_team_file(answers), "utf-8")
     lines = [f"Wrote {display_path(team_path)}."]
-    settings = _settings(answers)
+    operator = [] if config and config.file.operator.notify else answers.operator
+    settings = _settings([*answers.destinations, *operator])
+    if operator:
+        settings += "operator:\n  notify:  # who is told when Keiho itself is in trouble\n" + _listing(operator, 4)
     if config is None:
         config_path.write_text(f"rules: {f'rules/{team_path.name}' if shared else 'rules'}\n{settings}", "utf-8")
         lines.append(f"Wrote {display_path(config_path)}.")
@@ -104,24 +125,24 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
     return [*lines, f"Then: keiho send-test{option}, and keiho run{option}"]
 
 
-def _settings(answers: Answers) -> str:
-    used = [
-        setting for channel, setting in _SETTINGS.items() if any(d.channel is channel for d in answers.destinations)
-    ]
+def _settings(destinations: list[Destination]) -> str:
+    used = [setting for channel, setting in _SETTINGS.items() if any(d.channel is channel for d in destinations)]
     sections = dict.fromkeys(section for section, _ in used)
     return "".join(
         f"{section}:\n" + "".join(f"{text}\n" for own, text in used if own == section) for section in sections
-    )
+    ).replace("<name>", _NAME)
+
+
+def _listing(destinations: list[Destination], indent: int) -> str:
+    entries = (f"{channel}: {json.dumps(to, ensure_ascii=False)}" if to else channel for channel, to in destinations)
+    return "".join(f"{' ' * indent}- {entry}\n" for entry in entries)
 
 
 def _team_file(answers: Answers) -> str:
     names = [places.unambiguous_name(place).partition(" (")[0] for place in answers.places] or ["全国"]
-    notify = [
-        f"{channel}: {json.dumps(to, ensure_ascii=False)}" if to else channel for channel, to in answers.destinations
-    ]
     town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
     kind = next(kind for kind in kinds.ladder(Hazard.RAIN) if kind.severity == answers.severity)
-    listing = "".join(f"      - {entry}\n" for entry in notify)
+    listing = _listing(answers.destinations, 6)
     return (
         "# `keiho check` finds mistakes in this file, and `keiho test` runs its tests.\n"
         f"team: {json.dumps(answers.team, ensure_ascii=False)}\n"

@@ -15,6 +15,7 @@ import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
 from bot.model.text import one_line
+from bot.store import postgresql
 from bot.store.errors import SecondInstanceError, StoreError
 from bot.store.tables import REVISION
 from bot.telemetry import secrets
@@ -113,7 +114,9 @@ def _translated() -> Iterator[None]:
         yield
     except SQLAlchemyError as error:
         cause = getattr(error, "orig", None) or error
-        raise StoreError(f"the database failed: {secrets.redact(one_line(str(cause)))}") from None
+        raise StoreError(
+            f"the database failed: {secrets.redact(one_line(str(cause)))}{postgresql.fix(cause)}"
+        ) from None
 
 
 def _create_engine(url: str) -> sa.Engine:
@@ -124,7 +127,8 @@ def _create_engine(url: str) -> sa.Engine:
         sa.event.listen(engine, "begin", _begin_sqlite)
         return engine
     try:
-        limits = {"connect_timeout": 10, "tcp_user_timeout": _SILENCE_MS}
+        # Without an encoding, a database made under LANG=C would answer in bytes.
+        limits = {"connect_timeout": 10, "tcp_user_timeout": _SILENCE_MS, "client_encoding": "utf8"}
         return sa.create_engine(url, connect_args=limits, pool_pre_ping=True, hide_parameters=True)
     except ImportError:
         raise StoreError("PostgreSQL needs its driver. In Keiho's folder, run: pip install '.[postgresql]'") from None
@@ -170,5 +174,7 @@ def _migrate(connection: sa.Connection) -> None:
     settings.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     with _ALEMBIC, connection.begin():
         if connection.dialect.name == "postgresql":
+            if revision is None:
+                postgresql.require_unicode(connection)
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
         command.upgrade(settings, "head")

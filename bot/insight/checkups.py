@@ -1,0 +1,48 @@
+"""What the daily check of credentials and memberships last found."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import StrEnum
+
+from bot.insight.explanation import stamp, without_addresses
+from bot.pipeline.ledger import Ledger, Shelf
+
+
+class Standing(StrEnum):
+    OK = "ok"
+    FAILED = "failed"
+    UNREACHED = "unreached"  # the service gave no answer either way
+    UNCHECKED = "unchecked"  # only a post could tell
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    subject: str  # a key of the config, or a destination
+    standing: Standing
+    at: datetime
+    problem: str = ""
+    misses: int = 0  # checks in a row that got no answer
+
+    def __str__(self) -> str:
+        if self.standing is Standing.UNCHECKED:
+            return f"{self.subject}: only a message can check it; `keiho send-test` sends one."
+        return f"{self.subject}: {self.standing} at {stamp(self.at)}. {self.problem}".strip()
+
+
+@dataclass(frozen=True, slots=True)
+class Checkup:
+    at: datetime
+    destinations: tuple[str, ...]
+    checks: tuple[Check, ...]
+
+
+CHECKUPS: Shelf[Checkup] = Shelf("checkups", Checkup)  # by channel
+
+
+def latest(ledger: Ledger) -> tuple[Check, ...]:
+    """With no mail address, for the status page."""
+    return tuple(
+        replace(check, subject=without_addresses(check.subject), problem=without_addresses(check.problem))
+        for _, checkup in ledger.items(CHECKUPS)
+        for check in checkup.checks
+    )
