@@ -18,7 +18,6 @@ from bot.model.text import one_line, printable
 from bot.rules.notices import Notice
 from bot.rules.teams import DEFAULT_TEMPLATE
 
-FORMATS = {Channel.SLACK: Format.SLACK, Channel.SLACK_WEBHOOK: Format.SLACK, Channel.EMAIL: Format.HTML}
 _SUBJECT_CHARACTERS = 250
 _TEMPLATED = (Purpose.NEWS, Purpose.WELCOME, Purpose.NEW_RULE, Purpose.SUMMARY, Purpose.REMINDER)
 
@@ -46,7 +45,7 @@ class Renderer:
         modes = dict.fromkeys(change.source.mode for change in notice.changes if change.source.drill)
         label = "".join(words.say("tag", text=words.get(key, key)) for key in (self.mark, *modes) if key)
         values["title"] = label + values["title"]
-        format_ = FORMATS.get(channel, Format.TEXT)
+        format_ = _format_for(channel)
         if not notice.changes or notice.purpose not in _TEMPLATED:
             # Templates are written for changes in the weather, and would hide what any other message has to say.
             return _render(self.built_in, DEFAULT_TEMPLATE, format_, values, label)
@@ -54,6 +53,12 @@ class Renderer:
             return _render(self.templates, notice.template, format_, values, label)
         except TemplateError as error:
             return replace(_render(self.built_in, DEFAULT_TEMPLATE, format_, values, label), failure=error.problem)
+
+
+def _format_for(channel: Channel) -> Format:
+    if channel.can.blocks:
+        return Format.SLACK
+    return Format.HTML if channel.can.html else Format.TEXT
 
 
 def _render(templates: Templates, name: str, format_: Format, values: dict[str, Any], label: str) -> Message:

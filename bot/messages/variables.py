@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from bot.jma import areas
 from bot.jma.charts import ChartType
 from bot.jma.kinds import Hazard
 from bot.jma.report import Family, Source
@@ -13,13 +12,12 @@ from bot.messages import forecasts
 from bot.messages.first_line import closing, title
 from bot.messages.forecasts import Charts, Grid
 from bot.messages.groups import Grouper
+from bot.messages.links import link
 from bot.messages.words import WORDS, Words
 from bot.model.letters import Purpose
 from bot.model.text import one_line
 from bot.rules.notices import Notice
 from bot.state.changes import Change
-
-JMA_SITE = "https://www.jma.go.jp/bosai/"
 
 # A message names every area, but draws charts only for the first few. Only news quotes every headline.
 _CHARTS = 3
@@ -69,7 +67,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "outlooks": _outlooks(notice, subjects, charts, now, words),
         "operator": operator or "",
         "credit": words.say("credit", editor=operator or "Keiho"),
-        "link": _link(subjects, words),
+        "link": link(subjects, words),
         "words": words,
     }
 
@@ -131,16 +129,3 @@ def _outlooks(notice: Notice, changes: Sequence[Change], charts: Charts, now: da
     towns = [change.alert.area_code for change in changes if change.hazard is Hazard.OUTLOOK]
     grids = forecasts.outlooks(charts, [*towns, *notice.outlook_towns], now, words)
     return sorted(grids, key=lambda grid: -max(c.grade for line in grid.lines for c in line.cells))[:_SOURCES]
-
-
-def _link(changes: Sequence[Change], words: Words) -> str:
-    if changes and all(change.source.family is Family.RIVER for change in changes):
-        return JMA_SITE + "flood/"
-    codes = {change.alert.area_code for change in changes}
-    towns = frozenset().union(*map(areas.reach, codes))
-    language = "&lang=en" if words.english else ""
-    if len(towns) == 1 and len(town := min(towns)) == 7:
-        return f"{JMA_SITE}warning/#area_type=class20s&area_code={town}{language}"
-    if len(offices := set(map(areas.office_of, codes))) == 1 and min(offices) in areas.places():
-        return f"{JMA_SITE}warning/#area_type=offices&area_code={min(offices)}{language}"
-    return JMA_SITE + "warning/"

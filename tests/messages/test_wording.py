@@ -28,6 +28,27 @@ def test_the_first_line_says_what_where_and_how_bad_and_the_last_gives_credit(bo
     ]
 
 
+@pytest.mark.parametrize(
+    ("match", "telegram", "page"),
+    [
+        (
+            {"hazards": "outlook"},
+            lambda at: builders.outlook("VPFD61", at, "130010", 0, {"大雨": "高"}),
+            "probability/#",
+        ),
+        (
+            {"kinds": "線状降水帯発生"},
+            lambda at: builders.bulletin(at, "線状降水帯発生", ["130010"], "1"),
+            "information/#area_type=offices&area_code=130000",
+        ),
+    ],
+)
+def test_the_link_leads_to_the_page_that_shows_it(bot, match, telegram, page):
+    bot.follow(**match)
+    bot.receive(telegram)
+    assert bot.text.splitlines()[-1].startswith(f"https://www.jma.go.jp/bosai/{page}")
+
+
 def test_english_keeps_the_japanese_name_alongside_and_shows_a_level_only_where_there_is_one(bot):
     bot.team(language="en", rules=[{"name": "all"}])
     bot.receive(rain(千代田区="43"), wind(千代田区="05"))
