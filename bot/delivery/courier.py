@@ -156,7 +156,7 @@ class Courier:
         notes = self._notes.copy()
         for channel, sender in self._senders.items():
             sender.notes.update(notes.learned.get(channel, {}) | sender.notes)
-        for id_ in stored_notes.being_sent(connection):
+        for id_ in outbox.being_sent(connection):
             notes.copies[id_] = notes.copies.get(id_, 0) + 1
         outbox.recover(connection, now, now + failures.SETTLE)
         return notes

@@ -6,8 +6,7 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
-from bot.store.outbox import Fate
-from bot.store.tables import outbox, records
+from bot.store.tables import records
 
 _SHELF = "delivery"
 _RECORD = records.c.shelf == _SHELF
@@ -38,7 +37,3 @@ def load(connection: sa.Connection) -> Notes:
 def save(connection: sa.Connection, notes: Notes) -> None:
     connection.execute(records.delete().where(_RECORD))
     connection.execute(records.insert().values(shelf=_SHELF, key="", value=_NOTES.dump_json(notes)))
-
-
-def being_sent(connection: sa.Connection) -> list[str]:
-    return list(connection.scalars(sa.select(outbox.c.id).where(outbox.c.state == Fate.SENDING)))

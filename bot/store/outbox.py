@@ -131,6 +131,10 @@ def waiting(connection: sa.Connection) -> list[Waiting]:
     return [Waiting(*row) for row in connection.execute(_WAITING).all()]
 
 
+def being_sent(connection: sa.Connection) -> list[str]:
+    return list(connection.scalars(sa.select(_c.id).where(_c.state == Fate.SENDING)))
+
+
 def claim(connection: sa.Connection, chosen: Sequence[Waiting], at_hand: Sequence[Letter]) -> list[Parcel]:
     """Mark letters as being sent, before they are: after a crash, these are the ones that may have arrived."""
     if not chosen:
@@ -171,7 +175,7 @@ def mark_failed(connection: sa.Connection, id_: str, error: str, now: datetime) 
 
 
 def rewrite(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:
-    """Put plain letters in the place of the one whose id the first bears, ahead of whatever waits behind it."""
+    """Put these in the place of the letter whose id the first bears, ahead of whatever waits behind it."""
     first, *rest = letters
     values = {"letter": LETTER.dump_json(first), "state": Fate.PENDING, "due_at": now, "body": None, "foldable": False}
     if connection.execute(outbox.update().where(_c.id == first.id, _OPEN).values(values)).rowcount and rest:

@@ -17,6 +17,7 @@ from tests.support.mail import PASSWORD, body
 from tests.support.servers import eventually, free_port
 from tests.support.slack import APP_TOKEN, TOKEN, in_channel, texts
 from tests.support.story import rain, snapshot, tornado, wind
+from tests.support.tools import TOOLS
 from tests.support.world import keiho
 
 unix_only = pytest.mark.skipif(os.name != "posix", reason="needs Unix signals")
@@ -185,6 +186,7 @@ def test_when_one_instance_on_postgresql_is_killed_another_carries_on(postgres_u
 
 
 def test_a_short_fault_run_loses_and_repeats_nothing(database_url, tmp_path):
-    result = fault_run.run(tmp_path, database_url, teams=4, kills=4, seed=1)
-    assert (result.lost, result.repeated_in_slack, result.kills) == (0, 0, 4)
-    assert result.expected == 4 * 2 * 2 * len(fault_run.KINDS)
+    result = fault_run.run(tmp_path, database_url, teams=4, kills=4, seed=1, kind_count=3)
+    assert (result.lost.total(), result.repeated_needlessly, result.false_all_clears, result.kills) == (0, 0, [], 4)
+    assert set(result.expected) == set(TOOLS)
+    assert result.true_all_clears

@@ -3,6 +3,7 @@
 import asyncio
 import email
 import email.policy
+import logging
 import re
 import ssl
 from base64 import b64decode
@@ -15,6 +16,8 @@ from tests.support.servers import free_port
 
 PASSWORD = "made-up-password"
 ACCESS_TOKEN = "made-up-access-token"
+
+logging.getLogger("mail.log").setLevel(logging.ERROR)  # aiosmtpd warns of its own deprecated code at each sign-in.
 
 
 class Mail:

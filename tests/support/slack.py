@@ -39,6 +39,8 @@ def violations(payload):
         "a text empty or too long": any(
             not 0 < len(t) <= limits.get(b["type"], 3000) for b in blocks for t in texts([b])
         ),
+        "a button that the channel's copy of a reply does not show": payload.get("reply_broadcast")
+        and any(block["type"] == "actions" for block in blocks),
         "over 10 elements or fields": any(len(b.get("elements", b.get("fields", ()))) > 10 for b in blocks),
         "mrkdwn without verbatim": json.dumps(blocks).count('"mrkdwn"') != json.dumps(blocks).count('"verbatim": true'),
     }
