@@ -46,6 +46,8 @@ class Sink(Receiver):
         super().__init__()
 
     def answer(self, request: BaseHTTPRequestHandler, body: bytes) -> tuple[int, bytes, dict[str, str]]:
+        if request.path.endswith(("auth.test", "conversations.list")):  # the daily check
+            return 200, b'{"ok": false, "error": "ratelimited"}', {"Content-Type": "application/json"}
         if not request.path.endswith("chat.update"):
             self.arrivals.append(time.perf_counter())
         return 200, b'{"ok": true, "channel": "C1", "ts": "1.1"}', {"Content-Type": "application/json"}
