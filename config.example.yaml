@@ -25,14 +25,23 @@ email:
   from: 防災通知 <keiho@example.com>
   username: keiho
   password: ${SMTP_PASSWORD}
+  # per_minute: 30               # if the provider has a limit
   # oauth:                       # in place of a password; see docs/delivery.md
   #   provider: microsoft
   #   tenant: example.onmicrosoft.com
   #   client_id: ${OAUTH_CLIENT_ID}
   #   client_secret: ${OAUTH_CLIENT_SECRET}
 
-# apprise:                       # for `apprise: NAME`: Teams, Discord, Google Chat
-#   teams: ${TEAMS_APPRISE_URL}
+# msteams:                       # for `msteams: NAME`; docs/chat-tools.md covers these four
+#   soumu: {url: "${MSTEAMS_URL}"}
+# google_chat:
+#   soumu: {url: "${GOOGLE_CHAT_URL}"}
+# chatwork:
+#   soumu: {token: "${CHATWORK_TOKEN}", room_id: 123456789}
+# lineworks:
+#   soumu: {url: "${LINEWORKS_WEBHOOK_URL}"}
+# apprise:                       # for `apprise: NAME`: Discord, Telegram and others
+#   discord: ${DISCORD_APPRISE_URL}
 # webhooks:                      # for `webhook: NAME`: signed JSON
 #   signage:
 #     url: https://signage.example.com/keiho

@@ -12,6 +12,7 @@ from bot.cli import main
 from bot.jma.telegrams import TYPES
 from bot.messages.groups import Group
 from bot.messages.variables import variables
+from bot.model.destinations import Channel
 from bot.model.letters import Purpose
 from bot.rules.notices import Notice
 from bot.rules.schema import json_schema
@@ -46,10 +47,16 @@ def test_a_team_file_in_the_docs_is_sound_and_passes_its_tests(cli, tmp_path, te
     assert (result.exit_code, " passed" in result.stdout or text not in RECIPES) == (0, True), result.stdout
 
 
-@pytest.mark.parametrize("text", blocks("docs/delivery.md"))
+@pytest.mark.parametrize("text", blocks("docs/delivery.md") + blocks("docs/chat-tools.md"))
 def test_a_config_in_the_docs_is_sound(cli, tmp_path, text):
     write_yaml(tmp_path / "config.yaml", text)
     assert cli("check", "--strict").exit_code == 0
+
+
+@pytest.mark.parametrize("channel", [channel for channel in Channel if channel is not Channel.CONSOLE])
+def test_the_table_of_channels_says_what_each_declares(channel):
+    abilities = channel.can.threads, channel.can.edits, channel.can.look_up, channel.can.mentions
+    assert f"| `{channel}` | {' | '.join('yes' if able else 'no' for able in abilities)} |" in page("docs/delivery.md")
 
 
 def test_the_template_in_the_docs_is_sound(cli, tmp_path):
