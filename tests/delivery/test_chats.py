@@ -4,7 +4,8 @@ import pytest
 
 from bot.demo import builders
 from bot.jma import areas
-from tests.support.chats import answer, pem
+from tests.support.chats import answer
+from tests.support.lineworks import pem
 from tests.support.story import rain, wind, write_yaml
 from tests.support.tools import follow
 

@@ -114,3 +114,10 @@ class Mail:
 
 def body(mail, kind="plain"):
     return mail.get_body([kind]).get_content()
+
+
+def mailing(world, *addresses, security="none", **settings):
+    world.mail = Mail(security, world.folder / "ca.pem")
+    world.configure(email=world.mail.settings | settings)
+    world.team(notify=[{"email": list(addresses)}])
+    return world.start()

@@ -4,7 +4,7 @@ import re
 from contextlib import contextmanager
 
 from bot.model.destinations import Channel
-from tests.support import chats, slack
+from tests.support import chats, lineworks, slack
 from tests.support.chats import Post
 from tests.support.mail import PASSWORD, body
 
@@ -128,8 +128,8 @@ TOOLS = {
     "msteams": _chat(Channel.MSTEAMS, chats.Teams),
     "google_chat": _chat(Channel.GOOGLE_CHAT, chats.GoogleChat),
     "chatwork": _chat(Channel.CHATWORK, chats.Chatwork),
-    "lineworks_bot": _chat(Channel.LINEWORKS, chats.LineWorksBot),
-    "lineworks_webhook": _chat(Channel.LINEWORKS, chats.LineWorksWebhook),
+    "lineworks_bot": _chat(Channel.LINEWORKS, lineworks.LineWorksBot),
+    "lineworks_webhook": _chat(Channel.LINEWORKS, lineworks.LineWorksWebhook),
     "apprise": _chat(Channel.APPRISE, chats.AppriseJson),
     "webhook": _chat(Channel.WEBHOOK, chats.Program),
 }
