@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import crowd, delivery, memory, polling, pure
+from benchmarks import crowd, delivery, memory, polling, pure, sites
 from benchmarks.figures import UnavailableError
 from tests.support.world import environment
 
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "crowd": crowd.heaviest_team,
     "matching": pure.matching,
     "scaling": pure.scaling,
+    "sites": sites.sites,
     "cache": polling.cache_delay,
     "download": polling.download,
     "help": pure.help_time,

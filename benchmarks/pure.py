@@ -72,7 +72,7 @@ def scaling() -> Iterator[Figure]:
         big, small = Path(name, "big"), Path(name, "small")
         write_teams(big, 1000, ELSEWHERE)
         write_teams(small, 100, ELSEWHERE)
-        times = _against_a_tenth(9, lambda: Rulebook(_load(big)), lambda: Rulebook(_load(small)))
+        times = against_a_tenth(9, lambda: Rulebook(_load(big)), lambda: Rulebook(_load(small)))
     yield ratio("Loading 10,000 rules, against 1,000", *times, target=11)
 
     with TemporaryDirectory() as name:
@@ -82,11 +82,11 @@ def scaling() -> Iterator[Figure]:
             telegram = replace(made, sent_at=NOON + timedelta(minutes=4 * number))
             written.append(Path(name, telegram.name))
             written[-1].write_bytes(bytes(telegram))
-        times = _against_a_tenth(3, partial(_replay, written), partial(_replay, written[:500]))
+        times = against_a_tenth(3, partial(_replay, written), partial(_replay, written[:500]))
     yield ratio("Replaying 5,000 telegrams, against 500", *times, target=11)
 
 
-def _against_a_tenth(rounds: int, whole: Callable[[], object], tenth: Callable[[], object]) -> tuple[float, float]:
+def against_a_tenth(rounds: int, whole: Callable[[], object], tenth: Callable[[], object]) -> tuple[float, float]:
     """The tenth is the mean of ten in a row. Alone, its best would be one that fitted into a quiet moment."""
     long, ten_short = best_of(rounds, whole, lambda: deque((tenth() for _ in range(10)), maxlen=0))
     return long, ten_short / 10

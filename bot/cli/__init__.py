@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from bot.cli import authoring, operating, running, telegrams
+from bot.cli import authoring, operating, running, sites, telegrams
 
 
 class _Commands(click.Group):
@@ -35,6 +35,6 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
-for _module in (running, telegrams, authoring, operating):
+for _module in (running, telegrams, authoring, sites, operating):
     for _command in _module.COMMANDS:
         main.add_command(_command)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -56,19 +57,21 @@ def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Pat
     """
     from bot.delivery import console
     from bot.documents.problems import ProblemsError
+    from bot.model.clock import system_clock
     from bot.model.letters import Letter, Placement
     from bot.pipeline.rehearsal import Rehearsal
     from bot.setup import installation
     from bot.sources import files
 
-    loaded = load(config_path).sound()
+    loaded = load(config_path).sound(quietly=True)
     if send and (missing := installation.missing_secrets(loaded.config, loaded.teams)):
         raise ProblemsError(*missing)
     archive = files.Archive(paths)
     report_on(archive)
     letters: list[Letter] = []
     complaints: set[str] = set()
-    for step in Rehearsal(loaded.teams, loaded.renderer("replay" if send else "")).play(archive.polls()):
+    rehearsal = Rehearsal(loaded.teams, loaded.renderer("replay" if send else ""))
+    for step in chain([rehearsal.opening(system_clock())], rehearsal.play(archive.polls())):
         letters += step.letters if send else []
         complaints.update(f"{problem} The built-in template stood in." for problem in step.template_failures)
         for letter in step.letters:

@@ -83,12 +83,16 @@ def as_text(path: Path, data: bytes) -> str:
         text = decode(data)
     except EncodingError as error:
         raise ProblemsError(Problem(path, error.line, str(error))) from None
+    check_accents(path, text)
+    return text
+
+
+def check_accents(path: Path, text: str, line: int | None = None) -> None:
     # Normalising sorts each run of accents, in a time that grows with the square of its length.
     marks = "".join(c for c in set(text) if unicodedata.combining(unicodedata.normalize("NFKD", c)[0]))
     if marks and (run := re.search(f"[{marks}]{{{limits.ACCENTS + 1}}}", text)):
         message = f"a letter has more than the limit of {limits.ACCENTS} accents on it. Type it again."
-        raise ProblemsError(Problem(path, text.count("\n", 0, run.start()) + 1, message))
-    return text
+        raise ProblemsError(Problem(path, line or text.count("\n", 0, run.start()) + 1, message))
 
 
 def read_yaml(path: Path, read: Reader = read_file) -> Document:

@@ -13,7 +13,7 @@ from bot.jma.areas import Level
 from bot.jma.charts import ChartType
 from bot.jma.kinds import Hazard, Kind, Severity
 from bot.jma.report import DOWNGRADES, ISSUED, REAL
-from bot.messages import forecasts, where
+from bot.messages import forecasts, sites, where
 from bot.messages.forecasts import Charts, Grid
 from bot.messages.words import WORDS, Words
 from bot.model.destinations import Channel
@@ -56,6 +56,8 @@ class TownRow:
     area_code: str
     area_name: str
     marks: tuple[str, ...]  # one per column
+    sites: tuple[str, ...]
+    possible_sites: tuple[str, ...]  # somewhere in the split city that the town is a part of
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,8 +177,14 @@ def _table(
         {key for row in marks.values() for key in row}, key=lambda k: (-k[0].severity, order.index(k[0].hazard), k[1])
     )
     columns = (Column(label, kind.code, kind.hazard, kind.severity.word) for kind, label in keys)
+    labels = sites.in_each_town(team.sites)
     rows = (
-        TownRow(code, _name(code, names, towns, words), tuple(marks[code].get(key, "") for key in keys))
+        TownRow(
+            code,
+            _name(code, names, towns, words),
+            tuple(marks[code].get(key, "") for key in keys),
+            *labels.get(code, ((), ())),
+        )
         for code in sorted(marks)
     )
     return tuple(columns), tuple(rows)

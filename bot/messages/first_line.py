@@ -9,7 +9,7 @@ from bot.state.changes import ChangeType
 
 DOUBT = "⚠️"
 
-_WITHOUT_WEATHER = (Purpose.BLIND, Purpose.TROUBLE, Purpose.RECOVERY, Purpose.TEST)
+_WITHOUT_WEATHER = (Purpose.BLIND, Purpose.UNREAD_SITES, Purpose.TROUBLE, Purpose.RECOVERY, Purpose.TEST)
 
 
 def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:

@@ -9,7 +9,7 @@ from bot.jma import areas
 from bot.jma.charts import ChartType
 from bot.jma.kinds import Hazard, Kind, Severity
 from bot.jma.report import Family
-from bot.messages import where
+from bot.messages import sites, where
 from bot.messages.forecasts import Charts, expected_until
 from bot.messages.words import COLOURS, MARKS, Words
 from bot.rules.sites import Site
@@ -65,6 +65,7 @@ class Group:
     where: tuple[str, ...]
     where_briefly: str
     sites: tuple[str, ...]
+    site_lines: tuple[str, ...]
     conditions: tuple[str, ...]
     details: tuple[str, ...]
     river: str
@@ -119,6 +120,7 @@ class Grouper:
             where=tuple(where.in_full(grouped, words)),
             where_briefly=where.in_brief(grouped, words),
             sites=tuple(dict.fromkeys(site.label for site in self.sites if not site.place.towns.isdisjoint(towns))),
+            site_lines=sites.lines(self.sites, towns, words),
             # Only what holds for every area: one town's 氾濫発生 must not be read as all of theirs.
             conditions=tuple(c for c in views[0].conditions if all(c in view.conditions for view in views)),
             details=self._details(views, first) if first.after else (),

@@ -47,6 +47,28 @@ _WORDS = {
     "valid_until": ("{time}まで有効", "Valid until {time}"),
     "river": ("河川", "River"),
     "sites": ("対象拠点", "Sites"),
+    "site_count": ("{count}拠点", "{count}"),
+    "more_sites": ("{names} ほか{count}拠点", "{names} and {count} more"),
+    "sites_perhaps": (
+        "{names}（{city}の一部が対象のため、該当しない場合があります）",
+        "{names} (perhaps not: this is for only a part of {city})",
+    ),
+    "page_sites_perhaps": ("{names}（この区域かどうかは不明）", "{names} (perhaps in another part)"),
+    "unread_sites": (
+        "⚠️ 拠点一覧に、場所を読み取れない行があります",
+        "⚠️ Some rows of your list of sites cannot be read",
+    ),
+    "unread_sites_lead": (
+        "次の拠点は監視できていません。国内の拠点は、住所を都道府県から記入してください。\n{detail}",
+        "These sites are not watched. For one in Japan, write its address from the prefecture on.\n{detail}",
+    ),
+    "row_unread": ("{file} {row}行目：{label}（{address}）", "{file}, row {row}: {label} ({address})"),
+    "row_partly_read": (
+        "{file} {row}行目：{label}（{address}）の一部",
+        "{file}, row {row}: a part of {label} ({address})",
+    ),
+    "no_address": ("住所なし", "no address"),
+    "more_rows": ("ほか{count}行", "and {count} more rows"),
     "conditions": ("付加事項", "Notes"),
     "whole": ("{name}全域", "all of {name}"),
     "more_areas": ("{names} ほか{count}地域", "{names} and {count} more"),

@@ -26,6 +26,7 @@ class Purpose(StrEnum):
     STATUS = "status"  # asked for
     BLIND = "blind"  # JMA's data has stopped coming
     RESTORED = "restored"
+    UNREAD_SITES = "unread_sites"  # rows of a team's list that are not watched
     TROUBLE = "trouble"  # to the operator
     RECOVERY = "recovery"
     TEST = "test"

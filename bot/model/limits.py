@@ -14,7 +14,12 @@ ACCENTS = 30  # on one letter
 MISTAKES = 100  # that are explained, in one file
 RULES = 2_000  # in one team
 DESTINATIONS = 50_000  # in one team, counted for each rule and report
-CSV_BYTES = 8 * MB
+
+CSV_BYTES = 8 * MB  # one list of sites, as CSV or .xlsx
+SITE_LISTS_BYTES = 48 * MB  # all of one team's, unpacked
+SITE_ROWS = 100_000  # in all of one team's
+SITE_COLUMNS = 200  # that are looked at
+ADDRESS_CHARACTERS = 300
 
 TEMPLATE_BYTES = MB // 4
 TEMPLATE_OUTPUT_CHARACTERS = 2_000_000

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from bot.jma.report import Report
 from bot.messages.rendering import Renderer
-from bot.pipeline import boards, news, sending, telling
+from bot.pipeline import boards, news, sending, telling, unread_sites
 from bot.pipeline.beliefs import HELD_LETTERS
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Pipeline, Step
@@ -29,6 +29,12 @@ class Rehearsal:
             yield from self._wait(until=now)
             yield self.poll(reports, now)
         yield from self._wait(until=None)
+
+    def opening(self, now: datetime) -> Step:
+        """What the bot says on loading these teams, whatever the weather."""
+        step = Step(self.pipeline, now)
+        unread_sites.tell(step)
+        return step
 
     def poll(self, reports: Sequence[Report], now: datetime) -> Step:
         self._now = now

@@ -20,7 +20,7 @@ from bot.rules.calendar import Window
 from bot.rules.destinations import Notify
 from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSection, TeamFile
 from bot.rules.selection import Selection
-from bot.rules.sites import Site, read_sites
+from bot.rules.sites import Allowance, SiteList, read_list
 from bot.rules.teams import DEFAULT_TEMPLATE, Acknowledge, DailyReport, Quiet, Rule, Team
 
 T = TypeVar("T")
@@ -138,7 +138,8 @@ class _Builder:
         self.file = file.model_copy(update=once)
         self.read = read
         self.name = file.team or document.path.stem
-        self.sites: dict[str, list[Site]] = {}
+        self.lists: dict[str, SiteList] = {}
+        self.allowance = Allowance()
 
     def team(self, sections: dict[int, RuleSection]) -> Team:
         rules: dict[str, Rule] = {}
@@ -164,9 +165,10 @@ class _Builder:
             tuple(rules.values()),
             self.file.language,
             self.document.path,
-            tuple(site for sites in self.sites.values() for site in sites),
+            tuple(site for listed in self.lists.values() for site in listed.sites),
             tuple(reports),
             tuple((self.document.line_of(("tests", index)), test) for index, test in enumerate(self.file.tests)),
+            site_lists=tuple(self.lists.values()),
         )
 
     def rule(self, section: RuleSection, index: int) -> Rule:
@@ -233,14 +235,16 @@ class _Builder:
     def watched(self, section: AreasSection) -> frozenset[str] | None:
         listed = [*section.areas]
         if section.areas_from:
-            if section.areas_from not in self.sites:
-                sites, problems = read_sites(
-                    self.document.path.parent / section.areas_from.replace("\\", "/"), self.read
-                )
-                self.sites[section.areas_from] = sites
-                self.document.problems += problems
-            listed += [site.place for site in self.sites[section.areas_from]]
+            listed += self.site_list(section.areas_from).places
         return None if not listed or None in listed else _codes(tuple(listed))
+
+    def site_list(self, name: str) -> SiteList:
+        if name not in self.lists:
+            path = self.document.path.parent / name.replace("\\", "/")
+            listed = self.lists[name] = read_list(path, self.read, self.allowance)
+            # Rows that are not read do not stop the team. But a rule left with no place would watch all Japan.
+            self.document.problems += listed.remarks if listed.places else listed.problems
+        return self.lists[name]
 
     def targets(self, notify: Iterable[Notify], at: Location) -> tuple[Target, ...]:
         return tuple(

@@ -12,7 +12,6 @@ from bot.model.text import fold
 
 NATIONWIDE = ("全国", "日本", "japan", "all", "010000")
 _MUNICIPAL = (Level.TOWN, Level.CITY, Level.WARD)
-_POSTCODE = re.compile(r"^(日本、?)?(〒?\d{3}[-‐−ー]\d{4}|〒\d{7}|\d{7}(?=\D))")
 _COUNTY = re.compile("^.{1,5}?郡")  # JMA leaves it out of a town's name
 
 
@@ -23,7 +22,7 @@ def resolve(text: str) -> Place | None:
     if name in NATIONWIDE:
         return None
     found = _by_code(name) if name.isdecimal() else names().get(name, [])
-    prefecture = prefecture_at_start(name)
+    prefecture = _prefecture_at_start(name)
     found = found or names().get(
         prefecture + _COUNTY.sub("", name.removeprefix(prefecture)) if name[-1:] in "町村" else "", []
     )
@@ -44,6 +43,7 @@ def _precedence(place: Place) -> tuple[bool, bool]:
     return place.level is Level.PREFECTURE, place.level in _MUNICIPAL
 
 
+@cache
 def unambiguous_name(place: Place) -> str:
     for name in _spellings(place):
         found = names()[fold(name)]
@@ -117,30 +117,5 @@ def _suggestion(name: str) -> str:
     return did_you_mean(name, shown, lookup)
 
 
-def resolve_address(text: str) -> Place:
-    """The municipality or ward of a street address. Its name or code alone will do too."""
-    address = _POSTCODE.sub("", fold(text))
-    if address.isdecimal() or any(place.level in _MUNICIPAL for place in names().get(address, ())):
-        if (place := resolve(address)) and place.level in _MUNICIPAL:
-            return place
-        raise ValueError(f"{text} is not the code of a municipality. Has a leading zero been dropped?")
-    if any(prefecture_at_start(part) for part in re.split("[、,/;]", address)[1:]):
-        raise ValueError(f"{text} names more than one place. Give each a row of its own.")
-    prefecture = prefecture_at_start(address)
-    rest = address.removeprefix(prefecture)
-    # 郡山市 and 大和郡山市 contain 郡, so the address is first tried as it stands.
-    for local in (rest, _COUNTY.sub("", rest), re.sub("^(三宅|八丈)島", "", rest)):
-        for length in range(min(len(local), 12), 1, -1):
-            found = [place for place in names().get(prefecture + local[:length], []) if _is_municipality(place)]
-            if found and local[length - 1] in "市区町村":
-                return only(text, found)
-    raise ValueError(f"no municipality was found in {text}. Start the address with its prefecture and municipality.")
-
-
-def prefecture_at_start(text: str) -> str:
-    address = _POSTCODE.sub("", fold(text))
-    return next((place.name for place in areas.at_level(Level.PREFECTURE) if address.startswith(place.name)), "")
-
-
-def _is_municipality(place: Place) -> bool:
-    return place.level in _MUNICIPAL and place.code.endswith("00")
+def _prefecture_at_start(name: str) -> str:
+    return next((place.name for place in areas.at_level(Level.PREFECTURE) if name.startswith(place.name)), "")

@@ -22,12 +22,12 @@ def search(query: str) -> list[Place]:
         exact = places.names().get(word, [])
     if word.isdecimal():
         return exact or [place for place in areas.places().values() if place.code.startswith(word)]
-    kana, roman = jaconv.kata2hira(word), _plain_romaji(word)
+    kana, roman = jaconv.kata2hira(word), plain_romaji(word)
     ranked = []
     for place in areas.places().values():
         forms = [(word, fold(place.name)), (kana, place.kana)]
         if roman:
-            forms += [(roman, _plain_romaji(place.english)), (roman, _plain_romaji(jaconv.kana2alphabet(place.kana)))]
+            forms += [(roman, plain_romaji(place.english)), (roman, plain_romaji(jaconv.kana2alphabet(place.kana)))]
         if positions := [(form.index(part), len(form)) for part, form in forms if part in form]:
             ranked.append((min(positions), place.code, place))
     found = [*exact, *(place for *_, place in sorted(ranked, key=lambda entry: entry[:2]))]
@@ -37,7 +37,7 @@ def search(query: str) -> list[Place]:
     return list(unique.values())
 
 
-def _plain_romaji(text: str) -> str:
+def plain_romaji(text: str) -> str:
     """Tōkyō, Toukyou and Tokyo are one spelling, as are Gumma and Gunma."""
     letters = re.sub("[^a-z]", "", unicodedata.normalize("NFD", text.lower()))
     return re.sub("m(?=[bmp])", "n", re.sub("u+", "u", re.sub("o[ou]+", "o", letters)))

@@ -13,7 +13,7 @@ from bot.model.watches import Watch
 from bot.rules.calendar import Window
 from bot.rules.schema import TestSection
 from bot.rules.selection import Selection
-from bot.rules.sites import Site
+from bot.rules.sites import Site, SiteList
 from bot.state.changes import Change
 from bot.state.sheets import State
 
@@ -117,6 +117,7 @@ class Team:
     sites: tuple[Site, ...] = ()
     reports: tuple[DailyReport, ...] = ()
     tests: tuple[tuple[int, TestSection], ...] = ()  # each with its line
+    site_lists: tuple[SiteList, ...] = ()
 
     @cached_property
     def destinations(self) -> tuple[Destination, ...]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from bot.documents.problems import Problem, ProblemsError, display_path, errors
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format, Templates
-from bot.pipeline import inheritance, troubles
+from bot.pipeline import inheritance, troubles, unread_sites
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Step
@@ -123,6 +123,7 @@ class Reloader:
             engine.rulebook = step.pipeline.rulebook = Rulebook(teams)
             engine.renderer = step.pipeline.renderer = self._renderer
             regroup(step)
+            unread_sites.tell(step)
             _report(step, flaws)
         self._unadopted = False
         log.info("Loaded %d rules of %d teams.", len(engine.rulebook.rules), len(teams))

@@ -1,5 +1,6 @@
 """A config with the teams and templates that it points to, and everything that is wrong between them."""
 
+import logging
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -19,6 +20,8 @@ from bot.rules.loading import load_team, refuse_namesakes, team_files
 from bot.rules.teams import Team, default_team
 from bot.settings.config import Config, is_loopback
 from bot.setup import destinations
+
+log = logging.getLogger(__name__)
 
 # Where in the config each channel is set up.
 _SETTINGS = {
@@ -46,9 +49,13 @@ class Installation:
     def renderer(self, mark: str = "") -> Renderer:
         return Renderer(self.templates, self.config.file.operator.name, mark)
 
-    def sound(self) -> "Installation":
+    def sound(self, *, quietly: bool = False) -> "Installation":
+        """Rows of site lists that are not read stop nothing, and are logged unless the caller tells of them."""
         if broken := errors(self.problems):
             raise ProblemsError(*broken)
+        lists = (listed for team in self.teams for listed in team.site_lists if not quietly)
+        for problem in dict.fromkeys(problem for listed in lists for problem in listed.row_errors):
+            log.warning("%s The other rows are watched.", problem)
         return self
 
     def all_problems(self, today: date) -> list[Problem]:
@@ -56,6 +63,7 @@ class Installation:
         for team in self.drafts:
             found += [
                 *team_problems(self.config, team, self.templates),
+                *(problem for listed in team.site_lists for problem in listed.problems),
                 *lint(team, self.config.file.feed.legacy, today),
             ]
         found += (

@@ -18,6 +18,7 @@ from pydantic_core import to_json
 
 from bot.insight import health
 from bot.insight.status import LEGEND, Status, status
+from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.settings.config import is_loopback
 from bot.store import memory
@@ -34,6 +35,7 @@ _HEADERS = [
     ("X-Content-Type-Options", "nosniff"),
 ]
 _COOKIE = "keiho_token"
+_SITES_PER_TOWN = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +126,7 @@ class Application:
             language=language,
             words=words,
             time=time,
+            briefly=lambda labels: sites.briefly(labels, _SITES_PER_TOWN, words),
             legend=LEGEND,
             mark=words.get(self._instance.renderer.mark),
             credit=words.say("credit", editor=self._config.operator.name or "Keiho"),

@@ -118,28 +118,3 @@ def test_messages_name_the_affected_sites(replay, tmp_path, saved):
         "対象拠点：本社",
         "対象拠点：湘南工場",
     ]
-
-
-def test_a_site_that_cannot_be_placed_is_an_error_by_line(replay, tmp_path):
-    (tmp_path / "rules/sites.csv").write_text(SITES + "支店,府中市宮西町\n倉庫,\n営業所,どこか\n", "utf-8")
-    assert [line.partition("sites.csv:")[2][:12] for line in replay(WITH_SITES).splitlines()] == [
-        "5: 府中市宮西町 co",
-        "6: 倉庫 has no",
-        "7: no munici",
-    ]
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        ("現場名,施主住所,現場住所\nA,東京都千代田区,大阪府大阪市", "1: 施主住所 and 現場住所 could each be the place"),
-        ("名称,住所1,住所2\n本社,東京都千代田,栄町1-2", "2: no municipality"),
-        ('名称,住所,備考\n本社,東京都千代田区,"要確認\n支店,大阪市,', "2: not readable as CSV"),
-        ("名称,住所\n本社,東京都千代田区、大阪府大阪市", "2: 東京都千代田区、大阪府大阪市 names more than one place"),
-        ("名称,団体コード\n仙台支店,410000", "2: 410000 is not the code of a municipality"),
-        ("名称,住所\n本社,千代田区\n#2倉庫,どこか", "3: no municipality"),
-    ],
-)
-def test_a_list_that_could_mean_another_town_is_an_error(replay, tmp_path, rows, message):
-    (tmp_path / "rules/sites.csv").write_text(rows, "utf-8")
-    assert f"sites.csv:{message}" in replay(WITH_SITES)

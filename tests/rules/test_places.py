@@ -79,20 +79,3 @@ def test_doubt_is_an_error_that_lists_the_candidates(text, message):
 def test_every_place_can_be_written_as_it_is_suggested():
     for place in areas.places().values():
         assert places.resolve(places.unambiguous_name(place).partition(" ")[0]).towns == place.towns
-
-
-@pytest.mark.parametrize(
-    ("address", "name"),
-    [
-        ("〒100-0005 東京都千代田区丸の内１−１", "千代田区"),
-        ("北海道虻田郡倶知安町北1条", "倶知安町"),
-        ("奈良県大和郡山市北郡山町", "大和郡山市"),
-        ("四日市市諏訪町", "四日市市"),
-        ("東京都武蔵村山市本町", "武蔵村山市"),
-        ("佐賀県杵島郡大町町大町", "大町町"),
-        ("横浜市鶴見区鶴見中央", "横浜市鶴見区"),
-        ("東京都八丈島八丈町大賀郷", "八丈町"),
-    ],
-)
-def test_a_street_address_gives_its_municipality(address, name):
-    assert places.resolve_address(address).name == name

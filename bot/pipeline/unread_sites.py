@@ -1,0 +1,76 @@
+"""A row that is not read is a site that nobody watches. Its team and the operator hear of each once."""
+
+from dataclasses import dataclass
+from hashlib import sha256
+
+from bot.documents.problems import display_path
+from bot.messages import sites
+from bot.messages.words import WORDS
+from bot.model.letters import Purpose
+from bot.pipeline import troubles
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.rules.notices import Notice
+from bot.rules.sites import SiteList
+from bot.rules.sites.rows import Entry
+from bot.rules.teams import Team
+
+_TROUBLE = "sites "
+_ROWS_FOR_OPERATOR = 20
+
+
+@dataclass(frozen=True)
+class Told:
+    team: str
+    rows: frozenset[str]
+
+
+TOLD: Shelf[Told] = Shelf("unread_sites", Told)  # by the path of the team's file
+
+
+def tell(step: Step) -> None:
+    """Call when the rules have been loaded."""
+    by_path = dict(step.ledger.items(TOLD))
+    by_name = {told.team: told for told in by_path.values()}  # for a file that has been renamed
+    flawed: dict[str, SiteList] = {}
+    grown: set[str] = set()
+    for team in step.rulebook.teams.values():
+        rows = {_identity(entry): (listed, entry) for listed in team.site_lists for entry in listed.unread}
+        if not rows:
+            continue
+        earlier = by_path.pop(str(team.path), None) or by_name.get(team.name)
+        new = [row for identity, row in rows.items() if not (earlier and identity in earlier.rows)]
+        _tell_team(step, team, new)
+        step.ledger.put(TOLD, str(team.path), Told(team.name, frozenset(rows)))
+        flawed |= {_key(listed): listed for listed in team.site_lists if listed.unread}
+        grown |= {_key(listed) for listed, _ in new}
+    for path in by_path:
+        step.ledger.remove(TOLD, path)
+    _tell_operator(step, flawed, grown)
+
+
+def _identity(entry: Entry) -> str:
+    """Not its number, which changes when a row is put in above."""
+    return sha256(f"{entry.label}\t{entry.written}".encode()).hexdigest()[:16]
+
+
+def _key(listed: SiteList) -> str:
+    return f"{_TROUBLE}{listed.path}"
+
+
+def _tell_team(step: Step, team: Team, rows: list[tuple[SiteList, Entry]]) -> None:
+    if rows:
+        notice = Notice(team, Purpose.UNREAD_SITES, detail=sites.unread_rows(rows, WORDS[team.language]))
+        for to in team.destinations:
+            step.send(notice, to)
+
+
+def _tell_operator(step: Step, flawed: dict[str, SiteList], grown: set[str]) -> None:
+    for key, listed in flawed.items():
+        if key in grown:
+            step.ledger.remove(troubles.TROUBLES, key)
+        title = f"Some rows of {display_path(listed.path)} are not read; the others are watched."
+        troubles.report(step, key, title, "\n".join(map(str, listed.row_errors[:_ROWS_FOR_OPERATOR])))
+    for key in step.ledger.keys(troubles.TROUBLES):
+        if key.startswith(_TROUBLE) and key not in flawed:
+            troubles.resolve(step, key)

@@ -1,0 +1,104 @@
+"""A whole list of sites, and all that there is to say of it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from bot.documents.problems import Gravity, Problem, ProblemsError, either
+from bot.documents.reading import Reader, read_regular_file
+from bot.jma import areas
+from bot.jma.areas import Place
+from bot.model import limits
+from bot.rules.places import unambiguous_name
+from bot.rules.sites import cells, columns, rows, sheets
+from bot.rules.sites.columns import Layout
+from bot.rules.sites.rows import Entry
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    label: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class SiteList:
+    path: Path
+    entries: tuple[Entry, ...] = ()
+    remarks: tuple[Problem, ...] = ()  # on the file as a whole
+
+    @cached_property
+    def sites(self) -> tuple[Site, ...]:
+        return tuple(Site(entry.label, place) for entry in self.entries for place in entry.reading.places)
+
+    @cached_property
+    def places(self) -> tuple[Place, ...]:
+        return tuple(dict.fromkeys(site.place for site in self.sites))
+
+    @cached_property
+    def unread(self) -> tuple[Entry, ...]:
+        return tuple(entry for entry in self.entries if entry.reading.problem)
+
+    @property
+    def row_errors(self) -> list[Problem]:
+        return [self._problem(entry, entry.reading.problem or "", Gravity.ERROR) for entry in self.unread]
+
+    @property
+    def problems(self) -> list[Problem]:
+        notes = (self._problem(entry, note, Gravity.NOTE) for entry in self.entries for note in entry.reading.notes)
+        return [*self.remarks, *self.row_errors, *notes, *self._split_cities()]
+
+    def _problem(self, entry: Entry, message: str, gravity: Gravity) -> Problem:
+        return Problem(self.path, entry.row, f"sheet {entry.sheet}: {message}" if entry.sheet else message, gravity)
+
+    def _split_cities(self) -> Iterator[Problem]:
+        by_city: dict[Place, list[Entry]] = defaultdict(list)
+        for entry in self.entries:
+            for place in entry.reading.places:
+                if len(place.towns) > 1:
+                    by_city[place].append(entry)
+        for city, (first, *others) in by_city.items():
+            parts = either(unambiguous_name(areas.places()[town]) for town in sorted(city.towns))
+            who = f"{first.label} and {len(others)} more" if others else first.label
+            message = f"JMA warns {city.name} in parts, and all are watched for {who}. To watch one, write {parts}."
+            yield self._problem(first, message, Gravity.NOTE)
+
+
+def read_list(path: Path, read: Reader = read_regular_file, allowance: sheets.Allowance | None = None) -> SiteList:
+    try:
+        allowance = allowance or sheets.Allowance()
+        allowance.spend(path, 0)
+        found = [sheet for sheet in sheets.read(path, read(path, limits.CSV_BYTES), allowance) if sheet.rows]
+        layouts = _layouts(path, found)
+        allowance.spend(path, 0, rows=sum(map(_further_rows, filter(None, layouts))))
+    except ProblemsError as error:
+        return SiteList(path, remarks=error.problems)
+    entries: list[Entry] = []
+    remarks: list[Problem] = []
+    for sheet, layout in zip(found, layouts, strict=True):
+        if layout is None:
+            message = f"the sheet {sheet.name} is not read: it has no heading such as 住所."
+            remarks.append(Problem(path, None, message, Gravity.NOTE))
+        else:
+            remarks += layout.problems
+            entries += (replace(entry, sheet=sheet.name) if found[1:] else entry for entry in rows.entries(layout))
+    if len(names := dict.fromkeys(entry.sheet for entry in entries)) > 1:
+        message = f"the sheets {', '.join(names)} are all watched. Hide any that should not be."
+        remarks.append(Problem(path, None, message, Gravity.NOTE))
+    if not entries:
+        remarks.append(Problem(path, None, "it lists no site. Each row takes a label, and a municipality or address."))
+    return SiteList(path, tuple(entries), tuple(remarks))
+
+
+def _further_rows(layout: Layout) -> int:
+    where = (*layout.columns.address, *layout.columns.municipality)
+    return sum(cells.count_parts(row.text(*where)) for row in layout.rows)
+
+
+def _layouts(path: Path, found: list[sheets.Sheet]) -> list[Layout | None]:
+    layouts = [columns.by_headings(path, sheet.rows) for sheet in found]
+    if found and not any(layouts):
+        layouts[0] = columns.by_content(path, found[0].rows)
+    return layouts

@@ -1,0 +1,193 @@
+"""What each row of a list becomes."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from bot.jma import areas
+from bot.jma.areas import Place
+from bot.model import limits
+from bot.model.text import fold, one_line
+from bot.rules.sites import cells, municipalities, romaji
+from bot.rules.sites.addresses import Bare, Clues
+from bot.rules.sites.cells import Reading
+from bot.rules.sites.columns import Columns, Layout
+from bot.rules.sites.sheets import Row
+from bot.rules.sites.spelling import plain
+
+_DITTO = re.compile(r"\(?(同上|〃|々$|″|′′|↑|上に同じ|上記に同じ|同$|ditto|sameasabove)")
+_TOTAL = re.compile(r"[(【\[]?(.{0,8}(合計|小計|総計)|計|以上|(sub|grand)?total)[)】\]]?([:(]?\d.{0,12})?")
+_SECTION = re.compile(
+    r"[【\[<《〈(―─=-].*[】\]>》〉)―─=-]|[■□◆◇●▼▽★※*].*|注\d?[):].*|.{1,8}(地方|地区|エリア|ブロック|管内)"
+)
+_REGIONS = (
+    "東北",
+    "関東",
+    "甲信越",
+    "北陸",
+    "中部",
+    "東海",
+    "近畿",
+    "関西",
+    "中国",
+    "四国",
+    "九州",
+    "首都圏",
+    "東日本",
+    "西日本",
+    "国内",
+    "海外",
+)
+_SHORT = 60  # No heading, total, prefecture or postal code is longer.
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    row: int
+    label: str
+    written: str  # its address
+    reading: Reading
+    sheet: str = ""  # in a workbook of several
+
+    @property
+    def towns(self) -> list[str]:
+        return sorted({town for place in self.reading.places for town in place.towns})
+
+
+def entries(layout: Layout) -> Iterator[Entry]:
+    """One for each row that is not a heading or a total."""
+    columns = layout.columns
+    above: Entry | None = None
+    prefecture_above: Place | None = None
+    municipality_above = ""
+    for row in layout.rows:
+        if _is_no_site(row, layout):
+            prefecture_above = None
+            continue
+        address, municipality = row.text(*columns.address), row.text(*columns.municipality)
+        if _is_ditto(municipality):
+            municipality = municipality_above
+        written = row.text(*columns.prefecture)
+        prefecture = prefecture_above if _is_ditto(written) else _prefecture(written)
+        clues = _with_postcode(Clues(prefecture=prefecture), row, columns)
+        label = one_line(row.text(*columns.label) or municipality + address or row.text(*columns.postcode))
+        label = label[: limits.ADDRESS_CHARACTERS]
+        if above and _is_ditto(label):
+            label = above.label
+        reading = _as_above(above) if _is_ditto(address) else _read(row, columns, label, municipality, clues)
+        if reading.ambiguous and prefecture_above and not written:  # The blank may be part of a merged cell.
+            retried = _read(row, columns, label, municipality, replace(clues, prefecture=prefecture_above))
+            note = f"its prefecture is blank, and is taken to be {prefecture_above.name}, as in the rows above."
+            reading = replace(retried, notes=(*retried.notes, note)) if retried.places else reading
+        where = municipality + address or row.text(*columns.postcode)
+        above = Entry(row.number, label, one_line(where[: limits.ADDRESS_CHARACTERS]), reading)
+        yield above
+        prefecture_above = prefecture if written else prefecture_above
+        municipality_above = municipality
+
+
+def _short(text: str) -> str:
+    return fold(text) if len(text) <= _SHORT else ""
+
+
+def _is_ditto(text: str) -> bool:
+    return bool(text) and bool(_DITTO.match(_short(text)))
+
+
+def _is_no_site(row: Row, layout: Layout) -> bool:
+    columns, filled = layout.columns, [cell for cell in row.cells if cell]
+    if layout.headings and filled == [cell for cell in layout.headings.cells if cell]:
+        return True
+    where = row.text(*columns.address, *columns.municipality, *columns.postcode, *columns.coordinates)
+    first = _short(filled[0])
+    if _TOTAL.fullmatch(first):
+        return where.isdecimal() or not cells.read(where, Clues()).places
+    if len(filled) > 1:
+        return False
+    if where:
+        return bool(_SECTION.fullmatch(first)) and not cells.read(where, Clues()).places
+    numbered_only = first.isdecimal() and not row.text(*columns.label)
+    named = first in _REGIONS or (municipalities.prefecture_at_start(first) and len(first) < 5)
+    return bool(numbered_only or named or _SECTION.fullmatch(first) or filled[0].startswith("※"))
+
+
+def _prefecture(text: str) -> Place | None:
+    word = _short(text)
+    if word.isdecimal() and len(word) < 3:
+        return areas.places().get(word.zfill(2))
+    if word.isascii():
+        return romaji.prefecture_named(text) if word else None
+    return municipalities.prefecture_named(plain(word).lstrip("0123456789.:_"))
+
+
+def _with_postcode(clues: Clues, row: Row, columns: Columns) -> Clues:
+    written = _short(row.text(*columns.postcode))
+    digits = re.sub(r"\D", "", written)
+    # Excel drops leading zeros. But six digits beside a foreign address are that country's code.
+    if written.isdecimal() and len(digits) in (5, 6):
+        served = municipalities.at_postcode(digits.zfill(7))
+        text = plain(row.text(*columns.municipality, *columns.address)[: limits.ADDRESS_CHARACTERS])
+        fitting = (p for p in served if not text or p.name[-2:] in text or municipalities.neighbourhood(p, text))
+        return replace(clues, postcode=tuple(fitting))
+    return replace(clues, postcode=tuple(municipalities.at_postcode(digits))) if len(digits) == 7 else clues
+
+
+def _as_above(above: Entry | None) -> Reading:
+    if above is None:
+        return Reading(problem="it refers to the row above, and there is none. Write the address.")
+    if above.reading.problem:
+        return Reading(above.reading.places, f"it repeats row {above.row}, which is not read. Write the address.")
+    return Reading(above.reading.places)
+
+
+def _read(row: Row, columns: Columns, label: str, municipality: str, clues: Clues) -> Reading:
+    address = row.text(*columns.address)
+    if municipality:
+        return _beside_municipality(address, municipality, clues)
+    if address:
+        return _beside_prefecture(cells.read(address, clues), clues)
+    if clues.postcode:
+        return cells.read("", clues)
+    if postcode := _short(row.text(*columns.postcode)):
+        return Reading(problem=f"{postcode} is not a postal code that Japan Post lists. Write the address.")
+    if row.text(*columns.coordinates):
+        return Reading(problem=cells.NO_COORDINATES)
+    return Reading(problem=f"{label or 'this row'} has no municipality or address.")
+
+
+def _beside_prefecture(reading: Reading, clues: Clues) -> Reading:
+    if clues.prefecture and reading.places and all(p.prefecture is not clues.prefecture for p in reading.places):
+        note = (
+            f"it is read by its address, as {reading.places[0].full_name}, though the row says {clues.prefecture.name}."
+        )
+        return replace(reading, notes=(*reading.notes, note))
+    return reading
+
+
+def _beside_municipality(address: str, municipality: str, clues: Clues) -> Reading:
+    """The address may go on from the municipality's column, repeat it, or be a town's lodge in another town."""
+    column = cells.read(municipality, replace(clues, bare=Bare.CERTAIN))
+    if not address:
+        return column
+    home = column.places[0] if len(column.places) == 1 else None
+    if home and _is_local(address, home):
+        return column
+    if not fold(address[:_SHORT]).isdecimal():
+        city = municipalities.city_of(home) if home else None
+        alone = cells.read(address, replace(clues, city=city, postcode=(), bare=Bare.UNLIKELY))
+        if alone.places and home and all(place.towns.isdisjoint(home.towns) for place in alone.places):
+            note = f"it is read by its address, as {alone.places[0].full_name}, though the row says {home.name}."
+            return replace(alone, notes=(*alone.notes, note))
+        if alone.places:
+            return column if alone.places == (city,) else alone
+        if municipalities.prefecture_at_start(plain(address[:_SHORT])):
+            return alone
+    return column if column.places else cells.read(f"{municipality}{address}", clues)
+
+
+def _is_local(address: str, home: Place) -> bool:
+    """Whether the address reads better as one of the municipality's neighbourhoods than as any other place."""
+    text = plain(address[:_SHORT])
+    elsewhere = municipalities.prefecture_at_start(text) or municipalities.county_at_start(text)
+    own = municipalities.neighbourhood(home, text)
+    return bool(own) and not elsewhere and len(own) >= len(municipalities.name_at_start(text)[0])

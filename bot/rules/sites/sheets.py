@@ -1,0 +1,120 @@
+"""From a CSV file or an Excel workbook to rows of text."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bot.documents.problems import Problem, ProblemsError
+from bot.documents.reading import as_text, check_accents
+from bot.model import limits
+from bot.model.text import printable
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_EXCEL_ROWS = 1_048_576
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    number: int  # its line in a CSV file, or its row in a sheet
+    cells: list[str]
+
+    def text(self, *columns: int) -> str:
+        return "".join(self.cells[column] for column in columns if column < len(self.cells))
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    name: str
+    rows: list[Row]
+
+
+@dataclass
+class Allowance:
+    """What is left for one team, however many lists it names."""
+
+    size: int = limits.SITE_LISTS_BYTES
+    rows: int = limits.SITE_ROWS
+
+    def spend(self, path: Path, size: int, rows: int = 0) -> None:
+        self.size -= size
+        self.rows -= rows
+        if self.size < 0 or self.rows < 0:
+            limit = f"{limits.SITE_ROWS:,} rows or {limits.SITE_LISTS_BYTES // limits.MB} MB unpacked"
+            raise ProblemsError(Problem(path, None, f"a team's lists pass the limit of {limit}. Split the team."))
+
+
+def read(path: Path, data: bytes, allowance: Allowance) -> list[Sheet]:
+    if data.startswith(_OLD_EXCEL):
+        message = "it is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV."
+        raise ProblemsError(Problem(path, None, message))
+    if data.startswith(_ZIP):
+        return _workbook(path, data, allowance)
+    allowance.spend(path, len(data))
+    return [Sheet("", _kept(path, _csv_rows(path, as_text(path, data)), allowance))]
+
+
+def _kept(path: Path, rows: Iterator[Row], allowance: Allowance) -> list[Row]:
+    kept = []
+    for row in rows:
+        cells = [printable(cell).strip() for cell in row.cells[: limits.SITE_COLUMNS]]
+        comment = cells[0].startswith("#") and not any(cells[1:])
+        if any(cells) and not comment:
+            allowance.spend(path, 0, rows=1)
+            kept.append(Row(row.number, cells))
+    return kept
+
+
+def _csv_rows(path: Path, text: str) -> Iterator[Row]:
+    text = re.sub(r"\Asep=.", "", text.rstrip("\x1a"))
+    first_lines = text.split("\n", 20)[:20]
+    delimiter = max(",\t;|，", key=lambda mark: sum(mark in line for line in first_lines))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            if any(cells):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ProblemsError(Problem(path, line, f"not readable as CSV ({error}). Check the quotes.")) from None
+
+
+def _workbook(path: Path, data: bytes, allowance: Allowance) -> list[Sheet]:
+    import openpyxl  # noqa: PLC0415 (slow to import, and seldom needed)
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            allowance.spend(path, sum(part.file_size for part in archive.infolist() if "/media/" not in part.filename))
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            return [Sheet(s.title, _kept(path, _sheet_rows(path, s, allowance), allowance)) for s in shown]
+    except ProblemsError:
+        raise
+    except Exception:  # noqa: BLE001 (a damaged workbook can make openpyxl raise anything)
+        message = "not readable as an Excel workbook. Open it, and save it again as .xlsx or CSV."
+        raise ProblemsError(Problem(path, None, message)) from None
+
+
+def _sheet_rows(path: Path, sheet: Any, allowance: Allowance) -> Iterator[Row]:
+    # The size that a sheet declares is often wrong, and rows past it would be dropped.
+    rows = sheet.iter_rows(min_row=1, max_row=_EXCEL_ROWS, min_col=1, max_col=limits.SITE_COLUMNS, values_only=True)
+    for number, values in enumerate(rows, 1):
+        allowance.spend(path, 8)  # One cell far down stands for a million empty rows.
+        if values.count(None) < len(values):
+            cells = [_shown(value) for value in values]
+            allowance.spend(path, sum(map(len, cells)))  # Every cell may refer to the same long text.
+            check_accents(path, " ".join(cells), number)
+            yield Row(number, cells)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else str(value).replace("_x000D_", "")
