@@ -87,9 +87,9 @@ class OneOrMore:
         return items
 
 
-def choice(what: str, words: Mapping[str, T]) -> Parsed:
-    """One of a closed set of words, in any letter case or width."""
-    folded = {fold(word): value for word, value in words.items()}
+def choice(what: str, words: Mapping[str, T], also: Mapping[str, T] | None = None) -> Parsed:
+    """One of a closed set of words, in any letter case or width. Those in `also` are taken, but never suggested."""
+    folded = {fold(word): value for word, value in {**(also or {}), **words}.items()}
 
     def parse(text: str) -> T:
         if fold(text) in folded:

@@ -22,7 +22,24 @@ _WEEKDAYS = {
     for name in (english, english[:3], kanji, kanji + "曜", kanji + "曜日")
 }
 _DATE = re.compile(r"(?:(\d{4})[-/.年])?(\d\d?)[-/月.](\d\d?)日?")
-_TIME = re.compile(r"(\d\d?)(?::(\d\d)(?::00)?|時(?:(\d\d?)分)?)")
+_TIME = re.compile(
+    r"(?P<next>翌日?の?)?(?P<before>午前|午後|早朝|朝|夕方|夜|am|pm)?の?(?P<hour>\d\d?)"
+    r"(?::(?P<minute>\d\d)(?::00)?|時(?:(?P<kanji_minute>\d\d?)分|(?P<half>半))?|(?=[ap]))"
+    r"(?P<after>[ap]\.?m\.?)?(?:現在|時点|まで)?"
+)
+# The hours that may follow each word, and what they stand for. 午前12時 and 午後12時 are read both ways, so neither is.
+_MORNING, _AFTERNOON = {hour: hour for hour in range(12)}, {hour: hour + 12 for hour in range(12)}
+_PARTS_OF_DAY = {
+    "午前": _MORNING,
+    "早朝": _MORNING,
+    "朝": _MORNING,
+    "午後": _AFTERNOON | {hour: hour for hour in range(13, 24)},
+    "夕方": {hour: hour % 12 + 12 for hour in (*range(3, 8), *range(15, 20))},
+    "夜": {hour: hour % 12 + 12 for hour in (*range(6, 12), *range(18, 24))},
+    "am": _MORNING | {12: 0},
+    "pm": _AFTERNOON | {12: 12},
+    "": {hour: hour for hour in range(25)},
+}
 
 
 @lru_cache(maxsize=512)
@@ -75,11 +92,26 @@ def _date_range(text: str, first: tuple[int, ...], last: tuple[int, ...]) -> Day
 
 
 def parse_time(text: str) -> timedelta:
-    match = _TIME.fullmatch(fold(text))
-    hours, minutes = (int(match[1]), int(match[2] or match[3] or 0)) if match else (99, 0)
-    if minutes > 59 or (hours, minutes) > (24, 0):
-        raise ValueError(f'{text} is not a time of day. Write it like "06:30".')
-    return timedelta(hours=hours, minutes=minutes)
+    """06:30, 6時半, 午前7時, 正午 or 7:30pm."""
+    match = _TIME.fullmatch(fold(text).replace("正午", "12時"))
+    if match and not (match["before"] and match["after"]):
+        hours = _PARTS_OF_DAY[_part_of_day(match)].get(int(match["hour"]))
+        minutes = 30 if match["half"] else int(match["minute"] or match["kanji_minute"] or 0)
+        if hours is not None and minutes < 60 and (hours, minutes) <= (24, 0):
+            return timedelta(hours=hours, minutes=minutes)
+    raise ValueError(f'{text} is not a time of day. Write it like "06:30", on the 24-hour clock.')
+
+
+def _part_of_day(time_: re.Match[str]) -> str:
+    return time_["before"] or (time_["after"] or "").replace(".", "")
+
+
+def _end_is_in_doubt(start: str, end: str) -> bool:
+    """午後1時から5時 ends at 17:00, but 午後10時から5時 at 05:00."""
+    first, last = _TIME.fullmatch(start), _TIME.fullmatch(end)
+    if not (first and last and _part_of_day(first)) or _part_of_day(last) or last["next"]:
+        return False
+    return parse_time(end) < min(parse_time(start), timedelta(hours=12))
 
 
 def parse_hours(text: str) -> Hours:
@@ -87,6 +119,8 @@ def parse_hours(text: str) -> Hours:
     if len(ends) != 2:
         raise ValueError(f'{text} is not a span of hours. Write it like "22:00-07:00".')
     start, end = map(parse_time, ends)
+    if _end_is_in_doubt(*ends):
+        raise ValueError(f'{text} could end in the morning or the afternoon. Write it like "13:00-17:00".')
     if start == end:
         raise ValueError(f'{text} starts and ends at the same time. For the whole day write "00:00-24:00".')
     return start, end

@@ -9,6 +9,7 @@ from bot.documents.problems import did_you_mean, either
 from bot.jma import areas
 from bot.jma.areas import Level, Place
 from bot.model.text import fold
+from bot.rules.regions import Region, regions
 
 NATIONWIDE = ("全国", "日本", "japan", "all", "010000")
 _MUNICIPAL = (Level.TOWN, Level.CITY, Level.WARD)
@@ -26,6 +27,8 @@ def resolve(text: str) -> Place | None:
     found = found or names().get(
         prefecture + _COUNTY.sub("", name.removeprefix(prefecture)) if name[-1:] in "町村" else "", []
     )
+    if not found and name in regions():
+        return regions()[name]
     if not found:
         raise ValueError(f"{text} is not a place that JMA knows. {_suggestion(name)}")
     return only(text, found)
@@ -45,6 +48,8 @@ def _precedence(place: Place) -> tuple[bool, bool]:
 
 @cache
 def unambiguous_name(place: Place) -> str:
+    if isinstance(place, Region):
+        return place.name
     for name in _spellings(place):
         found = names()[fold(name)]
         if name.startswith(place.prefecture.name) and {other.towns for other in found} == {place.towns}:
@@ -54,6 +59,8 @@ def unambiguous_name(place: Place) -> str:
 
 def watched_codes(place: Place) -> frozenset[str]:
     """Whoever watches a whole prefecture also hears of codes in it that our table lacks: see `areas.reach`."""
+    if isinstance(place, Region):
+        return frozenset().union(*map(watched_codes, place.members))
     return place.towns | {place.code[:2]} if place.level in (Level.PREFECTURE, Level.OFFICE) else place.towns
 
 
@@ -106,6 +113,8 @@ def _check_digit(code: str) -> str:
 
 def _suggestion(name: str) -> str:
     lookup = "`keiho areas` searches by name, kana or romaji."
+    if name == "首都圏":
+        return "Write 南関東 for 東京都 and its three neighbours, or 関東 and 山梨県 for the legal sense."
     if name.isdecimal():
         padded = _by_code("0" + name)
         return f"Did you mean 0{name} ({padded[0].full_name}), with its leading zero?" if padded else lookup

@@ -27,7 +27,9 @@ def _or_one_word(schema: dict[str, Any]) -> None:
 class AreasSection(Section):
     areas: Many[PlaceWord] = Field((), description="Places by name or code, at any level. Default: all Japan.")
     except_areas: Many[PlaceWord] = Field((), description="Places to leave out.")
-    areas_from: Text | None = Field(None, description="A CSV file of sites: a label, and a municipality or address.")
+    areas_from: Text | None = Field(
+        None, description="A CSV or .xlsx file of sites: a label, and a municipality or address."
+    )
 
 
 class MatchSection(AreasSection):
@@ -83,9 +85,9 @@ class WindowSection(DaysSection):
 class QuietSection(WindowSection):
     """Hours in which messages are held, and then summarised."""
 
-    unless: Annotated[Severity | None, choice("a severity or never", words.SEVERITIES | {"never": None})] = Field(
-        Severity.DANGER, description="This severity and worse is sent anyway."
-    )
+    unless: Annotated[
+        Severity | None, choice("a severity or never", words.SEVERITIES | {"never": None}, words.SEVERITY_PHRASES)
+    ] = Field(Severity.DANGER, description="This severity and worse is sent anyway.")
 
 
 class ReportSection(DaysSection):

@@ -25,6 +25,13 @@ SEVERITIES = {
     for severity in Severity
     for word in (severity.word, severity.japanese, str(severity.value), f"レベル{severity.value}")
 }
+# A severity always means "this and worse", which policies spell out.
+SEVERITY_PHRASES = {
+    f"{prefix}{word}{ending}": severity
+    for word, severity in SEVERITIES.items()
+    for prefix in (("", "警戒") if word.startswith("レベル") else ("",))
+    for ending in ("", "以上", "相当以上", " or above", " and above", " or worse")
+}
 _HAZARDS = {hazard.value: hazard for hazard in Hazard} | kinds.HAZARD_WORDS
 _OUTLOOK_HAZARDS = {word: hazard for word, hazard in _HAZARDS.items() if hazard in outlooks.HAZARDS}
 _OUTLOOK_HAZARDS |= dict.fromkeys((Hazard.SNOWSTORM.value, *Hazard.SNOWSTORM.japanese), Hazard.WIND)
@@ -58,7 +65,7 @@ def parse_kind(text: str) -> Kind:
     if word.isdecimal():
         hint = "Rivers and tornadoes go by name or under hazards. `keiho kinds` lists them all."
         raise ValueError(f"{text} is not a code in JMA's weather warning table. {hint}")
-    for key, words in (("min_severity", SEVERITIES), ("hazards", _HAZARDS)):
+    for key, words in (("min_severity", SEVERITY_PHRASES), ("hazards", _HAZARDS)):
         if word in words:
             raise ValueError(f"{text} is not one kind. Did you mean `{key}: {text}`?")
     raise ValueError(f"{text} is not a kind. " + did_you_mean(text, list(KIND_NAMES), "`keiho kinds` lists them."))
@@ -119,7 +126,7 @@ def parse_river(text: str) -> RiverName:
 KindWord = Annotated[Kind, Parsed(parse_kind, tuple(KIND_NAMES))]
 HazardWord = Annotated[Hazard, choice("a hazard", _HAZARDS)]
 OutlookWord = Annotated[Hazard, choice("a hazard that has an outlook", _OUTLOOK_HAZARDS)]
-SeverityWord = Annotated[Severity, choice("a severity", SEVERITIES)]
+SeverityWord = Annotated[Severity, choice("a severity", SEVERITIES, also=SEVERITY_PHRASES)]
 StatusWord = Annotated[str, choice("a status", {word: word for word in _STATUSES})]
 SightedWord = Annotated[Sighted, choice("true, here or false", _SIGHTED)]
 ConditionWord = Annotated[str, Parsed(fold, CONDITIONS)]

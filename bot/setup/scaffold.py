@@ -13,7 +13,7 @@ from bot.model.destinations import Channel, Destination
 from bot.model.text import fold
 from bot.rules import places
 from bot.rules.destinations import mail_address, slack_channel
-from bot.rules.words import SEVERITIES
+from bot.rules.words import SEVERITY_PHRASES
 from bot.settings.config import DEFAULT_FILE, load_config
 
 _NAME = "main"
@@ -65,9 +65,9 @@ def _places_in(text: str) -> list[Place | None]:
 
 
 def parse_severity(text: str) -> Severity:
-    if fold(text) not in SEVERITIES:
+    if fold(text) not in SEVERITY_PHRASES:
         raise ValueError(f"{text} is not a severity. Write advisory, warning, danger or emergency.")
-    return SEVERITIES[fold(text)]
+    return SEVERITY_PHRASES[fold(text)]
 
 
 def parse_destinations(text: str) -> list[Destination]:

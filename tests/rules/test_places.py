@@ -2,6 +2,7 @@ import pytest
 
 from bot.jma import areas
 from bot.rules import places
+from tests.support.story import rain
 
 
 def towns(text):
@@ -68,6 +69,7 @@ def test_kobe_is_its_wards_and_tokyo_has_ogasawara():
         ("千代円区", "Did you mean 東京都千代田区"),
         ("ちよだく", "Did you mean 東京都千代田区"),
         ("120200", "Did you mean 0120200"),
+        ("首都圏", "Write 南関東"),
         ("131017", "not a place"),
     ],
 )
@@ -79,3 +81,30 @@ def test_doubt_is_an_error_that_lists_the_candidates(text, message):
 def test_every_place_can_be_written_as_it_is_suggested():
     for place in areas.places().values():
         assert places.resolve(places.unambiguous_name(place).partition(" ")[0]).towns == place.towns
+
+
+@pytest.mark.parametrize(
+    ("text", "prefectures", "count"),
+    [("東京23区", ["13"], 23), ("東京２３区", ["13"], 23), ("四国地方", ["36", "37", "38", "39"], 97)],
+)
+def test_an_everyday_region_is_its_towns(text, prefectures, count):
+    assert (sorted({code[:2] for code in towns(text)}), len(towns(text))) == (prefectures, count)
+
+
+def test_a_region_can_be_watched_and_left_out(bot):
+    bot.follow(areas=["関東", "九州"], except_areas="東京23区")
+    bot.receive(*(rain(**{name: "03"}) for name in ("千代田区", "八王子市", "水戸市", "甲府市", "奄美市", "那覇市")))
+    assert [change["area_name"] for message in bot.messages for change in message.changes] == [
+        "八王子市",
+        "水戸市",
+        "奄美市",
+    ]
+
+
+def test_the_commands_that_take_places_take_regions(cli):
+    assert "東京23区" in cli("areas", "23区").stdout
+    assert (cli("init", "--areas", "関東").exit_code, cli("check", "--strict").exit_code, cli("test").exit_code) == (
+        0,
+        0,
+        0,
+    )
