@@ -143,8 +143,9 @@ def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused(cli, tmp_path):
     assert "MB unpacked" in cli("sites", "list.xlsx").stderr
 
 
-def test_a_row_that_names_many_places_counts_as_many_rows(cli, tmp_path):
-    write_yaml(tmp_path / "list.csv", "名称,住所\n" + f"A,{'栄町、' * 99}\n" * 7000)
+@pytest.mark.parametrize("address", ["栄町、" * 99, "ku " * 99], ids=["kanji", "latin"])
+def test_a_row_that_names_many_places_counts_as_many_rows(cli, tmp_path, address):
+    write_yaml(tmp_path / "list.csv", "名称,住所\n" + f"A,{address}\n" * 7000)
     assert "limit of 100,000 rows" in cli("sites", "list.csv").stderr
 
 

@@ -54,7 +54,7 @@ def read(cell: str, clues: Clues) -> Reading:
 
 def count_parts(cell: str) -> int:
     """For how many more rows it counts, since every name in it may have to be looked up."""
-    return sum(map(cell[: limits.ADDRESS_CHARACTERS].count, "市区町村都道府県郡")) // _NAMES_IN_AN_ADDRESS
+    return sum(map(cell[: limits.ADDRESS_CHARACTERS].count, "市区町村都道府県郡 ")) // _NAMES_IN_AN_ADDRESS
 
 
 def _read(text: str, clues: Clues) -> Reading:
