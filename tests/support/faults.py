@@ -17,7 +17,7 @@ class Faults:
     def __init__(self, world, tools, seed):
         self.count = Counter()
         self._world = world
-        self._rngs = {name: random.Random(f"{seed} {name}") for name in ("feed", *tools)}
+        self._rngs = {name: random.Random(f"{seed} {name}") for name in ("feed", "slack", *tools)}
         self._asked_for = set()
         self._missing_until = {}
         world.jma.faults["/"] = self._feed
@@ -30,7 +30,7 @@ class Faults:
             tool.server.refuse_data = lambda: self._draw(name, 0.05, ["452 No room", "554 5.2.2 Mailbox full"])
             tool.server.after_data = lambda: self._draw(name, 0.03, ["drop"])
         elif tool.channel.can.blocks:
-            tool.server.chaos = lambda method: self._draw(name, 0.2, [*HTTP_FAULTS, "internal_error", "page"])
+            tool.server.chaos = lambda method: self._draw("slack", 0.2, [*HTTP_FAULTS, "internal_error", "page"])
         elif tool.channel in (Channel.WEBHOOK, Channel.APPRISE):  # Any 200 is their word for success.
             tool.server.chaos = lambda: self._draw(name, 0.2, HTTP_FAULTS)
         else:
