@@ -18,8 +18,9 @@ from benchmarks.figures import Figure, UnavailableError
 from benchmarks.weather import OFFICES, Weather, write_teams
 from bot.demo import builders
 from bot.demo.builders import Telegram
-from bot.jma import areas, warnings
-from bot.jma.sections import sections
+from bot.families.rivers.sections import sections
+from bot.families.warnings import reader as warnings
+from bot.jma import areas
 from tests.support.heavy import DANGER
 from tests.support.servers import eventually
 from tests.support.story import NOON

@@ -8,7 +8,7 @@ from datetime import timedelta
 from statistics import mean
 
 from benchmarks.figures import Figure, UnavailableError
-from bot.jma.kinds import Hazard
+from bot.families import HAZARDS
 from bot.rules.matching import Rulebook
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
@@ -74,7 +74,7 @@ def cache_delay() -> Iterator[Figure]:
 def download() -> Iterator[Figure]:
     if not JMA.is_dir():
         raise UnavailableError("JMA's telegrams are not in ../shared/jma")
-    everything = Rulebook([Team("all", (Rule("all", "all", Selection(hazards=frozenset(Hazard)), ()),))])
+    everything = Rulebook([Team("all", (Rule("all", "all", Selection(hazards=frozenset(HAZARDS)), ()),))])
     interest = wanted.Interest(everything.interest, "current")
     rng = random.Random(1)
     minutes: list[list[Entry]] = [[] for _ in range(DAY // 60)]

@@ -15,14 +15,15 @@ from lxml import etree
 from benchmarks.figures import Figure, UnavailableError, best_of, ratio
 from benchmarks.weather import Weather, write_teams
 from bot.demo import builders
-from bot.jma import areas, telegrams
+from bot.families.reading import read as read_telegram
+from bot.jma import areas
 from bot.messages.rendering import Renderer
+from bot.model.changes import Change
 from bot.pipeline.rehearsal import Rehearsal
 from bot.rules.loading import load_team, team_files
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team, default_team
 from bot.sources import files
-from bot.state.changes import Change
 from bot.state.merge import merge
 from bot.state.sheets import State
 from tests.support.heavy import big_snapshot
@@ -38,7 +39,7 @@ def reading() -> Iterator[Figure]:
     for what, documents in (("a 5 MB VPWS50", [bytes(big_snapshot(NOON))]), (f"{len(real)} VPWW55-61 files", real)):
         if not documents:
             raise UnavailableError("JMA's telegrams are not in ../shared/jma")
-        tasks = (partial(_read_all, reader, documents) for reader in (telegrams.read, etree.fromstring))
+        tasks = (partial(_read_all, reader, documents) for reader in (read_telegram, etree.fromstring))
         yield ratio(f"Reading {what}, against bare lxml", *best_of(15, *tasks, warm=True), target=2)
 
 

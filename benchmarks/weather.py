@@ -7,7 +7,9 @@ from pathlib import Path
 
 from bot.demo import builders
 from bot.demo.builders import Telegram
-from bot.jma import areas, kinds, warnings
+from bot.families.warnings import kinds
+from bot.families.warnings import reader as warnings
+from bot.jma import areas
 from bot.jma.areas import Level
 from tests.support.story import write_yaml
 

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from bot.cli import main
-from bot.jma.telegrams import TYPES
+from bot.families import FAMILIES, TYPES
 from bot.messages.groups import Group
 from bot.messages.variables import variables
 from bot.model.destinations import Channel
@@ -77,6 +77,7 @@ def test_every_template_variable_telegram_and_command_is_documented():
     team = default_team()
     notice = Notice(team, Purpose.TEST)
     names = [*variables(notice, NOON, lambda *_: None, None), *(field.name for field in dataclasses.fields(Group))]
+    names += [name for family in FAMILIES for name in family.template_fields]
     everything = "".join(path.read_text("utf-8") for path in PAGES)
     assert [name for name in names if f"`{name}`" not in page("docs/templates.md")] == []
     assert [code for code in TYPES if code not in page("docs/telegrams.md")] == []

@@ -1,4 +1,4 @@
-"""Compile bot/jma/tables from the code tables that JMA publishes.
+"""Compile the tables of areas, rivers and kinds from the code tables that JMA publishes.
 
     python tools/compile_tables.py FOLDER_OF_JMA_TABLES [OUTPUT_FOLDER]
 
@@ -147,15 +147,24 @@ def kinds(source: Source) -> Iterator[Row]:
 
 def write(path: Path, heading: str, rows: Iterable[Row]) -> None:
     lines = [CREDIT, "# " + heading, *("\t".join(row) for row in rows)]
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
 
 
-def main(folder: Path, output: Path = Path(__file__).parent.parent / "bot/jma/tables") -> None:
+def main(folder: Path, output: Path = Path(__file__).parent.parent / "bot") -> None:
     source = Source(folder)
     places = [*regions(source), *municipalities(source)]
-    write(output / "areas.tsv", "code, level, name, kana, English name, parent, marine hazards, members", places)
-    write(output / "rivers.tsv", "section code, name, rivers, municipalities that it can flood", rivers(source))
-    write(output / "kinds.tsv", "code, name, name before May 2026", kinds(source))
+    write(
+        output / "jma/tables/areas.tsv",
+        "code, level, name, kana, English name, parent, marine hazards, members",
+        places,
+    )
+    write(
+        output / "families/rivers/rivers.tsv",
+        "section code, name, rivers, municipalities that it can flood",
+        rivers(source),
+    )
+    write(output / "families/warnings/kinds.tsv", "code, name, name before May 2026", kinds(source))
 
 
 if __name__ == "__main__":

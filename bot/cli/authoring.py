@@ -191,22 +191,21 @@ def areas(as_json: bool, query: tuple[str, ...]) -> None:
 @json_option
 def kinds(as_json: bool) -> None:
     """List the kinds that rules can name."""
-    from bot.jma.kinds import ALL, OTHER_NAMES, WEATHER, Hazard
+    from bot.families import HAZARDS, english_name, family_of
+    from bot.rules.words import NAMED_KINDS, OTHER_NAMES
 
     rows = [
         {
-            "code": kind.code if kind.key in WEATHER else "",
+            "code": kind.code if kind.key.isdecimal() else "",
             "name": kind.name,
             "hazard": kind.hazard,
             "severity": kind.severity.word,
-            "english": kind.english,
-            "also": " ".join(OTHER_NAMES.get(kind.key, ()))
-            + ("(legacy feed only)" if kind.key in ("04", "18") else ""),
+            "english": english_name(kind),
+            "also": " ".join(OTHER_NAMES.get(kind.key, ())) + family_of(kind).remark(kind),
         }
         for kind in sorted(
-            ALL, key=lambda kind: (list(Hazard).index(kind.hazard), kind.key[0].isalpha(), kind.severity)
+            NAMED_KINDS, key=lambda kind: (list(HAZARDS).index(kind.hazard), kind.key[0].isalpha(), kind.severity)
         )
-        if kind.hazard is not Hazard.OUTLOOK
     ]
     for row in rows if as_json else ():
         print_json(row)

@@ -188,7 +188,7 @@ def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -
 def mute(config_path: Path | None, length: str | None, off: bool, team: str) -> None:
     """Hold a team's messages for a while, then summarise them.
 
-    Danger and emergency warnings, and tornado sightings, still go.
+    Danger and emergency warnings, and news as urgent, still go.
     """
     from bot.documents.values import parse_duration
     from bot.messages.words import WORDS

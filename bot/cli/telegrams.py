@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 def parse(paths: tuple[Path, ...]) -> None:
     """Print one JSON line for each telegram."""
     from bot.documents.problems import ProblemsError
-    from bot.jma.describe import describe
-    from bot.jma.report import OtherTypeError, Report
+    from bot.families.describing import describe
+    from bot.model.reports import OtherTypeError, Report
     from bot.sources import files
 
     failed = passed_over = 0

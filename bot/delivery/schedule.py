@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from bot.delivery.contract import BaseSender, Quota
-from bot.jma.kinds import Severity
 from bot.model.destinations import Channel, Destination
+from bot.model.kinds import Severity
 from bot.store.notes import Notes
 from bot.store.outbox import Waiting
 

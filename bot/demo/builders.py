@@ -5,18 +5,23 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from xml.sax.saxutils import escape, quoteattr
 
-from bot.jma import areas, kinds, warnings
+from bot.families.reading import type_of
+from bot.families.rivers.kinds import LEVELS
+from bot.families.rivers.sections import sections
+from bot.families.tornadoes.kinds import TORNADO
+from bot.families.warnings import kinds
+from bot.families.warnings import reader as warnings
+from bot.families.warnings.kinds import Weather
+from bot.jma import areas
 from bot.jma.areas import Level
-from bot.jma.kinds import Hazard, Kind, Severity
-from bot.jma.report import CONTINUED, ISSUED, LIFTED, REAL
-from bot.jma.sections import sections
-from bot.jma.telegrams import type_of
 from bot.model.clock import JST
+from bot.model.kinds import Kind, Severity
+from bot.model.reports import CONTINUED, ISSUED, LIFTED, REAL
 
 Kinds = Mapping[str, Iterable[str]]  # kind codes by town
 
 _NAMESPACE = "http://xml.kishou.go.jp/jmaxml1/"
-_DANGER_NAMES = {Hazard.RAIN: "大雨浸水", Hazard.LANDSLIDE: "土砂災害", Hazard.WIND: "風", Hazard.THUNDER: "雷"}
+_DANGER_NAMES = {Weather.RAIN: "大雨浸水", Weather.LANDSLIDE: "土砂災害", Weather.WIND: "風", Weather.THUNDER: "雷"}
 _SIGNIFICANCY = {
     0: ("注意報級未満", "01"),
     2: ("注意報級", "20"),
@@ -101,7 +106,7 @@ class Telegram:
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{report}'.encode()
 
 
-def _entries(now: Iterable[str], before: Iterable[str], hazards: Sequence[Hazard], tail: str = "") -> list[str]:
+def _entries(now: Iterable[str], before: Iterable[str], hazards: Sequence[str], tail: str = "") -> list[str]:
     """One town's Kinds, with the Status and LastKind that JMA would give."""
     new, old = (
         {k.hazard: k for k in map(kinds.WEATHER.__getitem__, codes) if k.hazard in hazards} for codes in (now, before)
@@ -114,7 +119,7 @@ def _entry(new: Kind | None, old: Kind | None, tail: str) -> str:
         status = f"{old.severity.japanese}から{new.severity.japanese}"
     else:
         status = LIFTED if new is None else CONTINUED if new == old else ISSUED
-    kind = new or old or kinds.TORNADO
+    kind = new or old or TORNADO
     last = _named("LastKind", old.name, old.code) if old else ""
     return _named("Kind", kind.name, kind.code, leaf("Status", status), last, tail)
 
@@ -166,13 +171,11 @@ def dated_snapshot(at: datetime, kinds_since: Mapping[str, Mapping[str, datetime
 def tornado(at: datetime, towns: Sequence[str], sighted_in: Sequence[str] = (), code: str = "VPHW51") -> Telegram:
     """`sighted_in` are regions (一次細分区域)."""
     office = areas.places()[areas.office_of(towns[0])]
-    advised = _named("Kind", kinds.TORNADO.name, "1", leaf("Status", ISSUED))
+    advised = _named("Kind", TORNADO.name, "1", leaf("Status", ISSUED))
     quiet = _named("Kind", "なし", "0", leaf("Status", "なし"))
     items = (tag("Item", advised if town in towns else quiet, _area(town)) for town in sorted(office.towns))
     where = "、".join(areas.places()[region].full_name for region in sighted_in)
-    sighting = _information(
-        "竜巻注意情報（目撃情報あり）", _named("Kind", kinds.TORNADO.name, "1"), map(_area, sighted_in)
-    )
+    sighting = _information("竜巻注意情報（目撃情報あり）", _named("Kind", TORNADO.name, "1"), map(_area, sighted_in))
     return Telegram(
         code,
         office.code,
@@ -188,7 +191,7 @@ def tornado(at: datetime, towns: Sequence[str], sighted_in: Sequence[str] = (), 
 
 def river(at: datetime, section: str, code: str) -> Telegram:
     """With an empty Body, as JMA sends when it has no time to fill one."""
-    name = kinds.RIVER[Severity(max(int(code[0]), 2))].name + (LIFTED if code == "10" else "")
+    name = LEVELS[Severity(max(int(code[0]), 2))].name + (LIFTED if code == "10" else "")
     listed = [_named("Area", sections()[section].name, section)]
     information = _information("指定河川洪水予報（予報区域）", _named("Kind", name, code), listed)
     office = areas.office_of(sections()[section].cities[0])
@@ -219,12 +222,12 @@ def _series(start: datetime, hours: int, count: int, items: Mapping[str, Iterabl
     return tag("MeteorologicalInfos", tag("TimeSeriesInfo", tag("TimeDefines", *defines), *listed), type=type_)
 
 
-def timeline(at: datetime, towns: Sequence[str], grades: Mapping[Hazard, Sequence[int]]) -> Telegram:
+def timeline(at: datetime, towns: Sequence[str], grades: Mapping[Weather, Sequence[int]]) -> Telegram:
     """VPWP50, from the three hours that hold `at`."""
     local = at.astimezone(JST)
     properties = []
     for hazard, row in grades.items():
-        label = _DANGER_NAMES.get(hazard, hazard.japanese[0]) + "危険度"
+        label = _DANGER_NAMES.get(hazard, kinds.HAZARDS[hazard].japanese[0]) + "危険度"
         cells = (
             tag(
                 "Significancy",
@@ -236,7 +239,7 @@ def timeline(at: datetime, towns: Sequence[str], grades: Mapping[Hazard, Sequenc
             for i, g in enumerate(row, 1)
         )
         properties.append(tag("Property", leaf("Type", label), tag("SignificancyPart", tag("Base", *cells))))
-    if rain := grades.get(Hazard.RAIN):
+    if rain := grades.get(Weather.RAIN):
         amounts = (
             leaf("jmx_eb:Precipitation", 4 * g * g, refID=i, type="１時間最大雨量", unit="mm")
             for i, g in enumerate(rain, 1)

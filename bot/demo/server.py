@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
 from bot.demo.builders import Telegram, leaf, tag
-from bot.jma.telegrams import code_in
+from bot.families.reading import code_in
 from bot.model.clock import Clock
 
 _REGULAR = ("VPWS50", "VPWP50", "VPFD60", "VPFD61", "VPFW60")

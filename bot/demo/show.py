@@ -12,8 +12,9 @@ from bot.delivery import channels
 from bot.demo import builders
 from bot.demo.server import FeedServer
 from bot.demo.storm import PEAK, SCENES, Storm
-from bot.insight.health import FEEDS, HEARTBEAT, REGULAR_FEED, URGENT_FEED
+from bot.insight.health import FEEDS, HEARTBEAT
 from bot.model.clock import system_clock
+from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED
 from bot.service.bot import Bot
 from bot.service.runner import Runner
 from bot.settings.config import Config, FeedConfig, OperatorConfig, WebConfig

@@ -7,9 +7,11 @@ from datetime import datetime, timedelta
 
 from bot.demo import builders
 from bot.demo.builders import Telegram
-from bot.jma import areas, kinds, warnings
+from bot.families.warnings import kinds
+from bot.families.warnings import reader as warnings
+from bot.families.warnings.kinds import Weather
+from bot.jma import areas
 from bot.jma.areas import Level
-from bot.jma.kinds import Hazard
 from bot.rules.teams import Team
 
 CHIYODA = "1310100"
@@ -53,9 +55,9 @@ class Storm:
         """A calm snapshot, and forecasts that see the storm coming."""
         yield builders.snapshot(now, {}, now - timedelta(minutes=10))
         grades = {
-            Hazard.RAIN: (3, 4, 5, 4, 3, 2, 2, 0),
-            Hazard.LANDSLIDE: (2, 4, 4, 4, 3, 3, 2, 0),
-            Hazard.WIND: (3, 3, 2, 2, 0, 0, 0, 0),
+            Weather.RAIN: (3, 4, 5, 4, 3, 2, 2, 0),
+            Weather.LANDSLIDE: (2, 4, 4, 4, 3, 3, 2, 0),
+            Weather.WIND: (3, 3, 2, 2, 0, 0, 0, 0),
         }
         for towns in self.towns:
             office = areas.office_of(towns[0])

@@ -8,12 +8,12 @@ from datetime import date, datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
 
-from bot.jma import telegrams
-from bot.jma.kinds import Hazard
-from bot.jma.report import Family, OtherTypeError, UnreadableError
+from bot.families import TYPES, reading
 from bot.model.clock import JST
 from bot.model.letters import Placement
 from bot.model.limits import MB
+from bot.model.reports import OtherTypeError, UnreadableError
+from bot.model.telegram_types import URGENT_FEED, Haste
 from bot.network import http
 from bot.pipeline.step import Step
 from bot.settings.config import FeedConfig
@@ -45,11 +45,9 @@ class Fetch:
                 path.unlink()
 
     def entries(self, days: int) -> list[Entry]:
-        """Without snapshots and timelines: they are nearly all of a week's 3 GB, and cause no message of their own."""
-        feeds = [
-            "extra",
-            *(["regular"] if any(hazard is Hazard.OUTLOOK for hazard, _ in self.interest.hazards) else []),
-        ]
+        """Without snapshots and charts, which are nearly all of a week's 3 GB and cause no message of their own."""
+        types = [type_ for type_ in TYPES.values() if not (type_.snapshot or type_.haste is Haste.BACKGROUND)]
+        feeds = dict.fromkeys((URGENT_FEED, *(type_.feed for type_ in types if self.interest.wants(type_.code))))
         listed = {
             e.id: e for name in feeds for e in (*self._feed(f"{name}_l", _FEED_LIFE), *self._feed(name, timedelta(0)))
         }
@@ -58,7 +56,7 @@ class Fetch:
             for entry in listed.values()
             if self.interest.wants(entry.telegram, entry.office)
             and entry.telegram != SNAPSHOT
-            and wanted.family_of(entry) is not Family.TIMELINE
+            and wanted.haste_of(entry) is not Haste.BACKGROUND
             and entry.published_at >= self.now - timedelta(days=days)
         ]
 
@@ -92,7 +90,7 @@ class Fetch:
             self.failures.append(f"{entry.url}: not downloaded, as feed.daily_budget_mb is used up")
             return None
         try:
-            telegrams.read(body := self._client.telegram(entry.url), entry.url)
+            reading.read(body := self._client.telegram(entry.url), entry.url)
         except (http.HttpError, UnreadableError, OtherTypeError) as error:
             self.failures.append(f"{entry.url}: {error}")
             return None

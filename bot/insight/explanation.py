@@ -8,14 +8,13 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from bot.documents.problems import display_path
-from bot.jma import kinds
-from bot.jma.kinds import Hazard
-from bot.jma.report import Alert
+from bot.families import HAZARDS, KINDS
+from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
+from bot.model.reports import Alert
 from bot.pipeline.step import Reading
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
-from bot.state.changes import Change, ChangeType
 from bot.store import history
 from bot.store.history import Posting
 from bot.store.outbox import Fate
@@ -93,7 +92,7 @@ def _verdict(selection: Selection, change: Change) -> list[str]:
         words = f"wants {_list(selection.statuses)}; this is {_list(selection.statuses_of(change))}"
         lines.append(f"statuses {'held' if heard else 'failed'}: {words}")
     elif not heard:
-        why = "no possibility appeared or rose" if change.hazard is Hazard.OUTLOOK else f"{change.type} is not told"
+        why = "no possibility appeared or rose" if change.forecast else f"{change.type} is not told"
         lines.append(f"statuses failed: {why}" + (" unless asked for" if change.type is ChangeType.EXPIRED else ""))
     return ["match" if heard else "no match", *lines]
 
@@ -104,20 +103,18 @@ def _list(values: object) -> str:
 
 def _reason(selection: Selection, key: str, alert: Alert) -> str:
     kind = alert.kind
-    sighting = "a sighting here" if alert.sighted_here else "a sighting elsewhere" if alert.sighted else "no sighting"
-    wanted_kinds = {k.code if k.key == k.code else k.name for k in kinds.ALL if k.key in selection.kinds}
-    wanted, actual = {
+    wanted_kinds = {k.code if k.key == k.code else k.name for k in KINDS if k.key in selection.kinds}
+    on_request = " and ".join(name for name, hazard in HAZARDS.items() if hazard.on_request)
+    lowest = selection.min_severity or kind.severity
+    usual: dict[str, tuple[object, object]] = {
         "areas": ("its areas", "one of them"),
         "kinds": (wanted_kinds, f"{kind.code} ({kind.name})"),
-        "hazards": (selection.hazards or "any but bulletin and outlook", kind.hazard),
-        "min_severity": (selection.min_severity and f"{selection.min_severity.word} or worse", kind.severity.word),
-        "sighted": (selection.sighted, sighting if kind.hazard is Hazard.TORNADO else "not a tornado advisory"),
+        "hazards": (selection.hazards or f"any but {on_request}", kind.hazard),
+        "min_severity": (f"{lowest.word} or worse", kind.severity.word),
         "conditions": (selection.conditions, set(alert.conditions) or kind.name),
-        "rivers": (selection.rivers, f"{alert.topic} ({alert.subject})" if kind.hazard is Hazard.FLOOD else "no river"),
-        "outlook_for": (selection.outlook_for, alert.outlook_for),
-        "possibility": ({"高" if high else "中" for high in selection.possibility}, kind.name),
-        "within": (selection.within, alert.chances and f"from {stamp(alert.chances[0].start)}"),
-    }[key]
+    }
+    reasons = (own.reason(key, alert) for own in selection.filters)
+    wanted, actual = usual.get(key) or next(reason for reason in reasons if reason)
     return f"wants {_list(wanted)}; this is {_list(actual)}"
 
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot.jma.report import Family
-from bot.jma.telegrams import type_of
+from bot.families.reading import type_of
+from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED, Keep
 from bot.model.watches import Watch
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
@@ -18,15 +18,13 @@ from bot.state.order import SNAPSHOT_LAG
 from bot.store import entries
 from bot.store.entries import Download
 
-URGENT_FEED, REGULAR_FEED = "extra", "regular"
-
 HEARTBEAT = timedelta(minutes=10)  # the nationwide snapshot comes this often
 FROZEN_AFTER = timedelta(minutes=25)
 URGENT_FROZEN_AFTER = timedelta(hours=6)  # that feed has been seen to rest for 100 minutes
 BASELINE_LIFE = timedelta(hours=1)
 CLOCK_TOLERANCE = timedelta(seconds=10)
 _FAILED_TRIES = 3
-_RIVER_MEMORY = timedelta(days=1)  # of a telegram that cannot be read
+_DOUBT_LASTS = timedelta(days=1)  # over an unread telegram that nothing will make up for
 _FAILURE_MEMORY = timedelta(hours=6)
 
 
@@ -114,12 +112,12 @@ def _failing_since(unread: list[Download], ledger: Ledger, now: datetime) -> dat
 def _in_doubt(entry: Entry, ledger: Ledger, now: datetime) -> Iterator[Watch]:
     """What an unread telegram could change."""
     type_ = type_of(entry.telegram)
-    if type_ is None or type_.family in (Family.TIMELINE, Family.OUTLOOK):
+    if type_ is None or not type_.bears_on_calm:
         return
-    if type_.family is Family.WARNING:
+    if type_.keep is Keep.LATEST or type_.snapshot:
         matters = not _made_up_for(entry, ledger, type_.legacy)
     else:
-        matters = now - entry.published_at < (type_.lifetime or _RIVER_MEMORY)
+        matters = now - entry.published_at < (type_.lifetime or _DOUBT_LASTS)
     if matters:
         yield from ((hazard, wanted.prefecture_of(entry.telegram, entry.office)) for hazard in type_.hazards)
 

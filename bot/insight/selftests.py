@@ -5,18 +5,16 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from bot.families import FAMILIES
 from bot.insight import explanation
 from bot.jma import areas
-from bot.jma.kinds import TORNADO, Hazard, Kind
-from bot.jma.report import ISSUED, LIFTED, Alert, Family, Report, Source
-from bot.jma.sections import sections
 from bot.messages.rendering import Renderer
 from bot.model.clock import JST
+from bot.model.reports import Report
 from bot.pipeline.rehearsal import Rehearsal
 from bot.pipeline.step import Step
 from bot.rules.schema import GivenSection, TestSection
 from bot.rules.teams import Team
-from bot.rules.words import towns_along
 from bot.sources import files
 
 # A Wednesday at noon that is no holiday, so that a test means the same on every day that it is run.
@@ -75,42 +73,5 @@ def _from_files(paths: list[Path]) -> list[list[Report]]:
 def _made_up(given: GivenSection, now: datetime) -> Iterator[Report]:
     everywhere = [town.code for town in areas.at_level(areas.Level.TOWN)]
     towns = frozenset(town for place in given.areas for town in (place.towns if place else everywhere))
-    for kind in given.kinds or [TORNADO]:
-        family = _family(kind)
-        seen = given.sighted and family is Family.TORNADO
-        for topic, subject, listed in _topics(given, kind, towns, now):
-            alerts = tuple(
-                Alert(
-                    code,
-                    areas.places()[code].name,
-                    kind,
-                    LIFTED if given.lifted else ISSUED,
-                    topic,
-                    conditions=given.conditions,
-                    sighted=seen,
-                    sighted_here=seen,
-                    subject=subject,
-                )
-                for code in sorted(listed & areas.places().keys())
-                if len(code) == 7
-            )
-            source = Source("VPWW55" if family is Family.WARNING else "test", family, kind.name, "test", now, now)
-            yield Report(source, alerts, tuple(alert.area_code for alert in alerts), (topic,))
-
-
-def _topics(
-    given: GivenSection, kind: Kind, towns: frozenset[str], now: datetime
-) -> list[tuple[str, str, frozenset[str]]]:
-    """What the kind would be issued for: each topic with its subject and its towns."""
-    if _family(kind) is not Family.RIVER:
-        return [(f"{kind.key} {now}" if kind.hazard is Hazard.BULLETIN else kind.hazard, "", towns)]
-    if given.river is None:
-        return [("river", "", towns)]
-    codes = sorted(given.river.sections_in(towns) & sections().keys())
-    return [(code, sections()[code].name, towns or towns_along(frozenset({code}))) for code in codes]
-
-
-def _family(kind: Kind) -> Family:
-    if kind.key.startswith("river"):
-        return Family.RIVER
-    return {Hazard.TORNADO: Family.TORNADO, Hazard.BULLETIN: Family.BULLETIN}.get(kind.hazard, Family.WARNING)
+    for family in FAMILIES:
+        yield from family.given(given, [kind for kind in given.kinds if kind.family == family.name], towns, now)

@@ -1,22 +1,27 @@
 """How things stand, for `keiho status`, the status page and its JSON twin. It holds no secret or mail address."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import cast
 
 import sqlalchemy as sa
+from pydantic import SerializerFunctionWrapHandler, model_serializer
 
+from bot.families import FAMILIES, HAZARDS, family_of
 from bot.insight import checkups, health
 from bot.insight.explanation import without_addresses
 from bot.jma import areas
 from bot.jma.areas import Level
-from bot.jma.charts import ChartType
-from bot.jma.kinds import Hazard, Kind, Severity
-from bot.jma.report import DOWNGRADES, ISSUED, REAL
-from bot.messages import forecasts, sites, where
-from bot.messages.forecasts import Charts, Grid
-from bot.messages.words import WORDS, Words
+from bot.jma.names import area_name
+from bot.messages import sites
+from bot.messages.words import WORDS
+from bot.model.charts import Charts, Grid
 from bot.model.destinations import Channel
+from bot.model.family import Setting
+from bot.model.kinds import Kind, Lasts, Severity
+from bot.model.reports import DOWNGRADES, ISSUED, REAL
+from bot.model.words import Words
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
 from bot.pipeline.step import CHARTS
@@ -39,7 +44,6 @@ LEGEND = {
 }  # fmt: skip
 
 _ALL_ROWS_UP_TO = 40  # beyond this, only the towns with something to show
-_CHARTS = 6
 _MESSAGES = 10
 
 
@@ -76,10 +80,15 @@ class TeamStatus:
     muted_until: datetime | None
     columns: tuple[Column, ...]
     rows: tuple[TownRow, ...]
-    timelines: tuple[Grid, ...]
-    outlooks: tuple[Grid, ...]
+    charts: dict[str, list[Grid]]  # by each family's `chart_variable`
     messages: tuple[RecentMessage, ...]
     complete: bool  # an empty table really means that nothing is in force
+
+    @model_serializer(mode="wrap")
+    def _with_charts_by_name(self, serialize: SerializerFunctionWrapHandler) -> dict[str, object]:
+        fields: dict[str, object] = serialize(self)
+        charts = cast("dict[str, object]", fields.pop("charts"))
+        return fields | charts
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,16 +142,14 @@ def _team(
     columns, rows = _table(team, towns, state, now, words)
     charts: Charts = lambda type_, code: ledger.get(CHARTS, f"{type_} {code}")  # noqa: E731
     focus = [row.area_code for row in sorted(rows, key=lambda row: [not mark for mark in row.marks])] or towns
-    found = (charts(ChartType.TIMELINE, code) for code in focus[:_CHARTS])
-    timelines = (forecasts.timeline(chart, None, now, words, steps=12) for chart in found if chart)
+    setting = Setting(words, now, charts)
     return TeamStatus(
         team.name,
         team.language,
         muted,
         columns,
         rows,
-        tuple(filter(None, timelines)),
-        tuple(forecasts.outlooks(charts, focus[: _CHARTS * 10], now, words)[:_CHARTS]),
+        {family.chart_variable: family.page_charts(focus, setting) for family in FAMILIES if family.chart_variable},
         tuple(map(_recent, history.postings(connection, team=team.name, limit=_MESSAGES))),
         knowledge.proves(team.rules),
     )
@@ -164,18 +171,15 @@ def _table(
     names = {}
     for code, slot in _slots(towns, state, now):
         kind = slot.alert.kind if slot.alert else slot.lifted
-        if kind and kind.hazard is not Hazard.OUTLOOK and any(rule.selection.covers(code) for rule in team.rules):
-            label = words.kind(kind) + (words["sighted"] if slot.alert and slot.alert.sighted else "")
-            label = f"{slot.alert.subject} {label}".strip() if slot.alert else label
-            for town in sorted(areas.reach(code).intersection(towns)) or [code]:
-                marks.setdefault(town, {})[kind._replace(code=kind.code if kind.key == kind.code else ""), label] = (
-                    _mark(slot)
-                )
-                names[town] = slot.alert.area_name if slot.alert else code
-    order = list(Hazard)
-    keys = sorted(
-        {key for row in marks.values() for key in row}, key=lambda k: (-k[0].severity, order.index(k[0].hazard), k[1])
-    )
+        if kind is None or kind.lasts is Lasts.AS_A_FORECAST or not any(r.selection.covers(code) for r in team.rules):
+            continue
+        label = family_of(kind).name_of(slot.alert, words) if slot.alert else words.kind(kind)
+        # A column is for a key, which may have several codes.
+        column = replace(kind, code=kind.code if kind.key == kind.code else ""), label
+        for town in sorted(areas.reach(code).intersection(towns)) or [code]:
+            marks.setdefault(town, {})[column] = _mark(slot)
+            names[town] = slot.alert.area_name if slot.alert else code
+    keys = sorted({key for row in marks.values() for key in row}, key=_worst_first)
     columns = (Column(label, kind.code, kind.hazard, kind.severity.word) for kind, label in keys)
     labels = sites.in_each_town(team.sites)
     rows = (
@@ -190,12 +194,15 @@ def _table(
     return tuple(columns), tuple(rows)
 
 
+def _worst_first(column: tuple[Kind, str]) -> tuple[int, int, str]:
+    kind, label = column
+    return -kind.severity, list(HAZARDS).index(kind.hazard), label
+
+
 def _name(code: str, fallback: dict[str, str], towns: list[str], words: Words) -> str:
     place = areas.places().get(code)
     several_prefectures = bool(towns) and towns[0][:2] != towns[-1][:2] and not words.english
-    return where.area_name(
-        code, (place.full_name if several_prefectures else place.name) if place else fallback[code], words
-    )
+    return area_name(code, (place.full_name if several_prefectures else place.name) if place else fallback[code], words)
 
 
 def _slots(towns: list[str], state: State, now: datetime) -> Iterator[tuple[str, Slot]]:

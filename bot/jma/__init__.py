@@ -1,1 +1,1 @@
-"""Bytes in, Report out: one reader per telegram family, and the kind, area and river tables."""
+"""What all of JMA's telegrams have in common: their XML, their areas, and the words of their forecasts."""

@@ -97,3 +97,21 @@ def towns_in(code: str, name: str) -> list[tuple[str, str]]:
     if place := places().get(code):
         return [(town, places()[town].name) for town in sorted(place.towns)]
     return [(code, name)]
+
+
+def city_of(code: str) -> Place | None:
+    """The municipality of which a town is one part."""
+    city = places().get(code[:5] + "00")
+    return city if city and city.level is Level.CITY and city.code != code and len(code) == 7 else None
+
+
+def page_of(area_codes: frozenset[str], *, english: bool) -> str:
+    """The fragment that takes one of JMA's pages to the town, or else to the issuing area, if there is just one."""
+    towns = frozenset[str]().union(*map(reach, area_codes))
+    offices = set(map(office_of, area_codes))
+    language = "&lang=en" if english else ""
+    if len(towns) == 1 and len(min(towns)) == 7:
+        return f"#area_type=class20s&area_code={min(towns)}{language}"
+    if len(offices) == 1 and min(offices) in places():
+        return f"#area_type=offices&area_code={min(offices)}{language}"
+    return ""

@@ -9,9 +9,9 @@ from typing import Any
 
 from lxml import etree
 
-from bot.jma.report import UnreadableError
 from bot.model.clock import JST
 from bot.model.limits import MB
+from bot.model.reports import UnreadableError
 from bot.model.text import EncodingError, decode
 
 Element = etree._Element

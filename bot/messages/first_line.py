@@ -1,11 +1,11 @@
 """The first line, which must be true by itself on a lock screen, and the sentence that says that nothing remains."""
 
-from bot.jma.report import CORRECTION
 from bot.messages.groups import Group, Grouper
-from bot.messages.words import MARKS, Words
+from bot.model.changes import ChangeType
 from bot.model.letters import Purpose
+from bot.model.reports import CORRECTION
+from bot.model.words import MARKS, Words
 from bot.rules.notices import Notice
-from bot.state.changes import ChangeType
 
 DOUBT = "⚠️"
 
@@ -27,7 +27,7 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
 
     first, *others = leading
     more = words.say("more_groups", count=len(others)) if others else ""
-    line = f"{first.heading}{words['colon']}{first.where_briefly}{more}"
+    line = f"{first.heading}{words['colon']}{first.where_briefly}{first.note}{more}"
     if worst and worst.grade > first.grade:
         return f"{tags}{worst.mark} {line}{_remains(worst, first.where_briefly, words)}"
     if first.mark == MARKS[0] and notice.situation and not notice.situation.proven:
@@ -38,7 +38,9 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
 def _tags(notice: Notice, grouper: Grouper) -> list[str]:
     words = grouper.words
     # A board that is no longer edited would otherwise call itself the latest through every later storm.
-    purpose = words.say("as_of", time=words.time(grouper.now)) if notice.final else words.get(notice.purpose, "")
+    purpose = (
+        words.say("as_of", time=words.time(grouper.setting.now)) if notice.final else words.get(notice.purpose, "")
+    )
     corrected = any(change.source.info_type == CORRECTION for change in notice.changes)
     return [purpose, words["correction"] if corrected else ""]
 

@@ -4,26 +4,27 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cache
 from itertools import product
 
 from bot.documents.problems import Problem
-from bot.jma import kinds
-from bot.jma.charts import Chart, ChartType, Period, Row, Table
-from bot.jma.kinds import Hazard, Kind
-from bot.jma.report import ISSUED, Alert, Details, Family, Source
+from bot.families import FAMILIES
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format
 from bot.model import limits
+from bot.model.changes import Change, standing
+from bot.model.charts import Chart
 from bot.model.clock import JST
 from bot.model.destinations import Channel
 from bot.model.letters import Purpose
 from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Team
-from bot.state.changes import Change, ChangeType, standing
+from bot.state.expiry import expire
+from bot.state.merge import merge
+from bot.state.sheets import State
 
 _NOW = datetime(2026, 7, 1, 9, tzinfo=JST)
-_TOWN = "1310100", "千代田区"
 
 
 def proofread(renderer: Renderer, template: str) -> list[Problem]:
@@ -42,49 +43,30 @@ def proofread(renderer: Renderer, template: str) -> list[Problem]:
 
 
 def _notices() -> Iterator[Notice]:
-    changes = list(_changes())
+    changes = _changes()
     in_force = tuple(standing(change.after, change.source) for change in changes[:1] if change.after)
     calm = Situation((), (), proven=True, shared=False)
     for language in ("ja", "en"):
         notice = Notice(Team("example", (), language), Purpose.NEWS, rules=("example",))
         for change in changes:
             yield replace(notice, changes=(change,), situation=calm, ends=change.after is None)
-        yield replace(notice, changes=tuple(changes))
+        yield replace(notice, changes=changes)
         for purpose in (Purpose.WELCOME, Purpose.NEW_RULE, Purpose.SUMMARY, Purpose.REMINDER):
             yield replace(notice, purpose=purpose, changes=in_force)
 
 
-def _changes() -> Iterator[Change]:
-    low, high = kinds.WEATHER["03"], kinds.WEATHER["43"]
-    steps: list[tuple[Family, ChangeType, Kind | None, Kind | None]] = [
-        (Family.WARNING, ChangeType.ISSUED, None, low),
-        (Family.WARNING, ChangeType.RAISED, low, high),
-        (Family.WARNING, ChangeType.LOWERED, high, low),
-        (Family.WARNING, ChangeType.CONTINUED, low, low),
-        (Family.WARNING, ChangeType.LIFTED, low, None),
-        *((Family.WARNING, ChangeType.ISSUED, None, kinds.WEATHER[code]) for code in ("14", "35")),
-        (Family.RIVER, ChangeType.ISSUED, None, kinds.RIVER[low.severity]),
-        (Family.RIVER, ChangeType.CANCELLED, kinds.RIVER[low.severity], None),
-        (Family.TORNADO, ChangeType.ISSUED, None, kinds.TORNADO),
-        (Family.TORNADO, ChangeType.RAISED, kinds.TORNADO, kinds.TORNADO),
-        (Family.TORNADO, ChangeType.EXPIRED, kinds.TORNADO, None),
-        (Family.BULLETIN, ChangeType.ISSUED, None, kinds.BULLETINS["記録雨"]),
-        (Family.OUTLOOK, ChangeType.ISSUED, None, kinds.OUTLOOKS["高"]),
-    ]
-    for family, type_, *sides in steps:
-        source = Source(
-            "example", family, "東京都", "気象庁", _NOW, _NOW, "見出し", valid_until=_NOW + timedelta(hours=1)
-        )
-        topic = "rain/near" if family is Family.OUTLOOK else family.value
-        before, after = (
-            kind and Alert(*_TOWN, kind, ISSUED, topic, conditions=("突風",), subject="荒川") for kind in sides
-        )
-        if after and family is Family.TORNADO and type_ is ChangeType.RAISED:
-            after = after._replace(sighted=True, sighted_here=True)
-        yield Change(type_, before, after, source, details=Details(("期間",), ("雨量",), ("見通し",)))
+@cache
+def _changes() -> tuple[Change, ...]:
+    state, changes = State(), []
+    for report in (report for family in FAMILIES for report in family.example(_NOW)):
+        edits, made = merge(state, report)
+        state = state.with_edits(edits)
+        changes += made
+    _, expired = expire(state, _NOW + timedelta(days=1))
+    return (*changes, *expired)
 
 
-def _chart(type_: ChartType, code: str) -> Chart:
-    period = Period(_NOW, _NOW + timedelta(hours=3))
-    rows = (Row("危険度", Hazard.RAIN, "", "", ("警報級",), (3,)), Row("雨量", Hazard.RAIN, "", "mm", ("50",)))
-    return Chart(type_, code, _TOWN[1], _NOW, _NOW, (Table((period,), rows),))
+@cache
+def _chart(type_: str, area_code: str) -> Chart | None:
+    charts = (chart for family in FAMILIES for report in family.example(_NOW) for chart in report.charts)
+    return next((chart for chart in charts if chart.type == type_), None)

@@ -8,10 +8,10 @@ from typing import Any
 
 from bot.documents.problems import Problem
 from bot.messages import slack
-from bot.messages.forecasts import Charts
 from bot.messages.templates import Format, TemplateError, Templates
 from bot.messages.variables import variables
 from bot.messages.words import WORDS
+from bot.model.charts import Charts
 from bot.model.destinations import Channel
 from bot.model.letters import Block, Purpose
 from bot.model.text import one_line, printable

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
-from bot.jma import areas
+from bot.jma import areas, names
 from bot.jma.areas import Place
-from bot.messages import where
-from bot.messages.words import Words
+from bot.model.words import Words
 from bot.rules.sites import Site, SiteList
 from bot.rules.sites.rows import Entry
 
@@ -62,7 +61,7 @@ def _listing(town: Place, labels: list[str], most: int, towns: frozenset[str], w
 
 
 def _name(town: Place, words: Words) -> str:
-    return where.area_name(town.code, town.name, words)
+    return names.area_name(town.code, town.name, words)
 
 
 def _prefecture(town: Place, words: Words) -> str:

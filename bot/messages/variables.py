@@ -5,23 +5,21 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from bot.jma.charts import ChartType
-from bot.jma.kinds import Hazard
-from bot.jma.report import Family, Source
-from bot.messages import forecasts
+from bot.families import FAMILIES, family_of
+from bot.families.describing import describe_change
 from bot.messages.first_line import closing, title
-from bot.messages.forecasts import Charts, Grid
 from bot.messages.groups import Grouper
-from bot.messages.links import link
-from bot.messages.words import WORDS, Words
+from bot.messages.words import WORDS
+from bot.model.changes import Change
+from bot.model.charts import Charts
+from bot.model.family import Setting
 from bot.model.letters import Purpose
+from bot.model.reports import Source
 from bot.model.text import one_line
+from bot.model.words import Words
 from bot.rules.notices import Notice
-from bot.state.changes import Change
 
-# A message names every area, but draws charts only for the first few. Only news quotes every headline.
-_CHARTS = 3
-_SOURCES = 6
+_SOURCES = 6  # Only news quotes every headline.
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +34,8 @@ class SourceView:
 
 def variables(notice: Notice, now: datetime, charts: Charts, operator: str | None) -> dict[str, Any]:
     words = WORDS[notice.team.language]
-    grouper = Grouper(words, notice.team.sites, charts, now)
+    setting = Setting(words, now, charts)
+    grouper = Grouper(setting, notice.team.sites)
     # When one poll holds several steps of the same story, the last is the news and the others are how it came.
     latest = {change.key: change for change in notice.changes}
     groups = grouper.groups(latest.values())
@@ -46,8 +45,10 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     subjects = sorted([*latest.values(), *(now_in_force or ())], key=lambda change: -change.urgency)
     subjects = [change for change in subjects if change.source.telegram]
     sources = _sources(subjects, words)[: None if notice.purpose is Purpose.NEWS else _SOURCES]
+    grids = {family: family.charts(subjects, notice.chart_towns, setting) for family in FAMILIES}
     return {
         "title": one_line(title(notice, groups, in_force, grouper)),
+        "sole": len(groups) + len(in_force or ()) == 1,  # the title has said its heading
         "lead": _lead(notice, now, words),
         "purpose": notice.purpose.value,
         "team": notice.team.name,
@@ -60,36 +61,15 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "others": grouper.groups(change for change in unwatched if change.key not in latest)[:_SOURCES],
         "closing": closing(notice, words),
         "all_clear": notice.says_calm and not unwatched,
-        "changes": [describe(change) for change in notice.changes],
+        "changes": [describe_change(change) for change in notice.changes],
         "sources": sources,
         "headline": sources[0].headline if sources else "",
-        "timelines": _timelines(subjects, charts, now, words),
-        "outlooks": _outlooks(notice, subjects, charts, now, words),
+        "charts": [grid for own in grids.values() for grid in own],
+        **{family.chart_variable: own for family, own in grids.items() if family.chart_variable},
         "operator": operator or "",
         "credit": words.say("credit", editor=operator or "Keiho"),
-        "link": link(subjects, words),
+        "link": _link(subjects, words),
         "words": words,
-    }
-
-
-def describe(change: Change) -> dict[str, Any]:
-    """A change as `replay --json`, the JSON webhook and templates get it."""
-    alert, before, after = change.alert, change.before, change.after
-    return {
-        "area_code": alert.area_code,
-        "area_name": alert.area_name,
-        "hazard": change.hazard.value,
-        "change": change.type.value,
-        "kind_code": after.kind.code if after else None,
-        "kind_name": after.kind.name if after else None,
-        "previous_kind_code": before.kind.code if before else None,
-        "previous_kind_name": before.kind.name if before else None,
-        "severity": after.kind.severity.word if after else None,
-        "sighted": alert.sighted,
-        "river": alert.subject if change.source.family is Family.RIVER else None,
-        "outlook_for": alert.outlook_for and alert.outlook_for.value,
-        "telegram": change.source.telegram,
-        "issued_at": change.issued_at.isoformat(),
     }
 
 
@@ -117,15 +97,8 @@ def _sources(changes: Sequence[Change], words: Words) -> list[SourceView]:
     ]  # fmt: skip
 
 
-def _timelines(changes: Sequence[Change], charts: Charts, now: datetime, words: Words) -> list[Grid]:
-    hazards: dict[str, set[Hazard]] = {}
-    for change in (c for c in changes if c.after and c.source.family is Family.WARNING):
-        hazards.setdefault(change.alert.area_code, set()).update(forecasts.hazards_behind(change.alert))
-    found = ((charts(ChartType.TIMELINE, code), hazards[code]) for code in list(hazards)[:_CHARTS])
-    return [grid for chart, wanted in found if chart and (grid := forecasts.timeline(chart, wanted, now, words))]
-
-
-def _outlooks(notice: Notice, changes: Sequence[Change], charts: Charts, now: datetime, words: Words) -> list[Grid]:
-    towns = [change.alert.area_code for change in changes if change.hazard is Hazard.OUTLOOK]
-    grids = forecasts.outlooks(charts, [*towns, *notice.outlook_towns], now, words)
-    return sorted(grids, key=lambda grid: -max(c.grade for line in grid.lines for c in line.cells))[:_SOURCES]
+def _link(subjects: Sequence[Change], words: Words) -> str:
+    """JMA's page for the family of the most urgent subject."""
+    family = family_of(subjects[0].alert.kind) if subjects else FAMILIES[0]
+    own = frozenset(change.alert.area_code for change in subjects if change.alert.kind.family == family.name)
+    return family.link(own, words)

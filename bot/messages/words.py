@@ -1,19 +1,7 @@
 """Keiho's own words, in Japanese and English. None of them is advice: that is JMA's and the municipality's to give."""
 
-from datetime import date, datetime
-
-from bot.jma.kinds import Hazard, Kind, Severity
-from bot.model.clock import JST
-
-# JMA's colours, as a mark for plain text, and as a background with its readable foreground.
-MARKS = {0: "⬜", 2: "🟨", 3: "🟥", 4: "🟪", 5: "⬛"}
-COLOURS = {
-    0: ("#eceff1", "#1a1a1a"),
-    2: ("#f2e700", "#1a1a1a"),
-    3: ("#e02200", "#ffffff"),
-    4: ("#aa00aa", "#ffffff"),
-    5: ("#0c000c", "#ffffff"),
-}
+from bot.families import FAMILIES, HAZARDS, english_name
+from bot.model.words import Phrases, Words
 
 _WORDS = {
     "issued": ("{kind} 発表", "{kind} issued"),
@@ -24,7 +12,6 @@ _WORDS = {
     "in_force": ("{kind} 発表中", "{kind} in force"),
     "expired": ("{kind} 有効期間終了", "{kind} expired"),
     "cancelled": ("{kind} 取消", "{kind} cancelled"),
-    "left_out": ("{kind} 対象地域から除外", "{kind} no longer covers"),
     "extended": ("{kind} 延長", "{kind} extended"),
     "shortened": ("{kind} 有効期間の変更", "{kind} ends earlier"),
     "unwatched": ("{kind} 通知対象から除外（解除ではありません）", "{kind} no longer followed, which is not a lifting"),
@@ -32,20 +19,10 @@ _WORDS = {
     "passed_lowered": ("{was}が出ていました（{kind}に切り替え済み）", "{was} came and has been lowered to {kind}"),
     "passed_cancelled": ("{was}が出ていました（取消済み）", "{was} came and has been cancelled"),
     "passed": ("{was}が出ていました", "{was} was issued earlier"),
-    "outlook": ("{hazard}の警報級の可能性 {days}", "Probability of {hazard} warnings [警報級の可能性] {days}"),
-    "overflowing": ("【氾濫発生】", " [flooding has begun, 氾濫発生]"),
-    "outlook_gone": ("{hazard}の警報級の可能性 ［高］［中］の予想なし", "{hazard}: warnings no longer expected"),
     "raised_from": ("{kind}から引き上げ", "raised from {kind}"),
     "lowered_from": ("{kind}から引き下げ", "was {kind}"),
-    "special_ended": (
-        "特別警報のみの解除です。警報・注意報は続いている場合があります",
-        "only the emergency warning has ended; warnings and advisories may remain",
-    ),
     "withdrawn": ("発表そのものの取り消しで、解除ではありません", "withdrawn by JMA, which is not a lifting"),
-    "sighted": ("【目撃情報あり】", " [sighting reported, 目撃情報あり]"),
-    "sighted_in": ("目撃のあった地域", "In the region of the sighting"),
     "valid_until": ("{time}まで有効", "Valid until {time}"),
-    "river": ("河川", "River"),
     "sites": ("対象拠点", "Sites"),
     "site_count": ("{count}拠点", "{count}"),
     "more_sites": ("{names} ほか{count}拠点", "{names} and {count} more"),
@@ -120,31 +97,11 @@ _WORDS = {
         "Source: Japan Meteorological Agency (出典：気象庁ホームページ), edited by {editor}",
     ),
     "link": ("気象庁のページ", "JMA's page"),
-    "timeline": ("今後の推移", "Timeline"),
-    "every_3h": ("3時間ごと", "every 3 hours"),
-    "peak": ("ピーク", "peak"),
-    "until": ("{grade}の見込みは{time}頃まで", "{grade} expected until about {time}"),
-    "until_beyond": ("{grade}の見込みは{time}以降も続く可能性", "{grade} expected until {time} or later"),
-    "grade2": ("注意報級", "Advisory level"),
-    "grade3": ("警報級", "Warning level"),
-    "grade4": ("危険警報級", "Urgent warning level"),
-    "grade5": ("特別警報級", "Emergency level"),
-    "cell2": ("注", "Adv"),
-    "cell3": ("警", "Wrn"),
-    "cell4": ("危", "Urg"),
-    "cell5": ("特", "Emg"),
-    "legend": (
-        "注：注意報級　警：警報級　危：危険警報級　特：特別警報級",
-        "Adv: advisory, Wrn: warning, Urg: urgent warning, Emg: emergency warning",
-    ),
-    "outlook_title": ("警報級の可能性", "Probability of warnings (警報級の可能性)"),
-    "高": ("高", "High"),
-    "中": ("中", "Mid"),
     "acknowledge": ("確認しました", "確認しました (Acknowledge)"),
     "acknowledged": ("✅ {user} が確認しました（{time}）", "✅ Acknowledged by {user} ({time})"),
     "muted": (
-        "{team} の通知を{time}まで保留します。危険警報以上と竜巻の目撃情報は保留しません。",
-        "{team} is muted until {time}. Urgent and emergency warnings and tornado sightings still come.",
+        "{team} の通知を{time}まで保留します。危険警報以上の警報と、それに並ぶ緊急の情報は保留しません。",
+        "{team} is muted until {time}. Urgent and emergency warnings, and news as urgent, still come.",
     ),
     "unmuted": ("{team} の通知を再開しました。", "{team} is no longer muted."),
     # The status page.
@@ -215,46 +172,6 @@ _WORDS = {
 }
 
 
-class Words(dict[str, str]):
-    """The catalogue in one language, and that language's way with times and names."""
+_PHRASES: Phrases = _WORDS | {key: pair for family in FAMILIES for key, pair in family.phrases.items()}
 
-    def __init__(self, language: str) -> None:
-        self.english = language == "en"
-        super().__init__({key: pair[self.english] for key, pair in _WORDS.items()})
-
-    def say(self, key: str, **values: object) -> str:
-        return self[key].format(**values)
-
-    def listing(self, items: list[str]) -> str:
-        return self["comma"].join(items)
-
-    def time(self, moment: datetime) -> str:
-        at = moment.astimezone(JST)
-        if self.english:
-            return f"{at.day} {_MONTHS[at.month - 1]} {at:%H:%M} JST"
-        return f"{at.month}月{at.day}日 {at:%H:%M}"
-
-    def hour(self, moment: datetime) -> str:
-        at = moment.astimezone(JST)
-        return f"{_DAYS[at.weekday()]} {at:%H:%M}" if self.english else f"{at.day}日{at.hour}時"
-
-    def day(self, day: date) -> str:
-        return (
-            f"{_DAYS[day.weekday()]} {day.day}" if self.english else f"{day.day}日({'月火水木金土日'[day.weekday()]})"
-        )
-
-    def kind(self, kind: Kind) -> str:
-        return f"{kind.english} [{kind.name}]" if self.english else kind.name
-
-    def hazard(self, hazard: Hazard) -> str:
-        return hazard.english if self.english else hazard.japanese[0]
-
-    def severity(self, severity: Severity) -> str:
-        return severity.english if self.english else severity.japanese
-
-
-# Not strftime's, which follow the machine's locale.
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-
-WORDS = {language: Words(language) for language in ("ja", "en")}
+WORDS = {language: Words(language, _PHRASES, english_name, HAZARDS) for language in ("ja", "en")}

@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 from datetime import timedelta
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema
+
+from bot.model.records import by_name
 
 EVERYONE = "all"  # as a mention, outside Slack
 MOST_MENTIONS = 20  # in one message, outside Slack
@@ -71,6 +76,10 @@ class Destination(NamedTuple):
     def parse(cls, text: str) -> "Destination":
         channel, _, address = text.partition(":")
         return cls(Channel(channel), address)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return by_name(source, handler)
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from uuid import UUID, uuid4, uuid5
 
 from bot.messages import slack
 from bot.messages.words import WORDS
+from bot.model.changes import Change
 from bot.model.destinations import Destination, Target
 from bot.model.letters import Block, Letter, Placement, Purpose
 from bot.pipeline import calm
@@ -15,7 +16,6 @@ from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule, Team, mentions_by_destination
-from bot.state.changes import Change
 from bot.state.codec import pack_changes, unpack_changes
 
 ACTION = "keiho_acknowledge"

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import Letter, Purpose
 from bot.pipeline import acknowledgements, calm, reports
@@ -12,7 +13,6 @@ from bot.pipeline.calm import Debt
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule, Team
-from bot.state.changes import Change
 
 FOLD_AFTER = timedelta(minutes=5)
 FOLD_COUNT = 10

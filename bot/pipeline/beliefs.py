@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from bot.jma.areas import office_of
-from bot.jma.report import Alert
+from bot.model.changes import Change
+from bot.model.reports import Alert
 from bot.pipeline.ledger import Ledger, Shelf
-from bot.state.changes import Change
 from bot.state.codec import pack_changes, unpack_changes
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from hashlib import sha256
 
-from bot.jma.report import DOWNGRADES, Alert
 from bot.messages import slack
+from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
 from bot.model.letters import Placement, Purpose
+from bot.model.reports import DOWNGRADES, Alert
 from bot.pipeline import acknowledgements, calm
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
@@ -17,7 +18,6 @@ from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Team
-from bot.state.changes import Change, ChangeType
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,14 @@ THREADS: Shelf[Thread] = Shelf("episodes", Thread)
 
 
 def story_of(alert: Alert) -> str:
-    """Another river at the same level is not a kind reaching further towns."""
+    """Another series at the same level is not a kind reaching further towns."""
     return f"{alert.kind.key} {alert.topic}"
 
 
 def digest(changes: Iterable[Change]) -> str:
     """Of all that a board says about them."""
     lines = {
-        repr(
-            (c.key, c.alert.kind.key, c.alert.sighted, c.alert.conditions, c.valid_until, c.source.headline, c.details)
-        )
+        repr((c.key, c.alert.kind.key, c.alert.facts, c.alert.conditions, c.valid_until, c.source.headline, c.details))
         for c in changes
     }
     return sha256("\n".join(sorted(lines)).encode()).hexdigest()[:16]
@@ -93,7 +91,7 @@ def _dropped_below_the_rules(audience: Audience, now: Situation) -> tuple[Change
     dropped = []
     for change in now.others:
         alert = change.alert
-        before = alert._replace(kind=alert.previous) if alert.previous and alert.status in DOWNGRADES else None
+        before = replace(alert, kind=alert.previous) if alert.previous and alert.status in DOWNGRADES else None
         if any(rule.selection.selects(before) for rule in audience.rules):
             dropped.append(replace(change, type=ChangeType.LOWERED, before=before, first_seen=False))
     return tuple(dropped)

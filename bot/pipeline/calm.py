@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from bot.jma.kinds import Severity
 from bot.model import watches
+from bot.model.changes import Change, ChangeType, standing
 from bot.model.destinations import Destination
+from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
@@ -13,7 +14,7 @@ from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice, Situation, is_warning
 from bot.rules.teams import Rule, Team, in_force
-from bot.state.changes import Change, ChangeType, counted_from, standing
+from bot.state.changes import counted_from
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +54,7 @@ def _still_believed(step: Step, audience: Audience) -> Iterator[Change]:
         slot = step.state.slot_of(belief.alert)
         if belief.told and slot and slot.alert:
             change = standing(slot.alert, slot.source, slot.details)
-            yield from [] if change.forecast else [change]
+            yield from [change] if change.present else []
 
 
 def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> Iterator[Change]:
@@ -80,7 +81,7 @@ def retold(step: Step, changes: Iterable[Change], now: Situation) -> tuple[tuple
     told = list(changes)
     listed = {change.key for change in (*now.watched, *now.others)}
     left_behind = []
-    for last in {change.key: change for change in told if not change.forecast}.values():
+    for last in {change.key: change for change in told if change.present}.values():
         slot = step.state.slot_of(last.alert, last.source.mode)
         if last.after is None or slot is None or last.type is ChangeType.UNWATCHED:
             continue
@@ -102,5 +103,5 @@ def note(step: Step, notice: Notice, to: Destination, owed: Debt) -> None:
     if notice.says_unknown and step.pipeline.audiences.at(notice.team.name, to):
         earlier = step.ledger.get(DEBTS, key)
         step.ledger.put(DEBTS, key, earlier if earlier and earlier.purpose is Purpose.ALL_CLEAR else owed)
-    elif notice.says_calm or any(change.arrival and not change.forecast for change in notice.changes):
+    elif notice.says_calm or any(change.arrival and change.present for change in notice.changes):
         step.ledger.remove(DEBTS, key)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from bot.jma.report import REAL, Alert, Source
+from bot.model.changes import Change, ChangeType, standing
+from bot.model.reports import REAL, Alert, Source
 from bot.pipeline.beliefs import Belief
 from bot.rules.teams import Rule
-from bot.state.changes import Change, ChangeType, counted_from, span, standing, urgency
+from bot.state.changes import counted_from, span
 from bot.state.sheets import Slot, State
 
 
@@ -61,7 +62,7 @@ class Difference:
         if net and net.arrival and last.arrival and not self.belief and self.fresh:
             net = last  # It is told at once, so in JMA's own terms.
         known = [last.after, self.belief.alert if self.belief and self.belief.told else None]
-        if peak is None or any(alert and urgency(alert) >= urgency(peak.alert) for alert in known):
+        if peak is None or any(alert and alert.urgency >= peak.alert.urgency for alert in known):
             return [net] if net else []
         if net and net.arrival and self._selected(net.after):
             return [peak, net]
@@ -75,7 +76,7 @@ class Difference:
             if change.after and not (change.forecast or change.source.drill)
             if any(rule.selection.selects(change.after) and self._hears(rule, change) for rule in self.rules)
         ]
-        return max(heard, key=lambda change: urgency(change.alert), default=None)
+        return max(heard, key=lambda change: change.alert.urgency, default=None)
 
     def to_hold(self) -> list[Change]:
         """As much of the story as its summary can need."""

@@ -6,8 +6,9 @@ from dataclasses import replace
 from datetime import timedelta
 
 from bot.jma.areas import office_of
-from bot.jma.report import Report
+from bot.model.changes import Change
 from bot.model.letters import Purpose
+from bot.model.reports import Report
 from bot.pipeline import calm, telling
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
@@ -15,7 +16,7 @@ from bot.pipeline.calm import DEBTS, Debt
 from bot.pipeline.step import CHARTS, Reading, Step
 from bot.pipeline.telling import Stories
 from bot.state import expiry
-from bot.state.changes import Change, without_history
+from bot.state.changes import without_history
 from bot.state.merge import merge
 from bot.state.order import reading_order
 

@@ -96,5 +96,5 @@ def _take_leave(step: Step, team: Team, to: Destination, audience_id: str) -> No
         return
     beliefs = (belief for _, belief in Record(step.ledger, audience_id).all_beliefs() if belief.told)
     last_words = (Difference((), belief, (), ()).unwatched(step.state) for belief in beliefs)
-    told = [change for change in last_words if change and not change.forecast]
+    told = [change for change in last_words if change and change.present]
     boards.close(step, team, to, told, calm.situation(step, team, to))

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
-from bot.jma.report import Report
 from bot.messages.rendering import Renderer
+from bot.model.reports import Report
 from bot.pipeline import boards, news, sending, telling, unread_sites
 from bot.pipeline.beliefs import HELD_LETTERS
 from bot.pipeline.regrouping import regroup

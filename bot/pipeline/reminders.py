@@ -2,13 +2,13 @@
 
 from datetime import timedelta
 
+from bot.model.changes import Change, standing
 from bot.model.letters import Purpose
 from bot.pipeline import sending
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Belief, Record
 from bot.pipeline.step import Step
 from bot.rules.teams import Rule
-from bot.state.changes import Change, standing
 
 _JUST_TOLD = timedelta(minutes=15)
 

@@ -1,14 +1,15 @@
-"""`report`: what is in force and the outlook, at set times."""
+"""`report`: what is in force and what is forecast, at set times."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 
+from bot.families import FAMILIES
 from bot.jma import areas
 from bot.jma.areas import Level
-from bot.jma.kinds import Severity
-from bot.messages import forecasts
 from bot.messages.words import WORDS
 from bot.model.destinations import Destination
+from bot.model.family import Setting
+from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.pipeline import calm
 from bot.pipeline.calm import DEBTS
@@ -66,7 +67,7 @@ def send(step: Step, team: Team, rules: Sequence[Rule], targets: Mapping[Destina
         alike = step.pipeline.audiences.at(team.name, to), step.rulebook.teams_at(to)
         if alike not in notices:
             now = calm.situation(step, team, to, rules)
-            notices[alike] = Notice(team, Purpose.REPORT, (), names, situation=now, lists=True, outlook_towns=towns)
+            notices[alike] = Notice(team, Purpose.REPORT, (), names, situation=now, lists=True, chart_towns=towns)
         notice = notices[alike]
         watched = notice.situation.watched if notice.situation else ()
         step.send(notice, to, mentions=mentions if any(c.urgency >= Severity.WARNING for c in watched) else ())
@@ -88,5 +89,6 @@ def _towns(rules: Sequence[Rule]) -> tuple[str, ...]:
 
 
 def _warning_possible(step: Step, towns: tuple[str, ...]) -> bool:
-    grids = forecasts.outlooks(step.pipeline.chart, towns, step.now, WORDS["ja"])
+    setting = Setting(WORDS["ja"], step.now, step.pipeline.chart)
+    grids = (grid for family in FAMILIES for grid in family.charts((), towns, setting))
     return any(cell.grade for grid in grids for line in grid.lines for cell in line.cells)

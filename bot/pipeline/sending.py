@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose
 from bot.pipeline import acknowledgements, boards, calm, threads
@@ -14,7 +15,6 @@ from bot.pipeline.step import Step
 from bot.pipeline.threads import Hits
 from bot.rules.notices import Notice
 from bot.rules.teams import DEFAULT_TEMPLATE, Rule
-from bot.state.changes import Change, ChangeType
 
 
 def send(step: Step, audience: Audience, news: Mapping[Purpose, Hits], *, warned: bool) -> None:
@@ -43,7 +43,7 @@ def _notice(step: Step, audience: Audience, purpose: Purpose, hits: Hits) -> Not
         tuple(rule.name for rule in hits),
         templates.pop() if len(templates) == 1 else DEFAULT_TEMPLATE,
     )
-    weather = [c for c in {c.key: c for c in changes}.values() if not (c.forecast or c.source.drill)]
+    weather = [c for c in {c.key: c for c in changes}.values() if c.present and not c.source.drill]
     if all(change.arrival for change in weather) and purpose is not Purpose.REMINDER:
         return notice
     now = calm.situation(step, audience.team, audience.destinations[0], ending=True)

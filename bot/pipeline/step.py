@@ -8,20 +8,20 @@ from typing import Any
 from uuid import uuid4
 
 from bot.documents.problems import Problem
-from bot.jma.charts import Chart, ChartType
-from bot.jma.report import Source
+from bot.families.describing import describe_change
 from bot.messages import slack
 from bot.messages.rendering import Message, Renderer
-from bot.messages.variables import describe
+from bot.model.changes import Change, ChangeType
+from bot.model.charts import Chart
 from bot.model.destinations import Channel, Destination, Target
 from bot.model.letters import Letter, Purpose
+from bot.model.reports import Source
 from bot.pipeline.audiences import Audiences
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Team
-from bot.state.changes import Change, ChangeType
 from bot.state.sheets import Edits, State
 
 CHARTS: Shelf[Chart] = Shelf("charts", Chart)
@@ -40,7 +40,7 @@ class Pipeline:
     live: bool = True  # False in a rehearsal, whose messages are never late
     audiences: Audiences = field(default_factory=Audiences)
 
-    def chart(self, type_: ChartType, area_code: str) -> Chart | None:
+    def chart(self, type_: str, area_code: str) -> Chart | None:
         return self.ledger.get(CHARTS, f"{type_} {area_code}")
 
 
@@ -126,7 +126,7 @@ class Step:
             html=message.html,
             blocks=message.pages[0] if message.pages else [],
             news_at=_news_at(notice, self.now) if self.pipeline.live else None,
-            changes=[describe(change) for change in notice.changes] if wants_data else [],
+            changes=[describe_change(change) for change in notice.changes] if wants_data else [],
             reassures=notice.situation.digest if notice.situation and notice.reassures else "",
         )
         later = (replace(first, blocks=page, text=slack.unescape(slack.text_of(page))) for page in message.pages[1:])

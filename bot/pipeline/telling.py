@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bot.jma.areas import office_of
-from bot.jma.kinds import Hazard, Severity
+from bot.model.changes import Change, ChangeType
+from bot.model.kinds import Lasts, Severity
 from bot.model.letters import Purpose
 from bot.pipeline import sending
 from bot.pipeline.audiences import Audience
@@ -14,7 +15,6 @@ from bot.pipeline.difference import Difference
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule
-from bot.state.changes import Change, ChangeType
 
 Stories = dict[str, list[Change]]  # by Change.key, oldest first
 
@@ -47,7 +47,8 @@ def _review(step: Step, audience: Audience, greeting: Purpose) -> None:
     selected: dict[str, dict[str, Change]] = defaultdict(dict)
     for rule in audience.rules:
         for change in rule.in_force(step.state):
-            selected[office_of(change.alert.area_code)][change.key] = change
+            if change.present or change.forecast:  # An event that a rule was not there for is no news to it.
+                selected[office_of(change.alert.area_code)][change.key] = change
     account = _Account(step, audience, greeting)
     for office in sorted(account.record.offices | selected.keys()):
         account.review(office, selected[office])
@@ -123,7 +124,7 @@ class _Account:
         return rule.hold(max(change.urgency for change in changes), self.step.now, muted)
 
     def _stop_watching(self, key: str, last_word: Change) -> None:
-        worth_telling = self._beliefs[key].told and not last_word.forecast and last_word.type is not ChangeType.EXPIRED
+        worth_telling = self._beliefs[key].told and last_word.present and last_word.type is not ChangeType.EXPIRED
         if worth_telling and all(self._hold(rule, [last_word]) for rule in self.audience.rules):
             return  # It is looked at again when the hold ends.
         self._unwatched += [last_word] if worth_telling else []
@@ -162,8 +163,5 @@ class _Account:
 
 
 def _is_told_warning(belief: Belief) -> bool:
-    return (
-        belief.told
-        and belief.alert.kind.severity >= Severity.WARNING
-        and belief.alert.kind.hazard is not Hazard.BULLETIN
-    )
+    kind = belief.alert.kind
+    return belief.told and kind.severity >= Severity.WARNING and kind.lasts is Lasts.UNTIL_LIFTED

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
-from bot.jma.kinds import Severity
+from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
+from bot.model.kinds import Severity
 from bot.model.letters import Letter, Placement, Purpose
 from bot.pipeline import boards
 from bot.pipeline.boards import THREADS, Thread, story_of
@@ -14,7 +15,6 @@ from bot.pipeline.calm import key_of
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule
-from bot.state.changes import Change, ChangeType, urgency
 
 # A thread that advisories have kept open this long is far up the channel, and a new storm gets a new one.
 STALE_THREAD = timedelta(hours=12)
@@ -37,7 +37,7 @@ class Tone:
 
 def tone_of(notice: Notice, hits: Hits, *, warned: bool) -> Tone:
     """`warned` says whether its readers knew of a warning in force before this."""
-    weather = [change for change in notice.changes if not (change.forecast or change.source.drill)]
+    weather = [change for change in notice.changes if change.present and not change.source.drill]
     over = {change.key for change in notice.changes if change.passed}
     arrivals: dict[str, Severity] = {}
     spreading: dict[str, Severity] = {}
@@ -46,7 +46,7 @@ def tone_of(notice: Notice, hits: Hits, *, warned: bool) -> Tone:
             if _arrives(rule, change) and change.key not in over:
                 into = spreading if rule.spread_in_thread and _merely_spreads(change) else arrivals
                 story = story_of(change.alert)
-                into[story] = max(urgency(change.alert), into.get(story, Severity.ADVISORY))
+                into[story] = max(change.alert.urgency, into.get(story, Severity.ADVISORY))
     worst = max([*arrivals.values(), *spreading.values()], default=0)
     remaining = [change for change in {change.key: change for change in weather}.values() if change.after]
     return Tone(
@@ -68,14 +68,14 @@ def _arrives(rule: Rule, change: Change) -> bool:
 
 def _merely_spreads(change: Change) -> bool:
     same_kind = change.before is not None and change.before.kind.key == change.alert.kind.key
-    return not (change.alert.sighted or (same_kind and change.type is ChangeType.RAISED))
+    return not (change.alert.urgent_as or (same_kind and change.type is ChangeType.RAISED))
 
 
 def _closes(notice: Notice) -> bool:
     if any(change.type is ChangeType.CANCELLED for change in notice.changes):
         return True
     remaining = notice.situation.watched if notice.situation else notice.changes
-    # Tornado advisories and bulletins run out unannounced; waiting for them would leave the channel with no ending.
+    # What lasts until a time runs out unannounced; waiting for that would leave the channel with no ending.
     last_lasting = any(change.lasting for change in notice.changes) and not any(c.lasting for c in remaining)
     return last_lasting or not remaining
 

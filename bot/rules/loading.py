@@ -10,10 +10,11 @@ from typing import TypeVar
 from bot.documents.problems import Gravity, Problem, ProblemsError, display_path, errors
 from bot.documents.reading import Document, Location, Reader, count_values, read_regular_file, read_yaml
 from bot.documents.validation import validate
+from bot.families import FAMILIES
 from bot.jma import areas
 from bot.jma.areas import Level, Place
-from bot.jma.kinds import Hazard
 from bot.model import limits
+from bot.model.asking import Filter, MatchError
 from bot.model.destinations import Target
 from bot.rules import places
 from bot.rules.calendar import Window
@@ -203,15 +204,8 @@ class _Builder:
                 f"JMA does not warn {ward.name} by itself, so this leaves out all of {whole}. List the areas to keep."
             )
             self.document.report((*at, "except_areas"), message, Gravity.WARNING)
-        rivers: frozenset[str] = frozenset()
-        for river, index in {river: index for index, river in enumerate(match.rivers)}.items():
-            try:
-                rivers |= river.sections_in(watched)
-            except ValueError as error:
-                self.document.report((*at, "rivers", index), str(error))
-        implies_outlook = (match.possibility or match.outlook_for or match.within) and not (
-            match.hazards or match.kinds
-        )
+        filters = self.filters(match, watched, at)
+        implied = (own.implied_hazards(any_asked=bool(match.hazards or match.kinds)) for own in filters)
         return Selection(
             areas=watched,
             except_areas=_shared(
@@ -220,17 +214,22 @@ class _Builder:
                 )
             ),
             kinds=_shared(frozenset(kind.key for kind in match.kinds)),
-            hazards=_shared(frozenset([Hazard.OUTLOOK] if implies_outlook else match.hazards)),
+            hazards=_shared(frozenset(match.hazards).union(*implied)),
             min_severity=match.min_severity,
             statuses=_shared(frozenset(match.statuses)),
-            sighted=match.sighted,
             conditions=_shared(frozenset(match.conditions)),
-            rivers=_shared(rivers),
-            possibility=_shared(frozenset(match.possibility)),
-            outlook_for=_shared(frozenset(match.outlook_for)),
-            within=match.within,
+            filters=filters,
             drills=match.drills,
         )
+
+    def filters(self, match: MatchSection, towns: frozenset[str] | None, at: Location) -> tuple[Filter, ...]:
+        found = []
+        for family in FAMILIES:
+            try:
+                found.append(family.filter(match, towns))
+            except MatchError as error:
+                self.document.report((*at, *error.location), str(error))
+        return tuple(own for own in found if own)
 
     def watched(self, section: AreasSection) -> frozenset[str] | None:
         listed = [*section.areas]

@@ -4,12 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 
+from bot.families import FAMILIES
 from bot.jma import areas
-from bot.jma.kinds import Hazard, Kind
+from bot.model.changes import Change
 from bot.model.destinations import Destination
+from bot.model.kinds import Kind
 from bot.model.watches import Watch
 from bot.rules.teams import Rule, Team
-from bot.state.changes import Change
+
+
+def for_reports(watched: Iterable[Watch]) -> frozenset[Watch]:
+    """What the charts of a report or the status page need, in the same prefectures."""
+    prefectures = {prefecture for _, prefecture in watched}
+    hazards = [hazard.name for family in FAMILIES if family.in_reports for hazard in family.hazards]
+    return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
 
 
 class Rulebook:
@@ -61,5 +69,6 @@ class Rulebook:
     def interest(self) -> frozenset[Watch]:
         """What some rule or report can use."""
         reported = {rule for team in self.reporting for report in team.reports for rule in report.rules}
-        outlooks = {(Hazard.OUTLOOK, prefecture) for rule in reported for _, prefecture in rule.interest}
-        return frozenset(outlooks).union(*(rule.interest for rule in self.rules.values()))
+        return for_reports(watch for rule in reported for watch in rule.interest).union(
+            *(rule.interest for rule in self.rules.values())
+        )

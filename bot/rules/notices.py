@@ -5,10 +5,10 @@ from datetime import datetime
 from functools import cached_property
 from hashlib import sha256
 
-from bot.jma.kinds import Severity
+from bot.model.changes import Change
+from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.rules.teams import DEFAULT_TEMPLATE, Team
-from bot.state.changes import Change
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Notice:
     final: bool = False  # a board that may not be edited again
     since: datetime | None = None
     detail: str = ""
-    outlook_towns: tuple[str, ...] = ()  # whose outlook is shown whether or not it has changed
+    chart_towns: tuple[str, ...] = ()  # whose forecasts are shown whether or not they have changed
 
     @property
     def says_calm(self) -> bool:

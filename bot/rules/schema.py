@@ -1,14 +1,16 @@
 """The shape of a team file. docs/team.schema.json is made from these models."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
 
 from bot.documents.validation import Section
 from bot.documents.values import Duration, Flag, Language, Many, Name, Parsed, Text, choice
+from bot.families import FAMILIES, HAZARDS
 from bot.jma.areas import Place
-from bot.jma.kinds import Severity
+from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import calendar, places, words
 from bot.rules.calendar import Day, Hours, Window
@@ -32,19 +34,29 @@ class AreasSection(Section):
     )
 
 
-class MatchSection(AreasSection):
+def _with_each_familys(name: str, keys: Iterable[type[BaseModel] | None], base: type[Section]) -> Any:
+    return create_model(name, __base__=(*filter(None, keys), base))
+
+
+_ON_REQUEST = ", ".join(name for name, hazard in HAZARDS.items() if hazard.on_request)
+_FAMILY_GIVEN_KEYS = {key for family in FAMILIES if family.given_keys for key in family.given_keys.model_fields}
+
+if TYPE_CHECKING:  # The families' keys are read by the families.
+    _MatchKeys = AreasSection
+    _GivenKeys = Section
+else:
+    _MatchKeys = _with_each_familys("MatchKeys", (family.match_keys for family in FAMILIES), AreasSection)
+    _GivenKeys = _with_each_familys("GivenKeys", (family.given_keys for family in FAMILIES), Section)
+
+
+class MatchSection(_MatchKeys):
     """Every key must hold; a list means any of its values."""
 
     kinds: Many[words.KindWord] = Field((), description="Two-digit codes, or names. `keiho kinds` lists them.")
-    hazards: Many[words.HazardWord] = Field((), description="bulletin and outlook match only when asked for.")
+    hazards: Many[words.HazardWord] = Field((), description=f"These match only when asked for: {_ON_REQUEST}.")
     min_severity: words.SeverityWord | None = Field(None, description="This severity and worse.")
     statuses: Many[words.StatusWord] = Field((), description="Default: the whole story, from issue to lifting.")
-    sighted: words.SightedWord | None = Field(None, description="Tornado advisories with or without 目撃情報あり.")
     conditions: Many[words.ConditionWord] = Field((), description="JMA's Condition and Note words.")
-    rivers: Many[words.RiverWord] = Field((), description="Rivers or forecast sections, by name or code.")
-    possibility: Many[words.PossibilityWord] = Field((), description="For outlooks: 高, 中 or both.")
-    outlook_for: Many[words.OutlookWord] = Field((), description="For outlooks: of which hazards.")
-    within: Duration | None = Field(None, description="For outlooks: how far ahead.")
     drills: Flag = Field(default=False, description="Also receive 訓練 and 試験 telegrams.")
 
 
@@ -91,7 +103,7 @@ class QuietSection(WindowSection):
 
 
 class ReportSection(DaysSection):
-    """What is in force, and the outlook, at set times."""
+    """What is in force, and what is forecast, at set times."""
 
     at: Many[TimeWord]
     when_clear: Flag = Field(default=False, description="Also report that nothing is in force.")
@@ -126,22 +138,21 @@ class RuleSection(DeliverySection):
     acknowledge: AcknowledgeSection | None = None
 
 
-class GivenSection(Section):
+class GivenSection(_GivenKeys):
     """One poll: these kinds in these areas, or these telegram files."""
 
     kinds: Many[words.KindWord] = ()
     areas: Many[PlaceWord] = ()
-    river: words.RiverWord | None = None
-    sighted: Flag = False
     conditions: Many[words.ConditionWord] = ()
     lifted: Flag = False
     telegrams: Many[Text] = ()
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if bool(self.telegrams) == bool(self.kinds or self.sighted):
+        own_keys = self.model_fields_set & _FAMILY_GIVEN_KEYS
+        if bool(self.telegrams) == bool(self.kinds or own_keys):
             raise ValueError("given takes either kinds and areas, or telegrams.")
-        if not (self.telegrams or self.areas or self.river):
+        if not (self.telegrams or self.areas or own_keys):
             raise ValueError("given needs areas beside its kinds.")
         return self
 

@@ -2,27 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
-from enum import StrEnum
 
+from bot.families import HAZARDS, family_of
 from bot.jma import areas
-from bot.jma.kinds import Hazard, Kind, Severity
-from bot.jma.report import CONTINUED, DOWNGRADES, ISSUED, LIFTED, Alert
-from bot.state.changes import Change, ChangeType, outlook_days
+from bot.model.asking import Check, Filter
+from bot.model.changes import Change, ChangeType
+from bot.model.kinds import Kind, Lasts, Severity
+from bot.model.reports import CONTINUED, DOWNGRADES, ISSUED, LIFTED, Alert
 
-ON_REQUEST = frozenset({Hazard.BULLETIN, Hazard.OUTLOOK})
 _ENDINGS = frozenset({LIFTED, ChangeType.LIFTED, ChangeType.EXPIRED, ChangeType.CANCELLED})
-
-# Before May 2026 these were conditions of the rain warning. They are now what a kind itself means.
-_IMPLIED_CONDITIONS = {Hazard.LANDSLIDE: "土砂災害", Hazard.RAIN: "浸水害"}
-
-Check = tuple[str, bool]  # a key under `match`, and whether it holds
-
-
-class Sighted(StrEnum):
-    YES = "true"
-    HERE = "here"
-    NO = "false"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,16 +20,18 @@ class Selection:
     areas: frozenset[str] | None = None
     except_areas: frozenset[str] = frozenset()
     kinds: frozenset[str] = frozenset()
-    hazards: frozenset[Hazard] = frozenset()
+    hazards: frozenset[str] = frozenset()
     min_severity: Severity | None = None
     statuses: frozenset[str] = frozenset()
-    sighted: Sighted | None = None
     conditions: frozenset[str] = frozenset()
-    rivers: frozenset[str] = frozenset()  # section codes
-    possibility: frozenset[bool] = frozenset()  # True for 高
-    outlook_for: frozenset[Hazard] = frozenset()
-    within: timedelta | None = None
     drills: bool = False
+    filters: tuple[Filter, ...] = ()  # the families' own keys
+
+    @property
+    def towns(self) -> frozenset[str] | None:
+        if self.areas is None:
+            return None
+        return frozenset(code for code in self.areas - self.except_areas if len(code) == 7)
 
     @property
     def wants_beginnings(self) -> bool:
@@ -67,39 +57,22 @@ class Selection:
         yield from self._kind_checks(alert.kind)
         if self.areas is not None or self.except_areas:
             yield "areas", self.covers(alert.area_code)
-        if self.sighted:
-            seen = alert.sighted_here if self.sighted is Sighted.HERE else alert.sighted
-            yield "sighted", seen is (self.sighted is not Sighted.NO)
         if self.conditions:
-            implied = _IMPLIED_CONDITIONS.get(alert.kind.hazard) if alert.kind.level or alert.kind.key == "49" else None
-            yield "conditions", implied in self.conditions or not self.conditions.isdisjoint(alert.conditions)
-        if self.rivers:
-            yield "rivers", alert.topic in self.rivers
-        if alert.outlook_for:
-            yield from self._outlook_checks(alert)
+            yield "conditions", family_of(alert.kind).has_condition(alert, self.conditions)
+        for own in self.filters:
+            yield from own.checks(alert)
 
     def _kind_checks(self, kind: Kind) -> Iterator[Check]:
         if self.kinds:
             yield "kinds", kind.key in self.kinds
         if self.hazards:
             yield "hazards", kind.hazard in self.hazards
-        elif not self.kinds and kind.hazard in ON_REQUEST:
+        elif not self.kinds and HAZARDS[kind.hazard].on_request:
             yield "hazards", False
-        if self.min_severity and kind.hazard is not Hazard.OUTLOOK:
+        if self.min_severity and kind.lasts is not Lasts.AS_A_FORECAST:
             yield "min_severity", kind.severity >= self.min_severity
-        if self.sighted and kind.hazard is not Hazard.TORNADO:
-            yield "sighted", False
-        if self.rivers and not kind.key.startswith("river"):
-            yield "rivers", False
-
-    def _outlook_checks(self, alert: Alert) -> Iterator[Check]:
-        if self.outlook_for:
-            also_landslide = Hazard.LANDSLIDE in self.outlook_for and "土砂災害" in alert.conditions
-            yield "outlook_for", alert.outlook_for in self.outlook_for or also_landslide
-        if self.possibility:
-            yield "possibility", bool(outlook_days([alert], self.possibility))
-        if self.within:
-            yield "within", bool(outlook_days([alert], self.possibility, self.within))
+        for own in self.filters:
+            yield from own.kind_checks(kind)
 
     def concerns(self, change: Change) -> bool:
         """The rule selects the kind before or after the change."""
@@ -107,10 +80,10 @@ class Selection:
 
     def hears(self, change: Change) -> bool:
         """For a change that concerns the rule: is it the sort that the team is told of?"""
-        if change.hazard is Hazard.OUTLOOK:
-            return self._hears_outlook(change)
-        if change.hazard is Hazard.BULLETIN and change.type is ChangeType.EXPIRED:
-            return False  # The lifetime of a bulletin is ours, not JMA's.
+        if change.type is ChangeType.EXPIRED and change.source.end_is_ours:
+            return False
+        if (heard := family_of(change.alert.kind).hears(self, change)) is not None:
+            return heard
         if self.statuses:
             return not self.statuses.isdisjoint(self.statuses_of(change))
         if change.type is ChangeType.CONTINUED:
@@ -136,12 +109,3 @@ class Selection:
         if change.type is ChangeType.LOWERED and change.before and change.after:
             words.add(f"{change.before.kind.severity.japanese}から{change.after.kind.severity.japanese}")
         return words
-
-    def _hears_outlook(self, change: Change) -> bool:
-        # Judged through the rule's own eyes: a possibility also appears by coming within `within`.
-        known = outlook_days([change.before, change.sibling], self.possibility, self.within)
-        now = outlook_days([change.after], self.possibility, self.within)
-        already_in_force = change.first_seen and change.type is ChangeType.CONTINUED
-        if already_in_force or any(day not in known or high > known[day] for day, high in now.items()):
-            return not self.statuses or not self.statuses.isdisjoint({ISSUED, change.type, ChangeType.ISSUED})
-        return not self.statuses.isdisjoint(self.statuses_of(change) - {ISSUED, ChangeType.ISSUED, ChangeType.RAISED})

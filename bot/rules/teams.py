@@ -1,25 +1,24 @@
 """Teams and their rules, as loaded."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
-from bot.jma import areas, kinds
-from bot.jma.kinds import Hazard, Severity
+from bot.families import KINDS, family_of
+from bot.jma import areas
+from bot.model.changes import Change
 from bot.model.destinations import Channel, Destination, Target
+from bot.model.kinds import Kind, Severity
 from bot.model.watches import Watch
 from bot.rules.calendar import Window
 from bot.rules.schema import TestSection
 from bot.rules.selection import Selection
 from bot.rules.sites import Site, SiteList
-from bot.state.changes import Change
 from bot.state.sheets import State
 
 DEFAULT_TEMPLATE = "default"
-
-_WITH_WARNINGS = {kind.hazard for kind in kinds.WEATHER.values() if kind.severity is Severity.EMERGENCY}
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,10 +60,8 @@ class Rule:
     @cached_property
     def interest(self) -> frozenset[Watch]:
         """What must be downloaded to tell its news, and to know that no warning stands beside an end that it tells."""
-        admitted = [kind for kind in kinds.ALL if self.selection.admits(kind)]
-        hazards = {kind.hazard for kind in admitted}
-        if any(kind.key in kinds.WEATHER and kind.hazard is not Hazard.FLOOD for kind in admitted):
-            hazards |= _WITH_WARNINGS
+        admitted = [kind for kind in KINDS if self.selection.admits(kind)]
+        hazards = {hazard for kind in admitted for hazard in (kind.hazard, *family_of(kind).companions(kind))}
         prefectures = [None] if self.offices is None else [office[:2] for office in self.offices]
         return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
 
@@ -92,10 +89,17 @@ class Rule:
 
     def in_force_or_worse(self, state: State) -> Iterator[Change]:
         """A rule for 03 alone does not select 43, but its team must never be told that all is clear during one."""
+        selects, admits = self.selection.selects, self.selection.admits
         for change in self.nearby(state):
             alert = change.alert
-            if any(self.selection.selects(alert._replace(kind=kind)) for kind in kinds.up_to(alert.kind)):
+            milder = (step for step in _ladder(alert.kind) if step.severity < alert.kind.severity)
+            if selects(alert) or any(admits(step) and selects(replace(alert, kind=step)) for step in milder):
                 yield change
+
+
+@lru_cache(maxsize=512)
+def _ladder(kind: Kind) -> list[Kind]:
+    return family_of(kind).ladder(kind)
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,8 +147,8 @@ def mentions_by_destination(targets: Iterable[Target]) -> dict[Destination, tupl
 
 
 def in_force(rules: Iterable[Rule], state: State) -> list[Change]:
-    """The present situation as the rules see it. Outlooks are forecasts, and no part of it."""
-    found = (change for rule in rules for change in rule.in_force_or_worse(state) if not change.forecast)
+    """The present situation as the rules see it."""
+    found = (change for rule in rules for change in rule.in_force_or_worse(state) if change.present)
     return list({change.key: change for change in found}.values())
 
 

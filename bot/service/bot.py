@@ -10,10 +10,10 @@ from bot.delivery import channels
 from bot.delivery.contract import Sender
 from bot.delivery.courier import Courier
 from bot.documents.problems import ProblemsError, errors
-from bot.insight.health import FEEDS, REGULAR_FEED, URGENT_FEED, Health, assess
-from bot.jma.report import Family
+from bot.insight.health import FEEDS, Health, assess
 from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel
+from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED, Haste
 from bot.network import http
 from bot.pipeline import acknowledgements, clockwork, troubles
 from bot.pipeline.backlog import Backlogs
@@ -140,7 +140,7 @@ class Bot:
         untried = (
             download.entry for download in entries.unread(connection) if not (download.attempts or download.aside)
         )
-        return all(wanted.family_of(entry) is Family.TIMELINE for entry in untried)
+        return all(wanted.haste_of(entry) is Haste.BACKGROUND for entry in untried)
 
     def beat(self) -> None:
         """Ping the operator's heartbeat URL, but only while the data is current: its silence is the alarm."""

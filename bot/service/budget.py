@@ -1,5 +1,6 @@
 """The day's download, kept well below the 10 GB at which JMA blocks an address."""
 
+from dataclasses import dataclass
 from datetime import date
 
 from bot.model.clock import JST
@@ -10,18 +11,25 @@ from bot.settings.config import FeedConfig
 from bot.sources.client import FeedClient
 from bot.telemetry import metrics
 
-DOWNLOADED: Shelf[tuple[date, int]] = Shelf("downloaded", tuple[date, int])
+
+@dataclass(frozen=True, slots=True)
+class _Downloaded:
+    day: date
+    size: int
+
+
+DOWNLOADED: Shelf[_Downloaded] = Shelf("downloaded", _Downloaded)
 
 
 def today(step: Step) -> int:
-    day, size = step.ledger.get(DOWNLOADED) or (None, 0)
-    return size if day == step.now.astimezone(JST).date() else 0
+    so_far = step.ledger.get(DOWNLOADED)
+    return so_far.size if so_far and so_far.day == step.now.astimezone(JST).date() else 0
 
 
 def account(step: Step, client: FeedClient) -> None:
     if received := client.http.take_received():
         metrics.DOWNLOADED.inc(received)
-        step.ledger.put(DOWNLOADED, "", (step.now.astimezone(JST).date(), today(step) + received))
+        step.ledger.put(DOWNLOADED, "", _Downloaded(step.now.astimezone(JST).date(), today(step) + received))
 
 
 def used(step: Step, config: FeedConfig) -> float:

@@ -10,11 +10,11 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
+from bot.families import reading
 from bot.insight.health import BASELINE, LAST_READ, READ_UP_TO
-from bot.jma import telegrams
-from bot.jma.bulletins import RECORD_RAIN
-from bot.jma.report import Family, OtherTypeError, Report, UnreadableError
 from bot.jma.xml import WebPageError
+from bot.model.reports import OtherTypeError, Report, UnreadableError
+from bot.model.telegram_types import Haste, Keep
 from bot.model.text import one_line
 from bot.network import http
 from bot.network.backoff import backoff
@@ -66,9 +66,9 @@ class Downloader:
     def collect(self, patience: float = PATIENCE_SECONDS, longest: float = LONGEST_WAIT_SECONDS) -> None:
         with self._lock:
             ready = self._gather(patience, longest)
-            timelines = [[fetched] for fetched in ready if _is_timeline(fetched.download)]
-            # Timelines go one by one, so that a warning never waits for the database behind a heap of them.
-            for batch in ([fetched for fetched in ready if not _is_timeline(fetched.download)], *timelines):
+            background = [[fetched] for fetched in ready if _in_background(fetched.download)]
+            # These go one by one, so that a warning never waits for the database behind a heap of them.
+            for batch in ([fetched for fetched in ready if not _in_background(fetched.download)], *background):
                 self._commit(batch)
 
     def gather(self, timeout: float) -> list[Fetched]:
@@ -77,7 +77,7 @@ class Downloader:
             return self._gather(timeout, timeout)
 
     def _gather(self, patience: float, longest: float) -> list[Fetched]:
-        waiting_for = {future for download, future in self._start_due().items() if not _is_timeline(download)}
+        waiting_for = {future for download, future in self._start_due().items() if not _in_background(download)}
         deadline = time.monotonic() + longest
         while waiting_for and (left := deadline - time.monotonic()) > 0:
             done, waiting_for = wait(waiting_for, min(patience, left), FIRST_COMPLETED)
@@ -88,7 +88,7 @@ class Downloader:
         old = [
             download
             for download in self._started
-            if download.entry.published_at < horizon and not _is_timeline(download)
+            if download.entry.published_at < horizon and not _in_background(download)
         ]
         held = set(old) if any(not self._started[download].done() for download in old) else ()
         return [future.result() for download, future in self._started.items() if future.done() and download not in held]
@@ -114,7 +114,7 @@ class Downloader:
         try:
             body = self._client.telegram(download.entry.url)
             with self._readers:
-                report = telegrams.read(body, download.entry.url)
+                report = reading.read(body, download.entry.url)
         except OtherTypeError:
             return Fetched(download)
         except (ForeignLinkError, http.TooLargeError) as error:
@@ -126,9 +126,9 @@ class Downloader:
         except Exception as error:
             log.exception("Reading %s failed in an unforeseen way", download.entry.url)
             return Fetched(download, None, one_line(repr(error)), hopeless=True, body=body)
-        # On the legacy feed VPOA50 tells of record rain; the other bulletins have no legacy form.
-        doubled = report.source.telegram == "VPBS50" and any(alert.kind == RECORD_RAIN for alert in report.alerts)
-        return Fetched(download, None if doubled and self._engine.config.file.feed.legacy else report)
+        # A type that comes on both feeds can carry something of which the legacy feed has its own copy.
+        has_a_copy = report.doubled and not report.source.legacy and self._engine.config.file.feed.legacy
+        return Fetched(download, None if has_a_copy else report)
 
     def _commit(self, batch: Sequence[Fetched]) -> None:
         def apply(step: Step, connection: sa.Connection, part: Sequence[Fetched]) -> None:
@@ -180,7 +180,8 @@ class Downloader:
 
 def _note_progress(step: Step, download: Download, report: Report) -> None:
     entry, source = download.entry, report.source
-    if source.drill or source.family is not Family.WARNING:
+    type_ = reading.type_of(entry.telegram)
+    if source.drill or type_ is None or not (type_.keep is Keep.LATEST or type_.snapshot):
         return
     if entry.office:
         stream, at = f"{entry.telegram} {entry.office}", entry.published_at
@@ -189,8 +190,8 @@ def _note_progress(step: Step, download: Download, report: Report) -> None:
         step.ledger.put(BASELINE, "", max(source.sent_at, step.ledger.get(BASELINE) or source.sent_at))
 
 
-def _is_timeline(download: Download) -> bool:
-    return wanted.family_of(download.entry) is Family.TIMELINE
+def _in_background(download: Download) -> bool:
+    return wanted.haste_of(download.entry) is Haste.BACKGROUND
 
 
 def commit_or_isolate(

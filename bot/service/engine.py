@@ -10,7 +10,6 @@ import sqlalchemy as sa
 
 from bot.delivery.courier import Courier
 from bot.insight import health
-from bot.jma.kinds import Hazard
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
@@ -19,7 +18,7 @@ from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Pipeline, Step
-from bot.rules.matching import Rulebook
+from bot.rules.matching import Rulebook, for_reports
 from bot.rules.teams import Team
 from bot.settings.config import Config
 from bot.sources.wanted import Interest
@@ -43,8 +42,8 @@ class Engine:
     @property
     def interest(self) -> Interest:
         hazards = self.rulebook.interest
-        if self.config.file.web.listen:  # The status page charts the outlook.
-            hazards |= {(Hazard.OUTLOOK, prefecture) for _, prefecture in hazards}
+        if self.config.file.web.listen:  # The status page has charts.
+            hazards |= for_reports(hazards)
         return Interest(hazards, self.config.file.feed.formats)
 
     @contextmanager

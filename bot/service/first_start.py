@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import sqlalchemy as sa
 
-from bot.insight.health import REGULAR_FEED, URGENT_FEED
-from bot.jma.kinds import Hazard
+from bot.families.reading import type_of
+from bot.model.telegram_types import CURRENT, LEGACY, REGULAR_FEED, URGENT_FEED
 from bot.pipeline import news, sending
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.service.downloads import Downloader, Fetched, commit_or_isolate
 from bot.service.engine import Engine
 from bot.service.polling import Poller
-from bot.state.sheets import ANYWHERE, EMPTY
+from bot.state.sheets import ANYWHERE, EMPTY, Sheet
 
 STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
 
@@ -45,7 +45,12 @@ def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapp
 
 
 def _forget_the_other_generation(engine: Engine) -> None:
-    """feed.formats has changed. Rivers, bulletins and tornado advisories come the same way on both."""
+    """feed.formats has changed. What comes the same way under both is kept."""
     with engine.step() as (step, _):
-        doubled = (key for key, _ in step.state.sheets() if key.office != ANYWHERE and key.topic != Hazard.TORNADO)
+        doubled = [key for key, sheet in step.state.sheets() if key.office != ANYWHERE and not _under_both(sheet)]
         step.edit(dict.fromkeys(doubled, EMPTY))
+
+
+def _under_both(sheet: Sheet) -> bool:
+    types = (type_of(slot.source.telegram) for slot in sheet.slots.values())
+    return all(type_ and {CURRENT, LEGACY} <= set(type_.formats) for type_ in types)

@@ -7,8 +7,9 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark
+from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, FeedMark
 from bot.model import watches
+from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED
 from bot.network import http
 from bot.network.backoff import backoff
 from bot.pipeline import troubles

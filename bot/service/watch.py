@@ -4,7 +4,8 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from bot.insight.health import FEEDS, REGULAR_FEED, URGENT_FEED, FeedMark, Health
+from bot.insight.health import FEEDS, FeedMark, Health
+from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED
 from bot.pipeline import troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -54,7 +55,7 @@ def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> N
     pending = [download for download in entries.unread(connection) if not download.aside]
     stuck = [f"{download.entry.url}: {download.error}" for download in pending if download.attempts >= FAILED_DOWNLOADS]
     _set(step, "downloads", bool(stuck), "Telegrams keep failing to download.", "\n".join(stuck[:5]))
-    detail = "Timelines and outlooks wait until midnight. Warnings are still downloaded."
+    detail = "Forecasts wait until midnight. Warnings are still downloaded."
     _set(step, "budget", budget.used(step, config.file.feed) >= 1, "The daily download budget is used up.", detail)
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bot.documents.problems import Problem, ProblemsError, display_path
-from bot.jma import areas, kinds
+from bot.families import KINDS
+from bot.jma import areas
 from bot.jma.areas import Place
-from bot.jma.kinds import Hazard, Severity
 from bot.model.destinations import Channel, Destination
+from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import places
 from bot.rules.destinations import mail_address, slack_channel
@@ -141,7 +142,7 @@ def _listing(destinations: list[Destination], indent: int) -> str:
 def _team_file(answers: Answers) -> str:
     names = [places.unambiguous_name(place).partition(" (")[0] for place in answers.places] or ["全国"]
     town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
-    kind = next(kind for kind in kinds.ladder(Hazard.RAIN) if kind.severity == answers.severity)
+    kind = next(kind for kind in KINDS if kind.severity == answers.severity)
     listing = _listing(answers.destinations, 6)
     return (
         "# `keiho check` finds mistakes in this file, and `keiho test` runs its tests.\n"

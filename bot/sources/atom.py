@@ -6,9 +6,10 @@ from datetime import datetime
 from typing import NamedTuple
 from urllib.parse import urljoin
 
-from bot.jma import telegrams, xml
-from bot.jma.report import UnreadableError
+from bot.families import reading
+from bot.jma import xml
 from bot.model import limits
+from bot.model.reports import UnreadableError
 from bot.model.text import one_line
 
 ATOM = "{http://www.w3.org/2005/Atom}"
@@ -47,12 +48,12 @@ def _entry(element: xml.Element, feed_url: str, default_time: datetime) -> Entry
         url = link if link.startswith("http") else urljoin(feed_url, link)
     except ValueError:
         url = link
-    by_title = telegrams.BY_TITLE.get(xml.text(element, ATOM + "title"))
+    by_title = reading.BY_TITLE.get(xml.text(element, ATOM + "title"))
     office = _OFFICE.search(url)
     return Entry(
         one_line(id_ or url)[-_LONGEST_ID:],
         url,
-        telegrams.code_in(url) or (by_title.code if by_title else "other"),
+        reading.code_in(url) or (by_title.code if by_title else "other"),
         office[1] if office else "",
         _time(xml.text(element, ATOM + "updated")) or default_time,
     )

@@ -8,8 +8,8 @@ from urllib.parse import urljoin
 from urllib3.exceptions import LocationParseError
 from urllib3.util import parse_url
 
-from bot.jma.report import UnreadableError
 from bot.model import limits
+from bot.model.reports import UnreadableError
 from bot.network import http
 from bot.sources import atom
 from bot.sources.atom import Feed

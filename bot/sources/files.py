@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from bot.documents.problems import Problem, ProblemsError
 from bot.documents.reading import read_file
-from bot.jma import telegrams
+from bot.families import reading
 from bot.jma.areas import office_of
-from bot.jma.report import OtherTypeError, Report, Source, UnreadableError
 from bot.model import limits
+from bot.model.reports import OtherTypeError, Report, Source, UnreadableError
 
 _SUFFIXES = ("", ".xml", ".gz", ".txt", ".dat", ".bin")
 _COPY_LEAD = timedelta(minutes=2)
@@ -38,7 +38,7 @@ def expand(paths: Iterable[Path]) -> Iterator[Path]:
 def read(path: Path, data: bytes | None = None) -> Report:
     """Raises ProblemsError or OtherTypeError."""
     try:
-        return telegrams.read(read_file(path, limits.TELEGRAM_BYTES) if data is None else data, path.name)
+        return reading.read(read_file(path, limits.TELEGRAM_BYTES) if data is None else data, path.name)
     except UnreadableError as error:
         raise ProblemsError(Problem(path, None, f"{str(error).rstrip('.')}.")) from None
 
@@ -69,17 +69,17 @@ class Archive:
         return len(self._found)
 
     def polls(self) -> Iterator[list[Report]]:
-        current = sorted((found for found in self._found if not telegrams.is_legacy(found.source)), key=_sent_at)
+        current = sorted((found for found in self._found if not found.source.legacy), key=_sent_at)
 
         def poll_time(found: _Found) -> datetime:
             # A legacy copy can be stamped just before its original, and must not be told first.
-            if not telegrams.is_legacy(found.source):
+            if not found.source.legacy:
                 return _sent_at(found)
             first, last = (
                 bisect_left(current, _sent_at(found) + lead, key=_sent_at) for lead in (timedelta(0), _COPY_LEAD)
             )
             twins = (
-                c for c in current[first:last] if c.source.family is found.source.family and c.offices & found.offices
+                c for c in current[first:last] if c.source.family == found.source.family and c.offices & found.offices
             )
             return _sent_at(next(twins, found))
 

@@ -1,81 +1,105 @@
-"""Sheets and changes as bytes. This is a stored format: only add fields, at the end and with defaults."""
+"""Sheets and changes as they are stored. Hundreds of them share one source, which is written once."""
 
 import zlib
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from bot.jma.kinds import Kind
-from bot.jma.report import Alert, Details, Source
-from bot.state.changes import Change, ChangeType
+from bot.model.changes import Change, ChangeType
+from bot.model.kinds import Kind
+from bot.model.reports import Alert, Details, Source
 from bot.state.sheets import Sheet, Slot
 
 
-# Hundreds of slots or changes share one source, which is therefore written once and referred to by position.
-class _PackedSlot(NamedTuple):
-    source: int
-    alert: Alert | None
-    lifted: Kind | None
+@dataclass(slots=True)
+class _Slot:
+    source: int  # in `sources`
+    alert: Alert | None = None
+    lifted: Kind | None = None
     details: Details | None = None
     confirmed: int | None = None
 
 
-class _PackedChange(NamedTuple):
+@dataclass(slots=True)
+class _Sheet:
+    sources: list[Source]
+    clear: dict[str, int]  # most towns, which need only their source
+    slots: dict[str, _Slot]
+
+
+@dataclass(slots=True)
+class _Change:
     type: ChangeType
-    before: Alert | None
-    after: Alert | None
     source: int
-    first_seen: bool
-    details: Details | None
-    sibling: Alert | None
+    before: Alert | None = None
+    after: Alert | None = None
+    first_seen: bool = False
+    details: Details | None = None
+    sibling: Alert | None = None
     passed: bool = False
     was_until: datetime | None = None
 
 
-_SHEET = TypeAdapter(tuple[list[Source], dict[str, _PackedSlot]])
-_CHANGES = TypeAdapter(tuple[list[Source], list[_PackedChange]])
+@dataclass(slots=True)
+class _Changes:
+    sources: list[Source]
+    changes: list[_Change]
 
 
-def _positions(sources: Iterable[Source]) -> dict[Source, int]:
-    return {source: position for position, source in enumerate(dict.fromkeys(sources))}
+_SHEET, _CHANGES = TypeAdapter(_Sheet), TypeAdapter(_Changes)
+
+
+class _Numbers(dict[Source, int]):
+    def __missing__(self, source: Source) -> int:
+        self[source] = len(self)
+        return self[source]
 
 
 def pack_sheet(sheet: Sheet) -> bytes:
-    at = _positions(source for slot in sheet.slots.values() for source in (slot.source, slot.last_word))
-    slots = {
-        area: _PackedSlot(at[s.source], s.alert, s.lifted, s.details, at[s.confirmed] if s.confirmed else None)
-        for area, s in sheet.slots.items()
-    }
-    return _SHEET.dump_json((list(at), slots))
+    number, clear, slots = _Numbers(), {}, {}
+    for area, slot in sheet.slots.items():
+        if slot.alert or slot.lifted:
+            confirmed = number[slot.confirmed] if slot.confirmed else None
+            slots[area] = _Slot(number[slot.source], slot.alert, slot.lifted, slot.details, confirmed)
+        else:
+            clear[area] = number[slot.source]
+    return _SHEET.dump_json(_Sheet(list(number), clear, slots), exclude_defaults=True)
 
 
 def unpack_sheet(data: bytes) -> Sheet:
-    sources, slots = _SHEET.validate_json(data)
-    return Sheet(
-        {
-            area: Slot(sources[s.source], *s[1:4], None if s.confirmed is None else sources[s.confirmed])
-            for area, s in slots.items()
-        }
-    )
+    stored = _SHEET.validate_json(data)
+    clear = [Slot(source, None) for source in stored.sources]
+    slots = {area: clear[number] for area, number in stored.clear.items()}
+    for area, slot in stored.slots.items():
+        confirmed = None if slot.confirmed is None else stored.sources[slot.confirmed]
+        slots[area] = Slot(stored.sources[slot.source], slot.alert, slot.lifted, slot.details, confirmed)
+    return Sheet(slots)
 
 
 def pack_changes(changes: Iterable[Change]) -> bytes:
-    listed = list(changes)
-    at = _positions(change.source for change in listed)
+    number = _Numbers()
     rows = [
-        _PackedChange(
-            c.type, c.before, c.after, at[c.source], c.first_seen, c.details, c.sibling, c.passed, c.was_until
-        )
-        for c in listed
+        _Change(c.type, number[c.source], c.before, c.after, c.first_seen, c.details, c.sibling, c.passed, c.was_until)
+        for c in changes
     ]
-    return zlib.compress(_CHANGES.dump_json((list(at), rows)), 1)
+    return zlib.compress(_CHANGES.dump_json(_Changes(list(number), rows), exclude_defaults=True), 1)
 
 
 def unpack_changes(data: bytes) -> list[Change]:
-    sources, rows = _CHANGES.validate_json(zlib.decompress(data))
+    stored = _CHANGES.validate_json(zlib.decompress(data))
     return [
-        Change(r.type, r.before, r.after, sources[r.source], r.first_seen, r.details, r.sibling, r.passed, r.was_until)
-        for r in rows
+        Change(
+            c.type,
+            c.before,
+            c.after,
+            stored.sources[c.source],
+            c.first_seen,
+            c.details,
+            c.sibling,
+            c.passed,
+            c.was_until,
+        )
+        for c in stored.changes
     ]

@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from bot.jma.report import REAL
-from bot.state.changes import Change, ChangeType
+from bot.model.changes import Change, ChangeType
+from bot.model.reports import REAL
 from bot.state.sheets import ANYWHERE, EMPTY, Edits, Sheet, Slot, State
 
 # Longer than JMA's long feed reaches back, so that nothing forgotten can be downloaded again.
@@ -15,7 +15,7 @@ def next_expiry(state: State) -> datetime | None:
 
 
 def expire(state: State, now: datetime) -> tuple[Edits, list[Change]]:
-    """End the tornado advisories and bulletins whose time is up."""
+    """End whatever's time is up."""
     edits: Edits = {}
     changes: list[Change] = []
     for key, expires_at in state.expiries.items():
@@ -28,7 +28,7 @@ def expire(state: State, now: datetime) -> tuple[Edits, list[Change]]:
 
 
 def forget_old_series(state: State, now: datetime) -> Edits:
-    """Drop rivers, bulletins and drills that have long been silent, so that the state does not grow."""
+    """Drop series and drills that have long been silent, so that the state does not grow."""
     return {
         key: EMPTY
         for key, sheet in state.sheets()

@@ -2,11 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from bot.jma.report import CORRECTION, Source
-from bot.jma.telegrams import is_legacy
-
-# One announcement comes in several formats. The one that says most wins.
-_RICHNESS = {"VPWW54": 3, "VPWW53": 2, "VPHW51": 2, "VXWW50": 2, "VPNO50": 1, "VPHW50": 1}
+from bot.model.reports import CORRECTION, Source
 
 SNAPSHOT_LAG = timedelta(minutes=15)  # 12 minutes have been seen
 
@@ -16,23 +12,18 @@ def supersedes(new: Source, old: Source) -> bool:
         return _between_snapshots(new, old)
     if new.snapshot or old.snapshot:
         return _snapshot_wins(new, old) if new.snapshot else not _snapshot_wins(old, new)
-    if new.issued_at == old.issued_at and _richness(new) != _richness(old):
-        return _richness(new) > _richness(old)
-    return rank(new) > rank(old)
+    if new.issued_at == old.issued_at and new.richness != old.richness:
+        return new.richness > old.richness
+    return _rank(new) > _rank(old)
 
 
-def rank(source: Source) -> tuple[datetime, int, bool, int]:
-    return source.sent_at, _richness(source), source.headline.startswith("【目撃情報あり】"), source.checksum
+def _rank(source: Source) -> tuple[datetime, int, int]:
+    return source.sent_at, source.richness, source.checksum
 
 
 def reading_order(source: Source) -> tuple[bool, datetime, bool, int, int]:
     """Oldest first, but legacy copies and poorer formats after their originals, so that they find nothing to add."""
-    sent_at, richness, sighted, checksum = rank(source)
-    return is_legacy(source), sent_at, source.snapshot, -richness * 2 - sighted, -checksum
-
-
-def _richness(source: Source) -> int:
-    return _RICHNESS.get(source.telegram, 0)
+    return source.legacy, source.sent_at, source.snapshot, -source.richness, -source.checksum
 
 
 def _snapshot_wins(snapshot: Source, telegram: Source) -> bool:

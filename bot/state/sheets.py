@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bot.jma.areas import office_of
-from bot.jma.kinds import Kind
-from bot.jma.report import REAL, Alert, Details, Source
-from bot.state.changes import Change, standing
+from bot.model.changes import Change, standing
+from bot.model.kinds import Kind
+from bot.model.reports import REAL, Alert, Details, Source
 
-# Rivers cross issuing areas, and a bulletin's cancellation may name none.
+# The issuing area of a series, which can cross borders, and whose cancellation may name no area.
 ANYWHERE = ""
 
 
@@ -81,7 +81,7 @@ class State:
         return following
 
     def in_force(self, offices: Iterable[str] | None = None) -> Iterator[Change]:
-        """What is really in force (no drills) in these issuing areas or all, and on any river or bulletin."""
+        """What is really in force (no drills) in these issuing areas or all, and in any series."""
         for office in self._offices if offices is None else sorted({*offices, ANYWHERE}):
             for key, sheet in self.of_office(office).items():
                 if key.mode == REAL:

@@ -8,9 +8,9 @@ from uuid import uuid4
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
+from bot.model.changes import Change
 from bot.model.letters import Letter
 from bot.rules.notices import Notice
-from bot.state.changes import Change
 from bot.state.codec import pack_changes, unpack_changes
 from bot.store.tables import bodies, outbox
 

@@ -7,8 +7,8 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
-from bot.jma.report import Source
 from bot.model.letters import Letter
+from bot.model.reports import Source
 from bot.pipeline.step import Reading, Step
 from bot.state.codec import pack_changes, unpack_changes
 from bot.store import bodies

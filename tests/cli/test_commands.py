@@ -8,7 +8,7 @@ from datetime import timedelta
 import pytest
 
 from bot.demo import builders
-from bot.jma.kinds import Hazard
+from bot.families.warnings.kinds import Weather
 from bot.model.clock import JST, system_clock
 from tests.support.mail import body
 from tests.support.shared import needs_jma, paths
@@ -314,7 +314,7 @@ def test_backtest_takes_from_the_feed_only_what_it_needs_and_only_once(live):
     live.team()
     live.publish(rain(千代田区="33"), ago=timedelta(days=5))
     live.publish(rain(千代田区="03"), rain(那覇市="03"), snapshot(), ago=timedelta(days=1))
-    live.publish(builders.timeline(system_clock(), [town("千代田区")], {Hazard.RAIN: (3,)}), rain(千代田区=""))
+    live.publish(builders.timeline(system_clock(), [town("千代田区")], {Weather.RAIN: (3,)}), rain(千代田区=""))
     live.jma.scrolled_off = 4
     first, second = live.cli("backtest", "--days", 2), live.cli("backtest", "--days", 2)
     assert first.stdout == second.stdout

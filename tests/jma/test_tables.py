@@ -1,6 +1,7 @@
 import runpy
 
-from bot.jma import areas, kinds
+from bot.families.warnings import kinds
+from bot.jma import areas
 from bot.jma.areas import Level
 from tests.support.shared import JMA, ROOT, needs_jma
 
@@ -15,7 +16,7 @@ def test_every_place_stands_for_some_town():
 
 
 def test_each_hazard_has_jmas_ladder():
-    ladders = {hazard.value: " ".join(kind.code for kind in kinds.ladder(hazard)) for hazard in list(kinds.Hazard)[:8]}
+    ladders = {hazard.value: " ".join(kind.code for kind in kinds.ladder(hazard)) for hazard in list(kinds.Weather)[:8]}
     assert ladders == {
         "rain": "10 03 43 33",
         "landslide": "29 09 49 39",
@@ -37,5 +38,5 @@ def test_an_unknown_code_reaches_its_city_or_else_its_prefecture():
 @needs_jma
 def test_the_tables_are_what_the_script_makes_of_jmas(tmp_path):
     runpy.run_path(str(ROOT / "tools" / "compile_tables.py"))["main"](JMA / "tables", tmp_path)
-    for name in ("areas.tsv", "rivers.tsv", "kinds.tsv"):
-        assert (tmp_path / name).read_text("utf-8") == (ROOT / "bot/jma/tables" / name).read_text("utf-8")
+    for name in ("jma/tables/areas.tsv", "families/rivers/rivers.tsv", "families/warnings/kinds.tsv"):
+        assert (tmp_path / name).read_text("utf-8") == (ROOT / "bot" / name).read_text("utf-8")

@@ -5,15 +5,16 @@ from datetime import timedelta
 import pytest
 
 from bot.demo import builders
-from bot.jma import areas, kinds
-from bot.jma.kinds import Hazard
+from bot.families.warnings import kinds
+from bot.families.warnings.kinds import Weather
+from bot.jma import areas
 from bot.messages import slack
 from tests.support.slack import texts
 from tests.support.story import NOON, others, rain, times_named, tornado, town, wind
 
 
 def timeline(*grades):
-    return lambda at: builders.timeline(at, [town("千代田区")], {Hazard.RAIN: grades})
+    return lambda at: builders.timeline(at, [town("千代田区")], {Weather.RAIN: grades})
 
 
 def test_the_first_line_says_what_where_and_how_bad_and_the_last_gives_credit(bot):
@@ -133,7 +134,7 @@ def test_a_nationwide_storm_stays_inside_slacks_limits_and_loses_no_area(world):
     world.team(areas="全国", rules=[{"name": "all"}])
     world.start()
     towns = areas.at_level(areas.Level.TOWN)
-    ladders = [kinds.ladder(hazard) for hazard in (Hazard.RAIN, Hazard.LANDSLIDE, Hazard.WIND)]
+    ladders = [kinds.ladder(hazard) for hazard in (Weather.RAIN, Weather.LANDSLIDE, Weather.WIND)]
     storm = {t.code: [ladder[index % len(ladder)].code for ladder in ladders] for index, t in enumerate(towns)}
     world.poll(lambda at: builders.snapshot(at, storm, at))
     posted = "\n".join(text for post in world.slack.to("#bosai") for text in texts(post["blocks"]))

@@ -86,7 +86,7 @@ def test_a_level_5_flood_is_not_lifted_for_towns_that_a_later_telegram_omits(bot
     bot.follow(areas="新庄市", hazards="flood")
     bot.replay(paths("16_11_0*") + paths("16_09_02*"))
     assert bot.story == [[("raised", "40", "51")], [("raised", "51", "51")], [("lowered", "51", "31")]]
-    assert ["【氾濫発生】" in message.subject for message in bot.messages] == [False, True, False]
+    assert ["氾濫発生" in message.subject for message in bot.messages] == [False, True, False]
 
 
 def test_a_rivers_lifting_seen_first_names_what_was_lifted(bot):

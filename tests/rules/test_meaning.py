@@ -193,7 +193,7 @@ def test_bulletins_go_only_where_asked_for_and_each_event_is_its_own(bot, match,
 def test_a_bulletin_corrected_to_another_kind_is_told(bot):
     bot.follow(areas="千代田区", hazards="bulletin")
     bot.receive(bulletin("A_1"), bulletin("A_1", "記録雨"))
-    assert bot.messages[1].subject == "🟪 記録的短時間大雨 発表：千代田区"
+    assert bot.messages[1].subject == "🟪 記録的短時間大雨 発表：東京都東京地方"
 
 
 def test_the_legacy_record_rain_bulletin_adds_nothing(bot):

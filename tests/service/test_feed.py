@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 
 from bot.demo import builders
+from bot.families.warnings.kinds import Weather
 from bot.jma import areas
-from bot.jma.kinds import Hazard
 from bot.model import limits
 from bot.pipeline import news
 from bot.sources.pacing import next_poll
@@ -27,7 +27,7 @@ def river(code):
 
 
 def timeline(at):
-    return builders.timeline(at, [town("千代田区")], {Hazard.RAIN: (3, 3, 0)})
+    return builders.timeline(at, [town("千代田区")], {Weather.RAIN: (3, 3, 0)})
 
 
 def test_a_first_start_tells_each_destination_once_what_is_in_force_and_no_history(each_database):

@@ -10,8 +10,9 @@ from urllib.request import urlopen
 import pytest
 
 from bot.demo import builders
-from bot.jma import areas, kinds
-from bot.jma.kinds import Hazard
+from bot.families.warnings import kinds
+from bot.families.warnings.kinds import Weather
+from bot.jma import areas
 from tests.support import fault_run
 from tests.support.mail import PASSWORD, body
 from tests.support.servers import eventually, free_port
@@ -149,7 +150,7 @@ def test_a_storm_of_40_telegrams_is_one_conversation(live):
     live.team(areas="埼玉県", rules=[{"match": {"min_severity": "warning"}}])
     live.spawn()
     rng, towns = random.Random(6), sorted(areas.reach("110000"))[:5]
-    ladders = {"VPWW55": Hazard.RAIN, "VPWW56": Hazard.LANDSLIDE, "VPWW58": Hazard.WIND}
+    ladders = {"VPWW55": Weather.RAIN, "VPWW56": Weather.LANDSLIDE, "VPWW58": Weather.WIND}
     levels = {(code, town): 0 for code in ladders for town in towns}
     anchor = ("VPWW55", towns[0])
     moves = [(anchor, 1)]

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bot.demo import builders
-from bot.jma import telegrams
+from bot.families import reading
 from bot.state.codec import pack_sheet, unpack_sheet
 from bot.state.merge import merge
 from bot.state.sheets import State
@@ -46,7 +46,7 @@ def test_an_old_telegram_applied_late_revives_nothing(bot):
 def test_times_are_compared_as_times_whatever_their_zone():
     earlier = bytes(rain(千代田区="03")(NOON)).replace(b"2026-07-01T03:00:00Z", b"2026-07-01T12:00:00+09:00")
     later = read(rain(千代田区="")(NOON.astimezone(UTC) + MINUTE))
-    assert list(fold([later, telegrams.read(earlier)]).in_force()) == []
+    assert list(fold([later, reading.read(earlier)]).in_force()) == []
 
 
 def test_a_missed_telegram_heals_with_the_next(bot):

@@ -21,7 +21,9 @@ from itertools import cycle
 from pathlib import Path
 
 from bot.demo import builders
-from bot.jma import areas, kinds, warnings
+from bot.families.warnings import kinds
+from bot.families.warnings import reader as warnings
+from bot.jma import areas
 from bot.model.clock import JST
 from bot.model.destinations import Channel
 from tests.support import postgres

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import yaml
 
 from bot.demo import builders
-from bot.jma import telegrams
+from bot.families import reading
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
 from bot.model.clock import JST
@@ -58,7 +58,7 @@ def snapshot(lag=timedelta(minutes=1), **towns):
 
 
 def read(telegram):
-    return telegrams.read(bytes(telegram), telegram.name)
+    return reading.read(bytes(telegram), telegram.name)
 
 
 def write_yaml(path, data):

@@ -10,7 +10,7 @@ import pytest
 import urllib3
 
 from bot.demo import builders
-from bot.jma.kinds import Hazard
+from bot.families.warnings.kinds import Weather
 from bot.web.server import WebServer
 from tests.support import browser
 from tests.support.mail import body
@@ -41,7 +41,7 @@ def get(server, path="", method="GET", **headers):
 
 
 def forecasts(world):
-    grades = {Hazard.RAIN: (3, 4, 5, 4, 3, 2, 2, 0, 0, 0, 0, 0), Hazard.WIND: (2, 3, 3, 2, 0, 0, 0, 0, 0, 0, 0, 0)}
+    grades = {Weather.RAIN: (3, 4, 5, 4, 3, 2, 2, 0, 0, 0, 0, 0), Weather.WIND: (2, 3, 3, 2, 0, 0, 0, 0, 0, 0, 0, 0)}
     world.poll(
         lambda at: builders.timeline(at, [town("千代田区")], grades),
         lambda at: builders.outlook("VPFD61", at, "130010", 0, {"大雨": "高中-"}),

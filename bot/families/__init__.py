@@ -1,0 +1,33 @@
+"""The families of hazards. Each folder holds all that is true of one alone, and this list registers them."""
+
+from bot.families.bulletins import Bulletins
+from bot.families.outlooks import Outlooks
+from bot.families.rivers import Rivers
+from bot.families.tornadoes import Tornadoes
+from bot.families.warnings import Timelines, Warnings
+from bot.model.family import Family
+from bot.model.kinds import Kind
+
+# In the order in which a message lists things that are equally bad.
+FAMILIES: tuple[Family, ...] = (
+    Warnings(),
+    Rivers(),
+    Tornadoes(),
+    Bulletins(),
+    Timelines(),
+    Outlooks(),
+)
+
+HAZARDS = {hazard.name: hazard for family in FAMILIES for hazard in family.hazards}
+KINDS = tuple(kind for family in FAMILIES for kind in family.kinds)
+TYPES = {type_.code: type_ for family in FAMILIES for type_ in family.telegram_types}
+
+_BY_NAME = {family.name: family for family in FAMILIES}
+
+
+def family_of(kind: Kind) -> Family:
+    return _BY_NAME[kind.family]
+
+
+def english_name(kind: Kind) -> str:
+    return family_of(kind).english(kind)

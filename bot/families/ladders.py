@@ -1,0 +1,21 @@
+"""For families whose kinds are the steps of a ladder."""
+
+from collections.abc import Iterator, Sequence
+
+from bot.model.asking import Match
+from bot.model.kinds import Kind
+
+
+def listing(listed: Sequence[Kind]) -> str:
+    return ", ".join(f"{kind.code} ({kind.name})" if kind.key == kind.code else kind.name for kind in listed)
+
+
+def missing_steps(match: Match, ladder: Sequence[Kind]) -> Iterator[str]:
+    lowest = next((kind for kind in ladder if kind.key in match.kinds), None)
+    if lowest is None:
+        return
+    if higher := [kind for kind in ladder if kind.severity > lowest.severity and kind.key not in match.kinds]:
+        yield (
+            f"it has {listing([lowest])} but not {listing(higher)}, and JMA can go straight to those. "
+            "Add them, or use hazards with min_severity."
+        )

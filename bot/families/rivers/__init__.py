@@ -1,0 +1,130 @@
+"""Flood forecasts for large rivers, 指定河川洪水予報. A level is its section's, and stands until JMA lifts it."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from bot.families import examples
+from bot.families.rivers import overflows, reader, rules
+from bot.families.rivers.kinds import FLOOD, LEVELS, NAME, OVERFLOWING, Overflow, overflow_of
+from bot.families.rivers.sections import sections, towns_along
+from bot.model.asking import Filter, Match
+from bot.model.changes import Change
+from bot.model.family import Family, Setting, Wording
+from bot.model.kinds import Kind, Severity
+from bot.model.reports import CANCELLATION, Alert, Report
+from bot.model.telegram_types import TelegramType
+from bot.model.words import Words
+
+_PHRASES = {
+    "overflowing": ("【氾濫発生】", " [flooding has begun, 氾濫発生]"),
+    "river": ("河川", "River"),
+    "breach": ("（氾濫発生箇所：{places}）", " (overflowing at {places})"),
+    "breach_elsewhere": ("（この区間で氾濫発生）", " (overflowing in this section)"),
+    "flood_water": ("氾濫水の予報", "Flood water forecast (氾濫水の予報)"),
+}
+
+
+class Rivers(Family):
+    name = NAME
+    kinds = tuple(LEVELS.values())
+    telegram_types = (TelegramType("VXKO", "指定河川洪水予報", NAME, reader.read, (FLOOD,), local=False),)
+    other_names = {
+        "river2": ("氾濫注意情報",),
+        "river3": ("氾濫警戒情報",),
+        "river4": ("氾濫危険情報",),
+        "river5": ("氾濫発生情報",),
+    }
+    conditions = (OVERFLOWING,)
+    page = "flood/"
+    phrases = _PHRASES
+    match_keys = rules.MatchKeys
+    given_keys = rules.GivenKeys
+    template_fields = {"river": "", "flood_water": ()}
+    json_fields = {"river": None}
+
+    def example(self, now: datetime) -> list[Report]:
+        breach = Overflow(("荒川千代田区（左岸）",), here=True, forecast=True, arrival=("千代田区：1時間後",))
+        steps = (Severity.WARNING, None), (Severity.EMERGENCY, breach), (Severity.DANGER, None)
+        *moments, last = examples.moments(now, len(steps) + 1)
+        reports = [
+            _made_up(LEVELS[level], "荒川", "荒川", [examples.TOWN], at, facts=facts)
+            for (level, facts), at in zip(steps, moments, strict=True)
+        ]
+        withdrawn = examples.source(NAME, "荒川", last, info_type=CANCELLATION)
+        return [*reports, replace(reports[0], source=withdrawn, alerts=())]
+
+    def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
+        said = {"lifted": keys.lifted, "conditions": keys.conditions}
+        for kind in kinds:
+            if keys.river is None:
+                yield _made_up(kind, NAME, "", sorted(towns), now, **said)
+                continue
+            for code in sorted(keys.river.sections_in(towns) & sections().keys()):
+                along = sorted(towns or towns_along(frozenset({code})))
+                yield _made_up(kind, code, sections()[code].name, along, now, **said)
+
+    def english(self, kind: Kind) -> str:
+        level = f"Level {kind.level} {kind.severity.english} (Flood)"
+        return level if kind.level else f"Flood {kind.severity.english}"
+
+    def is_worse(self, before: Alert, after: Alert) -> bool:
+        if OVERFLOWING in after.conditions and OVERFLOWING not in before.conditions:
+            return True
+        was, now = overflow_of(before), overflow_of(after)
+        if was is None or now is None:
+            return False
+        new_breach = set(map(overflows.place_of, now.breaches)) - set(map(overflows.place_of, was.breaches))
+        new_arrival = set(now.arrival) - set(was.arrival)
+        return bool(new_breach or new_arrival) or now.here > was.here or now.forecast > was.forecast
+
+    def came_from(self, alert: Alert) -> Kind | None:
+        # A lifting has a code of its own, which is not that of what was lifted.
+        return alert.previous or super().came_from(alert)
+
+    def carried_over(self, alert: Alert, report: Report) -> Alert | None:
+        """The level is the section's, so a town that was alerted follows it."""
+        if not report.alerts:
+            return None
+        section, own, water = report.alerts[0], overflow_of(alert), overflow_of(report.alerts[0])
+        facts = replace(water, here=own is not None and own.here, arrival=()) if water else None
+        return replace(section, area_code=alert.area_code, area_name=alert.area_name, facts=facts)
+
+    def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
+        return rules.on_rivers(keys, towns)
+
+    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+        return rules.doubts(match)
+
+    def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
+        name, water = words.kind(alert.kind), overflow_of(alert)
+        if water and water.here and not ended and OVERFLOWING not in name:
+            name += words["overflowing"]
+        return f"{alert.subject} {name}".strip()
+
+    def likeness(self, change: Change) -> Hashable:
+        water = overflow_of(change.after) if change.after else None
+        return change.alert.topic, water is not None and water.here
+
+    def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
+        alert, words = changes[0].alert, setting.words
+        waters = [water for change in changes if change.after and (water := overflow_of(change.after))]
+        arrivals = tuple(dict.fromkeys(line for water in waters for line in water.arrival))
+        note = ""
+        if waters and waters[0].breaches:
+            note = words.say("breach", places=words.listing(list(waters[0].breaches)))
+        elif changes[0].after and OVERFLOWING in alert.conditions and not (waters and waters[0].here):
+            note = words["breach_elsewhere"]
+        return Wording(note=note, fields={"river": alert.subject, "flood_water": arrivals})
+
+    def describe(self, alert: Alert) -> dict[str, object]:
+        return {"river": alert.subject}
+
+    def describe_in_full(self, alert: Alert) -> dict[str, object]:
+        return {"river": alert.subject, "river_code": alert.topic} if alert.kind.family == NAME else {}
+
+
+def _made_up(kind: Kind, section: str, name: str, towns: Sequence[str], at: datetime, **fields: Any) -> Report:
+    alerts = examples.alerts(kind, towns, section, subject=name, **fields)
+    return examples.report(examples.source(NAME, kind.name, at), alerts, section, series=True, whole_series=True)

@@ -1,0 +1,64 @@
+"""`rivers` under `match`, and `river` under a test's `given`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from bot.documents.validation import Section
+from bot.documents.values import Many
+from bot.families.ladders import missing_steps
+from bot.families.rivers.kinds import FLOOD, LEVELS, NAME
+from bot.families.rivers.names import RiverWord
+from bot.families.rivers.sections import sections, towns_along
+from bot.model.asking import Check, Filter, Match, MatchError
+from bot.model.kinds import Kind
+from bot.model.reports import Alert
+
+
+class MatchKeys(Section):
+    rivers: Many[RiverWord] = Field((), description="Rivers or forecast sections, by name or code.")
+
+
+class GivenKeys(Section):
+    river: RiverWord | None = None
+
+
+@dataclass(frozen=True)
+class OnRivers(Filter):
+    sections: frozenset[str]
+
+    def kind_checks(self, kind: Kind) -> Iterator[Check]:
+        if kind.family != NAME:
+            yield "rivers", False
+
+    def checks(self, alert: Alert) -> Iterator[Check]:
+        yield "rivers", alert.topic in self.sections
+
+    def reason(self, key: str, alert: Alert) -> tuple[object, object] | None:
+        actual = f"{alert.topic} ({alert.subject})" if alert.kind.family == NAME else "no river"
+        return (self.sections, actual) if key == "rivers" else None
+
+
+def on_rivers(keys: MatchKeys, towns: frozenset[str] | None) -> OnRivers | None:
+    codes: set[str] = set()
+    for river in dict.fromkeys(keys.rivers):
+        try:
+            codes |= river.sections_in(towns)
+        except ValueError as error:
+            raise MatchError(str(error), "rivers", keys.rivers.index(river)) from None
+    return OnRivers(frozenset(codes)) if codes else None
+
+
+def doubts(match: Match) -> Iterator[str]:
+    yield from missing_steps(match, list(LEVELS.values()))
+    named = next((own.sections for own in match.filters if isinstance(own, OnRivers)), frozenset())
+    for code in sorted(named - sections().keys()):
+        yield f"the river section {code} is not in Keiho's table. Check the code."
+    if not match.towns:
+        return
+    along = towns_along(named)
+    if along and along.isdisjoint(match.towns):
+        yield "none of its rivers floods any of its areas, so it never fires. Write `areas: 全国` under match."
+    if match.hazards == {FLOOD} and not named and towns_along(frozenset(sections())).isdisjoint(match.towns):
+        yield "no river with a flood forecast reaches its areas. Small rivers come under `hazards: rain`."

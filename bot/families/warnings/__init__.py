@@ -1,0 +1,130 @@
+"""Weather warnings and advisories, 気象警報・注意報. They stand in a town until JMA lifts them."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from bot.families import examples
+from bot.families.warnings import lints, timelines, types
+from bot.families.warnings.kinds import (
+    HAZARDS,
+    NAME,
+    OTHER_NAMES,
+    WEATHER,
+    Weather,
+    as_named_before_may,
+    english,
+    ladder,
+)
+from bot.families.warnings.series import TIMELINE
+from bot.families.warnings.timelines import Timelines
+from bot.jma import areas
+from bot.model.asking import Match
+from bot.model.changes import Change
+from bot.model.family import JMA_SITE, Family, Setting, Wording
+from bot.model.kinds import Kind, Severity
+from bot.model.reports import DOWNGRADES, Alert, Details, Report
+from bot.model.words import Words
+
+__all__ = ["Timelines", "Warnings"]
+
+# Before May 2026 these were conditions of the rain warning. They are now what a kind itself means.
+_IMPLIED_CONDITIONS: dict[str, str] = {Weather.LANDSLIDE: "土砂災害", Weather.RAIN: "浸水害"}
+_WITH_WARNINGS = frozenset(kind.hazard for kind in WEATHER.values() if kind.severity is Severity.EMERGENCY)
+_FORESEEN_FOR = 8  # towns; for more, one end would say little
+
+_PHRASES = {
+    "special_ended": (
+        "特別警報のみの解除です。警報・注意報は続いている場合があります",
+        "only the emergency warning has ended; warnings and advisories may remain",
+    ),
+}
+
+
+class Warnings(Family):
+    name = NAME
+    hazards = tuple(HAZARDS.values())
+    kinds = tuple(kind for hazard in Weather for kind in ladder(hazard))
+    telegram_types = types.TYPES
+    other_names = OTHER_NAMES
+    page = "warning/"
+    phrases = _PHRASES
+    template_fields = {"until": None, "until_text": ""}
+    conditions = (
+        *("土砂災害", "浸水害", "うねり", "竜巻", "突風", "ひょう", "氾濫", "はん濫", "副振動", "潮位変動大"),
+        *("水道凍結", "路面凍結", "降雪による交通障害", "土砂災害警戒", "土砂災害注意", "浸水警戒", "浸水注意"),
+    )
+
+    def example(self, now: datetime) -> list[Report]:
+        steps = ("03", "43", "03", "03", "14", "35", "03")
+        details = Details(("期間",), ("雨量",), ("見通し",), ("呼びかけ",))
+        reports = []
+        for index, (code, at) in enumerate(zip(steps, examples.moments(now, len(steps)), strict=True), 1):
+            made = self._made_up(WEATHER[code], [examples.TOWN], at, ("突風",), lifted=index == len(steps))
+            reports.append(replace(made, details=lambda _: details))
+        return reports
+
+    def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
+        return (self._made_up(kind, sorted(towns), now, keys.conditions, lifted=keys.lifted) for kind in kinds)
+
+    def _made_up(
+        self, kind: Kind, towns: Sequence[str], at: datetime, conditions: tuple[str, ...], *, lifted: bool
+    ) -> Report:
+        alerts = examples.alerts(kind, towns, kind.hazard, lifted=lifted, conditions=conditions)
+        return examples.report(examples.source(self.name, kind.name, at), alerts, kind.hazard)
+
+    def english(self, kind: Kind) -> str:
+        return english(kind)
+
+    def remark(self, kind: Kind) -> str:
+        return "(legacy feed only)" if kind.hazard == Weather.FLOOD else ""
+
+    def companions(self, kind: Kind) -> frozenset[str]:
+        # 洪水 comes only on the legacy feed, so a rule for floods is a rule for rivers.
+        return frozenset() if kind.hazard == Weather.FLOOD else _WITH_WARNINGS
+
+    def came_from(self, alert: Alert) -> Kind | None:
+        if alert.previous or alert.status not in DOWNGRADES:
+            return super().came_from(alert)
+        # Legacy telegrams often lack LastKind.
+        was = DOWNGRADES[alert.status][0]
+        previous = next((kind for kind in self.ladder(alert.kind) if kind.severity == was), None)
+        return as_named_before_may(previous) if previous and not alert.kind.level else previous
+
+    def has_condition(self, alert: Alert, conditions: frozenset[str]) -> bool:
+        implied = _IMPLIED_CONDITIONS.get(alert.kind.hazard) if alert.kind.level or alert.kind.key == "49" else None
+        return implied in conditions or super().has_condition(alert, conditions)
+
+    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+        yield from lints.missing_kinds(match, legacy_feed)
+        yield from lints.wrong_feed(match, legacy_feed)
+        yield from lints.inland(match)
+
+    def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
+        return lints.unheard_sisters(match, whole_team)
+
+    def likeness(self, change: Change) -> Hashable:
+        return change.conclusive
+
+    def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
+        if changes[0].after is None:
+            return Wording(aside=setting.words["special_ended"] if changes[0].source.partial else "")
+        return Wording(fields=_expected_end(changes, setting) if len(changes) <= _FORESEEN_FOR else {})
+
+    def link(self, area_codes: frozenset[str], words: Words) -> str:
+        return JMA_SITE + self.page + areas.page_of(area_codes, english=words.english)
+
+
+def _expected_end(changes: Sequence[Change], setting: Setting) -> dict[str, object]:
+    ends = []
+    for change in changes:
+        chart = setting.charts(TIMELINE, change.alert.area_code)
+        end = timelines.expected_until(chart, change.alert, setting.now) if chart else None
+        if end is None:
+            return {}  # A timeline from before the warning may not foresee it at all.
+        ends.append(end)
+    (until, open_ended), words = max(ends), setting.words
+    grade = words[f"grade{changes[0].alert.kind.severity}"]
+    text = words.say("until_beyond" if open_ended else "until", grade=grade, time=words.hour(until))
+    return {"until": until, "until_text": text}

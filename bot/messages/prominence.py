@@ -1,0 +1,44 @@
+"""Which of a message's changes leads, and so becomes its first line."""
+
+from enum import IntEnum, auto
+
+from bot.families import HAZARDS
+from bot.model.changes import Change
+from bot.model.kinds import Severity
+
+_HAZARD_ORDER = {hazard: position for position, hazard in enumerate(HAZARDS)}
+
+
+class Prominence(IntEnum):
+    """Foremost first."""
+
+    WARNING = auto()
+    SUDDEN = auto()  # It must not hide behind a lifting, which reads as the all-clear.
+    WARNING_EASED = auto()
+    ADVISORY = auto()
+    WARNING_MISSED = auto()  # it came and went while messages were held
+    ADVISORY_ENDED = auto()
+    ADVISORY_MISSED = auto()
+    FORECAST = auto()
+
+
+def order(change: Change) -> tuple[Prominence, int, bool, int]:
+    """A sort key. Within one prominence the worse leads, and then what has just worsened."""
+    prominence = _prominence(change)
+    severity = change.after.urgency if change.after and prominence is Prominence.WARNING else change.urgency
+    return prominence, -severity, not change.worsening, _HAZARD_ORDER[change.hazard]
+
+
+def _prominence(change: Change) -> Prominence:
+    after, was_warning = change.after, change.urgency >= Severity.WARNING
+    if change.forecast:
+        return Prominence.FORECAST
+    if after is None and change.passed:
+        return Prominence.WARNING_MISSED if was_warning else Prominence.ADVISORY_MISSED
+    if after and after.urgency >= Severity.WARNING:
+        return Prominence.WARNING
+    if change.worsening and not change.lasting:
+        return Prominence.SUDDEN
+    if was_warning:
+        return Prominence.WARNING_EASED
+    return Prominence.ADVISORY if after else Prominence.ADVISORY_ENDED

@@ -1,0 +1,61 @@
+"""How a family takes part in rules: what it sees of one, and what its own keys come to."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from bot.model.changes import Change
+from bot.model.kinds import Kind, Severity
+from bot.model.reports import Alert
+
+Check = tuple[str, bool]  # a key under `match`, and whether it holds
+
+
+class Filter:
+    """A family's own keys under one `match`. A subclass is a frozen dataclass."""
+
+    def implied_hazards(self, *, any_asked: bool) -> frozenset[str]:
+        """What the keys add to `hazards`. `any_asked` says whether the rule has `hazards` or `kinds`."""
+        return frozenset()
+
+    def kind_checks(self, kind: Kind) -> Iterator[Check]:
+        """For a kind of any family."""
+        yield from ()
+
+    def checks(self, alert: Alert) -> Iterator[Check]:
+        """For an alert of any family."""
+        yield from ()
+
+    def reason(self, key: str, alert: Alert) -> tuple[object, object] | None:
+        """For `keiho explain`: what the key wants and what the alert is, or None if the key is another's."""
+        return None
+
+
+class Match(Protocol):
+    """A rule's `match`. An empty set or None means that the key was left out."""
+
+    @property
+    def towns(self) -> frozenset[str] | None: ...
+    @property
+    def kinds(self) -> frozenset[str]: ...
+    @property
+    def hazards(self) -> frozenset[str]: ...
+    @property
+    def min_severity(self) -> Severity | None: ...
+    @property
+    def statuses(self) -> frozenset[str]: ...
+    @property
+    def conditions(self) -> frozenset[str]: ...
+    @property
+    def filters(self) -> tuple[Filter, ...]: ...
+
+    def admits(self, kind: Kind) -> bool: ...
+    def selects(self, alert: Alert | None) -> bool: ...
+    def statuses_of(self, change: Change) -> set[str]: ...
+
+
+class MatchError(ValueError):
+    """A value under `match` that is wrong in the light of the rule's other keys."""
+
+    def __init__(self, message: str, *location: str | int) -> None:
+        super().__init__(message)
+        self.location = location

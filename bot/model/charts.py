@@ -1,0 +1,99 @@
+"""Forecasts over time: as JMA sends them, and laid out to be shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema
+
+from bot.model.records import by_name
+from bot.model.words import COLOURS
+
+
+class Period(NamedTuple):
+    start: datetime
+    end: datetime
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return by_name(source, handler)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    label: str  # 風危険度, 最大風速
+    hazard: str | None
+    part: str  # 陸上, 海上, or empty for the whole area
+    unit: str
+    values: tuple[str, ...]  # one per period, empty where JMA gives none
+    grades: tuple[int, ...] = ()  # of a danger level or a possibility: 0, or a Severity's number
+    peak_time: str = ""  # where JMA states one
+
+    @property
+    def peak(self) -> int | None:
+        """The index of the first period with the highest grade or amount."""
+        heights = self.grades or [_amount(value) for value in self.values]
+        return heights.index(max(heights)) if any(heights) else None
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    periods: tuple[Period, ...]
+    rows: tuple[Row, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    type: str  # one family's name for it
+    area_code: str
+    area_name: str
+    sent_at: datetime
+    issued_at: datetime
+    tables: tuple[Table, ...]
+
+
+Charts = Callable[[str, str], Chart | None]  # by type and area code
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    text: str
+    grade: int = 0
+
+    @property
+    def background(self) -> str:
+        return COLOURS[self.grade][0] if self.grade else "#ffffff"
+
+    @property
+    def foreground(self) -> str:
+        return COLOURS[self.grade][1]
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    label: str
+    cells: tuple[Cell, ...]
+    strip: str = ""  # one coloured square per period; only danger levels have it
+    summary: str = ""  # the line in words
+    text: str = ""  # all of that as one line, or empty if it is not worth one
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    area: str
+    issued_at: datetime
+    columns: tuple[str, ...]
+    lines: tuple[Line, ...]
+    span: str = ""
+    amounts: tuple[str, ...] = ()
+    title: str = ""
+    legend: str = ""
+
+
+def _amount(value: str) -> float:
+    try:
+        return float(value)
+    except ValueError:
+        return 0

@@ -1,0 +1,60 @@
+"""What JMA can announce: hazards, severities, and the kinds that combine the two."""
+
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+
+
+class Severity(IntEnum):
+    """Numbered as the alert levels are, though only some kinds officially have one."""
+
+    ADVISORY = 2
+    WARNING = 3
+    DANGER = 4
+    EMERGENCY = 5
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+    @property
+    def japanese(self) -> str:
+        return ("注意報", "警報", "危険警報", "特別警報")[self - 2]
+
+    @property
+    def english(self) -> str:
+        return ("Advisory", "Warning", "Urgent Warning", "Emergency Warning")[self - 2]
+
+
+def severity_named(name: str) -> Severity | None:
+    return next((severity for severity in reversed(Severity) if name.endswith(severity.japanese)), None)
+
+
+class Lasts(StrEnum):
+    UNTIL_LIFTED = "until_lifted"
+    UNTIL_A_TIME = "until_a_time"  # its telegram's `valid_until`
+    AS_AN_EVENT = "as_an_event"  # it has happened, and is never in force; remembered until `valid_until`
+    AS_A_FORECAST = "as_a_forecast"  # until the next issue, and no part of the present
+
+
+@dataclass(frozen=True, slots=True)
+class Hazard:
+    name: str  # as rules and JSON have it
+    japanese: tuple[str, ...]  # JMA's words for it, the usual one first
+    english: str
+    on_request: bool = False  # a rule selects it only by asking for it
+
+
+@dataclass(frozen=True, slots=True)
+class Kind:
+    key: str  # what rules select by: the code, except where JMA's code tables collide
+    code: str
+    name: str  # as the telegram spells it
+    hazard: str
+    severity: Severity
+    family: str
+    lasts: Lasts = Lasts.UNTIL_LIFTED
+
+    @property
+    def level(self) -> int | None:
+        """The alert level, only where JMA's own name for the kind gives one."""
+        return int(self.severity) if self.name.startswith("レベル") else None

@@ -1,0 +1,123 @@
+"""What a telegram says, whatever its format."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from bot.model.charts import Chart
+from bot.model.kinds import Kind, Severity
+from bot.model.records import AnyFacts
+
+ISSUED = "発表"
+CONTINUED = "継続"
+LIFTED = "解除"
+CANCELLATION = "取消"  # this and the next are InfoTypes
+CORRECTION = "訂正"
+DOWNGRADES = {f"{high.japanese}から{low.japanese}": (high, low) for high in Severity for low in Severity if high > low}
+STATUSES = frozenset({ISSUED, CONTINUED, LIFTED, *DOWNGRADES})
+
+REAL = "通常"  # the other modes are 訓練 and 試験
+
+
+class UnreadableError(ValueError):
+    """The bytes are not a telegram that can be trusted."""
+
+
+class OtherTypeError(Exception):
+    """A sound telegram of a type that Keiho does not alert on."""
+
+    def __init__(self, source: "Source") -> None:
+        super().__init__(f"{source.telegram} ({source.title}) is not a type that Keiho alerts on")
+        self.source = source
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """The telegram that something came from."""
+
+    telegram: str  # its type code
+    family: str | None
+    title: str
+    office: str
+    sent_at: datetime  # Control/DateTime, which orders telegrams
+    issued_at: datetime  # ReportDateTime, which is shown
+    headline: str = ""
+    mode: str = REAL
+    info_type: str = ISSUED
+    event_id: str = ""
+    valid_until: datetime | None = None
+    end_is_ours: bool = False  # JMA states no end, so `valid_until` is never told
+    checksum: int = 0  # settles ties, so that the order of arrival never does
+    richness: int = 0  # where one announcement comes in several formats, the one that says most wins
+    legacy: bool = False  # a copy in a format of before May 2026, which loses information
+    partial: bool = False  # it knows of the worst kinds alone, so the end of one is no all-clear
+    # In a snapshot of all Japan, which lags, and where each thing is dated separately:
+    snapshot: bool = False
+    as_of: datetime | None = None  # for ordering only, and never shown
+    knows_until: datetime | None = None  # the newest date anywhere in it
+    inferred: bool = False  # `as_of` is our estimate, since JMA gives none for what is absent
+
+    def __hash__(self) -> int:
+        return hash((self.checksum, self.sent_at, self.as_of))  # A snapshot's sources are looked up 30,000 times.
+
+    @property
+    def drill(self) -> bool:
+        return self.mode != REAL
+
+    @property
+    def dated(self) -> datetime:
+        """The moment that its word is about."""
+        return self.as_of or self.issued_at
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """One kind in one area."""
+
+    area_code: str
+    area_name: str
+    kind: Kind
+    status: str  # JMA's word
+    topic: str  # alerts of one area and topic replace each other: a hazard, or a series of telegrams
+    previous: Kind | None = None  # what the telegram says came before
+    conditions: tuple[str, ...] = ()
+    as_of: datetime | None = None  # where it has a time of its own
+    subject: str = ""  # what it is about, besides the area
+    urgent_as: Severity | None = None  # if it is more urgent than its kind
+    facts: AnyFacts = None
+
+    @property
+    def in_force(self) -> bool:
+        return self.status != LIFTED
+
+    @property
+    def urgency(self) -> Severity:
+        return self.urgent_as or self.kind.severity
+
+
+@dataclass(frozen=True, slots=True)
+class Details:
+    """What a telegram adds about one alert, in JMA's words."""
+
+    periods: tuple[str, ...] = ()
+    amounts: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()  # "likely to be raised"
+    advice: tuple[str, ...] = ()  # what to do
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    source: Source
+    alerts: tuple[Alert, ...] = ()  # in force or just lifted
+    # The telegram is a snapshot of these topics in these areas: what it does not list there is not in force.
+    areas: tuple[str, ...] = ()
+    topics: tuple[str, ...] = ()
+    clear_as_of: Mapping[str, Source] = field(default_factory=dict)  # by area, in a snapshot
+    # Read on demand: a snapshot has thousands of alerts, and few of them are changes.
+    details: Callable[[Alert], Details | None] = field(default=lambda _: None, compare=False)
+    charts: tuple[Chart, ...] = ()
+    # Its topics are series that can reach any town, and are kept apart from the issuing areas.
+    series: bool = False
+    whole_series: bool = False  # a town that an earlier telegram of the series listed, and this one omits, is out of it
+    doubled: bool = False  # it comes in both a current and a legacy format
+    unknown: frozenset[str] = frozenset()  # codes and words that our tables lack

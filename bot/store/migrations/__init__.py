@@ -1,0 +1,1 @@
+"""Alembic's revisions, each from one stored format to the next."""
