@@ -2,7 +2,7 @@
 
 from enum import IntEnum, auto
 
-from bot.families import HAZARDS
+from bot.families import HAZARDS, family_of
 from bot.model.changes import Change
 from bot.model.kinds import Severity
 
@@ -22,11 +22,12 @@ class Prominence(IntEnum):
     FORECAST = auto()
 
 
-def order(change: Change) -> tuple[Prominence, int, bool, int]:
+def order(change: Change) -> tuple[Prominence, int, bool, int, int]:
     """A sort key. Within one prominence the worse leads, and then what has just worsened."""
     prominence = _prominence(change)
     severity = change.after.urgency if change.after and prominence is Prominence.WARNING else change.urgency
-    return prominence, -severity, not change.worsening, _HAZARD_ORDER[change.hazard]
+    rank = family_of(change.alert.kind).rank(change.alert)
+    return prominence, -severity, not change.worsening, _HAZARD_ORDER[change.hazard], -rank
 
 
 def _prominence(change: Change) -> Prominence:

@@ -143,6 +143,10 @@ class Family(ABC):
         """Changes of one kind share a paragraph only if this is equal too."""
         return None
 
+    def rank(self, alert: Alert) -> int:
+        """Among paragraphs of one kind, the highest leads."""
+        return 0
+
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         return Wording()
 

@@ -107,6 +107,10 @@ class Rivers(Family):
         water = overflow_of(change.after) if change.after else None
         return change.alert.topic, water is not None and water.here
 
+    def rank(self, alert: Alert) -> int:
+        water = overflow_of(alert)
+        return int(water is not None and water.here)
+
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         alert, words = changes[0].alert, setting.words
         waters = [water for change in changes if change.after and (water := overflow_of(change.after))]
