@@ -13,6 +13,7 @@ from bot.families.reading import code_in
 from bot.model.clock import Clock
 
 _REGULAR = ("VPWS50", "VPWP50", "VPFD60", "VPFD61", "VPFW60")
+_QUAKE = ("VXSE", "VTSE", "VFVO", "VYSE")
 _SHORT_FEED = 500
 
 
@@ -22,6 +23,12 @@ class Listing:
     title: str
     at: datetime
     feed: str
+
+
+def _feed_of(code: str) -> str:
+    if code.startswith(_QUAKE):
+        return "eqvol"
+    return "regular" if code in _REGULAR else "extra"
 
 
 class FeedServer:
@@ -45,7 +52,7 @@ class FeedServer:
         for name, title, at, data in files:
             unique = name.replace("_0_", f"_{len(self.listings) + len(added)}_") if name in self.files else name
             self.files[unique] = data
-            added.append(Listing(unique, title, at, "regular" if code_in(name) in _REGULAR else "extra"))
+            added.append(Listing(unique, title, at, _feed_of(code_in(name))))
         self.listings = [*self.listings, *added]
 
     def atom(self, name: str) -> bytes:

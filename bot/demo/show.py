@@ -14,7 +14,7 @@ from bot.demo.server import FeedServer
 from bot.demo.storm import PEAK, SCENES, Storm
 from bot.insight.health import FEEDS, HEARTBEAT
 from bot.model.clock import system_clock
-from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED
+from bot.model.telegram_types import URGENT_FEED
 from bot.service.bot import Bot
 from bot.service.runner import Runner
 from bot.settings.config import Config, FeedConfig, OperatorConfig, WebConfig
@@ -100,4 +100,4 @@ def _idle(bot: Bot, since: datetime) -> bool:
     with bot.database.visit() as connection:
         failing = {entry.destination for entry in outbox.failing(connection, attempts=1)}
         unsent = [letter for letter in outbox.waiting(connection) if letter.destination not in failing]
-        return not (unsent or entries.pending(connection, URGENT_FEED) or entries.pending(connection, REGULAR_FEED))
+        return not (unsent or any(entries.pending(connection, feed) for feed in bot.pollers))

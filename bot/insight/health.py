@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
+from bot.families import TYPES
 from bot.families.reading import type_of
-from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED, Keep
+from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Keep
 from bot.model.watches import Watch
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
@@ -21,11 +22,15 @@ from bot.store.entries import Download
 HEARTBEAT = timedelta(minutes=10)  # the nationwide snapshot comes this often
 FROZEN_AFTER = timedelta(minutes=25)
 URGENT_FROZEN_AFTER = timedelta(hours=6)  # that feed has been seen to rest for 100 minutes
+QUAKE_FROZEN_AFTER = timedelta(hours=12)  # and that one for 3 hours
 BASELINE_LIFE = timedelta(hours=1)
 CLOCK_TOLERANCE = timedelta(seconds=10)
 _FAILED_TRIES = 3
 _DOUBT_LASTS = timedelta(days=1)  # over an unread telegram that nothing will make up for
 _FAILURE_MEMORY = timedelta(hours=6)
+_KNOWN_BY_QUAKE_FEED = frozenset(
+    hazard for type_ in TYPES.values() if type_.feed == QUAKE_FEED and type_.bears_on_calm for hazard in type_.hazards
+)
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,11 @@ class Health:
     stale: bool
     frozen: str  # the feed that answers but no longer moves
     knowledge: Knowledge
+    quake_feed_lost: bool = False  # it is wanted, and has long been out of reach or frozen
+
+    @property
+    def sound(self) -> bool:
+        return not (self.stale or self.quake_feed_lost)
 
     def age_seconds(self, now: datetime) -> int | None:
         return max(int((now - self.seeing_at).total_seconds()), 0) if self.seeing_at else None
@@ -79,10 +89,26 @@ def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: f
         stale=stale,
         fresh=_recent(urgent.read_at, now, 2.5 * interval) and not (stale or urgent.failures or catch_up_due),
         whole=baseline is not None and now - baseline < BASELINE_LIFE,
-        caught_up=ledger.get(CAUGHT_UP) or frozenset(),
+        caught_up=_caught_up(ledger, now, interval),
         unread=frozenset(watch for download in unread for watch in _in_doubt(download.entry, ledger, now)),
     )
-    return Health(seeing_at, stale, frozen, knowledge)
+    quake = ledger.get(FEEDS, QUAKE_FEED)
+    lost = quake is not None and (quake_feed_frozen(quake) or not _recent(quake.read_at, now, 5 * interval))
+    return Health(seeing_at, stale, frozen, knowledge, lost)
+
+
+def quake_feed_frozen(mark: FeedMark) -> bool:
+    return bool(mark.read_at and mark.updated and mark.read_at - mark.updated > QUAKE_FROZEN_AFTER)
+
+
+def _caught_up(ledger: Ledger, now: datetime, interval: float) -> frozenset[Watch]:
+    """Each feed vouches for its own hazards, so that the loss of one casts no doubt on the other's."""
+    weather = frozenset(watch for watch in ledger.get(CAUGHT_UP) or () if watch[0] not in _KNOWN_BY_QUAKE_FEED)
+    mark = ledger.get(FEEDS, QUAKE_FEED) or FeedMark()
+    catch_up_due = mark.catch_up_at is not None and mark.catch_up_at <= now
+    if mark.failures or catch_up_due or quake_feed_frozen(mark) or not _recent(mark.read_at, now, 2.5 * interval):
+        return weather
+    return weather | {watch for watch in ledger.get(CAUGHT_UP, QUAKE_FEED) or () if watch[0] in _KNOWN_BY_QUAKE_FEED}
 
 
 def _recent(moment: datetime | None, now: datetime, seconds: float) -> bool:

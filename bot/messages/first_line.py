@@ -15,7 +15,7 @@ _WITHOUT_WEATHER = (Purpose.BLIND, Purpose.UNREAD_SITES, Purpose.TROUBLE, Purpos
 def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
     words = grouper.words
     if notice.purpose in _WITHOUT_WEATHER:
-        return words.say(notice.purpose, detail=notice.detail.partition("\n")[0])
+        return words.say(notice.phrase, detail=notice.detail.partition("\n")[0])
     tags = "".join(words.say("tag", text=tag) for tag in _tags(notice, grouper) if tag)
     worst = _worst_remaining(notice, grouper)
     # After a delay, what is in force now matters more than what was missed.

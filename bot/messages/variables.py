@@ -76,7 +76,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
 def _lead(notice: Notice, now: datetime, words: Words) -> str:
     values = {"time": words.time(notice.since or now), "now": words.time(now), "detail": notice.detail}
     doubtful = notice.lists and notice.situation is not None and not notice.situation.proven
-    lines = [words.get(f"{notice.purpose}_lead", "").format(**values), words["stale"] if doubtful else ""]
+    lines = [words.get(f"{notice.phrase}_lead", "").format(**values), words["stale"] if doubtful else ""]
     if notice.purpose is Purpose.TROUBLE:
         lines.append(notice.detail.partition("\n")[2])
     return "\n".join(filter(None, lines))

@@ -159,6 +159,14 @@ _WORDS = {
         "{time}から受信できていません。復旧するまで、警報が発表されても通知は届きません。",
         "Nothing has come since {time}. Until it is back, a warning will bring no message.",
     ),
+    "partly_blind": (
+        "⚠️ 気象庁の{detail}の情報を受信できていません",
+        "⚠️ Keiho is not receiving JMA's data on: {detail}",
+    ),
+    "partly_blind_lead": (
+        "{time}から受信できていません。復旧するまで、{detail}の通知は届きません。気象警報は受信できています。",
+        "Nothing has come since {time}. Until it is back, these will bring no message. Weather warnings still arrive.",
+    ),
     "restored": ("受信再開", "Receiving again"),
     "restored_lead": ("{time}から止まっていた受信が復旧しました。", "JMA's data is back after a gap since {time}."),
     "trouble": ("⚠️ Keiho 障害：{detail}", "⚠️ Keiho trouble: {detail}"),

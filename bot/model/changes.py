@@ -91,6 +91,10 @@ class Change:
         return self.alert.kind.lasts in (Lasts.UNTIL_LIFTED, Lasts.UNTIL_A_TIME)
 
     @property
+    def event(self) -> bool:
+        return self.alert.kind.lasts is Lasts.AS_AN_EVENT
+
+    @property
     def forecast(self) -> bool:
         return self.alert.kind.lasts is Lasts.AS_A_FORECAST
 

@@ -10,6 +10,7 @@ from lxml import etree
 from bot.model.reports import Report, Source
 
 URGENT_FEED, REGULAR_FEED = "extra", "regular"
+QUAKE_FEED = "eqvol"  # read only while a rule wants something of it
 CURRENT, LEGACY = "current", "legacy"  # the values of feed.formats
 
 
@@ -18,6 +19,7 @@ class Keep(Enum):
 
     ALL = auto()
     RECENT = auto()  # of the long feed, those of the last hours
+    SINCE_FOLLOWED = auto()  # of events, which are no news to a rule that came after them
     NEWEST = auto()  # of each issuing area
     LATEST = auto()  # each repeats all that its office has in force, so only the fresh ones and the last two
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from bot.jma.areas import office_of
 from bot.model.changes import Change
@@ -13,6 +13,7 @@ from bot.pipeline import calm, telling
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
 from bot.pipeline.calm import DEBTS, Debt
+from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import CHARTS, Reading, Step
 from bot.pipeline.telling import Stories
 from bot.state import expiry
@@ -22,6 +23,8 @@ from bot.state.order import reading_order
 
 # Anything older reached us through downtime, and only the difference that it makes to today is news.
 HISTORY_AFTER = timedelta(minutes=30)
+
+FOLLOWED_SINCE: Shelf[datetime] = Shelf("followed_since", datetime)  # by hazard; an earlier event is no news
 
 
 def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> None:
@@ -41,10 +44,16 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
     over_keys = {change.key for change in over_already}
     news = [] if quietly else [change for change in changes if change.key not in over_keys]
     if step.pipeline.live:
+        news = [change for change in news if not _before_its_rule(step, change)]
         news = without_history(news, step.now - HISTORY_AFTER)
     _note_untold(step, first_reading, {change.key for change in news}, quietly)
     if not quietly:
         _tell(step, news + over_already)
+
+
+def _before_its_rule(step: Step, change: Change) -> bool:
+    since = step.ledger.get(FOLLOWED_SINCE, change.hazard) if change.event else None
+    return since is not None and change.source.sent_at < since
 
 
 def _tell(step: Step, changes: Sequence[Change]) -> None:

@@ -4,8 +4,10 @@ import logging
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from bot.messages.words import WORDS
 from bot.model.letters import Purpose
 from bot.pipeline import calm
+from bot.pipeline.audiences import Audience
 from bot.pipeline.calm import Debt
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -24,6 +26,7 @@ class Trouble:
 
 TROUBLES: Shelf[Trouble] = Shelf("troubles", Trouble)
 BLIND_SINCE: Shelf[datetime] = Shelf("blind", datetime)
+PARTLY_BLIND_SINCE: Shelf[datetime] = Shelf("partly_blind", datetime)
 
 PASSING_MEMORY = timedelta(days=30)
 
@@ -77,6 +80,30 @@ def tell_blind(step: Step, since: datetime) -> None:
                 step.send(notice, to)
 
 
+def tell_partly_blind(step: Step, since: datetime, hazards: frozenset[str]) -> None:
+    if step.ledger.get(PARTLY_BLIND_SINCE) is not None:
+        return
+    step.ledger.put(PARTLY_BLIND_SINCE, "", since)
+    for audience in step.pipeline.audiences:
+        if lost := _followed(audience, hazards):
+            words = WORDS[audience.team.language]
+            notice = Notice(audience.team, Purpose.BLIND, since=since, detail=words.listing([*map(words.hazard, lost)]))
+            for to in audience.destinations:
+                step.send(notice, to)
+
+
+def tell_partly_restored(step: Step, hazards: frozenset[str]) -> None:
+    if since := step.ledger.get(PARTLY_BLIND_SINCE):
+        step.ledger.remove(PARTLY_BLIND_SINCE)
+        for audience in step.pipeline.audiences:
+            if _followed(audience, hazards):
+                _say_restored(step, audience, since)
+
+
+def _followed(audience: Audience, hazards: frozenset[str]) -> list[str]:
+    return sorted(hazards.intersection(hazard for rule in audience.rules for hazard, _ in rule.interest))
+
+
 def note_gap(step: Step, last_read: datetime, blind_after: timedelta) -> None:
     """A process that was down could not say so. It says so when it is back."""
     if step.now - last_read >= blind_after and step.ledger.get(BLIND_SINCE) is None:
@@ -89,8 +116,12 @@ def tell_restored(step: Step) -> None:
         return
     step.ledger.remove(BLIND_SINCE)
     for audience in step.pipeline.audiences:
-        now = calm.situation(step, audience.team, audience.destinations[0])
-        notice = Notice(audience.team, Purpose.RESTORED, situation=now, lists=True, since=since)
-        for to in audience.destinations:
-            step.send(notice, to)
-            calm.note(step, notice, to, Debt(Purpose.CONFIRMED))
+        _say_restored(step, audience, since)
+
+
+def _say_restored(step: Step, audience: Audience, since: datetime) -> None:
+    now = calm.situation(step, audience.team, audience.destinations[0])
+    notice = Notice(audience.team, Purpose.RESTORED, situation=now, lists=True, since=since)
+    for to in audience.destinations:
+        step.send(notice, to)
+        calm.note(step, notice, to, Debt(Purpose.CONFIRMED))

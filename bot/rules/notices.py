@@ -61,6 +61,11 @@ class Notice:
     chart_towns: tuple[str, ...] = ()  # whose forecasts are shown whether or not they have changed
 
     @property
+    def phrase(self) -> str:
+        """The key of its words. A notice of blindness with a detail is of those hazards alone."""
+        return "partly_blind" if self.purpose is Purpose.BLIND and self.detail else self.purpose
+
+    @property
     def says_calm(self) -> bool:
         return self.situation is not None and self.situation.calm and (self.lists or self.ends)
 

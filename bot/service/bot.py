@@ -1,7 +1,7 @@
 """The bot's duties. The scheduler calls each on its own thread; `--once` and the tests call them in turn."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
@@ -13,7 +13,7 @@ from bot.documents.problems import ProblemsError, errors
 from bot.insight.health import FEEDS, Health, assess
 from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel
-from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED, Haste
+from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
 from bot.network import http
 from bot.pipeline import acknowledgements, clockwork, troubles
 from bot.pipeline.backlog import Backlogs
@@ -36,6 +36,7 @@ from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 
+_FEEDS = (QUAKE_FEED, URGENT_FEED, REGULAR_FEED)
 _ONCE_SECONDS = 60
 _NEVER = datetime.max.replace(tzinfo=UTC)
 _ENTRY_MEMORY = timedelta(days=14)  # longer than the long feed's, whatever history.keep says
@@ -57,8 +58,9 @@ class Bot:
         self.engine = Engine(config, self.database, clock, self.courier)
         self.reloader = Reloader(self.engine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
-        self.pollers = {name: Poller(name, self.engine, self.client) for name in (URGENT_FEED, REGULAR_FEED)}
+        self.pollers = {name: Poller(name, self.engine, self.client) for name in _FEEDS}
         self.downloaders = {
+            QUAKE_FEED: Downloader(QUAKE_FEED, self.engine, self.client, workers=4, readers=4),
             URGENT_FEED: Downloader(URGENT_FEED, self.engine, self.client, workers=8, readers=8),
             # Its telegrams are large, and take ten times their size while they are read.
             REGULAR_FEED: Downloader(REGULAR_FEED, self.engine, self.client, workers=2, readers=1),
@@ -107,8 +109,8 @@ class Bot:
             self.downloaders[feed].collect(**patience)
             self._collected.add(feed)
 
-    def catch_up(self) -> None:
-        for name in (REGULAR_FEED, URGENT_FEED) if self.started else ():
+    def catch_up(self, feeds: Sequence[str] = (REGULAR_FEED, URGENT_FEED)) -> None:
+        for name in feeds if self.started else ():
             if name in self._collected:  # What is new comes first.
                 self.pollers[name].catch_up()
 
@@ -127,10 +129,13 @@ class Bot:
                 watch.watch(step, connection, self.config, condition)
             if step.ledger.get(STARTED) and self._is_current(step, connection):
                 clockwork.tick(step)
+                watch.watch_quake_feed(step, self.config, condition, self.engine.interest.hazards_on(QUAKE_FEED))
 
     def _is_current(self, step: Step, connection: sa.Connection) -> bool:
         """False while news is on its way in, as after downtime: the state would be told as the present."""
         for feed, poller in self.pollers.items():
+            if not poller.needed:
+                continue
             mark = step.ledger.get(FEEDS, feed)
             if not (poller.tried and mark):
                 return False
@@ -147,9 +152,9 @@ class Bot:
         if not (url := self.config.file.operator.heartbeat_url):
             return
         with self.engine.step() as (step, connection):
-            stale = self.health(step, connection).stale
+            sound = self.health(step, connection).sound
         try:
-            if not stale and (status := self._heartbeat.request("GET", url).status) >= 400:
+            if sound and (status := self._heartbeat.request("GET", url).status) >= 400:
                 log.warning("The heartbeat URL answered HTTP %d.", status)
         except http.HttpError as error:
             log.warning("The heartbeat URL cannot be reached: %s", error)
@@ -169,10 +174,9 @@ class Bot:
     def once(self, patience: float = 0) -> bool:
         """Every duty, once. Returns whether JMA's feed was read."""
         was_started = self.started
-        self.poll(URGENT_FEED)
-        if was_started:
-            self.poll(REGULAR_FEED)
-        self.catch_up()
+        for feed in _FEEDS if was_started else (URGENT_FEED,):
+            self.poll(feed)
+        self.catch_up((QUAKE_FEED, REGULAR_FEED, URGENT_FEED))
         for feed, downloader in self.downloaders.items():
             self.collect(feed, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)
             if downloader.wait():

@@ -72,7 +72,7 @@ class Downloader:
                 self._commit(batch)
 
     def gather(self, timeout: float) -> list[Fetched]:
-        """For the first start, which commits both feeds' telegrams together."""
+        """For the first start, which takes in every feed's telegrams before it speaks."""
         with self._lock:
             return self._gather(timeout, timeout)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import sqlalchemy as sa
 
 from bot.families.reading import type_of
-from bot.model.telegram_types import CURRENT, LEGACY, REGULAR_FEED, URGENT_FEED
+from bot.model.telegram_types import CURRENT, LEGACY, QUAKE_FEED, REGULAR_FEED, URGENT_FEED
 from bot.pipeline import news, sending
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -27,6 +27,8 @@ def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapp
     regular.poll(catch_up=True)
     urgent.catch_up()
     regular.catch_up()
+    if pollers[QUAKE_FEED].poll(catch_up=True):
+        pollers[QUAKE_FEED].catch_up()
     if engine.recall(STARTED):
         _forget_the_other_generation(engine)
 

@@ -9,10 +9,11 @@ import sqlalchemy as sa
 
 from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, FeedMark
 from bot.model import watches
-from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED
+from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED
 from bot.network import http
 from bot.network.backoff import backoff
 from bot.pipeline import troubles
+from bot.pipeline.news import FOLLOWED_SINCE
 from bot.pipeline.step import Step
 from bot.service import budget, clock_steps
 from bot.service.engine import Engine
@@ -27,6 +28,7 @@ log = logging.getLogger(__name__)
 
 SHORT_FEED_HOLDS = timedelta(minutes=10)  # all that JMA promises
 LONG_FEED_LAG = timedelta(minutes=65)  # it is rewritten hourly
+LISTING_LAG = timedelta(minutes=3)  # from an entry's own time until the feed shows it
 
 
 class Poller:
@@ -39,11 +41,19 @@ class Poller:
         self._listed: frozenset[str] = frozenset()
         self._failing = False
         self._long_failures = 0
+        self._caught_up_key = name if name == QUAKE_FEED else ""
+
+    @property
+    def needed(self) -> bool:
+        return self.name != QUAKE_FEED or bool(self._engine.interest.hazards_on(self.name))
 
     def poll(self, *, catch_up: bool = False) -> bool:
         """Read the short feed. Returns whether that worked, and sets `wait`."""
         mark, interest = self._engine.recall(FEEDS, self.name) or FeedMark(), self._engine.interest
         self.wait = interval = self._engine.config.file.feed.interval
+        if not self.needed:
+            self._rest()
+            return False
         known = mark.validators if mark.interest == interest.fingerprint else Validators()
         try:
             copy = self._client.feed(self.name, known, self._engine.clock())
@@ -59,12 +69,33 @@ class Poller:
         self.wait = pacing.next_poll(interval, copy.age, copy.max_age)
         return True
 
+    def _rest(self) -> None:
+        """A feed that no rule wants has no mark, and so no health."""
+        if self._engine.recall(FEEDS, self.name):
+            with self._engine.step() as (step, _):
+                self._follow(step, frozenset())
+                step.ledger.remove(FEEDS, self.name)
+                step.ledger.remove(CAUGHT_UP, self._caught_up_key)
+        self.tried = True
+
+    def _follow(self, step: Step, hazards: frozenset[str]) -> None:
+        """Note since when each hazard has been wanted, whether or not the feed could be read then."""
+        if self.name != QUAKE_FEED:
+            return
+        for hazard in set(step.ledger.keys(FOLLOWED_SINCE)) - hazards:
+            step.ledger.remove(FOLLOWED_SINCE, hazard)
+        for hazard in hazards:
+            since = step.ledger.get(FOLLOWED_SINCE, hazard)
+            if since is None or since > step.now:  # The clock has stepped back.
+                step.ledger.put(FOLLOWED_SINCE, hazard, step.now - LISTING_LAG)
+
     def _failed(self, error: str) -> None:
         metrics.POLLS.labels(self.name, "failed").inc()
         if not self._failing and self.name == URGENT_FEED:
             url = self._client.base_url
             log.error("Cannot reach JMA's feed at %s (%s). Still trying; `keiho demo` needs no network.", url, error)
         with self._engine.step() as (step, connection):
+            self._follow(step, self._engine.interest.hazards_on(self.name))
             mark = self._mark(step, connection)
             step.ledger.put(FEEDS, self.name, replace(mark, failures=mark.failures + 1, error=error))
         self.tried, self._failing = True, True
@@ -78,6 +109,7 @@ class Poller:
         return replace(mark, polled_at=step.now)
 
     def _note(self, step: Step, connection: sa.Connection, copy: Copy, interest: Interest, catch_up: bool) -> None:
+        self._follow(step, interest.hazards_on(self.name))
         before = self._mark(step, connection)
         mark = replace(before, validators=copy.validators, interest=interest.fingerprint)
         gap = False
@@ -92,7 +124,7 @@ class Poller:
         if gap or catch_up or before.interest != mark.interest:
             until = step.now + LONG_FEED_LAG if gap or before.interest != mark.interest else mark.catch_up_until
             mark = replace(mark, catch_up_at=step.now, catch_up_until=until)
-        if self.name == URGENT_FEED:
+        if self.name != REGULAR_FEED:
             mark = self._note_what_may_be_missed(step, before, mark, interest)
         step.ledger.put(FEEDS, self.name, replace(mark, read_at=step.now, failures=0, error=""))
         # With no snapshot to download, the long feed is the baseline, and it holds for as long as JMA keeps sending.
@@ -102,13 +134,13 @@ class Poller:
 
     def _note_what_may_be_missed(self, step: Step, before: FeedMark, mark: FeedMark, interest: Interest) -> FeedMark:
         """Whatever has scrolled off while we were away, or before any rule wanted it."""
-        caught_up = watches.common(step.ledger.get(CAUGHT_UP) or frozenset(), interest.hazards)
+        caught_up = watches.common(step.ledger.get(CAUGHT_UP, self._caught_up_key) or frozenset(), interest.hazards)
         updated = mark.updated or step.now
         away = before.read_at is None or updated - (before.updated or before.read_at) > SHORT_FEED_HOLDS
         if away and before.newest_id not in self._listed:
             caught_up, mark = frozenset(), replace(mark, hole_until=updated - SHORT_FEED_HOLDS)
-        if caught_up != step.ledger.get(CAUGHT_UP):
-            step.ledger.put(CAUGHT_UP, "", caught_up)
+        if caught_up != step.ledger.get(CAUGHT_UP, self._caught_up_key):
+            step.ledger.put(CAUGHT_UP, self._caught_up_key, caught_up)
         if watches.include_all(caught_up, interest.hazards):
             return mark
         if mark.hole_until is None or before.interest != mark.interest:
@@ -118,7 +150,9 @@ class Poller:
     def _add(self, step: Step, connection: sa.Connection, feed: Feed, interest: Interest, *, long_feed: bool) -> None:
         regular = step.ledger.get(FEEDS, REGULAR_FEED)
         snapshot_at = regular.snapshot_at if regular and interest.wants(SNAPSHOT) else None
-        usable = (entry for entry in feed.entries if interest.wants(entry.telegram, entry.office))
+        followed_since = dict(step.ledger.items(FOLLOWED_SINCE))
+        news = (entry for entry in feed.entries if not wanted.predates(entry, followed_since))
+        usable = (entry for entry in news if interest.wants(entry.telegram, entry.office))
         listed = wanted.worth_having(usable, step.now, long_feed=long_feed, snapshot_at=snapshot_at)
         entries.add_unseen(connection, self.name, listed, step.now)
 
@@ -137,6 +171,8 @@ class Poller:
         if not (mark and mark.catch_up_at and mark.catch_up_at <= now):
             return
         interest, feed = self._engine.interest, None
+        if self.name == QUAKE_FEED and mark.interest != interest.fingerprint:
+            return  # The short feed's next poll notes since when a new hazard is wanted.
         try:
             feed = self._client.feed(f"{self.name}_l", Validators(), now).feed
         except http.HttpError as error:
@@ -145,7 +181,8 @@ class Poller:
             )
         self._long_failures = 0 if feed else self._long_failures + 1
         with self._engine.step() as (step, connection):
-            latest = step.ledger.get(FEEDS, self.name) or mark
+            if (latest := step.ledger.get(FEEDS, self.name)) is None:
+                return
             again = latest.catch_up_until if latest.catch_up_until and latest.catch_up_until > now else None
             if feed:
                 self._add(step, connection, feed, interest, long_feed=True)
@@ -153,17 +190,18 @@ class Poller:
                 again = now + backoff(self._long_failures, self._engine.config.file.feed.interval, 1800)
             if latest.catch_up_at == mark.catch_up_at and latest.interest == interest.fingerprint:
                 latest = replace(latest, catch_up_at=again)
-                step.ledger.put(FEEDS, self.name, _bridge(step, latest, feed, interest) if feed else latest)
+                bridged = _bridge(step, latest, feed, interest, self._caught_up_key) if feed else latest
+                step.ledger.put(FEEDS, self.name, bridged)
             budget.account(step, self._client)
 
 
-def _bridge(step: Step, mark: FeedMark, long_feed: Feed, interest: Interest) -> FeedMark:
+def _bridge(step: Step, mark: FeedMark, long_feed: Feed, interest: Interest, key: str) -> FeedMark:
     """The long feed lags, so it fills a hole only once it reaches to where the short one begins."""
     if mark.hole_until is None:
         return mark
     overlaps = any(entry.id == mark.oldest_id for entry in long_feed.entries)
     if overlaps or long_feed.updated is None or long_feed.updated >= mark.hole_until:
-        step.ledger.put(CAUGHT_UP, "", interest.hazards)
+        step.ledger.put(CAUGHT_UP, key, interest.hazards)
         return replace(mark, hole_until=None)
     return replace(mark, catch_up_at=step.now + SHORT_FEED_HOLDS)
 

@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable
 
+from bot.model.telegram_types import QUAKE_FEED
 from bot.service import allocator
 from bot.service.bot import Bot
 from bot.service.checkups import Checkups
@@ -38,6 +39,7 @@ class Runner:
             self._every(often, f"collect {feed}", lambda feed=feed: bot.collect(feed))  # type: ignore[misc]
         self._every(often, "lead", self._lead, leader_only=False)
         self._every(often, "catch up", bot.catch_up)
+        self._every(often, f"catch up {QUAKE_FEED}", lambda: bot.catch_up([QUAKE_FEED]))
         self._every(min(interval, 5), "tick", bot.tick)
         self._every(min(interval, 2), "reload", self._reload, leader_only=False)
         self._every(interval, "heartbeat", bot.beat)

@@ -30,7 +30,7 @@ class Schedule:
     def __init__(self) -> None:
         # By default APScheduler drops a job that is a second late, and takes the machine's time zone.
         self._scheduler = BackgroundScheduler(
-            executors={"default": ThreadPoolExecutor(12)},
+            executors={"default": ThreadPoolExecutor(16)},
             job_defaults={"misfire_grace_time": None, "coalesce": True},
             timezone=UTC,
         )

@@ -4,8 +4,8 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from bot.insight.health import FEEDS, FeedMark, Health
-from bot.model.telegram_types import REGULAR_FEED, URGENT_FEED
+from bot.insight.health import FEEDS, FeedMark, Health, quake_feed_frozen
+from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED
 from bot.pipeline import troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -40,15 +40,19 @@ def _set(step: Step, key: str, broken: bool, title: str, detail: str = "", *, lo
 
 
 def _watch_feeds(step: Step, health: Health) -> None:
-    for name in (URGENT_FEED, REGULAR_FEED):
+    for name in (URGENT_FEED, REGULAR_FEED, QUAKE_FEED):
         mark = step.ledger.get(FEEDS, name) or FeedMark()
-        # When the network is down both feeds fail, and that is one trouble.
+        # When the network is down every feed fails, and that is one trouble.
         urgent_failing = name != URGENT_FEED and (step.ledger.get(FEEDS, URGENT_FEED) or mark).failures
         if not mark.failures or (mark.failures >= FAILED_POLLS and not urgent_failing):
             title = f"JMA's {name} feed is unreachable."
             _set(step, f"feed {name}", bool(mark.failures), title, mark.error, logged=name == URGENT_FEED)
     detail = f"{health.frozen}.xml answers, but has nothing new. Check any proxy, and this machine's clock."
     _set(step, "frozen", bool(health.frozen), "JMA's feed is frozen.", detail)
+    frozen = quake_feed_frozen(step.ledger.get(FEEDS, QUAKE_FEED) or FeedMark())
+    if not (frozen and health.frozen):  # That too is one trouble.
+        detail = f"{QUAKE_FEED}.xml answers, but has nothing new. Check any proxy."
+        _set(step, f"frozen {QUAKE_FEED}", frozen, f"JMA's {QUAKE_FEED} feed is frozen.", detail)
 
 
 def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> None:
@@ -81,6 +85,26 @@ def _watch_destinations(step: Step, connection: sa.Connection) -> None:
 def _watch_blindness(step: Step, config: Config, health: Health) -> None:
     first_start = step.ledger.get(WATCHING_SINCE) or step.now
     step.ledger.put(WATCHING_SINCE, "", first_start)
+    if health.stale:
+        step.ledger.remove(WATCHING_SINCE, QUAKE_FEED)
     since = max(first_start, health.seeing_at or first_start)
     if health.stale and step.now - since >= config.file.operator.blind_after:
         troubles.tell_blind(step, since)
+
+
+def watch_quake_feed(step: Step, config: Config, health: Health, hazards: frozenset[str]) -> None:
+    """The loss of that feed alone is told to the teams that rely on it. The loss of all is told to everyone."""
+    mark = step.ledger.get(FEEDS, QUAKE_FEED)
+    if health.stale:
+        return
+    if mark is None or not health.quake_feed_lost:
+        step.ledger.remove(WATCHING_SINCE, QUAKE_FEED)
+        troubles.tell_partly_restored(step, hazards)
+        return
+    lost_at = step.ledger.get(WATCHING_SINCE, QUAKE_FEED) or step.now
+    step.ledger.put(WATCHING_SINCE, QUAKE_FEED, lost_at)
+    since = (mark.updated if quake_feed_frozen(mark) else mark.read_at) or lost_at
+    # After an outage the feeds come back one by one, so this one must fail again by itself.
+    still_lost = mark.polled_at is not None and mark.polled_at > lost_at
+    if still_lost and step.now - since >= config.file.operator.blind_after:
+        troubles.tell_partly_blind(step, since, hazards)

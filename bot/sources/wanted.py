@@ -1,7 +1,7 @@
 """Which entries are worth downloading. JMA blocks an address that takes 10 GB in a day."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -39,6 +39,11 @@ class Interest:
             return any(hazard in type_.hazards for hazard, _ in self.hazards)
         return any(watches.includes(self.hazards, (hazard, prefecture)) for hazard in type_.hazards)
 
+    def hazards_on(self, feed: str) -> frozenset[str]:
+        """Those of the wanted hazards for whose sake the feed is read."""
+        carried = {hazard for type_ in TYPES.values() if type_.feed == feed for hazard in type_.hazards}
+        return frozenset(hazard for hazard, _ in self.hazards if hazard in carried)
+
 
 def prefecture_of(telegram: str, office: str) -> str | None:
     """None if the link does not say where the telegram applies."""
@@ -68,11 +73,20 @@ def worth_having(
                 keep = age < _FRESH or (newer[stream] < 2 and not in_snapshot)  # Two, since the newest may be a drill.
             case Keep.RECENT:
                 keep = not long_feed or age < _SHORT_LIVED
-            case Keep.ALL:
+            case Keep.ALL | Keep.SINCE_FOLLOWED:
                 keep = True
         newer[stream] += 1
         kept += [entry] if keep else []
     return kept
+
+
+def predates(entry: Entry, followed_since: Mapping[str, datetime]) -> bool:
+    """It tells of an event from before any rule wanted its hazard."""
+    type_ = type_of(entry.telegram)
+    if type_ is None or type_.keep is not Keep.SINCE_FOLLOWED:
+        return False
+    starts = [followed_since[hazard] for hazard in type_.hazards if hazard in followed_since]
+    return bool(starts) and entry.published_at < min(starts)
 
 
 def is_shed(entry: Entry, budget_used: float) -> bool:

@@ -103,11 +103,11 @@ class Application:
             ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE, health.LAST_READ])
             condition = health.assess(connection, ledger, now, self._config.feed.interval)
         body = {
-            "status": "stale" if condition.stale else "ok",
+            "status": "ok" if condition.sound else "stale",
             "data_age_seconds": condition.age_seconds(now),
             "leader": self._instance.database.leading,
         }
-        return Reply(HTTPStatus.SERVICE_UNAVAILABLE if condition.stale else HTTPStatus.OK, to_json(body), _JSON)
+        return Reply(HTTPStatus.OK if condition.sound else HTTPStatus.SERVICE_UNAVAILABLE, to_json(body), _JSON)
 
     def _status(self, names: list[str]) -> Status:
         teams = [team for team in self._instance.rulebook.teams.values() if not names or team.name in names]

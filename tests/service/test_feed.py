@@ -91,12 +91,12 @@ def test_polling_is_conditional_and_gzipped_across_restarts(world):
 def test_only_what_some_rule_can_use_is_downloaded_and_the_rest_is_counted(world):
     def passed_over():
         return (
-            metrics.REGISTRY.get_sample_value("keiho_telegrams_total", {"telegram": "VXSE53", "result": "passed_over"})
+            metrics.REGISTRY.get_sample_value("keiho_telegrams_total", {"telegram": "VPZJ50", "result": "passed_over"})
             or 0
         )
 
     before = passed_over()
-    earthquake = builders.Telegram("VXSE53", "010000", NOON, "震源・震度に関する情報")
+    prose = builders.Telegram("VPZJ50", "010000", NOON, "全般気象情報")
     world.start().poll(
         *(
             rain(千代田区="03"),
@@ -105,7 +105,7 @@ def test_only_what_some_rule_can_use_is_downloaded_and_the_rest_is_counted(world
             legacy(千代田区="03"),
             tornado("千代田区"),
         ),
-        *(river("20"), snapshot(), timeline, earthquake),
+        *(river("20"), snapshot(), timeline, prose),
         lambda at: builders.outlook("VPFD61", at, "130010", 0, {"大雨": "高"}),
     )
     world.poll()
