@@ -34,7 +34,10 @@ def blocks(name, language="yaml"):
 
 RECIPES = blocks("docs/recipes.md")
 TEAM_FILES = RECIPES + [
-    b for name in ("README.md", "README.ja.md", "docs/rules.md") for b in blocks(name) if "rules:\n" in b
+    b
+    for name in ("README.md", "README.ja.md", "docs/rules.md", "docs/tsunami.md")
+    for b in blocks(name)
+    if "rules:\n" in b
 ]
 
 

@@ -160,6 +160,7 @@ def run_tests(config_path: Path | None, teams: tuple[str, ...]) -> None:
 @click.argument("query", nargs=-1, required=True)
 def areas(as_json: bool, query: tuple[str, ...]) -> None:
     """Find places by kanji, kana, romaji or code."""
+    from bot.families import FAMILIES
     from bot.jma.areas import places
     from bot.rules.places import unambiguous_name
     from bot.rules.search import search
@@ -167,22 +168,28 @@ def areas(as_json: bool, query: tuple[str, ...]) -> None:
     if not (found := search(" ".join(query))):
         raise click.ClickException(f"No place matches {' '.join(query)}. Try a part of its name.")
     rows = []
+    about: dict[str, list[str]] = {}
     for place in found:
         towns = {code: places()[code].name for code in sorted(place.towns)}
+        about = {key: words for family in FAMILIES for key, words in family.about_place(place.towns).items()}
         if as_json:
             fields = {"code": place.code, "level": place.level, "name": place.name, "kana": place.kana}
-            print_json(fields | {"english": place.english, "write": unambiguous_name(place), "warning_areas": towns})
+            more = {"english": place.english, "write": unambiguous_name(place), "warning_areas": towns}
+            print_json(fields | more | about)
         listing = ", ".join(f"{name} {code}" for code, name in list(towns.items())[:10])
         rows.append(
             [
                 unambiguous_name(place),
                 place.code,
                 place.level,
+                *(", ".join(words) or "-" for words in about.values()),
                 listing + (f" … {len(towns)} in all" if len(towns) > 10 else ""),
             ]
         )
     if not as_json:
-        print_table(["write this", "code", "level", "resolves to these warning areas"], rows[:40])
+        print_table(["write this", "code", "level", *about, "resolves to these warning areas"], rows[:40])
+        for remark in filter(None, (family.place_remark for family in FAMILIES)):
+            click.echo(remark)
         if rows[40:]:
             complain(f"{len(rows) - 40} more match. Narrow the search, or use --json.")
 

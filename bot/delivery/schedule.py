@@ -1,4 +1,4 @@
-"""Which letters go now. Order is kept within a destination; across them, the most severe goes first."""
+"""Which letters go now. The most severe goes first, but within a destination only the foremost overtakes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from bot.delivery.contract import BaseSender, Quota
 from bot.model.destinations import Channel, Destination
 from bot.model.kinds import Severity
+from bot.model.letters import FOREMOST
 from bot.store.notes import Notes
 from bot.store.outbox import Waiting
 
@@ -108,8 +109,17 @@ def _heads(waiting: list[Waiting], busy: Collection[Queue]) -> list[Head]:
         queue = letter.destination, letter.is_edit
         if queue not in busy and not (letter.is_edit and letter.parent in undelivered):
             queues[queue].append(letter)
-    heads = [Head(own[0], max(letter.priority for letter in own), len(own) > 1) for own in queues.values()]
+    heads = [Head(_first(own), max(letter.priority for letter in own), len(own) > 1) for own in queues.values()]
     return sorted(heads, key=lambda head: -head.priority)
+
+
+def _first(queue: list[Waiting]) -> Waiting:
+    """What is foremost overtakes, except the start of its own thread, or comfort that would then be the last word."""
+    for position, letter in enumerate(queue):
+        if letter.priority >= FOREMOST:
+            blocked = any(ahead.reassures or ahead.id == letter.parent for ahead in queue[:position])
+            return queue[0] if blocked else letter
+    return queue[0]
 
 
 def _recent(quota: Quota, notes: Notes, now: datetime) -> list[datetime]:

@@ -4,12 +4,14 @@ from bot.families.bulletins import Bulletins
 from bot.families.outlooks import Outlooks
 from bot.families.rivers import Rivers
 from bot.families.tornadoes import Tornadoes
+from bot.families.tsunami import Tsunami
 from bot.families.warnings import Timelines, Warnings
 from bot.model.family import Family
 from bot.model.kinds import Kind
 
 # In the order in which a message lists things that are equally bad.
 FAMILIES: tuple[Family, ...] = (
+    Tsunami(),
     Warnings(),
     Rivers(),
     Tornadoes(),

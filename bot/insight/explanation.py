@@ -49,7 +49,7 @@ def explain(team: Team, reading: Reading) -> Iterator[str]:
 
 
 def _explain_rule(rule: Rule, changes: Sequence[Change]) -> Iterator[str]:
-    if not (near := [change for change in changes if rule.selection.covers(change.alert.area_code)]):
+    if not (near := [change for change in changes if rule.selection.sees(change.alert)]):
         yield f"no match: areas failed. The changes are in {_names(changes)}, which it does not watch."
     alike: dict[tuple[str, ...], list[Change]] = defaultdict(list)
     for change in near:

@@ -171,7 +171,8 @@ def _table(
     names = {}
     for code, slot in _slots(towns, state, now):
         kind = slot.alert.kind if slot.alert else slot.lifted
-        if kind is None or kind.lasts is Lasts.AS_A_FORECAST or not any(r.selection.covers(code) for r in team.rules):
+        seen = (r.selection.sees(slot.alert) if slot.alert else r.selection.covers(code) for r in team.rules)
+        if kind is None or kind.lasts is Lasts.AS_A_FORECAST or not any(seen):
             continue
         label = family_of(kind).name_of(slot.alert, words) if slot.alert else words.kind(kind)
         # A column is for a key, which may have several codes.

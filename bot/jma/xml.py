@@ -19,6 +19,7 @@ Element = etree._Element
 CONTROL = "{http://xml.kishou.go.jp/jmaxml1/}"
 HEAD = "{http://xml.kishou.go.jp/jmaxml1/informationBasis1/}"
 BODY = "{http://xml.kishou.go.jp/jmaxml1/body/meteorology1/}"
+SEISMOLOGY = "{http://xml.kishou.go.jp/jmaxml1/body/seismology1/}"
 
 _DECLARATION = re.compile(r"<\?xml[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](euc-jp|iso-2022-jp)["']""", re.IGNORECASE)

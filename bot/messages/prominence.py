@@ -12,6 +12,7 @@ _HAZARD_ORDER = {hazard: position for position, hazard in enumerate(HAZARDS)}
 class Prominence(IntEnum):
     """Foremost first."""
 
+    FOREMOST = auto()
     WARNING = auto()
     SUDDEN = auto()  # It must not hide behind a lifting, which reads as the all-clear.
     WARNING_EASED = auto()
@@ -26,6 +27,8 @@ def order(change: Change) -> tuple[Prominence, int, bool, int, int]:
     """A sort key. Within one prominence the worse leads, and then what has just worsened."""
     prominence = _prominence(change)
     severity = change.after.urgency if change.after and prominence is Prominence.WARNING else change.urgency
+    if prominence is Prominence.FOREMOST:
+        severity = change.alert.kind.severity  # All of its grades are urgent.
     rank = family_of(change.alert.kind).rank(change.alert)
     return prominence, -severity, not change.worsening, _HAZARD_ORDER[change.hazard], -rank
 
@@ -36,6 +39,8 @@ def _prominence(change: Change) -> Prominence:
         return Prominence.FORECAST
     if after is None and change.passed:
         return Prominence.WARNING_MISSED if was_warning else Prominence.ADVISORY_MISSED
+    if after and family_of(after.kind).foremost:
+        return Prominence.FOREMOST
     if after and after.urgency >= Severity.WARNING:
         return Prominence.WARNING
     if change.worsening and not change.lasting:

@@ -17,6 +17,14 @@ class Filter:
         """What the keys add to `hazards`. `any_asked` says whether the rule has `hazards` or `kinds`."""
         return frozenset()
 
+    def further_towns(self) -> frozenset[str]:
+        """Where `reaches` can hold."""
+        return frozenset()
+
+    def reaches(self, alert: Alert) -> bool:
+        """Whether the alert counts as in the rule's areas, wherever it is."""
+        return False
+
     def kind_checks(self, kind: Kind) -> Iterator[Check]:
         """For a kind of any family."""
         yield from ()

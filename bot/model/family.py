@@ -57,6 +57,8 @@ class Family(ABC):
     template_fields: Mapping[str, object] = {}  # with the value that each has in a group of another family
     json_fields: Mapping[str, object] = {}  # likewise, for a change in JSON
     chart_variable: str = ""  # the name under which templates and status.json get its charts
+    foremost: bool = False  # its news leads a message, and is delivered before any other
+    place_remark: str = ""  # what `keiho areas` says under the columns of `about_place`
     in_reports: bool = False  # its charts are wanted for every daily report, and for the status page
 
     @abstractmethod
@@ -129,6 +131,10 @@ class Family(ABC):
     def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
         """Advice that never fails `keiho check --strict`."""
         yield from ()
+
+    def about_place(self, towns: frozenset[str]) -> dict[str, list[str]]:
+        """What `keiho areas` adds to a place, by the key under `match` that takes the same words."""
+        return {}
 
     def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
         """The telegrams that a test's `given` stands for. `kinds` are those of this family that it names."""

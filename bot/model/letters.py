@@ -9,6 +9,8 @@ from bot.model.destinations import Destination
 
 Block = dict[str, Any]  # of Slack's Block Kit
 
+FOREMOST = 100  # a letter of this priority or more goes ahead even of those that wait for its own destination
+
 
 class Purpose(StrEnum):
     NEWS = "news"

@@ -47,6 +47,7 @@ class Source:
     event_id: str = ""
     valid_until: datetime | None = None
     end_is_ours: bool = False  # JMA states no end, so `valid_until` is never told
+    text: str = ""  # JMA's prose, where it is about no one area
     checksum: int = 0  # settles ties, so that the order of arrival never does
     richness: int = 0  # where one announcement comes in several formats, the one that says most wins
     legacy: bool = False  # a copy in a format of before May 2026, which loses information
@@ -63,6 +64,11 @@ class Source:
     @property
     def drill(self) -> bool:
         return self.mode != REAL
+
+    def shares_an_event(self, other: "Source") -> bool:
+        """An EventID can be several ids, and can grow. One that is missing rules nothing out."""
+        ours, theirs = self.event_id.split(), other.event_id.split()
+        return not (ours and theirs) or not set(ours).isdisjoint(theirs)
 
     @property
     def dated(self) -> datetime:
@@ -119,5 +125,8 @@ class Report:
     # Its topics are series that can reach any town, and are kept apart from the issuing areas.
     series: bool = False
     whole_series: bool = False  # a town that an earlier telegram of the series listed, and this one omits, is out of it
+    by_event: bool = False  # it speaks only for what came in telegrams with which it shares an id in EventID
+    # If it merely adds to what other telegrams began: what an alert in force becomes. It then ends nothing.
+    amend: Callable[[Alert], Alert] | None = field(default=None, compare=False)
     doubled: bool = False  # it comes in both a current and a legacy format
     unknown: frozenset[str] = frozenset()  # codes and words that our tables lack

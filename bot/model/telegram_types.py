@@ -27,6 +27,7 @@ class Keep(Enum):
 class Haste(IntEnum):
     """The order of downloads."""
 
+    FOREMOST = auto()
     SECONDS_COUNT = auto()
     URGENT = auto()
     USUAL = auto()

@@ -8,13 +8,14 @@ from typing import Any
 from uuid import uuid4
 
 from bot.documents.problems import Problem
+from bot.families import family_of
 from bot.families.describing import describe_change
 from bot.messages import slack
 from bot.messages.rendering import Message, Renderer
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import Chart
 from bot.model.destinations import Channel, Destination, Target
-from bot.model.letters import Letter, Purpose
+from bot.model.letters import FOREMOST, Letter, Purpose
 from bot.model.reports import Source
 from bot.pipeline.audiences import Audiences
 from bot.pipeline.knowledge import Knowledge
@@ -155,7 +156,11 @@ def _priority(notice: Notice) -> int:
     """Worse news first, and of equal severity, its beginning before its end."""
     if notice.purpose is Purpose.BOARD:
         return 0
-    return max((2 * change.urgency - (0 if change.arrival else 3) for change in notice.changes), default=5)
+    usual = max((2 * change.urgency - (0 if change.arrival else 3) for change in notice.changes), default=5)
+    # All that speaks of a foremost hazard is foremost, so that it stays in order.
+    listed = notice.situation.watched if notice.situation and notice.lists else ()
+    real = (change for change in (*notice.changes, *listed) if not change.source.drill)
+    return usual + FOREMOST if any(family_of(change.alert.kind).foremost for change in real) else usual
 
 
 def _news_at(notice: Notice, now: datetime) -> datetime | None:

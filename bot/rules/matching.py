@@ -28,7 +28,7 @@ class Rulebook:
         self._position = {rule: position for position, rule in enumerate(self.rules.values())}
         self._by_area: dict[str | None, list[Rule]] = defaultdict(list)
         for rule in self.rules.values():
-            for code in rule.selection.areas or [None]:
+            for code in rule.selection.in_sight or [None]:
                 self._by_area[code].append(rule)
         self._candidates = lru_cache(maxsize=4096)(self._find_candidates)  # two changes in every town
 

@@ -34,6 +34,12 @@ class Selection:
         return frozenset(code for code in self.areas - self.except_areas if len(code) == 7)
 
     @property
+    def in_sight(self) -> frozenset[str] | None:
+        """Every area in which it can see an alert."""
+        further = [towns for own in self.filters if (towns := own.further_towns())]
+        return self.areas.union(*further) if self.areas is not None and further else self.areas
+
+    @property
     def wants_beginnings(self) -> bool:
         """False for a rule that asks only for endings and downgrades, which has no use for what is in force."""
         return not self.statuses or bool(self.statuses - _ENDINGS - DOWNGRADES.keys() - {ChangeType.LOWERED})
@@ -46,6 +52,10 @@ class Selection:
         towns = areas.reach(area_code) - self.except_areas if self.except_areas else areas.reach(area_code)
         return bool(towns) and (self.areas is None or not self.areas.isdisjoint(towns))
 
+    def sees(self, alert: Alert) -> bool:
+        """The alert is in its areas, or somewhere that a family's own key adds for it."""
+        return self.covers(alert.area_code) or any(own.reaches(alert) for own in self.filters)
+
     def admits(self, kind: Kind) -> bool:
         return all(holds for _, holds in self._kind_checks(kind))
 
@@ -56,7 +66,7 @@ class Selection:
         """Each condition on one alert. Matching and `keiho explain` both read these, so they cannot disagree."""
         yield from self._kind_checks(alert.kind)
         if self.areas is not None or self.except_areas:
-            yield "areas", self.covers(alert.area_code)
+            yield "areas", self.sees(alert)
         if self.conditions:
             yield "conditions", family_of(alert.kind).has_condition(alert, self.conditions)
         for own in self.filters:

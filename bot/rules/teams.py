@@ -55,7 +55,8 @@ class Rule:
     @cached_property
     def offices(self) -> frozenset[str] | None:
         """The issuing areas that the rule watches, or None for all."""
-        return None if self.selection.areas is None else frozenset(map(areas.office_of, self.selection.areas))
+        codes = self.selection.in_sight
+        return None if codes is None else frozenset(map(areas.office_of, codes))
 
     @cached_property
     def interest(self) -> frozenset[Watch]:
@@ -85,7 +86,7 @@ class Rule:
         return [change for change in self.nearby(state) if self.selection.selects(change.after)]
 
     def nearby(self, state: State) -> Iterator[Change]:
-        return (change for change in state.in_force(self.offices) if self.selection.covers(change.alert.area_code))
+        return (change for change in state.in_force(self.offices) if self.selection.sees(change.alert))
 
     def in_force_or_worse(self, state: State) -> Iterator[Change]:
         """A rule for 03 alone does not select 43, but its team must never be told that all is clear during one."""

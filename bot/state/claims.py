@@ -60,12 +60,18 @@ def _begun_by_its_like(sheet: Sheet, source: Source) -> dict[str, Slot]:
 
 def _in_series(sheet: Sheet, report: Report, alerts: list[Alert]) -> dict[str, Slot]:
     source, whole = report.source, sheet.slots.get(WHOLE_SERIES)
-    if whole and not supersedes(source, whole.source):
+    if whole and _speaks_for(report, whole) and not supersedes(source, whole.source):
         return {}
     claims = {}
     if report.whole_series:
         claims[WHOLE_SERIES] = Slot(source, None)
         for area, slot in sheet.slots.items():
+            if not _speaks_for(report, slot):
+                continue
             carried = family_of(slot.alert.kind).carried_over(slot.alert, report) if slot.alert and alerts else None
             claims[area] = Slot(source, carried)
     return claims | {alert.area_code: Slot(source, alert) for alert in alerts}
+
+
+def _speaks_for(report: Report, slot: Slot) -> bool:
+    return not report.by_event or report.source.shares_an_event(slot.source)

@@ -10,6 +10,7 @@ from bot.jma.areas import office_of
 from bot.model.changes import Change, ChangeType, standing
 from bot.model.kinds import Lasts
 from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, Alert, Report, Source
+from bot.state import amendments
 from bot.state.claims import WHOLE_SERIES, claims_of
 from bot.state.order import in_doubt, supersedes
 from bot.state.sheets import Edits, Sheet, SheetKey, Slot, State
@@ -21,6 +22,8 @@ _PRESENT = Sheet({WHOLE_SERIES: Slot(Source("", None, "", "", _EPOCH, _EPOCH), N
 
 
 def merge(state: State, report: Report) -> tuple[Edits, list[Change]]:
+    if report.amend:
+        return amendments.apply(state, report, report.amend)
     source = report.source
     markers = _generation_markers(report)
     if source.legacy and any(state.sheet(key).slots for key in markers):

@@ -35,7 +35,11 @@ _STUCK_AFTER = timedelta(minutes=1)
 _c = outbox.c
 _OPEN = sa.or_(_c.state == Fate.PENDING, _c.state == Fate.SENDING)
 _BY_ID = _c.id == sa.bindparam("letter_id")
-_WAITING = sa.select(_c.id, _c.destination, _c.is_edit, _c.parent, _c.priority, _c.due_at).where(_OPEN).order_by(_c.seq)
+_WAITING = (
+    sa.select(_c.id, _c.destination, _c.is_edit, _c.parent, _c.priority, _c.due_at, _c.reassures)
+    .where(_OPEN)
+    .order_by(_c.seq)
+)
 _CLAIM = (
     outbox.update()
     .where(_c.id.in_(sa.bindparam("ids", expanding=True)))
@@ -60,6 +64,7 @@ class Waiting(NamedTuple):
     parent: str
     priority: int
     due_at: datetime
+    reassures: bool
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from bot.delivery.attempt import MOST_COPIES
 from bot.delivery.contract import BaseSender, DeliveryError, Quota, Verdict
 from bot.delivery.courier import Courier
 from bot.model.destinations import Channel, Destination
-from bot.model.letters import Letter, Placement, Purpose
+from bot.model.letters import FOREMOST, Letter, Placement, Purpose
 from bot.store import history, outbox
 from bot.store.database import Database
 from tests.support.servers import eventually
@@ -199,3 +199,20 @@ def test_a_quota_is_not_stretched_by_a_clock_that_steps_back(office):
     office.wait()
     office.wait(minutes=1)
     assert office.tries == ["before", "after"]
+
+
+def test_what_is_foremost_overtakes_within_its_destination_and_keeps_its_own_order(office):
+    office.write("danger", priority=DANGER)
+    office.write("first", priority=FOREMOST)
+    office.write("second", priority=FOREMOST + DANGER)
+    office.wait()
+    assert office.tries == ["first", "second", "danger"]
+
+
+def test_it_never_overtakes_comfort_or_the_start_of_its_thread(office):
+    office.write("all clear", reassures="digest")
+    root = office.write("root")
+    office.write("reply", parent=root.id)
+    office.write("foremost", priority=FOREMOST, parent=root.id)
+    office.wait()
+    assert office.tries == ["all clear", "root", "foremost", "reply"]

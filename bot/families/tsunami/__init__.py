@@ -1,0 +1,137 @@
+"""Tsunami warnings and advisories. JMA grades 66 stretches of coast, and a grade stands until JMA ends it."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from bot.families import examples
+from bot.families.ladders import missing_steps
+from bot.families.tsunami import alerts, reader, rules, wording
+from bot.families.tsunami.kinds import (
+    ADVISORY,
+    MAJOR,
+    NAME,
+    WARNING,
+    Coast,
+    at_its_grade,
+    facts_of,
+    higher,
+    worst_coast,
+)
+from bot.families.tsunami.regions import Region, along, not_far_from
+from bot.model.asking import Filter, Match
+from bot.model.changes import Change, ChangeType
+from bot.model.family import Family, Setting, Wording
+from bot.model.kinds import Hazard, Kind
+from bot.model.reports import Alert, Report
+from bot.model.telegram_types import QUAKE_FEED, Haste, Keep, TelegramType
+
+_GRADES = TelegramType(
+    "VTSE41",
+    "津波警報・注意報・予報a",
+    NAME,
+    reader.read_grades,
+    (NAME,),
+    QUAKE_FEED,
+    haste=Haste.FOREMOST,
+    local=False,
+)
+_GAUGES = replace(_GRADES, keep=Keep.RECENT, haste=Haste.USUAL, bears_on_calm=False)
+_ENGLISH = {ADVISORY.key: "Tsunami Advisory", WARNING.key: "Tsunami Warning", MAJOR.key: "Major Tsunami Warning"}
+_USUAL_HEIGHT = {ADVISORY: "１ｍ", WARNING: "３ｍ", MAJOR: "５ｍ"}
+
+
+class Tsunami(Family):
+    name = NAME
+    hazards = (Hazard(NAME, ("津波",), "Tsunami", on_request=True),)
+    kinds = (ADVISORY, WARNING, MAJOR)
+    telegram_types = (
+        _GRADES,
+        replace(_GAUGES, code="VTSE51", title="津波情報a", reader=reader.read_observations),
+        replace(_GAUGES, code="VTSE52", title="沖合の津波観測に関する情報", reader=reader.read_offshore),
+    )
+    foremost = True
+    page = "map.html#contents=tsunami"
+    phrases = wording.PHRASES
+    match_keys = rules.MatchKeys
+    given_keys = rules.GivenKeys
+    template_fields = {"coasts": ()}
+    json_fields = {"tsunami_region": None, "tsunami_height": None, "tsunami_arrival": None}
+    place_remark = (
+        "Tsunami regions are matched to towns by a table that Keiho derived from coastlines. It is not JMA's."
+    )
+
+    def example(self, now: datetime) -> list[Report]:
+        steps = (None, ADVISORY), (ADVISORY, MAJOR), (MAJOR, WARNING), (WARNING, None)
+        made = (
+            _made_up(along([examples.TOWN]), was, kind, at)
+            for (was, kind), at in zip(steps, examples.moments(now, len(steps)), strict=True)
+        )
+        return [replace(r, alerts=tuple(a for a in r.alerts if a.area_code == examples.TOWN)) for r in made]
+
+    def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
+        coasts = [keys.tsunami_region] if keys.tsunami_region else along(towns) or not_far_from(towns)
+        if kinds:
+            kind = max(kinds, key=lambda kind: kind.severity)
+            yield _made_up(coasts, kind, None, now) if keys.lifted else _made_up(coasts, None, kind, now)
+
+    def english(self, kind: Kind) -> str:
+        return _ENGLISH[kind.key]
+
+    def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
+        if before and after and before.kind.key == after.kind.key:
+            was, now = facts_of(before).events, facts_of(after).events
+            if was and now and set(was).isdisjoint(now):
+                return ChangeType.ISSUED  # Another tsunami, and the end of the last one never reached us.
+        return super().classify(before, after, sibling)
+
+    def is_worse(self, before: Alert, after: Alert) -> bool:
+        """A higher wave, or the same grade on a town's second coast."""
+        return higher(before, after) or at_its_grade(after) > at_its_grade(before)
+
+    def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
+        return rules.on_coasts(keys, towns)
+
+    def hears(self, match: Match, change: Change) -> bool | None:
+        if change.type is not ChangeType.CONTINUED or change.first_seen:
+            return None
+        if wording.height_revised(change) and not match.statuses:
+            return True
+        return False if change.source.telegram in ("VTSE51", "VTSE52") else None
+
+    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+        return missing_steps(match, self.kinds)
+
+    def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
+        if any(map(match.admits, self.kinds)):
+            yield from rules.no_coast(match)
+
+    def about_place(self, towns: frozenset[str]) -> dict[str, list[str]]:
+        return {"tsunami_regions": [region.name for region in along(towns)]}
+
+    def likeness(self, change: Change) -> Hashable:
+        return wording.height_revised(change), wording.by_another_coast(change)
+
+    def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
+        return wording.word(changes, setting.words)
+
+    def describe(self, alert: Alert) -> dict[str, object]:
+        coast = worst_coast(alert)
+        arrival = coast.arrives_at.isoformat() if coast.arrives_at else coast.arrival
+        return {
+            "tsunami_region": coast.name,
+            "tsunami_height": coast.height or None,
+            "tsunami_arrival": arrival or None,
+        }
+
+    def describe_in_full(self, alert: Alert) -> dict[str, object]:
+        return self.describe(alert) if alert.kind.family == NAME else {}
+
+
+def _made_up(regions: Iterable[Region], was: Kind | None, kind: Kind | None, at: datetime) -> Report:
+    height, arrives_at = (_USUAL_HEIGHT[kind], at + timedelta(minutes=30)) if kind else ("", None)
+    coasts = [Coast(region.code, region.name, kind, was, height, arrives_at) for region in regions]
+    return examples.report(
+        examples.source(NAME, "津波警報・注意報・予報", at), alerts.for_towns(coasts, ()), NAME, series=True
+    )
