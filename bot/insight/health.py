@@ -85,9 +85,11 @@ def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: f
     stale = bool(frozen_since) or not _recent(seeing_at, now, 5 * interval)
     catch_up_due = urgent.catch_up_at is not None and urgent.catch_up_at <= now
     baseline = ledger.get(BASELINE)
+    # A snapshot may be all that tells of a warning. Its feed need not answer, but it must have been asked.
+    polled = all(_recent(moment, now, 2.5 * interval) for moment in (urgent.read_at, regular.polled_at))
     knowledge = Knowledge(
         stale=stale,
-        fresh=_recent(urgent.read_at, now, 2.5 * interval) and not (stale or urgent.failures or catch_up_due),
+        fresh=polled and not (stale or urgent.failures or catch_up_due),
         whole=baseline is not None and now - baseline < BASELINE_LIFE,
         caught_up=_caught_up(ledger, now, interval),
         unread=frozenset(watch for download in unread for watch in _in_doubt(download.entry, ledger, now)),

@@ -8,6 +8,7 @@ from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import Letter, Purpose
 from bot.pipeline import acknowledgements, calm, reports
+from bot.pipeline.beliefs import Record
 from bot.pipeline.boards import THREADS
 from bot.pipeline.calm import Debt
 from bot.pipeline.step import Step
@@ -18,6 +19,7 @@ FOLD_AFTER = timedelta(minutes=5)
 FOLD_COUNT = 10
 
 _WRITTEN_AFRESH = (Purpose.REPORT, Purpose.ESCALATION)  # A backlog would hide what these have to say.
+_WORDS_OF_CALM = (Purpose.ALL_CLEAR, Purpose.CONFIRMED, Purpose.WELCOME, Purpose.BACKLOG)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,16 +54,21 @@ class Backlogs:
     def _fold(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> None:
         step, letters = self._step, [unsent.letter for unsent in queue]
         audience = step.pipeline.audiences.at(team.name, to)
-        alike = team.name, audience, step.rulebook.teams_at(to), *(unsent.story for unsent in queue)
+        alike = team.name, audience, step.rulebook.company_at(to), *(unsent.story for unsent in queue)
         if alike not in self._notices:
             self._notices[alike] = self._notice(team, to, queue)
         notice = self._notices[alike]
+        step.folded += [letter.id for letter in letters]
+        if _only_spoke_of_calm(notice, letters) and _held_back(step, team, to):
+            # All that it could tell is what is on hold. The summary will, and the word of calm is owed if it does not.
+            purpose = Purpose.CONFIRMED if letters[-1].purpose is Purpose.BACKLOG else letters[-1].purpose
+            step.ledger.put(calm.DEBTS, calm.key_of(team.name, to), Debt(purpose))
+            return
         mentions = tuple(dict.fromkeys(mention for letter in letters for mention in letter.mentions))
         ids = tuple(dict.fromkeys(id_ for letter in letters for id_ in letter.acknowledgements))
         button = acknowledgements.fields(step, team, to, ids)
         folded = step.send(notice, to, mentions=mentions, created_at=letters[0].created_at, **button)
         acknowledgements.attach(step, folded)
-        step.folded += [letter.id for letter in letters]
         if notice.says_calm or notice.says_unknown:
             calm.note(step, notice, to, Debt(Purpose.ALL_CLEAR if notice.changes else Purpose.CONFIRMED))
 
@@ -75,7 +82,7 @@ class Backlogs:
         telling = [unsent for unsent in queue if unsent.letter.purpose is not Purpose.REMINDER] or queue[-1:]
         told = [change for unsent in telling for change in self._changes_of[unsent.story]]
         now = calm.situation(self._step, team, to, ending=bool(told))
-        changes, now = calm.retold(self._step, told, now)
+        changes, now = calm.retold(self._step, told, now, _held_back(self._step, team, to))
         return Notice(
             team,
             Purpose.BACKLOG,
@@ -85,6 +92,15 @@ class Backlogs:
             lists=bool(team.rules_for(to)),
             since=queue[0].letter.created_at,
         )
+
+
+def _held_back(step: Step, team: Team, to: Destination) -> set[str]:
+    audience = step.pipeline.audiences.at(team.name, to)
+    return {change.key for change in Record(step.ledger, audience.id).all_held()} if audience else set()
+
+
+def _only_spoke_of_calm(notice: Notice, letters: Sequence[Letter]) -> bool:
+    return not notice.changes and all(letter.purpose in _WORDS_OF_CALM for letter in letters)
 
 
 def _many_or_old(queue: Sequence[Unsent], now: datetime) -> bool:

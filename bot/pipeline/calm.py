@@ -1,6 +1,6 @@
 """The one place that says how things stand. No message claims calm but by a Situation that is made here."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from bot.model import watches
@@ -39,14 +39,19 @@ def situation(
     audience = step.pipeline.audiences.at(team.name, to)
     teams = step.rulebook.teams_at(to) | {team.name}
     scope = team.rules_for(to) if rules is None else tuple(rules)
-    key = scope, audience, teams
+    key = scope, audience, teams, step.rulebook.rules_at(to)
     if key not in step.situations:
         watched = {change.key: change for change in in_force(scope, step.state)}
         if audience and scope == audience.rules:
             watched |= {change.key: change for change in _still_believed(step, audience)}
         others = tuple(change for change in _warnings_in_sight(step, scope, to) if change.key not in watched)
         step.situations[key] = Situation(tuple(watched.values()), others, proven=False, shared=len(teams) > 1)
-    return replace(step.situations[key], proven=step.knowledge.proves(scope, ending=ending))
+    return replace(step.situations[key], proven=is_proven(step, scope, to, ending=ending))
+
+
+def is_proven(step: Step, scope: Sequence[Rule], to: Destination, *, ending: bool = False) -> bool:
+    """A first line speaks for every rule that its readers hear from, so it needs the proof for them all."""
+    return bool(scope) and step.knowledge.proves({*scope, *step.rulebook.rules_at(to)}, ending=ending)
 
 
 def _still_believed(step: Step, audience: Audience) -> Iterator[Change]:
@@ -67,18 +72,23 @@ def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> It
 
 
 def _offices(step: Step, scope: Sequence[Rule], to: Destination) -> set[str] | None:
-    neighbours = (rule for name in step.rulebook.teams_at(to) for rule in step.rulebook.teams[name].rules_for(to))
     offices: set[str] = set()
-    for rule in (*scope, *neighbours):
+    for rule in (*scope, *step.rulebook.rules_at(to)):
         if rule.offices is None:
             return None
         offices |= rule.offices
     return offices
 
 
-def retold(step: Step, changes: Iterable[Change], now: Situation) -> tuple[tuple[Change, ...], Situation]:
-    """Changes that are told late, each followed by what has become of it. None of them is left out of `now`."""
+def retold(
+    step: Step, changes: Iterable[Change], now: Situation, held: Collection[str] = ()
+) -> tuple[tuple[Change, ...], Situation]:
+    """Changes that are told late, each followed by what has become of it. None of them is left out of `now`.
+
+    What has become of the `held` keys is a summary's to announce, so here it is only shown.
+    """
     told = list(changes)
+    watched = {change.key for change in now.watched}
     listed = {change.key for change in (*now.watched, *now.others)}
     left_behind = []
     for last in {change.key: change for change in told if change.present}.values():
@@ -90,8 +100,10 @@ def retold(step: Step, changes: Iterable[Change], now: Situation) -> tuple[tuple
             told.append(Change(ending, last.after, None, slot.source, passed=True))
             continue
         present = standing(slot.alert, slot.source, slot.details)
-        if (moved := counted_from(last.after, present)).type is not ChangeType.CONTINUED:
-            told.append(moved)
+        moved = counted_from(last.after, present)
+        left_to_the_summary = last.key in held and present.key in watched
+        if moved.type is not ChangeType.CONTINUED and not left_to_the_summary:
+            told.append(replace(moved, passed=True) if last.key in held and not moved.arrival else moved)
         if present.key not in listed and is_warning(present):
             left_behind.append(present)
     return tuple(told), replace(now, left_behind=tuple(left_behind))

@@ -41,9 +41,8 @@ def regroup(step: Step) -> None:
     for team in step.rulebook.teams.values():
         alike: dict[object, list[Destination]] = defaultdict(list)
         for to in team.destinations:
-            alike[
-                team.rules_for(to), step.rulebook.teams_at(to), contents.get(earlier.get((team.name, to), ""))
-            ].append(to)
+            told = contents.get(earlier.get((team.name, to), ""))
+            alike[step.rulebook.company_at(to), told].append(to)
         for destinations in alike.values():
             id_ = _own_record(step, earlier.get((team.name, destinations[0])), taken)
             audiences.append(Audience(id_, team, team.rules_for(destinations[0]), tuple(destinations)))

@@ -46,7 +46,8 @@ def _report_once(step: Step, team: Team, daily: DailyReport, due: datetime) -> N
     reported, in_doubt = step.ledger.get(REPORTED, key) == due, step.ledger.get(IN_DOUBT, key) == due
     if reported and not in_doubt:
         return
-    proven, present = step.knowledge.proves(daily.rules), in_force(daily.rules, step.state)
+    proven = all(calm.is_proven(step, daily.rules, to) for to in targets)
+    present = in_force(daily.rules, step.state)
     if reported:
         wanted = proven and not present
     else:
@@ -64,7 +65,7 @@ def send(step: Step, team: Team, rules: Sequence[Rule], targets: Mapping[Destina
     names, towns = tuple(rule.name for rule in rules), _towns(rules)
     notices: dict[object, Notice] = {}
     for to, mentions in targets.items():
-        alike = step.pipeline.audiences.at(team.name, to), step.rulebook.teams_at(to)
+        alike = step.pipeline.audiences.at(team.name, to), step.rulebook.company_at(to)
         if alike not in notices:
             now = calm.situation(step, team, to, rules)
             notices[alike] = Notice(team, Purpose.REPORT, (), names, situation=now, lists=True, chart_towns=towns)

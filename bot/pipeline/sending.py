@@ -77,13 +77,21 @@ def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bo
 
 
 def send_unwatched(step: Step, audience: Audience, changes: Sequence[Change]) -> None:
-    """Only JMA lifts. What a team stops watching is told as just that, and its thread ends on no all-clear."""
+    """Only JMA lifts. What a team stops watching is told as just that, and its thread ends on no all-clear.
+
+    If JMA has ended all of it meanwhile, the storm is over like any other.
+    """
     team = audience.team
     now = calm.situation(step, team, audience.destinations[0], ending=True)
     notice = Notice(team, Purpose.UNWATCHED, tuple(changes), situation=now)
     tone = replace(threads.tone_of(notice, {}, warned=True), shown=None)
+    over = not now.watched and all(_is_an_end(change) and change.conclusive for change in changes)
     for to in audience.destinations:
         threads.send(step, notice, to, tone, ())
+        if over:
+            debt = Debt(Purpose.ALL_CLEAR, max(change.urgency for change in changes))
+            step.ledger.put(DEBTS, key_of(team.name, to), debt)
+            continue
         step.ledger.remove(DEBTS, key_of(team.name, to))
         if not now.watched:
             boards.close(step, team, to, changes, now)

@@ -66,6 +66,22 @@ class Rulebook:
         return self._teams_at.get(destination, frozenset())
 
     @cached_property
+    def _rules_at(self) -> dict[Destination, tuple[Rule, ...]]:
+        rules: dict[Destination, list[Rule]] = defaultdict(list)
+        for rule in self.rules.values():
+            for destination in rule.destinations:
+                rules[destination].append(rule)
+        return {destination: tuple(own) for destination, own in rules.items()}
+
+    def rules_at(self, destination: Destination) -> tuple[Rule, ...]:
+        """The rules of every team that send news there."""
+        return self._rules_at.get(destination, ())
+
+    def company_at(self, destination: Destination) -> object:
+        """Equal for destinations whose readers hear from the same teams and rules."""
+        return self.teams_at(destination), self.rules_at(destination)
+
+    @cached_property
     def interest(self) -> frozenset[Watch]:
         """What some rule or report can use."""
         reported = {rule for team in self.reporting for report in team.reports for rule in report.rules}

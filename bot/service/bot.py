@@ -109,6 +109,12 @@ class Bot:
             self.downloaders[feed].collect(**patience)
             self._collected.add(feed)
 
+    def collect_together(self, feeds: Sequence[str]) -> None:
+        if feeds:
+            first, *others = (self.downloaders[feed] for feed in feeds)
+            first.collect_with(others)
+            self._collected.update(feeds)
+
     def catch_up(self, feeds: Sequence[str] = (REGULAR_FEED, URGENT_FEED)) -> None:
         for name in feeds if self.started else ():
             if name in self._collected:  # What is new comes first.
@@ -121,15 +127,17 @@ class Bot:
         """Whatever the clock has made due."""
         with self.engine.step() as (step, connection):
             condition = self.health(step, connection)
-            backlogs = Backlogs(step, bodies.News(connection))
-            for team, queue in list(outbox.backlogs(connection, step.now)):
-                backlogs.tidy(team, queue[0].letter.destination, queue)
             acknowledgements.escalate(step)
             if self.pollers[URGENT_FEED].tried:
                 watch.watch(step, connection, self.config, condition)
             if step.ledger.get(STARTED) and self._is_current(step, connection):
                 clockwork.tick(step)
                 watch.watch_quake_feed(step, self.config, condition, self.engine.interest.hazards_on(QUAKE_FEED))
+        # Afterwards, so that a summary which has just been written is folded with the letters that it waits behind.
+        with self.engine.step() as (step, connection):
+            backlogs = Backlogs(step, bodies.News(connection))
+            for team, queue in list(outbox.backlogs(connection, step.now)):
+                backlogs.tidy(team, queue[0].letter.destination, queue)
 
     def _is_current(self, step: Step, connection: sa.Connection) -> bool:
         """False while news is on its way in, as after downtime: the state would be told as the present."""
@@ -173,9 +181,14 @@ class Bot:
 
     def once(self, patience: float = 0) -> bool:
         """Every duty, once. Returns whether JMA's feed was read."""
-        was_started = self.started
-        for feed in _FEEDS if was_started else (URGENT_FEED,):
-            self.poll(feed)
+        if self.started:
+            # Every feed is listed first, or a lifting would be an all-clear beside a snapshot that says otherwise.
+            listed = [feed for feed in _FEEDS if self.pollers[feed].poll()]
+            if QUAKE_FEED in listed:
+                self.collect(QUAKE_FEED)
+            self.collect_together([feed for feed in listed if feed != QUAKE_FEED])
+        else:
+            self.poll(URGENT_FEED)
         self.catch_up((QUAKE_FEED, REGULAR_FEED, URGENT_FEED))
         for feed, downloader in self.downloaders.items():
             self.collect(feed, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)

@@ -64,15 +64,24 @@ class Downloader:
         return bool(wait(list(self._started.values())).done)
 
     def collect(self, patience: float = PATIENCE_SECONDS, longest: float = LONGEST_WAIT_SECONDS) -> None:
+        self.collect_with((), patience, longest)
+
+    def collect_with(
+        self, others: Sequence["Downloader"], patience: float = PATIENCE_SECONDS, longest: float = LONGEST_WAIT_SECONDS
+    ) -> None:
+        """Commit the telegrams of other feeds as one poll with these."""
         with self._lock:
             ready = self._gather(patience, longest)
+            ready += [fetched for other in others for fetched in other.gather(longest)]
             background = [[fetched] for fetched in ready if _in_background(fetched.download)]
             # These go one by one, so that a warning never waits for the database behind a heap of them.
             for batch in ([fetched for fetched in ready if not _in_background(fetched.download)], *background):
                 self._commit(batch)
+                for other in others:
+                    other.forget(batch)
 
     def gather(self, timeout: float) -> list[Fetched]:
-        """For the first start, which takes in every feed's telegrams before it speaks."""
+        """For whoever commits several feeds' telegrams together."""
         with self._lock:
             return self._gather(timeout, timeout)
 

@@ -228,9 +228,12 @@ def test_check_notes_a_sister_that_no_rule_of_the_team_hears(cli, tmp_path, haza
     )
 
 
-def test_an_end_that_comes_with_an_edit_is_still_told(world):
+def test_an_end_that_comes_with_an_edit_is_still_told_and_so_is_the_all_clear(world):
     world.start().poll(rain(千代田区="43"))
     world.team(rules=[{"match": {"hazards": "wind"}}])
     world.publish(rain(千代田区=""))
     world.reload()
-    assert world.slack.titles()[1:] == ["【通知対象の変更】⬜ レベル４大雨危険警報 解除：千代田区"]
+    assert world.slack.titles()[1:] == [
+        "【通知対象の変更】⬜ レベル４大雨危険警報 解除：千代田区",
+        "⬜ 通知対象の警報等はすべて解除されました",
+    ]

@@ -179,6 +179,8 @@ class Judge:
             reader.believes[said.thing] = level if team.selecting(destination, said.thing, level) else 0
             reader.told_until[said.thing] = said.until
             reader.awaits_all_clear = said.verb == "ends" and not any(reader.believes.values())
+        if any(said.verb == "unwatched" for said in message.statements):
+            reader.awaits_all_clear = False  # The bot no longer reads of that warning, and cannot know when it ends.
         if message.calm:
             reader.awaits_all_clear = False
             reader.believes.clear()

@@ -164,6 +164,8 @@ class Storm:
             bot.close(timeout=0)
         bot = Bot(config, lambda: self.turns[-1].clock, dict.fromkeys(Channel, channels))
         bot.client.http = feed
+        if not self._cron:  # As in `keiho run`, each feed's telegrams are committed by themselves.
+            bot.collect_together = lambda feeds: [bot.collect(feed) for feed in feeds]
         bot.open()
         return bot
 

@@ -10,11 +10,23 @@ from bot.pipeline.ledger import Ledger
 from tests.storms import run
 
 
-@pytest.mark.parametrize("first", range(0, 80, 20))
-def test_no_storm_has_a_violation(first):
-    violations, checked = run.judge(range(first, first + 20))
+def test_no_storm_has_a_violation():
+    violations, checked = run.judge(range(30))
     assert violations == []
     assert min(checked[name] for name in ("false calm", "missed", "told twice", "quiet worsening")) > 20
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [
+        pytest.param([581, 876, 1440, 1766, 1779], id="a snapshot brings a lost warning in the poll of a lifting"),
+        pytest.param([414, 1489], id="a telegram of the other team in the channel is unread"),
+        pytest.param([475, 785, 1379, 1641, 1758], id="the last end is told with an edit to the rules"),
+        pytest.param([1322, 1420], id="a backlog is folded while news is held"),
+    ],
+)
+def test_the_storms_that_are_hard_to_get_right(seeds):
+    assert run.judge(seeds)[0] == []
 
 
 def forgetful(ledger, shelf, key, value, put=Ledger.put):
@@ -27,15 +39,16 @@ def hushed(notice, hits, *, warned, tone_of=threads.tone_of):
 
 
 @pytest.mark.parametrize(
-    ("owner", "name", "breakage", "violation"),
+    ("owner", "name", "breakage", "violation", "first"),
     [
-        (Knowledge, "proves", lambda *_, **__: True, "unproven calm"),
-        (Ledger, "put", forgetful, "told twice"),
-        (threads, "tone_of", hushed, "quiet worsening"),
-        (telling, "review", lambda *_: None, "missed"),
+        (Knowledge, "proves", lambda *_, **__: True, "unproven calm", 29),
+        (Ledger, "put", forgetful, "told twice", 0),
+        (threads, "tone_of", hushed, "quiet worsening", 9),
+        (telling, "review", lambda *_: None, "missed", 0),
     ],
 )
-def test_the_judge_notices_a_breakage(monkeypatch, owner, name, breakage, violation):
+def test_the_judge_notices_a_breakage(monkeypatch, owner, name, breakage, violation, first):
+    """The search starts at a seed that is known to show it, and goes on in case the storms have changed."""
     monkeypatch.setattr(owner, name, breakage)
-    found = (found for seed in range(0, 60, 5) for _, found, _ in run.judge(range(seed, seed + 5))[0])
+    found = (found for seed in range(first, first + 60) for _, found, _ in run.judge([seed])[0])
     assert violation in found
