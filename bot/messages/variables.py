@@ -48,7 +48,8 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     grids = {family: family.charts(subjects, notice.chart_towns, setting) for family in FAMILIES}
     return {
         "title": one_line(title(notice, groups, in_force, grouper)),
-        "sole": len(groups) + len(in_force or ()) == 1,  # the title has said its heading
+        # The title has said its heading. A board quotes an older title in between, which would pass for it.
+        "sole": len(groups) + len(in_force or ()) == 1 and notice.purpose is not Purpose.BOARD,
         "lead": _lead(notice, now, words),
         "purpose": notice.purpose.value,
         "team": notice.team.name,
