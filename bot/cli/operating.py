@@ -69,9 +69,11 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
         if not team.columns:
             say(
                 "  Nothing is in force."
-                if team.complete
+                if team.complete and not team.blind_spots
                 else "  Nothing is known to be in force, but that cannot be confirmed."
             )
+        for text in team.blind_spots:
+            say(f"  ({text})")
     if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
         say("\n" + "  ".join(f"{mark} {meaning}" for mark, meaning in insight.LEGEND.items() if mark in marks))
 

@@ -8,7 +8,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from bot.documents.problems import display_path
-from bot.families import HAZARDS, KINDS
+from bot.families import HAZARDS, KINDS, family_of
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
 from bot.model.reports import Alert
@@ -93,6 +93,7 @@ def _verdict(selection: Selection, change: Change) -> list[str]:
         lines.append(f"statuses {'held' if heard else 'failed'}: {words}")
     elif not heard:
         why = "no possibility appeared or rose" if change.forecast else f"{change.type} is not told"
+        why = family_of(alert.kind).untold_because or why
         lines.append(f"statuses failed: {why}" + (" unless asked for" if change.type is ChangeType.EXPIRED else ""))
     return ["match" if heard else "no match", *lines]
 

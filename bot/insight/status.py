@@ -26,7 +26,7 @@ from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
 from bot.pipeline.step import CHARTS
 from bot.pipeline.troubles import TROUBLES
-from bot.rules.teams import Team
+from bot.rules.teams import Team, blind_spots
 from bot.state.sheets import ANYWHERE, Slot, State
 from bot.store import entries, history, memory, outbox
 from bot.store.outbox import Fate
@@ -83,6 +83,7 @@ class TeamStatus:
     charts: dict[str, list[Grid]]  # by each family's `chart_variable`
     messages: tuple[RecentMessage, ...]
     complete: bool  # an empty table really means that nothing is in force
+    blind_spots: tuple[str, ...]  # but for these, in words
 
     @model_serializer(mode="wrap")
     def _with_charts_by_name(self, serialize: SerializerFunctionWrapHandler) -> dict[str, object]:
@@ -152,6 +153,7 @@ def _team(
         {family.chart_variable: family.page_charts(focus, setting) for family in FAMILIES if family.chart_variable},
         tuple(map(_recent, history.postings(connection, team=team.name, limit=_MESSAGES))),
         knowledge.proves(team.rules),
+        tuple(words[key] for key in blind_spots(team.rules)),
     )
 
 

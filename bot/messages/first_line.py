@@ -60,16 +60,24 @@ def closing(notice: Notice, words: Words) -> str:
     if notice.says_unknown:
         return words["unknown"] if notice.lists and not notice.ends else words["all_clear_later"]
     text = _calm(notice, words)
+    if not text and notice.lists and notice.situation:
+        return unseen(notice.situation.blind_spots, words)
     if text and notice.situation and notice.situation.unwatched:
         return words.say("warning_remains", text=text)
     return text
+
+
+def unseen(blind_spots: tuple[str, ...], words: Words) -> str:
+    return "".join(words.say("aside", text=words[key]) for key in blind_spots)
 
 
 def _calm(notice: Notice, words: Words) -> str:
     if notice.situation is None or not notice.says_calm:
         return ""
     latest = {change.key: change for change in notice.changes}.values()
-    if not notice.ends:
+    if notice.situation.blind_spots:
+        text = words["nothing_known"] + unseen(notice.situation.blind_spots, words)
+    elif not notice.ends:
         text = words["nothing"]
     elif notice.situation.unwatched or not all(
         change.type is ChangeType.LIFTED and change.lasting for change in latest

@@ -61,7 +61,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "in_force": in_force,
         "others": grouper.groups(change for change in unwatched if change.key not in latest)[:_SOURCES],
         "closing": closing(notice, words),
-        "all_clear": notice.says_calm and not unwatched,
+        "all_clear": notice.says_calm and not (unwatched or (notice.situation and notice.situation.blind_spots)),
         "changes": [describe_change(change) for change in notice.changes],
         "sources": sources,
         "headline": sources[0].headline if sources else "",

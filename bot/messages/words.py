@@ -66,6 +66,10 @@ _WORDS = {
     ),
     "for_team": ("{team}：{text}", "{team}: {text}"),
     "nothing": ("通知対象の警報等は発表されていません", "Nothing that you watch is in force"),
+    "nothing_known": (
+        "把握している範囲では、通知対象の警報等はありません",
+        "Nothing that you watch is known to be in force",
+    ),
     "all_clear": (
         "通知対象の警報等はすべて解除されました",
         "Everything that you watch has been lifted",

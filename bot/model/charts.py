@@ -11,6 +11,8 @@ from pydantic_core import CoreSchema
 from bot.model.records import by_name
 from bot.model.words import COLOURS
 
+EVERYWHERE = ""  # the area code of a chart that is of no one place
+
 
 class Period(NamedTuple):
     start: datetime

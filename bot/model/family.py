@@ -78,11 +78,17 @@ class Family(ABC):
         """The kinds that replace each other as this one's hazard rises and falls, mildest first."""
         return [step for step in self.kinds if step.hazard == kind.hazard]
 
+    def blind_spot(self, kind: Kind) -> str:
+        """The key of a phrase, if a rule for this kind can miss something although every telegram has been read."""
+        return ""
+
     def companions(self, kind: Kind) -> frozenset[str]:
         """Other hazards that must be known before an end of this kind can be told as calm."""
         return frozenset()
 
     # State.
+
+    stands_in_silence: bool = False  # what is in force stays so, however long JMA says nothing of it
 
     def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
         if after is None:
@@ -112,6 +118,9 @@ class Family(ABC):
         return None
 
     # Rules.
+
+    creeps: bool = False  # its value moves a little in every issue, so `hears` gets changes from what was last told
+    untold_because: str = ""  # for `keiho explain`, where `hears` says no
 
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         """`keys` has the fields of `match_keys`. May raise MatchError."""

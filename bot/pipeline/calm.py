@@ -13,7 +13,7 @@ from bot.pipeline.beliefs import Record
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice, Situation, is_warning
-from bot.rules.teams import Rule, Team, in_force
+from bot.rules.teams import Rule, Team, blind_spots, in_force
 from bot.state.changes import counted_from
 
 
@@ -45,7 +45,9 @@ def situation(
         if audience and scope == audience.rules:
             watched |= {change.key: change for change in _still_believed(step, audience)}
         others = tuple(change for change in _warnings_in_sight(step, scope, to) if change.key not in watched)
-        step.situations[key] = Situation(tuple(watched.values()), others, proven=False, shared=len(teams) > 1)
+        step.situations[key] = Situation(
+            tuple(watched.values()), others, proven=False, shared=len(teams) > 1, blind_spots=blind_spots(scope)
+        )
     return replace(step.situations[key], proven=is_proven(step, scope, to, ending=ending))
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from bot.families import family_of
 from bot.model.changes import Change, ChangeType, standing
 from bot.model.reports import REAL, Alert, Source
 from bot.pipeline.beliefs import Belief
@@ -60,7 +61,8 @@ class Difference:
     def _summary(self, story: list[Change]) -> list[Change]:
         net, peak, last = span(story[0], story[-1]), self._peak(story), story[-1]
         if net and net.arrival and last.arrival and not self.belief and self.fresh:
-            net = last  # It is told at once, so in JMA's own terms.
+            heard_alone = any(self._hears(rule, last) for rule in self.rules)
+            net = last if heard_alone else net  # It is told at once, so in JMA's own terms.
         known = [last.after, self.belief.alert if self.belief and self.belief.told else None]
         if peak is None or any(alert and alert.urgency >= peak.alert.urgency for alert in known):
             return [net] if net else []
@@ -109,6 +111,9 @@ class Difference:
         if not story or story[-1].after is None or story[-1].source.drill:
             return None
         last = story[-1]
+        creeps = family_of(last.alert.kind).creeps
+        if creeps and old and not told:
+            return old
         if old:
             known = told or old.told
         else:
@@ -117,6 +122,8 @@ class Difference:
         belief = Belief(last.alert, old.since if old and not told else now, known, last.valid_until)
         if self._selected(last.after):
             return belief
+        if creeps:
+            return None
         earlier = [*([old.basis] if old else []), *(change.before for change in story)]
         basis = next((alert for alert in reversed(earlier) if self._selected(alert)), None)
         if basis and known and not last.forecast and last.alert.kind.severity >= basis.kind.severity:

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from bot.jma.areas import office_of
 from bot.model.changes import Change
+from bot.model.charts import EVERYWHERE
 from bot.model.letters import Purpose
 from bot.model.reports import Report
 from bot.pipeline import calm, telling
@@ -106,7 +107,7 @@ def _note_untold(step: Step, first: int, told: set[str], quietly: bool) -> None:
 
 def _keep_charts(step: Step, report: Report) -> None:
     for chart in report.charts if not report.source.drill else ():
-        if step.rulebook.watches(chart.area_code):
+        if chart.area_code == EVERYWHERE or step.rulebook.watches(chart.area_code):
             stored = step.pipeline.chart(chart.type, chart.area_code)
             if stored is None or stored.sent_at < chart.sent_at:
                 step.ledger.put(CHARTS, f"{chart.type} {chart.area_code}", chart)

@@ -20,6 +20,7 @@ class Situation:
     proven: bool  # nothing can be in force that is not listed here
     shared: bool  # another team posts there
     left_behind: tuple[Change, ...] = ()  # warnings that the message names, in areas that are no longer watched
+    blind_spots: tuple[str, ...] = ()  # phrases for what even proof does not cover
 
     @property
     def unwatched(self) -> tuple[Change, ...]:

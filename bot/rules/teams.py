@@ -67,6 +67,10 @@ class Rule:
         return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
 
     @cached_property
+    def blind_spots(self) -> frozenset[str]:
+        return frozenset(family_of(kind).blind_spot(kind) for kind in KINDS if self.selection.admits(kind)) - {""}
+
+    @cached_property
     def destinations(self) -> frozenset[Destination]:
         return frozenset(target.destination for target in self.targets)
 
@@ -96,6 +100,11 @@ class Rule:
             milder = (step for step in _ladder(alert.kind) if step.severity < alert.kind.severity)
             if selects(alert) or any(admits(step) and selects(replace(alert, kind=step)) for step in milder):
                 yield change
+
+
+def blind_spots(rules: Iterable[Rule]) -> tuple[str, ...]:
+    """The keys of the phrases that say what these rules cannot know."""
+    return tuple(sorted({key for rule in rules for key in rule.blind_spots}))
 
 
 @lru_cache(maxsize=512)

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from bot.families import family_of
 from bot.model.changes import Change, ChangeType
 from bot.model.reports import REAL
 from bot.state.sheets import ANYWHERE, EMPTY, Edits, Sheet, Slot, State
@@ -34,4 +35,9 @@ def forget_old_series(state: State, now: datetime) -> Edits:
         for key, sheet in state.sheets()
         if (key.office == ANYWHERE or key.mode != REAL)
         and all(now - slot.source.sent_at > SERIES_MEMORY for slot in sheet.slots.values())
+        and not (key.mode == REAL and _still_stands(sheet))
     }
+
+
+def _still_stands(sheet: Sheet) -> bool:
+    return any(family_of(change.alert.kind).stands_in_silence for change in sheet.in_force)
