@@ -5,6 +5,7 @@ from bot.families.outlooks import Outlooks
 from bot.families.rivers import Rivers
 from bot.families.tornadoes import Tornadoes
 from bot.families.tsunami import Tsunami
+from bot.families.typhoons import Typhoons
 from bot.families.warnings import Timelines, Warnings
 from bot.model.family import Family
 from bot.model.kinds import Kind
@@ -16,6 +17,7 @@ FAMILIES: tuple[Family, ...] = (
     Rivers(),
     Tornadoes(),
     Bulletins(),
+    Typhoons(),
     Timelines(),
     Outlooks(),
 )
