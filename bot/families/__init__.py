@@ -6,6 +6,7 @@ from bot.families.rivers import Rivers
 from bot.families.tornadoes import Tornadoes
 from bot.families.tsunami import Tsunami
 from bot.families.typhoons import Typhoons
+from bot.families.volcanoes import Volcanoes
 from bot.families.warnings import Timelines, Warnings
 from bot.model.family import Family
 from bot.model.kinds import Kind
@@ -18,6 +19,7 @@ FAMILIES: tuple[Family, ...] = (
     Tornadoes(),
     Bulletins(),
     Typhoons(),
+    Volcanoes(),
     Timelines(),
     Outlooks(),
 )

@@ -40,7 +40,6 @@ class Typhoons(Family):
         replace(_TRACK, code="VPTA5", title="台風の暴風域に入る確率", reader=chances.read, lifetime=_LIFETIME),
         _TRACK,
     )
-    other_names = {STORM_ZONE.key: ("台風の暴風域に入る確率",)}
     page = "map.html#contents=typhoon"
     phrases = wording.PHRASES
     match_keys = rules.MatchKeys

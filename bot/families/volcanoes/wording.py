@@ -1,0 +1,90 @@
+"""How volcanoes are told."""
+
+from collections.abc import Sequence
+
+from bot.families.volcanoes.kinds import ASHFALLS, ERUPTION, activity_of
+from bot.model.changes import Change, ChangeType
+from bot.model.clock import JST
+from bot.model.family import Wording
+from bot.model.reports import CORRECTION, Alert
+from bot.model.words import Words
+
+PHRASES = {
+    "volcano_level": ("{name} 噴火警戒レベル{level}", "{name}, volcanic alert level {level}"),
+    "volcano_level_alone": ("噴火警戒レベル{level}", "level {level}"),
+    "volcano_reissued": ("{kind} 切替", "{kind} reissued"),
+    "volcano_response": ("市町村の防災対応等：{response}", "JMA lists these areas under: {response}"),
+    "volcano_last_word": (
+        "最後に受信した発表：{year}年{time}",
+        "The last word that Keiho received: {time}, {year}",
+    ),
+    "volcano_erupted": ("{kind} {time}頃に噴火", "{kind}: erupted at about {time}"),
+    "volcano_presumed": ("{kind} {time}頃に噴火したもよう", "{kind}: appears to have erupted at about {time}"),
+    "volcano_ash": (
+        "{time}の噴火による、各市町村の多いところでの降灰量の予想です。",
+        "The most ash expected anywhere in each municipality, from the eruption of {time}.",
+    ),
+    "volcano_stones": (
+        "小さな噴石が風に流されて降るおそれがあります。",
+        "Small stones carried by the wind may fall (小さな噴石の落下).",
+    ),
+    "volcano_less_ash": (
+        "{volcano} 降灰予報 {time}の噴火によるやや多量以上の予想なし",
+        "{volcano}: moderate or heavy ash from the eruption of {time} is no longer forecast",
+    ),
+    "volcano_blind_spot": (
+        "監視していない間に発表された噴火警報は確認できません",
+        "a volcanic warning issued while Keiho was not watching would be unknown to it",
+    ),
+}
+
+
+def name_of(alert: Alert, words: Words, *, ended: bool) -> str:
+    name, level = f"{alert.subject} {words.kind(alert.kind)}".strip(), activity_of(alert).level
+    return words.say("volcano_level", name=name, level=level) if level and not ended else name
+
+
+def word(changes: Sequence[Change], words: Words) -> Wording:
+    first = changes[0]
+    if first.alert.kind == ERUPTION:
+        return _eruption(first, words)
+    if first.alert.kind in ASHFALLS:
+        return _ashfall(first, words)
+    return _warning(first, words)
+
+
+def _warning(change: Change, words: Words) -> Wording:
+    if change.after is None or change.passed:
+        return Wording()
+    facts, issued_at = activity_of(change.after), change.source.issued_at
+    lines = [words.say("volcano_response", response=facts.response)] if facts.response else []
+    heading = aside = ""
+    if change.standing:
+        lines.append(words.say("volcano_last_word", year=issued_at.astimezone(JST).year, time=words.time(issued_at)))
+    elif change.type is ChangeType.CONTINUED:
+        key = "issued" if change.source.info_type == CORRECTION else "volcano_reissued"
+        heading = words.say(key, kind=name_of(change.after, words, ended=False))
+    elif facts.last_level and facts.last_level != facts.level:
+        key = "raised_from" if facts.level > facts.last_level else "lowered_from"
+        aside = words.say(key, kind=words.say("volcano_level_alone", level=facts.last_level))
+    return Wording(heading, aside, fields={"volcano": change.alert.subject, "volcano_lines": tuple(lines)})
+
+
+def _eruption(change: Change, words: Words) -> Wording:
+    facts = activity_of(change.alert)
+    if change.after is None or facts.erupted_at is None:
+        return Wording()
+    key = "volcano_presumed" if facts.presumed else "volcano_erupted"
+    heading = words.say(key, kind=name_of(change.after, words, ended=False), time=words.time(facts.erupted_at))
+    return Wording(heading, mark="🌋", fields={"volcano": change.alert.subject})
+
+
+def _ashfall(change: Change, words: Words) -> Wording:
+    facts, volcano = activity_of(change.alert), change.alert.subject
+    time = words.time(facts.erupted_at or change.source.issued_at)
+    if change.type is ChangeType.LIFTED and not change.passed:
+        return Wording(words.say("volcano_less_ash", volcano=volcano, time=time))
+    if change.after is None:
+        return Wording()
+    lines = [words.say("volcano_ash", time=time), *([words["volcano_stones"]] if facts.stones else [])]
+    return Wording(fields={"volcano": volcano, "volcano_lines": tuple(lines)})
