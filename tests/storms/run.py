@@ -26,9 +26,10 @@ _BATCH = 50
 @contextmanager
 def installation():
     """Compiled templates and SQL outlive the bot's restarts here, which would otherwise be most of the time."""
+    built_in = reloading.Templates()
     with (
         TemporaryDirectory(dir=_IN_MEMORY if _IN_MEMORY.is_dir() else None) as name,
-        patch.object(reloading, "Templates", cache(reloading.Templates)),
+        patch.object(reloading, "Templates", lambda *_, **__: built_in),
         patch.object(database, "_create_engine", cache(database._create_engine)),
     ):
         Path(name, "rules").mkdir()
