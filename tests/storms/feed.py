@@ -6,6 +6,7 @@ from datetime import timedelta
 from bot.network import http
 
 BASE_URL = "http://127.0.0.1/feed/"
+_FEEDS = {"VPWS50": "regular", "VTSE41": "eqvol"}
 
 
 class Feed:
@@ -40,7 +41,7 @@ class Feed:
             for file, sent in self._published.items()
             if sent.listed_at
             and oldest <= sent.listed_at <= updated
-            and (sent.telegram.code == "VPWS50") == (feed == "regular")
+            and _FEEDS.get(sent.telegram.code, "extra") == feed
         ]
         head = '<?xml version="1.0" encoding="UTF-8"?><feed xmlns="http://www.w3.org/2005/Atom">'
         return f"{head}<updated>{updated.isoformat()}</updated>{''.join(entries)}</feed>".encode()

@@ -165,7 +165,11 @@ class Judge:
         if said.verb in ("begins", "stands") and said.level > believed:
             first_warning = said.level == 3 and max(reader.believes.values(), default=0) < 3
             rings = delivery.placement == "top" and (delivery.mentioned or "@" in delivery.destination)
-            loud = rings if said.level >= 4 or first_warning else delivery.placement != "thread"
+            loud = (
+                rings
+                if said.level >= 4 or first_warning or said.thing[1] == "tsunami"
+                else delivery.placement != "thread"
+            )
             self._check("quiet worsening", loud, turn, where)
 
     def _take_in(self, turn, team, destination, message):
@@ -213,9 +217,10 @@ class Judge:
             for team in turn.teams.values():
                 for destination in team.destinations:
                     rules = team.selecting(destination, thing, level)
-                    free = any(not rule.holds(level, turn.clock) for rule in rules)
+                    urgency = max(level, 4) if thing[1] == "tsunami" else level
+                    free = any(not rule.holds(urgency, turn.clock) for rule in rules)
                     blocked = any(destination in earlier.channels_down for earlier in recent)
-                    if free and not blocked and not (team.id in turn.muted and level < 4):
+                    if free and not blocked and not (team.id in turn.muted and urgency < 4):
                         believed = self.readers[team.id, destination].believes.get(thing, 0)
                         self._check("missed", believed >= level, turn, f"{team.id} {destination} {thing} {level}")
                         self._check_end_time(turn, self.readers[team.id, destination], thing)
@@ -262,6 +267,6 @@ class Judge:
 def _in_sight(team, destination, thing):
     """A warning in the team's towns, of a sort that its readers expect the bot to know of."""
     rules = team.rules_for(destination) if thing[0] in team.towns else []
-    if thing[1] == "flood":
-        return any(rule.selects("flood", 5) for rule in rules)
+    if thing[1] in ("flood", "tsunami"):
+        return any(rule.selects(thing[1], 5) for rule in rules)
     return any(rule.watches_weather for rule in rules)

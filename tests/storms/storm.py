@@ -66,6 +66,7 @@ class Channels:
 class Storm:
     def __init__(self, seed):
         self.rng = rng = random.Random(seed)
+        self._has_tsunami = seed % 4 == 3
         self.weather = self._weather()
         self.snapshots = [self._snapshot(START + minutes * MINUTE) for minutes in range(-19, 150, 10)]
         self.turns = []
@@ -84,6 +85,8 @@ class Storm:
                 weather.calm_down(at)
                 break
             weather.move(rng, at)
+        if self._has_tsunami:
+            weather.send_a_tsunami(rng)
         trouble = rng.choice([0, 0.1, 0.25])
         for sent in weather.sent:
             self._publish(sent, trouble)
@@ -124,6 +127,8 @@ class Storm:
         feed = Feed([*self.weather.sent, *self.snapshots], self.rng.choice([10, 30, 600]) * MINUTE)
         channels, bot = Channels(), None
         current = {id_: teams.make_team(self.rng, id_, START) for id_ in "ab"}
+        if self._has_tsunami:
+            current["a"] = teams.on_the_coast(self.rng, current["a"], START)
         _write(config, current.values())
         try:
             for at in self._times():

@@ -23,7 +23,7 @@ class Rule:
     acknowledge: bool = False
 
     def selects(self, hazard, level):
-        return level >= self.lowest and (not self.hazards or hazard in self.hazards)
+        return level >= self.lowest and (hazard in self.hazards if self.hazards else hazard != "tsunami")
 
     def holds(self, level, at):
         if self.inactive and self.inactive[0] <= at < self.inactive[1]:
@@ -32,7 +32,7 @@ class Rule:
 
     @property
     def watches_weather(self):
-        hazards = set(LADDERS) - {"flood", "tornado"}
+        hazards = set(LADDERS) - {"flood", "tornado", "tsunami"}
         return any(self.selects(hazard, level) for hazard in hazards for level in LADDERS[hazard])
 
     def written(self):
@@ -115,6 +115,11 @@ def make_team(rng, team_id, start):
     rules = tuple(make_rule(rng, team_id, start) for _ in range(rng.choice([1, 1, 2])))
     report_at = start + timedelta(minutes=rng.randrange(10, 90)) if rng.random() < 0.3 else None
     return Team(team_id, f"team-{team_id}", _towns(rng), rules, report_at)
+
+
+def on_the_coast(rng, team, start):
+    rule = replace(make_rule(rng, team.id, start), hazards=("tsunami",), lowest=rng.choice([2, 2, 3]))
+    return replace(team, rules=(*team.rules, rule))
 
 
 def edited(rng, team, start):

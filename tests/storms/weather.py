@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from bot.demo import builders
+from tests.support import tsunami
 
 MINUTE = timedelta(minutes=1)
 TOWNS = {"秋田市": "0520100", "能代市": "0520200", "盛岡市": "0320100"}
 PREFECTURES = {"秋田市": "秋田県", "能代市": "秋田県", "盛岡市": "岩手県"}
+COAST, COASTAL_TOWNS = "秋田県", ("秋田市", "能代市")
 RIVER_TOWN, RIVER_SECTION = "秋田市", "820209000400"
 
 # For each hazard and level, the code and the name.
@@ -25,6 +27,7 @@ LADDERS = {
     "dry": {2: ("21", "乾燥注意報")},
     "flood": {3: ("30", "レベル３氾濫警報"), 4: ("40", "レベル４氾濫危険警報")},
     "tornado": {2: ("1", "竜巻注意情報")},
+    "tsunami": {2: ("62", "津波注意報"), 3: ("51", "津波警報"), 5: ("52", "大津波警報")},
 }
 TELEGRAMS = {"rain": "VPWW55", "landslide": "VPWW56", "wind": "VPWW58", "snowstorm": "VPWW58", "dry": "VPWW61"}
 _HAZARDS = ["rain"] * 5 + ["landslide"] * 2 + ["wind"] * 2 + ["snowstorm", "dry", "flood", "flood", "tornado"]
@@ -84,6 +87,19 @@ class Weather:
         now, before = (self._codes(towns, hazards, moment) for moment in (at, at - timedelta(seconds=1)))
         telegram = builders.warning(TELEGRAMS[hazard], at, now, before, whole_office=False)
         self.sent.append(Sent(telegram, self._levels(towns, hazards, at), at))
+
+    def send_a_tsunami(self, rng):
+        """It rises and falls by itself, whatever the weather does, and may still stand at the end."""
+        at, level = self.start + rng.randrange(-25, 20) * MINUTE, 0
+        codes = {0: "00"} | {step: code for step, (code, _) in LADDERS["tsunami"].items()}
+        while at < self.start + 62 * MINUTE:
+            was, level = level, rng.choice([step for step in codes if step != level])
+            code = codes[level] if level else rng.choice(["60", "72"] if was == 2 else ["50", "73"])
+            says = {(town, "tsunami"): level for town in COASTAL_TOWNS}
+            for thing in says:
+                self._note(thing, level, at)
+            self.sent.append(Sent(tsunami.grades({COAST: f"{codes[was]}>{code}"})(at), says, at))
+            at += timedelta(seconds=rng.choice([90, 400, 900, 1800]))
 
     def _note(self, thing, level, at):
         if level != self.level(thing, at):

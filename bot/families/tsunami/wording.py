@@ -95,7 +95,7 @@ def _heading(change: Change, words: Words) -> str:
 
 def _place(coasts: Sequence[Coast], changes: Sequence[Change], words: Words) -> str:
     regions = _few([coast.name for coast in coasts], words)
-    if changes[0].alert.area_name == regions or (len(changes) > 1 and not by_another_coast(changes[0])):
+    if changes[0].alert.area_name == regions or (len(changes) > _IN_TITLE and not by_another_coast(changes[0])):
         return regions
     towns = [names.area_name(change.alert.area_code, change.alert.area_name, words) for change in changes]
     return words.say("tsunami_town", town=_few(towns, words), region=regions)
