@@ -57,7 +57,7 @@ class Family(ABC):
     template_fields: Mapping[str, object] = {}  # with the value that each has in a group of another family
     json_fields: Mapping[str, object] = {}  # likewise, for a change in JSON
     chart_variable: str = ""  # the name under which templates and status.json get its charts
-    foremost: bool = False  # its news leads a message, and is delivered before any other
+    foremost: bool = False  # its news leads a message, is never left in a thread, and is delivered before any other
     place_remark: str = ""  # what `keiho areas` says under the columns of `about_place`
     in_reports: bool = False  # its charts are wanted for every daily report, and for the status page
 

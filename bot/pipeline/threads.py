@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
+from bot.families import family_of
 from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
 from bot.model.kinds import Severity
@@ -49,11 +50,12 @@ def tone_of(notice: Notice, hits: Hits, *, warned: bool) -> Tone:
                 into[story] = max(change.alert.urgency, into.get(story, Severity.ADVISORY))
     worst = max([*arrivals.values(), *spreading.values()], default=0)
     remaining = [change for change in {change.key: change for change in weather}.values() if change.after]
+    foremost = any(family_of(change.alert.kind).foremost for change in weather)
     return Tone(
         threaded=all(rule.threads for rule in hits) and bool(weather or notice.ends),
         first_warning=not warned and worst >= Severity.WARNING and notice.purpose is not Purpose.REMINDER,
         reminder=notice.purpose is Purpose.REMINDER,
-        in_channel=notice.purpose is not Purpose.NEWS or _closes(notice),
+        in_channel=notice.purpose is not Purpose.NEWS or _closes(notice) or foremost,
         arrivals=arrivals,
         spreading=spreading,
         shown=boards.digest(remaining) if remaining and notice.purpose is not Purpose.UNWATCHED else None,

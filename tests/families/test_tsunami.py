@@ -83,6 +83,12 @@ def test_it_leads_its_message_and_is_foremost_in_delivery(bot):
     assert [message.priority >= FOREMOST for message in bot.messages] == [False, True]
 
 
+def test_its_end_is_shown_in_the_channel_though_weather_keeps_the_thread_open(bot):
+    bot.follow(areas="輪島市", hazards=["rain", "tsunami"])
+    bot.receive(rain(輪島市="10"), noto("00>53"), noto("53>62"), noto("62>60"))
+    assert [message.placement for message in bot.messages[2:]] == [Placement.BROADCAST] * 2
+
+
 def test_it_is_downloaded_before_all_else():
     entries = [Entry(c, c, c, "010000", NOON + HOUR * n) for n, c in enumerate(["VTSE41", "VPHW51", "VPWW55"])]
     assert min(entries, key=wanted.download_order).telegram == "VTSE41"
