@@ -35,7 +35,7 @@ def blocks(name, language="yaml"):
 RECIPES = blocks("docs/recipes.md")
 TEAM_FILES = RECIPES + [
     b
-    for name in ("README.md", "README.ja.md", "docs/rules.md", "docs/tsunami.md")
+    for name in ("README.md", "README.ja.md", "docs/rules.md", "docs/tsunami.md", "docs/megaquakes.md")
     for b in blocks(name)
     if "rules:\n" in b
 ]

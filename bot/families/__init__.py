@@ -1,6 +1,7 @@
 """The families of hazards. Each folder holds all that is true of one alone, and this list registers them."""
 
 from bot.families.bulletins import Bulletins
+from bot.families.megaquakes import Megaquakes
 from bot.families.outlooks import Outlooks
 from bot.families.rivers import Rivers
 from bot.families.tornadoes import Tornadoes
@@ -20,6 +21,7 @@ FAMILIES: tuple[Family, ...] = (
     Bulletins(),
     Typhoons(),
     Volcanoes(),
+    Megaquakes(),
     Timelines(),
     Outlooks(),
 )

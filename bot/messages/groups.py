@@ -110,7 +110,8 @@ class Grouper:
         grade = int(kind.severity) if first.after and not first.forecast else 0
         views = tuple({change.alert.area_code: _area(change) for change in changes}.values())
         grouped = names.by_prefecture({view.code: view.name for view in views}, words)
-        towns = frozenset().union(*(areas.reach(view.code) for view in views)) if self.sites else frozenset()
+        names_sites = bool(self.sites) and not wording.everywhere
+        towns = frozenset().union(*(areas.reach(view.code) for view in views)) if names_sites else frozenset()
         newest = max(changes, key=lambda change: change.issued_at)
         advice = dict.fromkeys(line for view in views for line in view.advice)
         return Group(

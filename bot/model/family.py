@@ -40,6 +40,7 @@ class Wording:
     mark: str = ""
     place: str = ""  # where it happened, if that is not simply the towns that are told
     note: str = ""  # for the first line, after the place
+    everywhere: bool = False  # it is told to every town alike, so no site is named as affected
     fields: Mapping[str, object] = field(default_factory=dict)  # for its template: those of `template_fields`
 
 

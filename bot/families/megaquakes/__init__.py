@@ -1,0 +1,137 @@
+"""南海トラフ地震臨時情報 and 北海道・三陸沖後発地震注意情報. They name no area, and nothing lifts them."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from bot.families import examples
+from bot.families.megaquakes import reader
+from bot.families.megaquakes.kinds import (
+    ALERT,
+    ATTENTION,
+    FOLLOW_UP,
+    INQUIRY,
+    INQUIRY_CLOSED,
+    KINDS,
+    NAME,
+    NANKAI,
+    SUBSEQUENT,
+    Issue,
+    issue_of,
+)
+from bot.model.asking import Match
+from bot.model.changes import Change, ChangeType
+from bot.model.family import Family, Setting, Wording
+from bot.model.kinds import Hazard, Kind, Lasts
+from bot.model.reports import Alert, Report
+from bot.model.telegram_types import QUAKE_FEED, Haste, TelegramType
+
+_NANKAI = TelegramType("VYSE50", NANKAI, NAME, reader.read, (NAME,), QUAKE_FEED, haste=Haste.URGENT, local=False)
+_ENGLISH = {
+    FOLLOW_UP.key: "Nankai Trough Earthquake Follow-up",
+    INQUIRY.key: "Nankai Trough Earthquake Extra Information (Under Analysis)",
+    INQUIRY_CLOSED.key: "Nankai Trough Earthquake Extra Information (Analysis Complete)",
+    ATTENTION.key: "Nankai Trough Earthquake Extra Information (Megathrust Earthquake Attention)",
+    ALERT.key: "Nankai Trough Earthquake Extra Information (Megathrust Earthquake Alert)",
+    SUBSEQUENT.key: "Off Hokkaido and Sanriku Subsequent Earthquake Advisory",
+}
+_PHRASES = {
+    "megaquake_nankai": ("南海トラフ沿い", "along the Nankai Trough"),
+    "megaquake_trenches": ("日本海溝・千島海溝沿い", "along the Japan and Kuril Trenches"),
+    "megaquake_issued": ("{kind} {time}発表", "{kind} issued {time}"),
+    "megaquake_blind_spot": (
+        "南海トラフ地震臨時情報などには解除がなく、呼びかけの終了は確認できません",
+        "megaquake information is never lifted, so Keiho cannot tell when a call for care has ended",
+    ),
+    "megaquake_week": (
+        (
+            "Keihoより：この情報に解除の発表はありません。防災対応の期間（1週間程度が目安）と対象地域は、"
+            "政府や自治体の呼びかけで確認してください。"
+        ),
+        (
+            "From Keiho: JMA never lifts this. The call for care usually runs about a week; "
+            "the government and your municipality say how long, and where."
+        ),
+    ),
+    "megaquake_closed": (
+        "Keihoより：今回の調査の終了です。巨大地震警戒・注意が先に発表されている場合、その解除ではありません。",
+        "From Keiho: this closes one inquiry. It does not lift any earlier Megathrust Earthquake Alert or Attention.",
+    ),
+}
+
+
+class Megaquakes(Family):
+    name = NAME
+    hazards = (Hazard(NAME, ("巨大地震", "南海トラフ", NANKAI), "Megaquake", on_request=True),)
+    kinds = KINDS
+    telegram_types = (
+        _NANKAI,
+        replace(_NANKAI, code="VYSE51", title=FOLLOW_UP.name, haste=Haste.USUAL, bears_on_calm=False),
+        replace(_NANKAI, code=SUBSEQUENT.code, title=SUBSEQUENT.name),
+    )
+    other_names = {
+        ALERT.key: ("巨大地震警戒",),
+        ATTENTION.key: ("巨大地震注意",),
+        SUBSEQUENT.key: ("後発地震注意情報",),
+    }
+    page = "map.html#contents=earthquake_map"
+    phrases = _PHRASES
+    template_fields = {"prose": ()}
+
+    def example(self, now: datetime) -> list[Report]:
+        told = (INQUIRY, ATTENTION, FOLLOW_UP)
+        made = (_made_up(kind, at) for kind, at in zip(told, examples.moments(now, len(told)), strict=True))
+        return [replace(r, alerts=tuple(a for a in r.alerts if a.area_code == examples.TOWN)) for r in made]
+
+    def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
+        return (_made_up(kind, now) for kind in kinds if not keys.lifted)
+
+    def english(self, kind: Kind) -> str:
+        return _ENGLISH.get(kind.key, "Nankai Trough Earthquake Extra Information")
+
+    def ladder(self, kind: Kind) -> list[Kind]:
+        return [kind]
+
+    def blind_spot(self, kind: Kind) -> str:
+        return "megaquake_blind_spot" if kind.lasts is Lasts.UNTIL_A_TIME else ""
+
+    def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
+        if after is None:
+            return ChangeType.CANCELLED
+        if before and (before.kind.key != after.kind.key or issue_of(before) != issue_of(after)):
+            return ChangeType.ISSUED  # The next follow-up, or a correction.
+        return super().classify(before, after, sibling)
+
+    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+        if ATTENTION.key in match.kinds and ALERT.key not in match.kinds:
+            yield f"it has 巨大地震注意 but not 巨大地震警戒, which is worse. Add that, or use `hazards: {NAME}`."
+
+    def likeness(self, change: Change) -> Hashable:
+        return change.alert.topic
+
+    def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
+        first, kind, words = changes[0], changes[0].alert.kind, setting.words
+        place = words["megaquake_trenches" if kind.key == SUBSEQUENT.key else "megaquake_nankai"]
+        if first.after is None:
+            return Wording(place=place, mark="ℹ️", everywhere=True)
+        aside = ""
+        if kind.lasts is Lasts.UNTIL_A_TIME:
+            aside = words["megaquake_week"]
+        elif kind.key == INQUIRY_CLOSED.key:
+            aside = words["megaquake_closed"]
+        # Whether it is still "in force" is not JMA's word, so a list gives its date, and leaves out the long text.
+        dated = words.say("megaquake_issued", kind=words.kind(kind), time=words.time(first.issued_at))
+        prose = [] if first.standing else [line.strip() for line in first.source.text.splitlines()]
+        return Wording(
+            heading=dated if first.standing else "",
+            aside=aside,
+            mark="ℹ️" if kind.key in (INQUIRY_CLOSED.key, FOLLOW_UP.key) else "",
+            place=place,
+            everywhere=True,
+            fields={"prose": tuple(filter(None, prose))},
+        )
+
+
+def _made_up(kind: Kind, at: datetime) -> Report:
+    return reader.for_every_town(examples.source(NAME, kind.name, at), kind, f"{kind.key} {at}", Issue())
