@@ -70,6 +70,8 @@ class Telegram:
     event_id: str = ""
     issued_at: datetime | None = None
     valid_until: datetime | None = None
+    target_at: datetime | None = None
+    body_schema: str = "meteorology1"
 
     @property
     def name(self) -> str:
@@ -91,7 +93,7 @@ class Telegram:
         head = (
             leaf("Title", self.title),
             leaf("ReportDateTime", issued_at),
-            leaf("TargetDateTime", issued_at),
+            leaf("TargetDateTime", _jst(self.target_at) if self.target_at else issued_at),
             leaf("ValidDateTime", _jst(self.valid_until)) if self.valid_until else "",
             leaf("EventID", self.event_id),
             leaf("InfoType", self.info_type),
@@ -100,7 +102,7 @@ class Telegram:
             leaf("InfoKindVersion", "1.5_0"),
             tag("Headline", leaf("Text", self.headline), self.information),
         )
-        namespaces = {"xmlns": f"{_NAMESPACE}body/meteorology1/", "xmlns:jmx_eb": f"{_NAMESPACE}elementBasis1/"}
+        namespaces = {"xmlns": f"{_NAMESPACE}body/{self.body_schema}/", "xmlns:jmx_eb": f"{_NAMESPACE}elementBasis1/"}
         parts = tag("Control", *control), tag("Head", *head, xmlns=f"{_NAMESPACE}informationBasis1/")
         report = tag("Report", *parts, tag("Body", self.body, **namespaces), xmlns=_NAMESPACE)
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{report}'.encode()

@@ -11,10 +11,11 @@ from tempfile import TemporaryDirectory
 from bot.delivery import channels
 from bot.demo import builders
 from bot.demo.server import FeedServer
+from bot.demo.shock import Shock
 from bot.demo.storm import PEAK, SCENES, Storm
 from bot.insight.health import FEEDS, HEARTBEAT
 from bot.model.clock import system_clock
-from bot.model.telegram_types import URGENT_FEED
+from bot.model.telegram_types import QUAKE_FEED
 from bot.service.bot import Bot
 from bot.service.runner import Runner
 from bot.settings.config import Config, FeedConfig, OperatorConfig, WebConfig
@@ -78,6 +79,13 @@ def _play(runner: Runner, server: FeedServer, storm: Storm, say: Callable[[str],
         say(scene.caption)
         server.publish(*storm.play(scene, system_clock(), timedelta(seconds=3600 if stays_up else 2 * SCENE_SECONDS)))
         _let_it_arrive(runner, at_least=SCENE_SECONDS)
+    if not stays_up and runner.bot.pollers[QUAKE_FEED].needed:
+        for caption, make in Shock([town for towns in storm.towns for town in towns], system_clock()).scenes():
+            if runner.stopping.is_set():
+                return
+            say(caption)
+            server.publish(*make(system_clock()))
+            _let_it_arrive(runner, at_least=1.1)  # Telegrams are dated to the second.
     if runner.web:
         say(f"The storm stays at its peak at {runner.web.url} until you press Ctrl-C.")
         peak = system_clock()
@@ -94,8 +102,9 @@ def _let_it_arrive(runner: Runner, at_least: float) -> None:
 
 
 def _idle(bot: Bot, since: datetime) -> bool:
-    mark = bot.engine.recall(FEEDS, URGENT_FEED)
-    if not (bot.started and mark and mark.read_at and mark.read_at > since + timedelta(seconds=0.2)):
+    marks = [bot.engine.recall(FEEDS, feed) for feed, poller in bot.pollers.items() if poller.needed]
+    polled_since = since + timedelta(seconds=0.2)
+    if not (bot.started and all(mark and mark.read_at and mark.read_at > polled_since for mark in marks)):
         return False
     with bot.database.visit() as connection:
         failing = {entry.destination for entry in outbox.failing(connection, attempts=1)}

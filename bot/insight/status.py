@@ -37,6 +37,7 @@ _E, _D, _W, _A = Severity.EMERGENCY, Severity.DANGER, Severity.WARNING, Severity
 _ISSUED_AND_CONTINUED = {_A: "●○", _W: "●○", _D: "★☆", _E: "■□"}
 _DOWNGRADED = {(_W, _A): "▼", (_E, _W): "◇", (_E, _A): "▽", (_E, _D): "◆", (_D, _W): "◎", (_D, _A): "⇓"}
 _LIFTED = "解"
+_HAPPENED = "●"
 LEGEND = {
     "●": "発表", "○": "継続", "★": "危険警報発表", "☆": "危険警報継続", "■": "特別警報発表", "□": "特別警報継続",
     **{mark: f"{high.japanese}から{low.japanese}" for (high, low), mark in _DOWNGRADED.items()},
@@ -176,11 +177,14 @@ def _table(
         seen = (r.selection.sees(slot.alert) if slot.alert else r.selection.covers(code) for r in team.rules)
         if kind is None or kind.lasts is Lasts.AS_A_FORECAST or not any(seen):
             continue
+        happened = kind.lasts is Lasts.AS_AN_EVENT
+        if happened and not any(rule.selection.selects(slot.alert) for rule in team.rules):
+            continue  # A swarm would fill the table with tremors.
         label = family_of(kind).name_of(slot.alert, words) if slot.alert else words.kind(kind)
         # A column is for a key, which may have several codes.
         column = replace(kind, code=kind.code if kind.key == kind.code else ""), label
         for town in sorted(areas.reach(code).intersection(towns)) or [code]:
-            marks.setdefault(town, {})[column] = _mark(slot)
+            marks.setdefault(town, {})[column] = _HAPPENED if happened else _mark(slot)
             names[town] = slot.alert.area_name if slot.alert else code
     keys = sorted({key for row in marks.values() for key in row}, key=_worst_first)
     columns = (Column(label, kind.code, kind.hazard, kind.severity.word) for kind, label in keys)

@@ -20,6 +20,8 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
     worst = _worst_remaining(notice, grouper)
     # After a delay, what is in force now matters more than what was missed.
     leading = (in_force or groups) if notice.purpose is Purpose.BACKLOG else (groups or in_force)
+    if groups and in_force and groups[0].grade > in_force[0].grade and _led_by_an_event(notice, groups[0]):
+        leading = groups  # It is never in force, and would hide behind any advisory.
     if not leading:
         mark = worst.mark if worst else MARKS[0] if notice.says_calm else DOUBT
         remains = _remains(worst, "", words) if worst else ""
@@ -33,6 +35,10 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
     if first.mark == MARKS[0] and notice.situation and not notice.situation.proven:
         return f"{tags}{DOUBT} {line}{words['checking']}"
     return f"{tags}{first.mark} {line}"
+
+
+def _led_by_an_event(notice: Notice, first: Group) -> bool:
+    return any(change.event and change.alert.kind.name == first.kind.name for change in notice.changes)
 
 
 def _tags(notice: Notice, grouper: Grouper) -> list[str]:

@@ -72,6 +72,7 @@ class Group:
     conditions: tuple[str, ...]
     details: tuple[str, ...]
     advice: tuple[str, ...]
+    about: tuple[str, ...]
     note: str
     issued_at: datetime
     when: str
@@ -102,7 +103,7 @@ class Grouper:
         ordered = sorted(members.values(), key=lambda alike: order(alike[0]))
         if in_order_of_time:
             ordered.sort(key=lambda alike: alike[0].source.sent_at)
-        return [self._group(alike) for alike in ordered]
+        return _with_each_about_once(self._group(alike) for alike in ordered)
 
     def _group(self, changes: list[Change]) -> Group:
         first, kind, words = changes[0], changes[0].alert.kind, self.words
@@ -129,12 +130,13 @@ class Grouper:
             foreground=COLOURS[grade][1],
             areas=views,
             where=(wording.place,) if wording.place else tuple(names.in_full(grouped, words)),
-            where_briefly=wording.place or names.in_brief(grouped, words),
+            where_briefly=wording.place_briefly or wording.place or names.in_brief(grouped, words),
             sites=tuple(dict.fromkeys(site.label for site in self.sites if not site.place.towns.isdisjoint(towns))),
             site_lines=sites.lines(self.sites, towns, words),
             conditions=_common_conditions(views),
             details=self._details(views) if first.after and not first.forecast else (),
             advice=tuple(advice) if first.after else (),
+            about=wording.about,
             note=wording.note,
             issued_at=newest.issued_at,
             when=self._when(newest),
@@ -164,7 +166,7 @@ class Grouper:
         before, after = change.before, change.after
         if change.type is ChangeType.CANCELLED:
             return self.words["withdrawn"]
-        if from_family or change.passed or before is None or after is None:
+        if from_family or change.passed or change.event or before is None or after is None:
             return from_family
         if before.kind.severity == after.kind.severity:
             return ""
@@ -195,6 +197,15 @@ class Grouper:
         return self.words.listing([name for listed in grouped.values() for name in listed])
 
 
+def _with_each_about_once(groups: Iterable[Group]) -> list[Group]:
+    shown: set[tuple[str, ...]] = set()
+    result = []
+    for group in groups:
+        result.append(replace(group, about=()) if group.about and group.about in shown else group)
+        shown.add(group.about)
+    return result
+
+
 def _worth_showing(changes: Iterable[Change]) -> list[Change]:
     by_family: dict[str, list[Change]] = defaultdict(list)
     for change in changes:
@@ -204,6 +215,8 @@ def _worth_showing(changes: Iterable[Change]) -> list[Change]:
 
 def _likeness(change: Change) -> Hashable:
     kind, before = change.alert.kind, change.before
+    if change.event:  # What matters is how bad it was, and not what was said before.
+        return change.type is ChangeType.CANCELLED, kind.name, family_of(kind).likeness(change)
     came_from = before.kind.severity if before and change.after else None
     passed = before.kind.name if before and change.passed else None
     end = change.valid_until, change.was_until is None

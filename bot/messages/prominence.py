@@ -30,6 +30,8 @@ def order(change: Change) -> tuple[Prominence, int, bool, int, int]:
     if prominence is Prominence.FOREMOST:
         severity = change.alert.kind.severity  # All of its grades are urgent.
     rank = family_of(change.alert.kind).rank(change.alert)
+    if change.event and change.after:  # How bad it was matters, and not what was said of it before.
+        return prominence, -change.after.urgency, False, _HAZARD_ORDER[change.hazard], -rank
     return prominence, -severity, not change.worsening, _HAZARD_ORDER[change.hazard], -rank
 
 
@@ -43,7 +45,7 @@ def _prominence(change: Change) -> Prominence:
         return Prominence.FOREMOST
     if after and after.urgency >= Severity.WARNING:
         return Prominence.WARNING
-    if change.worsening and not change.lasting:
+    if (change.worsening and not change.lasting) or (change.event and after):
         return Prominence.SUDDEN
     if was_warning:
         return Prominence.WARNING_EASED

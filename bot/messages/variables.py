@@ -39,6 +39,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     # When one poll holds several steps of the same story, the last is the news and the others are how it came.
     latest = {change.key: change for change in notice.changes}
     groups = grouper.groups(latest.values())
+    overtaken = [change for change in notice.changes if latest[change.key] is not change]
     now_in_force = notice.situation.watched if notice.situation and notice.lists else None
     in_force = None if now_in_force is None else grouper.groups(now_in_force)
     unwatched = notice.situation.unwatched if notice.situation and (notice.says_calm or notice.lists) else ()
@@ -57,7 +58,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "language": notice.team.language,
         "now": now,
         "groups": groups,
-        "earlier": grouper.groups((c for c in notice.changes if latest[c.key] is not c), in_order_of_time=True),
+        "earlier": grouper.groups([*notice.recalled, *overtaken], in_order_of_time=True),
         "in_force": in_force,
         "others": grouper.groups(change for change in unwatched if change.key not in latest)[:_SOURCES],
         "closing": closing(notice, words),

@@ -39,6 +39,8 @@ class Wording:
     aside: str = ""
     mark: str = ""
     place: str = ""  # where it happened, if that is not simply the towns that are told
+    place_briefly: str = ""  # for the first line, if `place` can be long
+    about: tuple[str, ...] = ()  # lines that several groups have in common, which a message shows once
     note: str = ""  # for the first line, after the place
     everywhere: bool = False  # it is told to every town alike, so no site is named as affected
     fields: Mapping[str, object] = field(default_factory=dict)  # for its template: those of `template_fields`
@@ -60,6 +62,8 @@ class Family(ABC):
     chart_variable: str = ""  # the name under which templates and status.json get its charts
     foremost: bool = False  # its news leads a message, is never left in a thread, and is delivered before any other
     place_remark: str = ""  # what `keiho areas` says under the columns of `about_place`
+    by_default: Mapping[str, Mapping[str, str | list[str]]] = {}  # the `match` of each rule that all start with
+    swarms: bool = False  # its events go through `continue_events`, get a thread each, and are quiet if outdone
     in_reports: bool = False  # its charts are wanted for every daily report, and for the status page
 
     @abstractmethod
@@ -118,6 +122,10 @@ class Family(ABC):
         """What becomes of a town that a telegram for its whole series omits."""
         return None
 
+    def continue_events(self, report: Report, remembered: Mapping[str, Sequence[Change]]) -> list[Change]:
+        """If it `swarms`: what a telegram changes in its recent events, which are given by topic."""
+        return []
+
     # Rules.
 
     creeps: bool = False  # its value moves a little in every issue, so `hears` gets changes from what was last told
@@ -145,6 +153,10 @@ class Family(ABC):
     def about_place(self, towns: frozenset[str]) -> dict[str, list[str]]:
         """What `keiho areas` adds to a place, by the key under `match` that takes the same words."""
         return {}
+
+    def unheard(self, every_rule: Sequence[Match]) -> str:
+        """A note for `keiho check`, if no rule of any team asks for what hardly anyone should be without."""
+        return ""
 
     def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
         """The telegrams that a test's `given` stands for. `kinds` are those of this family that it names."""

@@ -129,4 +129,5 @@ class Report:
     # If it merely adds to what other telegrams began: what an alert in force becomes. It then ends nothing.
     amend: Callable[[Alert], Alert] | None = field(default=None, compare=False)
     doubled: bool = False  # it comes in both a current and a legacy format
+    facts: AnyFacts = None  # what it says as a whole, for its family's `continue_events`
     unknown: frozenset[str] = frozenset()  # codes and words that our tables lack

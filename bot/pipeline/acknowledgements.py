@@ -46,8 +46,10 @@ def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
         if rule.acknowledge and (arrivals := [change for change in latest if change.arrival]):
             # The same for each of the rule's audiences, so that one press answers them all.
             id_ = uuid5(UUID(step.id), rule.key).hex
+            if begun := step.ledger.get(REQUESTS, id_):
+                arrivals = list({c.key: c for c in (*unpack_changes(begun.changes), *arrivals)}.values())
             request = Request(rule.team, rule.name, step.now, rule.acknowledge.then, pack_changes(arrivals))
-            step.ledger.put(REQUESTS, id_, step.ledger.get(REQUESTS, id_) or request)
+            step.ledger.put(REQUESTS, id_, replace(begun, changes=request.changes) if begun else request)
             step.ledger.put(DEADLINES, id_, step.now + rule.acknowledge.within)
             ids.append(id_)
     return tuple(ids)
@@ -126,7 +128,7 @@ def send_escalation(step: Step, id_: str, to: Destination) -> None:
         changes,
         tuple(rule.name for rule in rules) or (request.rule,),
         situation=now,
-        lists=moved_on and bool(rules) and not asked[0].source.drill,
+        lists=moved_on and bool(rules) and not all(c.event for c in asked) and not asked[0].source.drill,
         since=request.asked_at,
     )
     button = {"acknowledgements": (id_,)} | fields(step, team, to, (id_,))

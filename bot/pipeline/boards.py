@@ -77,7 +77,7 @@ def _settle(step: Step, audience: Audience, open_at: Sequence[Destination]) -> N
             continue
         if shown != thread.shown:
             own = boards.setdefault(thread.first_subject, replace(board, detail=thread.first_subject))
-            _edit(step, own, to, thread)
+            edit(step, own, to, thread)
         # While news is held, the thread stays open: the warning may be back before the team hears of its end.
         if now.calm and not (record.holds_news or step.ledger.has(DEBTS, key)):
             step.ledger.remove(THREADS, key)
@@ -111,16 +111,16 @@ def hand_over(step: Step, team: Team, to: Destination) -> None:
 def _retire(step: Step, board: Notice, to: Destination) -> None:
     key = key_of(board.team.name, to)
     if thread := step.ledger.get(THREADS, key):
-        _edit(step, replace(board, final=True, detail=thread.first_subject), to, thread)
+        edit(step, replace(board, final=True, detail=thread.first_subject), to, thread)
         step.ledger.remove(THREADS, key)
 
 
-def _edit(step: Step, board: Notice, to: Destination, thread: Thread) -> None:
+def edit(step: Step, board: Notice, to: Destination, thread: Thread) -> None:
     if not to.channel.can.edits:
         return
     button = acknowledgements.fields(step, board.team, to, thread.acknowledgements)
-    edit, *overflow = step.write(board, to, placement=Placement.EDIT, parent=thread.root, **button)
+    page, *overflow = step.write(board, to, placement=Placement.EDIT, parent=thread.root, **button)
     if overflow:
-        edit = replace(edit, blocks=[*edit.blocks[:-1], slack.context("… `/keiho status`"), edit.blocks[-1]])
-    step.letters.append(edit)
-    acknowledgements.attach(step, edit)
+        page = replace(page, blocks=[*page.blocks[:-1], slack.context("… `/keiho status`"), page.blocks[-1]])
+    step.letters.append(page)
+    acknowledgements.attach(step, page)

@@ -35,6 +35,8 @@ class Difference:
             return list(self.fresh)
         # The rules are newer than what has changed, so its past is nothing to this audience.
         last = self.fresh[-1]
+        if last.event:
+            return list(self.fresh) if any(change.arrival for change in self.fresh) else []
         return [standing(last.after, last.source, last.details)] if last.after else []
 
     @property
@@ -44,7 +46,7 @@ class Difference:
 
     def news(self) -> dict[Rule, list[Change]]:
         """What each rule would tell, were nothing on hold."""
-        story = self.story
+        story = self._worth_telling()
         changes = self._summary(story) if self.held else story
         if changes:
             changes[-1] = self._with_the_old_end(changes[-1])
@@ -58,11 +60,17 @@ class Difference:
                 own.append(changes[-1])
         return {rule: own for rule, own in heard.items() if own}
 
+    def _worth_telling(self) -> list[Change]:
+        """That we forget an event is no part of its story."""
+        return [change for change in self.story if not (change.event and change.type is ChangeType.EXPIRED)]
+
     def _summary(self, story: list[Change]) -> list[Change]:
         net, peak, last = span(story[0], story[-1]), self._peak(story), story[-1]
         if net and net.arrival and last.arrival and not self.belief and self.fresh:
             heard_alone = any(self._hears(rule, last) for rule in self.rules)
             net = last if heard_alone else net  # It is told at once, so in JMA's own terms.
+        if all(change.event for change in story):
+            return [net] if net else []  # An earlier value was only a first report, or a mistake.
         known = [last.after, self.belief.alert if self.belief and self.belief.told else None]
         if peak is None or any(alert and alert.urgency >= peak.alert.urgency for alert in known):
             return [net] if net else []
@@ -82,7 +90,7 @@ class Difference:
 
     def to_hold(self) -> list[Change]:
         """As much of the story as its summary can need."""
-        story = self.story
+        story = self._worth_telling()
         peak = self._peak(story)
         return [change for change in story if change is story[0] or change is peak or change is story[-1]]
 

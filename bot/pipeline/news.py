@@ -10,7 +10,7 @@ from bot.model.changes import Change
 from bot.model.charts import EVERYWHERE
 from bot.model.letters import Purpose
 from bot.model.reports import Report
-from bot.pipeline import calm, telling
+from bot.pipeline import calm, swarms, telling
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
 from bot.pipeline.calm import DEBTS, Debt
@@ -42,7 +42,7 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
             offices = tuple(sorted(set(map(office_of, report.areas))))
             step.readings.append(Reading(report.source, offices, tuple(made), note))
     over_already = _expire(step)
-    over_keys = {change.key for change in over_already}
+    over_keys = {change.key for change in over_already if not change.event}  # An event is news however late.
     news = [] if quietly else [change for change in changes if change.key not in over_keys]
     if step.pipeline.live:
         news = [change for change in news if not _before_its_rule(step, change)]
@@ -50,6 +50,7 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
     _note_untold(step, first_reading, {change.key for change in news}, quietly)
     if not quietly:
         _tell(step, news + over_already)
+        swarms.keep_up(step, news)
 
 
 def _before_its_rule(step: Step, change: Change) -> bool:

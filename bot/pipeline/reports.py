@@ -17,7 +17,7 @@ from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.calendar import midnight
 from bot.rules.notices import Notice
-from bot.rules.teams import DailyReport, Rule, Team, in_force, mentions_by_destination
+from bot.rules.teams import DailyReport, Rule, Team, in_force, mentions_by_destination, recent_events
 
 REPORTED: Shelf[datetime] = Shelf("reported", datetime)
 IN_DOUBT: Shelf[datetime] = Shelf("reported_in_doubt", datetime)  # those that could not confirm that all was calm
@@ -68,7 +68,10 @@ def send(step: Step, team: Team, rules: Sequence[Rule], targets: Mapping[Destina
         alike = step.pipeline.audiences.at(team.name, to), step.rulebook.company_at(to)
         if alike not in notices:
             now = calm.situation(step, team, to, rules)
-            notices[alike] = Notice(team, Purpose.REPORT, (), names, situation=now, lists=True, chart_towns=towns)
+            recalled = recent_events(rules, step.state)
+            notices[alike] = Notice(
+                team, Purpose.REPORT, (), names, situation=now, lists=True, recalled=recalled, chart_towns=towns
+            )
         notice = notices[alike]
         watched = notice.situation.watched if notice.situation else ()
         step.send(notice, to, mentions=mentions if any(c.urgency >= Severity.WARNING for c in watched) else ())

@@ -7,7 +7,7 @@ from dataclasses import replace
 from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose
-from bot.pipeline import acknowledgements, boards, calm, threads
+from bot.pipeline import acknowledgements, boards, calm, swarms, threads
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
 from bot.pipeline.calm import DEBTS, Debt, key_of
@@ -20,16 +20,22 @@ from bot.rules.teams import DEFAULT_TEMPLATE, Rule
 def send(step: Step, audience: Audience, news: Mapping[Purpose, Hits], *, warned: bool) -> None:
     """One message for each purpose, however many rules and changes there are, unless their templates differ."""
     messages: dict[tuple[Purpose, str, str], dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
+    events: dict[tuple[str, str], dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
     for purpose, hits in news.items():
         for rule, changes in hits.items():
             for change in changes:
                 template = rule.template if purpose is Purpose.NEWS else ""
-                messages[purpose, template, change.source.mode][rule].append(change)
+                if purpose is Purpose.NEWS and swarms.swarms(change):
+                    events[template, swarms.message_for(step, change)][rule].append(change)
+                else:
+                    messages[purpose, template, change.source.mode][rule].append(change)
     notices = {_notice(step, audience, purpose, hits): hits for (purpose, *_), hits in messages.items()}
     # The all-clear is said once, and last.
     ending = [notice for notice in notices if notice.ends]
     for notice, hits in notices.items():
         _send(step, audience, replace(notice, ends=False) if notice in ending[:-1] else notice, hits, warned)
+    for hits in events.values():
+        swarms.send(step, audience, _notice(step, audience, Purpose.NEWS, hits), hits)
 
 
 def _notice(step: Step, audience: Audience, purpose: Purpose, hits: Hits) -> Notice:

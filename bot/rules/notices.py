@@ -59,6 +59,7 @@ class Notice:
     final: bool = False  # a board that may not be edited again
     since: datetime | None = None
     detail: str = ""
+    recalled: tuple[Change, ...] = ()  # recent events, which are listed and are no news
     chart_towns: tuple[str, ...] = ()  # whose forecasts are shown whether or not they have changed
 
     @property

@@ -1,19 +1,19 @@
 """Teams and their rules, as loaded."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from bot.families import KINDS, family_of
+from bot.families import FAMILIES, KINDS, USUAL_MATCHES, family_of
 from bot.jma import areas
 from bot.model.changes import Change
 from bot.model.destinations import Channel, Destination, Target
 from bot.model.kinds import Kind, Severity
 from bot.model.watches import Watch
 from bot.rules.calendar import Window
-from bot.rules.schema import TestSection
+from bot.rules.schema import MatchSection, TestSection
 from bot.rules.selection import Selection
 from bot.rules.sites import Site, SiteList
 from bot.state.sheets import State
@@ -162,7 +162,20 @@ def in_force(rules: Iterable[Rule], state: State) -> list[Change]:
     return list({change.key: change for change in found}.values())
 
 
+def recent_events(rules: Sequence[Rule], state: State) -> tuple[Change, ...]:
+    return tuple(change for change in state.events() if any(rule.selection.selects(change.after) for rule in rules))
+
+
 def default_team() -> Team:
-    """With no rules of one's own: all Japan, warnings and above, to the console."""
+    """With no rules of one's own: all Japan, to the console. Warnings and above, and what the families add."""
     console = (Target(Destination(Channel.CONSOLE)),)
-    return Team("japan", (Rule("japan", "warnings", Selection(min_severity=Severity.WARNING), console),))
+    selections = {"warnings": Selection(min_severity=Severity.WARNING)}
+    selections |= {name: _in_all_japan(MatchSection.model_validate(keys)) for name, keys in USUAL_MATCHES.items()}
+    return Team("japan", tuple(Rule("japan", name, selection, console) for name, selection in selections.items()))
+
+
+def _in_all_japan(match: MatchSection) -> Selection:
+    filters = tuple(own for family in FAMILIES if (own := family.filter(match, None)))
+    implied = (own.implied_hazards(any_asked=bool(match.hazards or match.kinds)) for own in filters)
+    kinds = frozenset(kind.key for kind in match.kinds)
+    return Selection(kinds=kinds, hazards=frozenset(match.hazards).union(*implied), filters=filters)

@@ -15,7 +15,7 @@ from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
 from bot.network import http
-from bot.pipeline import acknowledgements, clockwork, troubles
+from bot.pipeline import acknowledgements, clockwork, swarms, troubles
 from bot.pipeline.backlog import Backlogs
 from bot.pipeline.boards import THREADS
 from bot.pipeline.step import Step
@@ -173,9 +173,11 @@ class Bot:
                 step.edit(forgotten)
                 step.pipeline.audiences.reviewed.clear()
             acknowledgements.forget_old(step)
+            swarms.forget_old(step)
             troubles.forget_passing(step)
             roots = [thread.root for _, thread in step.ledger.items(THREADS)]
             roots += [post for _, request in step.ledger.items(acknowledgements.REQUESTS) for post in request.posts]
+            roots += [thread.root for _, told in step.ledger.items(swarms.TOLD) for thread in told.threads.values()]
             history.prune(connection, step.now - self.config.file.history.keep, roots)
             entries.forget(connection, step.now - _ENTRY_MEMORY)
 

@@ -19,7 +19,7 @@ from bot.model.letters import Block, Purpose
 from bot.model.text import fold, pieces
 from bot.pipeline import acknowledgements, calm
 from bot.rules.notices import Notice
-from bot.rules.teams import Team
+from bot.rules.teams import Team, recent_events
 from bot.service.bot import Bot
 from bot.service.slack_line import SlackLine
 from bot.store import memory
@@ -98,7 +98,10 @@ class SlackCommands:
             letters = []
             for team, to in teams.items():
                 now = calm.situation(step, team, to, team.rules)
-                letters.append(step.write(Notice(team, Purpose.STATUS, situation=now, lists=True), to))
+                recalled = recent_events(team.rules, step.state)
+                letters.append(
+                    step.write(Notice(team, Purpose.STATUS, situation=now, lists=True, recalled=recalled), to)
+                )
         blocks = [
             block
             for team, pages in zip(teams, letters, strict=True)

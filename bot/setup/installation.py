@@ -10,6 +10,7 @@ from pathlib import Path
 
 from bot.delivery.apprise import INSTALL
 from bot.documents.problems import Gravity, Problem, ProblemsError, did_you_mean, errors
+from bot.families import FAMILIES
 from bot.messages.proofing import proofread
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
@@ -66,6 +67,10 @@ class Installation:
                 *(problem for listed in team.site_lists for problem in listed.problems),
                 *lint(team, self.config.file.feed.legacy, today),
             ]
+        if self.drafts:
+            matches = [rule.selection for team in self.drafts for rule in team.rules]
+            notes = filter(None, (family.unheard(matches) for family in FAMILIES))
+            found += (Problem(self.drafts[0].path, None, note, Gravity.NOTE) for note in notes)
         found += (
             self.config.problem(at, f"${{{name}}} is not set here. `keiho run` will need it.", Gravity.NOTE)
             for at, name in self.config.unset.items()

@@ -2,15 +2,16 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from bot.documents.problems import Problem, ProblemsError, display_path
-from bot.families import KINDS
+from bot.families import KINDS, USUAL_MATCHES
 from bot.jma import areas
 from bot.jma.areas import Place
 from bot.model.destinations import Channel, Destination
-from bot.model.kinds import Severity
+from bot.model.kinds import Lasts, Severity
 from bot.model.text import fold
 from bot.rules import places
 from bot.rules.destinations import mail_address, slack_channel
@@ -139,21 +140,27 @@ def _listing(destinations: list[Destination], indent: int) -> str:
     return "".join(f"{' ' * indent}- {entry}\n" for entry in entries)
 
 
+def _rule(name: str, match: Mapping[str, str | list[str]]) -> str:
+    values = {key: value if isinstance(value, str) else f"[{', '.join(value)}]" for key, value in match.items()}
+    return f"  - name: {name}\n    match:\n" + "".join(f"      {key}: {value}\n" for key, value in values.items())
+
+
 def _team_file(answers: Answers) -> str:
     names = [places.unambiguous_name(place).partition(" (")[0] for place in answers.places] or ["全国"]
     town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
-    kind = next(kind for kind in KINDS if kind.severity == answers.severity)
+    kind = next(kind for kind in KINDS if kind.severity == answers.severity and kind.lasts is Lasts.UNTIL_LIFTED)
     listing = _listing(answers.destinations, 6)
     return (
         "# `keiho check` finds mistakes in this file, and `keiho test` runs its tests.\n"
         f"team: {json.dumps(answers.team, ensure_ascii=False)}\n"
         "language: ja\n"
         f"areas: [{', '.join(names)}]\n"
+        f"notify:\n{_listing(answers.destinations, 2)}"
         "rules:\n"
         "  - name: warnings\n"
         "    match:\n"
         f"      min_severity: {answers.severity.word}\n"
-        f"    notify:\n{listing}"
+        f"{''.join(_rule(name, match) for name, match in USUAL_MATCHES.items())}"
         "tests:\n"
         f"  - name: {kind.name} in {town.name}\n"
         f'    given: {{kinds: {kind.name}, areas: "{town.code}"}}\n'

@@ -5,13 +5,14 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
-from bot.families import family_of
+from bot.families import family_named, family_of
 from bot.jma.areas import office_of
 from bot.model.changes import Change, ChangeType, standing
 from bot.model.kinds import Lasts
 from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, Alert, Report, Source
 from bot.state import amendments
 from bot.state.claims import WHOLE_SERIES, claims_of
+from bot.state.events import merge_event
 from bot.state.order import in_doubt, supersedes
 from bot.state.sheets import Edits, Sheet, SheetKey, Slot, State
 
@@ -24,6 +25,13 @@ _PRESENT = Sheet({WHOLE_SERIES: Slot(Source("", None, "", "", _EPOCH, _EPOCH), N
 def merge(state: State, report: Report) -> tuple[Edits, list[Change]]:
     if report.amend:
         return amendments.apply(state, report, report.amend)
+    family = family_named(report.source.family)
+    if family and family.swarms:
+        return merge_event(state, report, family, DRILL_MEMORY)
+    return _merge_claims(state, report)
+
+
+def _merge_claims(state: State, report: Report) -> tuple[Edits, list[Change]]:
     source = report.source
     markers = _generation_markers(report)
     if source.legacy and any(state.sheet(key).slots for key in markers):

@@ -38,8 +38,16 @@ class Sheet:
     slots: Mapping[str, Slot] = field(default_factory=dict)  # by area code
 
     @cached_property
-    def in_force(self) -> tuple[Change, ...]:
+    def _standing(self) -> tuple[Change, ...]:
         return tuple(standing(slot.alert, slot.source, slot.details) for slot in self.slots.values() if slot.alert)
+
+    @cached_property
+    def in_force(self) -> tuple[Change, ...]:
+        return tuple(change for change in self._standing if not change.event)
+
+    @cached_property
+    def events(self) -> tuple[Change, ...]:
+        return tuple(change for change in self._standing if change.event)
 
     @cached_property
     def expires_at(self) -> datetime | None:
@@ -86,6 +94,10 @@ class State:
             for key, sheet in self.of_office(office).items():
                 if key.mode == REAL:
                     yield from sheet.in_force
+
+    def events(self) -> Iterator[Change]:
+        """What has really happened, for as long as it is remembered."""
+        return (change for key, sheet in self.sheets() if key.mode == REAL for change in sheet.events)
 
     def slot_of(self, alert: Alert, mode: str = REAL) -> Slot | None:
         """The last word on the thing that `alert` was about."""

@@ -36,7 +36,7 @@ def test_parse_gives_one_line_per_telegram_and_carries_on_past_a_bad_one(cli, tm
     [good, other] = save(
         tmp_path,
         rain(千代田区="10", before={"千代田区": "03"}),
-        lambda at: builders.Telegram("VXSE53", "010000", at, "地震"),
+        lambda at: builders.Telegram("VPZJ50", "010000", at, "全般気象情報"),
     )
     result = cli("parse", write_yaml(tmp_path / "bad.xml", "<Report"), good, other, "missing.xml")
     first, second = json_lines(result.stdout)
@@ -114,6 +114,9 @@ def test_the_demo_rises_to_level_5_and_clears_for_three_teams_and_leaves_nothing
         < result.stdout.index("目撃情報あり")
         < result.stdout.index("レベル５大雨特別警報")
         < result.stdout.index("すべて解除")
+        < result.stdout.index("地域の最大震度5強")
+        < result.stdout.index("津波警報")
+        < result.stdout.index("震度5強：千代田区")
     )
 
 
@@ -161,7 +164,7 @@ def test_init_replaces_nothing_and_leaves_example_teams_out(cli, tmp_path):
     write_yaml(tmp_path / "rules/example.yaml", "notify: console\nrules: [name: a]")
     cli("init", "--slack-webhook")
     config = (tmp_path / "config.yaml").read_text("utf-8")
-    assert cli("check", "--strict").stdout == "OK: 1 teams, 1 rules.\n"
+    assert cli("check", "--strict").stdout == "OK: 1 teams, 4 rules.\n"
     assert "exists already" in cli("init").stderr
     assert cli("init", "--team", "second").exit_code == 0
     assert (tmp_path / "config.yaml").read_text("utf-8") == config

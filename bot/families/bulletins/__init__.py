@@ -42,6 +42,7 @@ class Bulletins(Family):
         "record_rain": ("記録的短時間大雨情報", "記録雨"),
         "heavy_snowfall": ("顕著な大雪に関する気象情報",),
     }
+    by_default = {"rain-bulletins": {"kinds": [RAINBAND.name, RAINBAND_SOON.name, RECORD_RAIN.name]}}
     page = "information/"
 
     def example(self, now: datetime) -> list[Report]:

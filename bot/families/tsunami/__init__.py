@@ -52,6 +52,7 @@ class Tsunami(Family):
         replace(_GAUGES, code="VTSE52", title="沖合の津波観測に関する情報", reader=reader.read_offshore),
     )
     foremost = True
+    by_default = {"tsunami": {"hazards": NAME}}
     page = "map.html#contents=tsunami"
     phrases = wording.PHRASES
     match_keys = rules.MatchKeys

@@ -1,0 +1,72 @@
+"""What is known of a quake, and of its shaking in one town."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum, auto
+
+from bot.model.records import Facts
+from bot.model.reports import Alert
+
+
+@dataclass(frozen=True)
+class Hypocentre:
+    place: str
+    depth_km: int | None
+    magnitude: str  # "5.7", or JMA's words where it gives no number
+    telegram: str  # the type that gave it
+    sent_at: datetime
+
+
+@dataclass(frozen=True)
+class Comment:
+    """JMA's fixed sentences, among them its word on tsunami."""
+
+    lines: tuple[str, ...]
+    codes: tuple[str, ...]
+    telegram: str
+    sent_at: datetime
+
+
+@dataclass(frozen=True)
+class Quake:
+    event_id: str
+    at: datetime  # JMA's ○時○分ころ
+    strongest: str = ""  # the highest intensity anywhere
+    hypocentre: Hypocentre | None = None
+    comment: Comment | None = None
+    earlier_ids: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Shaking(Facts):
+    tag = "shaking"
+
+    quake: Quake
+    region: str = ""  # its name
+    provisional: bool = False  # the value is the region's strongest, from 震度速報
+    silent: bool = False  # a station that is thought to be at 5弱 or more has not reported
+    assumed: bool = False  # and the value rests on that alone
+    whole_city: bool = False  # the value is of a whole municipality, of which the town is one part
+
+
+class Says(Enum):
+    REGIONS = auto()
+    HYPOCENTRE = auto()
+    TOWNS = auto()
+    LONG_PERIOD = auto()
+
+
+@dataclass(frozen=True)
+class Announcement(Facts):
+    """A telegram as a whole."""
+
+    tag = "quake_announcement"
+
+    says: Says
+    quake: Quake
+
+
+def shaking(alert: Alert) -> Shaking:
+    if not isinstance(alert.facts, Shaking):
+        raise TypeError(f"{alert.kind.name} is no earthquake's")
+    return alert.facts

@@ -1,0 +1,211 @@
+"""What a team hears of a quake."""
+
+from datetime import timedelta
+
+import pytest
+
+from bot.demo.quakes import SILENT
+from bot.model.letters import Placement
+from tests.support.quakes import Quake
+from tests.support.story import NOON, rain, write_yaml
+
+QUAKE = Quake()
+
+
+def told(bot):
+    return [sorted({(c["intensity"], c["provisional"]) for c in m.changes}, key=str) for m in bot.messages]
+
+
+def placements(bot):
+    return [message.placement.value for message in bot.messages]
+
+
+def edits(bot):
+    return [letter for letter in bot.letters if letter.placement is Placement.EDIT]
+
+
+@pytest.fixture
+def office(bot):
+    bot.team(
+        areas="千代田区", notify=[{"slack": "#bosai", "mention": "here"}], rules=[{"match": {"hazards": "earthquake"}}]
+    )
+    return bot
+
+
+def test_a_rule_that_does_not_ask_hears_of_no_quake(bot):
+    bot.follow(min_severity="advisory")
+    bot.receive(QUAKE.towns(千代田区="7"))
+    assert bot.letters == []
+
+
+@pytest.mark.parametrize("spelling", ["5-", "5弱", "震度５弱", "震度5弱以上"])
+def test_a_threshold_is_written_as_people_write_it(bot, spelling):
+    bot.follow(min_intensity=spelling)
+    bot.receive(QUAKE.towns(千代田区="4", 新宿区="5-", 江東区="5+"))
+    assert told(bot) == [[("5+", False), ("5-", False)]]
+
+
+def test_a_regions_value_is_never_put_beside_a_towns_name(office):
+    office.receive(QUAKE.first_report(江東区="5+"))
+    assert office.messages[0].subject == "🟪 地震 地域の最大震度5強（速報）：東京都２３区（7月1日 12:00ころ）"
+    assert "千代田区" not in office.text
+    assert [change["area_code"] for change in office.messages[0].changes] == ["1310100"]
+
+
+@pytest.mark.parametrize("own", ["2", "4", "5-"])
+def test_each_town_then_gets_its_own_value_once(office, own):
+    office.receive(QUAKE.first_report(江東区="4"), QUAKE.first_report(江東区="4"), QUAKE.hypocentre())
+    office.receive(QUAKE.towns(千代田区=own), QUAKE.towns(千代田区=own, 新宿区="4"), QUAKE.first_report(江東区="4"))
+    office.wait(days=2)
+    assert told(office) == [[("4", True)], [(own, False)]]
+    assert placements(office) == ["top", "top" if own == "5-" else "thread"]
+
+
+def test_a_town_that_the_list_omits_is_not_left_with_its_regions_value(office):
+    office.receive(QUAKE.first_report(江東区="4"), QUAKE.towns(江東区="1"))
+    assert told(office)[1] == [(None, False)]
+    assert "震度の報告なし：千代田区" in office.text
+
+
+def test_a_first_report_that_reaches_us_after_the_towns_changes_nothing(office):
+    straggler = QUAKE.first_report(江東区="6+")(NOON + timedelta(minutes=2))
+    office.receive(QUAKE.towns(千代田区="4", 江東区="5-"), straggler)
+    assert told(office) == [[("4", False)]]
+
+
+def test_a_dangerous_first_report_gets_through_even_after_the_towns(office):
+    office.receive(QUAKE.towns(千代田区="4"), QUAKE.first_report(江東区="6+"))
+    assert told(office) == [[("4", False)], [("6+", True)]]
+
+
+def test_a_new_hypocentre_edits_the_first_message_and_makes_none(office):
+    office.receive(QUAKE.first_report(江東区="4"), QUAKE.hypocentre(magnitude="NaN"))
+    assert "Ｍ不明" in edits(office)[-1].text
+    office.receive(QUAKE.hypocentre("VXSE61", magnitude="6.1"), QUAKE.first_report(江東区="4"))
+    assert len(office.messages) == 1
+    assert edits(office)[-1].parent == office.messages[0].id
+    assert "M6.1" in edits(office)[-1].text
+    assert "この地震による津波の心配はありません" in edits(office)[-1].text
+
+
+def test_tsunami_is_spoken_of_only_in_jmas_words(office):
+    office.receive(QUAKE.first_report(江東区="7"))
+    assert "津波" not in office.text
+    office.receive(Quake(comment="0211").towns(千代田区="6+"))
+    assert "気象庁（7月1日 12:10）「津波警報等（大津波警報・津波警報あるいは津波注意報）を発表中です。」" in office.text
+
+
+def test_a_silent_station_counts_as_lower_five_until_it_reports(office):
+    office.receive(QUAKE.towns(千代田区=SILENT), QUAKE.towns(千代田区="5-"))
+    assert [(m.changes[0]["intensity"], m.changes[0]["unconfirmed"]) for m in office.messages] == [
+        ("5-", True),
+        ("5-", False),
+    ]
+    assert "震度5弱以上と推定（未入電）：千代田区" in office.messages[0].subject
+
+
+def test_an_intensity_that_we_cannot_read_passes_every_threshold(bot):
+    bot.follow(min_intensity="6+")
+    bot.receive(QUAKE.towns(千代田区="8"))
+    assert "震度不明：千代田区" in bot.text
+
+
+def test_a_quake_that_changes_its_event_id_is_one_story(office):
+    again = Quake(minutes=1)
+    office.receive(QUAKE.first_report(江東区="4"), again.first_report(江東区="4"), QUAKE.first_report(江東区="4"))
+    office.receive(again.towns(千代田区="3"))
+    assert told(office) == [[("4", True)], [("3", False)]]
+
+
+def test_two_quakes_minutes_apart_each_get_their_values(office):
+    second = Quake(minutes=2)
+    office.receive(QUAKE.first_report(江東区="5+"), second.first_report(江東区="7"))
+    office.receive(QUAKE.towns(千代田区="5-"), second.towns(千代田区="6+"))
+    assert [message.subject.partition(" 地震 ")[2] for message in office.messages] == [
+        "地域の最大震度5強（速報）：東京都２３区（7月1日 12:00ころ）",
+        "地域の最大震度7（速報）：東京都２３区（7月1日 12:02ころ）",
+        "震度5弱：千代田区（7月1日 12:00ころ）",
+        "震度6強：千代田区（7月1日 12:02ころ）",
+    ]
+
+
+def test_a_weaker_shock_a_minute_later_is_its_own_quake(office):
+    office.receive(QUAKE.first_report(江東区="6-"), Quake(minutes=1).first_report(江東区="5-"))
+    assert told(office) == [[("6-", True)], [("5-", True)]]
+
+
+def test_in_a_swarm_only_the_strongest_in_six_hours_and_the_dangerous_are_loud(office):
+    for number, value in enumerate(["4", "4", "5-", "5-", "4"]):
+        office.receive(Quake(minutes=5 * number).towns(千代田区=value))
+    office.wait(hours=6)
+    office.receive(Quake(office.now).towns(千代田区="4"))
+    assert placements(office) == ["top", "thread", "top", "top", "thread", "top"]
+    assert [bool(message.mentions) for message in office.messages] == [True, False, True, True, False, True]
+
+
+def test_a_quake_elsewhere_keeps_none_quiet(bot):
+    bot.follow(min_intensity=4)
+    bot.receive(QUAKE.towns(那覇市="5+"), Quake(minutes=5).towns(千代田区="4"))
+    assert placements(bot) == ["top", "top"]
+
+
+def test_lower_five_passes_quiet_hours_and_four_waits_however_long(bot):
+    bot.team(areas="千代田区", quiet_hours={"days": "wed-fri"}, rules=[{"match": {"min_intensity": 4}}])
+    bot.receive(QUAKE.first_report(江東区="4"), QUAKE.towns(千代田区="3"), Quake(minutes=12).towns(千代田区="5-"))
+    assert told(bot) == [[("5-", False)]]
+    bot.receive(Quake(minutes=18).towns(千代田区="4"))
+    bot.wait(days=2)
+    bot.wait(days=1)
+    bot.wait(days=1)
+    assert told(bot) == [[("5-", False)], [("4", False)]]
+    assert bot.changes == ["issued", "issued"]
+
+
+def test_a_withdrawal_takes_back_its_own_type_alone(office):
+    office.receive(QUAKE.first_report(江東区="4"), QUAKE.hypocentre(), QUAKE.withdrawal("VXSE52"))
+    assert "架空湾" not in edits(office)[-1].text
+    office.receive(QUAKE.towns(千代田区="4"), QUAKE.withdrawal("VXSE51"))
+    assert office.changes == ["issued", "continued"]
+    office.receive(QUAKE.withdrawal("VXSE53"))
+    assert (office.changes[-1], placements(office)[-1]) == ("cancelled", "broadcast")
+    assert "震度4 取消：千代田区" in edits(office)[-1].subject
+
+
+def test_a_correction_says_so(office):
+    office.receive(QUAKE.towns(千代田区="5-"), QUAKE.towns({"info_type": "訂正"}, 千代田区="3"))
+    assert office.messages[-1].subject.startswith("【訂正】🟨 地震 震度3：千代田区")
+
+
+@pytest.mark.parametrize(("match", "classes"), [({"min_intensity": 1}, []), ({"min_long_period": 2}, [2])])
+def test_long_period_motion_is_told_only_on_request(bot, match, classes):
+    bot.follow(areas="千代田区", **match)
+    bot.receive(QUAKE.long_period(江東区="1"), Quake(minutes=5).long_period(江東区="2"))
+    assert [change["long_period"] for message in bot.messages for change in message.changes] == classes
+
+
+def test_a_quake_never_holds_up_the_all_clear(bot):
+    bot.team(areas="千代田区", rules=[{"match": {"min_intensity": 4}}, {"match": {"hazards": "rain"}}])
+    bot.receive(rain(千代田区="03"), QUAKE.towns(千代田区="4"), rain({"千代田区": "03"}, 千代田区=""))
+    assert "すべて解除" in bot.text
+
+
+def test_check_notes_when_no_team_would_hear_of_a_quake(cli, tmp_path):
+    write_yaml(tmp_path / "config.yaml", "")
+    write_yaml(tmp_path / "rules/a.yaml", {"notify": ["console"], "rules": [{"match": {"hazards": "rain"}}]})
+    result = cli("check", "--strict")
+    assert (result.exit_code, "no team would hear of an earthquake" in result.output) == (0, True)
+    write_yaml(tmp_path / "rules/b.yaml", {"notify": ["console"], "rules": [{"match": {"min_intensity": "5+"}}]})
+    assert "earthquake" not in cli("check").output
+
+
+@pytest.mark.parametrize(
+    "set_up", [(), ("init", "--areas", "千代田区", "--min-severity", "warning")], ids=["no config", "init"]
+)
+def test_everyone_starts_with_quakes_from_intensity_four(cli, tmp_path, set_up):
+    if set_up:
+        assert cli(*set_up).exit_code == 0
+    for minutes, value in ((0, "3"), (10, "4")):
+        telegram = Quake(minutes=minutes).towns(千代田区=value)(NOON + timedelta(minutes=minutes + 3))
+        (tmp_path / telegram.name).write_bytes(bytes(telegram))
+    output = cli("replay", *tmp_path.glob("*.xml")).stdout
+    assert ("震度4：千代田区" in output, "震度3" in output) == (True, False)
