@@ -155,7 +155,7 @@ def test_a_telegram_with_no_regions_is_unreadable_and_lifts_nothing():
 
 def test_an_event_id_that_grows_is_the_same_tsunami(wajima):
     both = f"{EVENT} 20260701121000"
-    wajima.receive(noto("00>51"), noto("51>51", event_id=both), withdrawal(event_id=both))
+    wajima.receive(noto("00>51"), noto("51>51", event_id=both), withdrawal(event_id=f"{both} 20260701121500"))
     assert wajima.changes == ["issued", "cancelled"]
     assert "すべて解除" not in wajima.text
 
@@ -245,6 +245,7 @@ def test_it_is_in_force_across_a_first_start_and_a_restart(each_database):
     world.publish(noto("00>53 ５ｍ"), ago=18 * HOUR)
     world.publish(noto("53>51 ３ｍ"), ago=14 * HOUR)
     world.publish(snapshot())
+    world.jma.scrolled_off = 2
     world.start().start().poll(gauges({NOTO: "53>51 ３ｍ"}, {NOTO: "０．８ｍ"}))
     world.start().poll(noto("51>73"))
     first, last = world.slack.titles()
@@ -273,6 +274,8 @@ def test_areas_shows_a_towns_coasts_and_whose_table_that_is(cli):
     [
         ({"areas": "墨田区", "hazards": "tsunami"}, "add `tsunami_regions: 東京湾内湾`"),
         ({"areas": "甲府市", "hazards": "tsunami"}, "so it hears of no tsunami"),
+        ({"areas": ["墨田区", "輪島市"], "hazards": "tsunami"}, "墨田区 has no coast"),
+        ({"areas": ["墨田区", "江東区"], "hazards": "tsunami"}, ""),
         ({"areas": "墨田区", "tsunami_regions": BAY}, ""),
         ({"areas": "江東区", "hazards": "tsunami"}, ""),
     ],
@@ -281,7 +284,7 @@ def test_check_notes_a_rule_with_no_coast(cli, tmp_path, match, said):
     write_yaml(tmp_path / "config.yaml", "")
     write_yaml(tmp_path / "rules/a.yaml", {"notify": "console", "rules": [{"match": match}]})
     result = cli("check", "--strict")
-    assert (result.exit_code, "has a coast" in result.output) == (0, bool(said))
+    assert (result.exit_code, "coast in Keiho" in result.output) == (0, bool(said))
     assert said in result.output
 
 

@@ -11,6 +11,7 @@ from bot.documents.validation import Section
 from bot.documents.values import Many, Parsed
 from bot.families.tsunami.kinds import NAME
 from bot.families.tsunami.regions import Region, along, not_far_from, regions, standing_for
+from bot.jma import areas
 from bot.model.asking import Check, Filter, Match
 from bot.model.reports import Alert
 from bot.model.text import fold
@@ -74,11 +75,18 @@ def on_coasts(keys: MatchKeys, towns: frozenset[str] | None) -> OnCoasts | None:
 
 
 def no_coast(match: Match) -> Iterator[str]:
-    if not match.towns or along(match.towns) or any(isinstance(own, OnCoasts) for own in match.filters):
+    if not match.towns:
         return
-    near = not_far_from(match.towns)
-    example = f"`{KEY}: {near[0].name}`, which is within 5 km" if near else f"the region under `{KEY}`"
-    yield (
-        "none of its areas has a coast in Keiho's table, which is derived and not JMA's, so it hears of no tsunami. "
-        f"If the local hazard map shows that one can reach you, add {example}."
-    )
+    named = {name for own in match.filters if isinstance(own, OnCoasts) for name in own.names}
+    heard = named | {region.name for region in along(match.towns)}
+    inland = frozenset(town for town in match.towns if not along([town]))
+    unheard = [region for region in not_far_from(inland) if region.name not in heard]
+    table = "coast in Keiho's table, which is derived and not JMA's"
+    advice = "If the local hazard map shows that a tsunami can reach you, add"
+    if not heard:
+        example = f"`{KEY}: {unheard[0].name}`, which is within 5 km" if unheard else f"the region under `{KEY}`"
+        yield f"none of its areas has a {table}, so it hears of no tsunami. {advice} {example}."
+        return
+    for region in unheard:
+        town = areas.places()[min(region.behind & inland)].name
+        yield f"{town} has no {table}, but is within 5 km of one. {advice} `{KEY}: {region.name}`."
