@@ -35,7 +35,15 @@ def blocks(name, language="yaml"):
 RECIPES = blocks("docs/recipes.md")
 TEAM_FILES = RECIPES + [
     b
-    for name in ("README.md", "README.ja.md", "docs/rules.md", "docs/tsunami.md", "docs/megaquakes.md")
+    for name in (
+        "README.md",
+        "README.ja.md",
+        "docs/rules.md",
+        "docs/tsunami.md",
+        "docs/megaquakes.md",
+        "docs/typhoons.md",
+        "docs/volcanoes.md",
+    )
     for b in blocks(name)
     if "rules:\n" in b
 ]

@@ -1,4 +1,5 @@
 import csv
+import random
 import re
 import runpy
 from datetime import timedelta
@@ -152,6 +153,7 @@ def test_a_warning_is_learnt_at_a_first_start_and_outlasts_weeks_of_silence(worl
     world.publish(eruption(HAKONE), ago=timedelta(hours=2))
     world.start()
     world.poll(days=30)
+    world.bot.prune()
     world.start()
     world.poll(warning(3, {HAKONE: "43 43"}, was=2))
     welcome, raised = posted(world)
@@ -166,7 +168,7 @@ def test_an_eruption_during_downtime_is_told_late_and_one_before_the_rule_is_not
     world.team(areas="箱根町", rules=[{"match": {"hazards": "volcano"}}])
     world.poll(hours=1)
     world.reload()
-    world.poll()
+    world.poll(hours=2)
     assert not any("噴火速報" in title for title in world.slack.titles())
     world.stop()
     world.now += timedelta(hours=3)
@@ -174,6 +176,30 @@ def test_an_eruption_during_downtime_is_told_late_and_one_before_the_rule_is_not
     world.start()
     [title] = [title for title in world.slack.titles() if "噴火速報" in title]
     assert title.startswith("【遅延】")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_through_delays_copies_and_restarts_the_last_level_told_is_the_true_one(world, seed):
+    shuffler, codes = random.Random(seed), {1: "45", 2: "43", 3: "43", 4: "41", 5: "41"}
+    world.team(areas="箱根町", rules=[{"match": {"hazards": "volcano"}}])
+    world.start()
+    level, delayed, believed = 1, [], [1]
+    for _ in range(12):
+        was, level = level, shuffler.choice([other for other in codes if other != level])
+        world.now += timedelta(minutes=2)
+        telegram = warning(level, {HAKONE: f"{codes[level]} {codes[was]}"}, was)(world.now)
+        if shuffler.random() < 0.3:
+            delayed.append(telegram)
+            continue
+        world.publish(telegram, *delayed)
+        delayed = [telegram] * shuffler.randrange(2)
+        if shuffler.random() < 0.3:
+            world.start(poll=False)
+        world.poll()
+        titles = [title for title in world.slack.titles() if "箱根山" in title]
+        believed = [1, *(int(told[1]) if (told := re.search(r"レベル(\d)", title)) else 1 for title in titles)]
+        assert believed[-1] == level
+    assert len(believed) > 3
 
 
 def test_check_explains_a_wrong_name_and_what_cannot_be_known(cli, tmp_path):
