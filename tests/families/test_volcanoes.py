@@ -147,6 +147,12 @@ def test_neither_the_welcome_nor_the_page_says_that_nothing_is_in_force(world):
     assert len(posted(world)) == 1
 
 
+def test_the_page_says_when_an_eruption_was(world):
+    world.team(areas="箱根町", rules=[{"match": {"hazards": "volcano"}}])
+    world.start().poll(eruption(HAKONE))
+    assert "<span>箱根山 噴火速報 7月1日 12:01頃に噴火</span></th>" in status_page(world)
+
+
 def test_a_warning_is_learnt_at_a_first_start_and_outlasts_weeks_of_silence(world):
     world.team(areas="箱根町", rules=[{"match": {"hazards": "volcano"}}])
     world.publish(warning(2, {HAKONE: "43"}), ago=timedelta(days=3))

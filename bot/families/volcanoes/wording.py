@@ -40,8 +40,13 @@ PHRASES = {
 
 
 def name_of(alert: Alert, words: Words, *, ended: bool) -> str:
-    name, level = f"{alert.subject} {words.kind(alert.kind)}".strip(), activity_of(alert).level
-    return words.say("volcano_level", name=name, level=level) if level and not ended else name
+    name, facts = f"{alert.subject} {words.kind(alert.kind)}".strip(), activity_of(alert)
+    if ended:
+        return name
+    if alert.kind == ERUPTION and facts.erupted_at:
+        key = "volcano_presumed" if facts.presumed else "volcano_erupted"
+        return words.say(key, kind=name, time=words.time(facts.erupted_at))
+    return words.say("volcano_level", name=name, level=facts.level) if facts.level else name
 
 
 def word(changes: Sequence[Change], words: Words) -> Wording:
@@ -71,11 +76,9 @@ def _warning(change: Change, words: Words) -> Wording:
 
 
 def _eruption(change: Change, words: Words) -> Wording:
-    facts = activity_of(change.alert)
-    if change.after is None or facts.erupted_at is None:
+    if change.after is None:
         return Wording()
-    key = "volcano_presumed" if facts.presumed else "volcano_erupted"
-    heading = words.say(key, kind=name_of(change.after, words, ended=False), time=words.time(facts.erupted_at))
+    heading = name_of(change.after, words, ended=False)
     return Wording(heading, mark="🌋", fields={"volcano": change.alert.subject})
 
 
