@@ -43,6 +43,7 @@ TEAM_FILES = RECIPES + [
         "docs/megaquakes.md",
         "docs/typhoons.md",
         "docs/volcanoes.md",
+        "docs/heat.md",
     )
     for b in blocks(name)
     if "rules:\n" in b

@@ -2,6 +2,7 @@
 
 from bot.families.bulletins import Bulletins
 from bot.families.earthquakes import Earthquakes
+from bot.families.heat import Heat
 from bot.families.megaquakes import Megaquakes
 from bot.families.outlooks import Outlooks
 from bot.families.rivers import Rivers
@@ -24,6 +25,7 @@ FAMILIES: tuple[Family, ...] = (
     Typhoons(),
     Volcanoes(),
     Megaquakes(),
+    Heat(),
     Timelines(),
     Outlooks(),
 )

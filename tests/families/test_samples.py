@@ -48,6 +48,6 @@ def test_every_file_is_read_or_knowingly_passed_over():
         else:
             assert report.source.telegram == path.stem[-6:]
             empty += [] if report.alerts or report.charts else [path.name]
-    assert sorted(passed_over) == ["VPFD51", "VPFJ51", "VPFT50"]
+    assert sorted(passed_over) == ["VPFD51", "VPFJ51"]
     # Neither a distant quake nor the end of a special warning lists a town.
     assert empty == ["32-35_01_03_100514_VXSE53.xml", "62_01_05_130412_VPNO50.xml"]
