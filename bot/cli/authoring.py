@@ -208,7 +208,7 @@ def kinds(as_json: bool) -> None:
             "hazard": kind.hazard,
             "severity": kind.severity.word,
             "english": english_name(kind),
-            "also": " ".join(OTHER_NAMES.get(kind.key, ())) + family_of(kind).remark(kind),
+            "also": " ".join((*OTHER_NAMES.get(kind.key, ()), family_of(kind).remark(kind))).strip(),
         }
         for kind in sorted(
             NAMED_KINDS, key=lambda kind: (list(HAZARDS).index(kind.hazard), kind.key[0].isalpha(), kind.severity)

@@ -82,15 +82,21 @@ class Team:
 
 
 def events_in(posts):
-    """Each message's own news: not its first line, which repeats one, nor a list of what is in force.
+    """Each message's own news, and not a list of what is in force. The first line counts where nothing repeats it.
 
     発表中 counts: it is how a warning is told when a later telegram brought it first.
     """
     events = Counter()
     for post in posts:
-        news = re.split("現在発表中|ほかに発表中", post.text.partition("\n")[2])[0]
-        events.update((kind.name, verb) for kind in KINDS for verb in re.findall(f"{kind.name} (発表|解除)", news))
+        title, _, body = post.text.partition("\n")
+        news, _, earlier = re.split("現在発表中|ほかに発表中", body)[0].partition("これまでの経過")
+        headed = any(re.search(f"{kind.name}( 発表| 解除|が出ていました)", news) for kind in KINDS)
+        events.update(_events((news if headed else title) + earlier))
     return events
+
+
+def _events(text):
+    return [(kind.name, verb) for kind in KINDS for verb in re.findall(f"{kind.name} (発表|解除)", text)]
 
 
 class Run:
