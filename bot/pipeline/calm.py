@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from bot.families import family_of
 from bot.model import watches
 from bot.model.changes import Change, ChangeType, standing
 from bot.model.destinations import Destination
@@ -69,7 +70,10 @@ def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> It
     for change in filter(is_warning, step.state.in_force(_offices(step, scope, to))):
         area = change.alert.area_code
         kept_up = not step.pipeline.live or watches.includes(step.rulebook.interest, (change.hazard, area[:2]))
-        if kept_up and any(rule in scope or to in rule.destinations for rule in step.rulebook.watching(area)):
+        own = [rule for rule in step.rulebook.watching(area) if rule in scope or to in rule.destinations]
+        if family_of(change.alert.kind).stands_in_silence:  # For years, and nothing to whoever has not asked.
+            own = [rule for rule in own if any(hazard == change.hazard for hazard, _ in rule.interest)]
+        if kept_up and own:
             yield change
 
 

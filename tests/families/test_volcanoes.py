@@ -70,6 +70,12 @@ def test_a_warning_without_towns_is_unreadable_and_no_lifting():
         read(warning(3, {})(NOON))
 
 
+def test_a_warning_does_not_keep_the_all_clear_from_those_who_have_not_asked(bot):
+    bot.follow(areas="箱根町", hazards="rain")
+    bot.receive(warning(3, {HAKONE: "43"}), rain(箱根町="03"), rain({"箱根町": "03"}, 箱根町=""))
+    assert subjects(bot)[-1] == "⬜ レベル３大雨警報 解除：箱根町"
+
+
 def test_a_withdrawal_is_no_lifting(hakone):
     hakone.receive(warning(2, {HAKONE: "43"}), withdrawal("VFVO50", "315"))
     assert hakone.changes == ["issued", "cancelled"]
