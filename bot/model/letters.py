@@ -66,6 +66,7 @@ class Letter:
     acknowledgements: tuple[str, ...] = ()
     button: Block | None = None
     reassures: str = ""  # if it says or suggests that things are calm: a digest of what that rests on
+    makes_good: bool = False  # it tells what failed letters did not; if it fails too, that is left to the operator
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from enum import Enum, auto
 
 from bot.model.changes import Change
 from bot.model.destinations import Destination
@@ -20,12 +21,26 @@ FOLD_COUNT = 10
 
 _WRITTEN_AFRESH = (Purpose.REPORT, Purpose.ESCALATION)  # A backlog would hide what these have to say.
 _WORDS_OF_CALM = (Purpose.ALL_CLEAR, Purpose.CONFIRMED, Purpose.WELCOME, Purpose.BACKLOG)
+_KEPT_IN_REWORDING = ("id", "created_at", "placement", "parent", "mentions", "acknowledgements", "button", "makes_good")
+
+
+class Progress(Enum):
+    WAITING = auto()  # none of it has arrived
+    UNANSWERED = auto()  # it may have
+    PARTLY_SENT = auto()  # some of its pages have, or may have
+    FAILED = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class Unsent:
     letter: Letter
     story: str  # the same for letters that tell of the same changes
+    progress: Progress
+    later_pages: tuple[str, ...] = ()
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.letter.id, *self.later_pages
 
 
 class Backlogs:
@@ -40,44 +55,64 @@ class Backlogs:
         """For one team's letters to a destination that is not taking them, oldest first."""
         step = self._step
         team = step.rulebook.teams.get(team_name) or Team(team_name, (), queue[0].letter.language)
-        overtaken = [unsent.letter for unsent in queue if _overtaken(step, team, unsent.letter)]
-        news = [unsent for unsent in queue if unsent.letter.purpose not in _WRITTEN_AFRESH]
-        if _many_or_old(news, step.now) or any(letter.purpose not in _WRITTEN_AFRESH for letter in overtaken):
+        news, stale = [], False
+        for unsent in queue:
+            overtaken = _overtaken(step, team, unsent.letter)
+            if unsent.letter.purpose in _WRITTEN_AFRESH:
+                if overtaken:
+                    _write_afresh(step, team, unsent)
+            elif overtaken and unsent.progress is Progress.UNANSWERED:
+                self._reword(team, unsent)
+            elif overtaken or unsent.progress is Progress.WAITING:
+                news.append(unsent)
+                stale = stale or overtaken
+        if stale or _many_or_old(news, step.now):
             self._fold(team, to, news)
-        for letter in overtaken:
-            if letter.purpose is Purpose.REPORT:
-                reports.send(step, team, _named_rules(team, letter), {to: letter.mentions})
-            elif letter.purpose is Purpose.ESCALATION:
-                acknowledgements.send_escalation(step, letter.acknowledgements[0], to)
-        step.folded += [letter.id for letter in overtaken if letter.purpose in _WRITTEN_AFRESH]
+
+    def make_good(self, team_name: str, to: Destination, failed: Sequence[Unsent]) -> None:
+        """The audience's beliefs count these as told, so nothing else would ever tell them."""
+        if audience := self._step.pipeline.audiences.at(team_name, to):
+            self._fold(audience.team, to, failed)
+
+    def _reword(self, team: Team, unsent: Unsent) -> None:
+        """Under the same id and in the same place, so that it is not sent at all if the old words are found there."""
+        step, old = self._step, unsent.letter
+        notice = self._notice(team, old.destination, [unsent])
+        kept = {name: getattr(old, name) for name in _KEPT_IN_REWORDING}
+        acknowledgements.attach(step, step.send(notice, old.destination, **kept))
+        step.reworded.add(old.id)
+        _note_doubt(step, notice, old.destination)
 
     def _fold(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> None:
         step, letters = self._step, [unsent.letter for unsent in queue]
-        audience = step.pipeline.audiences.at(team.name, to)
-        alike = team.name, audience, step.rulebook.company_at(to), *(unsent.story for unsent in queue)
-        if alike not in self._notices:
-            self._notices[alike] = self._notice(team, to, queue)
-        notice = self._notices[alike]
-        step.folded += [letter.id for letter in letters]
-        if _only_spoke_of_calm(notice, letters) and _held_back(step, team, to):
-            # All that it could tell is what is on hold. The summary will, and the word of calm is owed if it does not.
+        notice, key = self._notice(team, to, queue), calm.key_of(team.name, to)
+        failed = queue[0].progress is Progress.FAILED
+        step.folded += [id_ for unsent in queue for id_ in unsent.ids]
+        if _only_spoke_of_calm(notice, letters) and (failed or _held_back(step, team, to)):
+            # What is in force has a message of its own. If nothing turns out to be, the word of calm is still owed.
             purpose = Purpose.CONFIRMED if letters[-1].purpose is Purpose.BACKLOG else letters[-1].purpose
-            step.ledger.put(calm.DEBTS, calm.key_of(team.name, to), Debt(purpose))
+            step.ledger.put(calm.DEBTS, key, Debt(purpose))
             return
         mentions = tuple(dict.fromkeys(mention for letter in letters for mention in letter.mentions))
         ids = tuple(dict.fromkeys(id_ for letter in letters for id_ in letter.acknowledgements))
-        button = acknowledgements.fields(step, team, to, ids)
-        folded = step.send(notice, to, mentions=mentions, created_at=letters[0].created_at, **button)
+        fields = acknowledgements.fields(step, team, to, ids)
+        fields["makes_good"] = failed or all(letter.makes_good for letter in letters)
+        folded = step.send(notice, to, mentions=mentions, created_at=letters[0].created_at, **fields)
         acknowledgements.attach(step, folded)
-        if notice.says_calm or notice.says_unknown:
-            calm.note(step, notice, to, Debt(Purpose.ALL_CLEAR if notice.changes else Purpose.CONFIRMED))
+        _note_doubt(step, notice, to)
 
-        key = calm.key_of(team.name, to)
         thread = step.ledger.get(THREADS, key)
         if thread and any(letter.id == thread.root for letter in letters):
             step.ledger.put(THREADS, key, replace(thread, root=folded.id, acknowledgements=ids))
 
     def _notice(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> Notice:
+        audience = self._step.pipeline.audiences.at(team.name, to)
+        alike = team.name, audience, self._step.rulebook.company_at(to), *(unsent.story for unsent in queue)
+        if alike not in self._notices:
+            self._notices[alike] = self._compose(team, to, queue)
+        return self._notices[alike]
+
+    def _compose(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> Notice:
         # A reminder restates what an earlier letter told, and would hide that letter's news.
         telling = [unsent for unsent in queue if unsent.letter.purpose is not Purpose.REMINDER] or queue[-1:]
         told = [change for unsent in telling for change in self._changes_of[unsent.story]]
@@ -92,6 +127,20 @@ class Backlogs:
             lists=bool(team.rules_for(to)),
             since=queue[0].letter.created_at,
         )
+
+
+def _write_afresh(step: Step, team: Team, unsent: Unsent) -> None:
+    letter = unsent.letter
+    if letter.purpose is Purpose.REPORT:
+        reports.send(step, team, _named_rules(team, letter), {letter.destination: letter.mentions})
+    elif letter.acknowledgements:  # The later pages of an escalation do not say which one it is.
+        acknowledgements.send_escalation(step, letter.acknowledgements[0], letter.destination)
+    step.folded += unsent.ids
+
+
+def _note_doubt(step: Step, notice: Notice, to: Destination) -> None:
+    if notice.says_calm or notice.says_unknown:
+        calm.note(step, notice, to, Debt(Purpose.ALL_CLEAR if notice.changes else Purpose.CONFIRMED))
 
 
 def _held_back(step: Step, team: Team, to: Destination) -> set[str]:

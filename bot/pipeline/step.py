@@ -70,6 +70,7 @@ class Step:
     held: list[tuple[Letter, str]] = field(default_factory=list)  # each with the reason
     released: list[str] = field(default_factory=list)  # held letters that a summary has replaced
     folded: list[str] = field(default_factory=list)  # waiting letters that one has replaced
+    reworded: set[str] = field(default_factory=set)  # waiting letters that one with the same id has replaced
     renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters follow them
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
@@ -105,7 +106,7 @@ class Step:
         first, *later = self._by_notice[notice, to.channel]
         if self.pipeline.renderer.mark == "demo":
             fields.pop("mentions", None)
-        first = replace(first, id=uuid4().hex, destination=to, **fields)
+        first = replace(first, id=fields.pop("id", uuid4().hex), destination=to, **fields)
         bare = replace(first, mentions=(), changes=[], first_page=first.id, acknowledgements=(), button=None)
         return [first, *(replace(bare, id=uuid4().hex, blocks=page.blocks, text=page.text) for page in later)]
 

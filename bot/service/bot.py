@@ -30,7 +30,7 @@ from bot.setup import installation
 from bot.sources import wanted
 from bot.sources.client import FeedClient
 from bot.state import expiry
-from bot.store import bodies, entries, history, outbox
+from bot.store import backlogs, bodies, entries, history
 from bot.store.database import Database
 from bot.telemetry import metrics
 
@@ -135,9 +135,11 @@ class Bot:
                 watch.watch_quake_feed(step, self.config, condition, self.engine.interest.hazards_on(QUAKE_FEED))
         # Afterwards, so that a summary which has just been written is folded with the letters that it waits behind.
         with self.engine.step() as (step, connection):
-            backlogs = Backlogs(step, bodies.News(connection))
-            for team, queue in list(outbox.backlogs(connection, step.now)):
-                backlogs.tidy(team, queue[0].letter.destination, queue)
+            writer = Backlogs(step, bodies.News(connection))
+            for team, queue in list(backlogs.waiting(connection, step.now)):
+                writer.tidy(team, queue[0].letter.destination, queue)
+            for team, queue in backlogs.missed(connection):
+                writer.make_good(team, queue[0].letter.destination, queue)
 
     def _is_current(self, step: Step, connection: sa.Connection) -> bool:
         """False while news is on its way in, as after downtime: the state would be told as the present."""

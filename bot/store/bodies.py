@@ -34,7 +34,9 @@ def add(connection: sa.Connection, letters: Sequence[Letter], notices: Mapping[s
     ids: dict[tuple[str, str, bytes | None], str] = {}
     body_of = {}
     for letter in letters:
-        content = letter.text, letter.html, packed[notices.get(letter.id)]
+        # Any page of a word of calm may have to be written afresh, after those before it have gone.
+        message = letter.first_page if letter.first_page and letter.reassures else letter.id
+        content = letter.text, letter.html, packed[notices.get(message)]
         body_of[letter.id] = ids.setdefault(content, uuid4().hex)
     rows = [{"id": id_, "text": text, "html": html, "news": news} for (text, html, news), id_ in ids.items()]
     connection.execute(_INSERT, rows)
@@ -56,7 +58,7 @@ def letters_in(connection: sa.Connection, rows: Sequence[Any]) -> list[Letter]:
     letters = []
     for row in rows:
         letter, body = LETTER.validate_json(row.letter), texts.get(row.body)
-        letters.append(replace(letter, text=body.text, html=body.html) if body else letter)
+        letters.append(replace(letter, text=body.text, html=body.html) if body and not letter.text else letter)
     return letters
 
 

@@ -1,9 +1,8 @@
 """The outbox: every letter, from its writing to its delivery or whatever else became of it."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from enum import StrEnum
 from functools import cache
 from typing import Any, NamedTuple
@@ -11,7 +10,6 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from bot.model.letters import Letter, Parcel, Placement
-from bot.pipeline.backlog import FOLD_COUNT, Unsent
 from bot.pipeline.step import Step
 from bot.store import bodies
 from bot.store.bodies import LETTER
@@ -30,10 +28,9 @@ class Fate(StrEnum):
     REPLACED = "replaced"  # by a newer edit, or by its plain text
 
 
-_STUCK_AFTER = timedelta(minutes=1)
-
 _c = outbox.c
 _OPEN = sa.or_(_c.state == Fate.PENDING, _c.state == Fate.SENDING)
+_UNDELIVERED = sa.or_(_OPEN, _c.state == Fate.FAILED)
 _BY_ID = _c.id == sa.bindparam("letter_id")
 _WAITING = (
     sa.select(_c.id, _c.destination, _c.is_edit, _c.parent, _c.priority, _c.due_at, _c.reassures)
@@ -48,13 +45,9 @@ _CLAIM = (
 )
 _RECEIPTS = sa.select(_c.id, _c.receipt).where(_c.id.in_(sa.bindparam("ids", expanding=True)))
 _SENT = outbox.update().where(_BY_ID).values(state=Fate.SENT, error=None, blocked=False)
-_UNSENT = (
-    sa.select(_c.id, _c.team, _c.destination, _c.created_at, _c.attempts, _c.foldable, _c.reassures, _c.unsure)
-    .where(_c.state == Fate.PENDING, ~_c.is_edit)
-    .order_by(_c.seq)
-)
 _SET = outbox.update().where(_BY_ID)
 _INSERT = outbox.insert()
+_WORDING = ("letter", "body", "priority", "foldable", "reassures")
 
 
 class Waiting(NamedTuple):
@@ -77,13 +70,13 @@ def add(connection: sa.Connection, step: Step) -> None:
     _finish(connection, step.released, Fate.SUMMARISED, step.now)
     _finish(connection, step.folded, Fate.FOLDED, step.now)
     if step.folded:
-        later_pages = outbox.update().where(_c.state == Fate.PENDING, _c.first_page.in_(step.folded))
+        later_pages = outbox.update().where(_c.state.in_((Fate.PENDING, Fate.FAILED)), _c.first_page.in_(step.folded))
         connection.execute(later_pages.values(state=Fate.FOLDED, finished_at=step.now))
     if edited := [letter.parent for letter in step.letters if letter.placement is Placement.EDIT]:
         older = outbox.update().where(_c.state == Fate.PENDING, _c.is_edit, _c.parent.in_(edited))
         connection.execute(older.values(state=Fate.REPLACED, finished_at=step.now))
     for old_name, new_name in step.renamed.items():
-        connection.execute(outbox.update().where(_OPEN, _c.team == old_name).values(team=new_name))
+        connection.execute(outbox.update().where(_UNDELIVERED, _c.team == old_name).values(team=new_name))
     if not (step.letters or step.held):
         return
     body_of = bodies.add(connection, [*step.letters, *(letter for letter, _ in step.held)], step.notices)
@@ -95,7 +88,10 @@ def add(connection: sa.Connection, step: Step) -> None:
         _row(letter, step.id, step.now, body_of[letter.id]) | {"state": Fate.HELD, "error": reason}
         for letter, reason in step.held
     ]
-    connection.execute(_INSERT, rows)
+    for row in (row for row in rows if row["id"] in step.reworded):
+        connection.execute(_SET, {"letter_id": row["id"]} | {name: row[name] for name in _WORDING})
+    if new := [row for row in rows if row["id"] not in step.reworded]:
+        connection.execute(_INSERT, new)
 
 
 def add_letters(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:
@@ -180,15 +176,19 @@ def mark_failed(connection: sa.Connection, id_: str, error: str, now: datetime) 
 
 
 def rewrite(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:
-    """Put these in the place of the letter whose id the first bears, ahead of whatever waits behind it."""
+    """Put these in the place of the letter whose id the first bears, ahead of whatever waits behind it.
+
+    Each holds its own text, and keeps the letter's body for the news in it.
+    """
     first, *rest = letters
-    values = {"letter": LETTER.dump_json(first), "state": Fate.PENDING, "due_at": now, "body": None, "foldable": False}
+    values = {"letter": LETTER.dump_json(first), "state": Fate.PENDING, "due_at": now}
     if connection.execute(outbox.update().where(_c.id == first.id, _OPEN).values(values)).rowcount and rest:
         behind = sa.select(_c.id).where(
             _c.state == Fate.PENDING, _c.destination == str(first.destination), _c.id != first.id
         )
         later = list(connection.scalars(behind.order_by(_c.seq)))
-        add_letters(connection, rest, now)
+        body = connection.scalar(sa.select(_c.body).where(_c.id == first.id))
+        connection.execute(_INSERT, [_row(page, "", now) | {"body": body} for page in rest])
         for id_ in later:
             row = connection.execute(outbox.delete().where(_c.id == id_).returning(outbox)).one()._asdict()
             connection.execute(_INSERT, [{name: value for name, value in row.items() if name != "seq"}])
@@ -200,20 +200,6 @@ def recover(connection: sa.Connection, now: datetime, settled: datetime) -> None
     connection.execute(
         outbox.update().where(_c.state == Fate.SENDING).values(state=Fate.PENDING, unsure=True, due_at=settled)
     )
-
-
-def backlogs(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, list[Unsent]]]:
-    """Each team's letters to a destination that is failing or far behind, where there may be something to fold."""
-    rows = connection.execute(_UNSENT).all()
-    stuck = {row.destination for row in rows if row.attempts or now - row.created_at >= _STUCK_AFTER}
-    queues: dict[tuple[str, str], list[Any]] = defaultdict(list)
-    for row in rows:
-        if row.foldable and not row.unsure:
-            queues[row.team, row.destination].append(row)
-    for (team, destination), queue in queues.items():
-        if len(queue) >= FOLD_COUNT or (destination in stuck and (len(queue) > 1 or queue[0].reassures)):
-            query = sa.select(_c.letter, _c.body).where(_c.id.in_([row.id for row in queue])).order_by(_c.seq)
-            yield team, [Unsent(LETTER.validate_json(row.letter), row.body) for row in connection.execute(query)]
 
 
 def hurry(connection: sa.Connection, now: datetime) -> None:

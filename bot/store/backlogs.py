@@ -1,0 +1,83 @@
+"""The letters in the outbox that may have to be folded or written afresh."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from bot.pipeline.backlog import FOLD_COUNT, Progress, Unsent
+from bot.store.bodies import LETTER
+from bot.store.outbox import Fate
+from bot.store.tables import outbox
+
+_STUCK_AFTER = timedelta(minutes=1)
+
+_c, _later = outbox.c, outbox.alias().c
+_PENDING = (
+    sa.select(
+        _c.id, _c.team, _c.destination, _c.created_at, _c.attempts, _c.foldable, _c.reassures, _c.unsure, _c.first_page
+    )
+    .where(_c.state == Fate.PENDING, ~_c.is_edit)
+    .order_by(_c.seq)
+)
+_DELIVERED_SINCE = sa.exists().where(
+    _later.seq > _c.seq,
+    _later.destination == _c.destination,
+    _later.team == _c.team,
+    _later.state == Fate.SENT,
+    _later.first_page == "",
+    ~_later.is_edit,
+)
+_MISSED = (
+    sa.select(_c.team, _c.destination, _c.letter, _c.body)
+    .where(_c.state == Fate.FAILED, _c.foldable, _DELIVERED_SINCE)
+    .order_by(_c.seq)
+)
+
+Pages = Sequence[Any]  # the rows of one message that have yet to go
+
+
+def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, list[Unsent]]]:
+    """Each team's letters to a destination that is failing or far behind, where there may be something to fold."""
+    rows = connection.execute(_PENDING).all()
+    stuck = {row.destination for row in rows if row.attempts or now - row.created_at >= _STUCK_AFTER}
+    messages: dict[str, list[Any]] = defaultdict(list)
+    for row in rows:
+        messages[row.first_page or row.id].append(row)
+    queues: dict[tuple[str, str], list[Pages]] = defaultdict(list)
+    for pages in messages.values():
+        first = pages[0]
+        if first.reassures or (first.foldable and not first.unsure):
+            queues[first.team, first.destination].append(pages)
+    for (team, destination), queue in queues.items():
+        if len(queue) >= FOLD_COUNT or (destination in stuck and (len(queue) > 1 or queue[0][0].reassures)):
+            yield team, _read(connection, queue)
+
+
+def _read(connection: sa.Connection, queue: Sequence[Pages]) -> list[Unsent]:
+    query = sa.select(_c.id, _c.letter, _c.body).where(_c.id.in_([pages[0].id for pages in queue]))
+    stored = {row.id: row for row in connection.execute(query)}
+    unsent = []
+    for pages in queue:
+        row, later_pages = stored[pages[0].id], tuple(page.id for page in pages[1:])
+        unsent.append(Unsent(LETTER.validate_json(row.letter), row.body, _progress(pages), later_pages))
+    return unsent
+
+
+def _progress(pages: Pages) -> Progress:
+    first = pages[0]
+    if first.first_page or (first.unsure and len(pages) > 1):
+        return Progress.PARTLY_SENT
+    return Progress.UNANSWERED if first.unsure else Progress.WAITING
+
+
+def missed(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]]:
+    """Each team's failed letters to a destination that has taken one of its letters since."""
+    queues: dict[tuple[str, str], list[Unsent]] = defaultdict(list)
+    for row in connection.execute(_MISSED):
+        letter = LETTER.validate_json(row.letter)
+        if not letter.makes_good:
+            queues[row.team, row.destination].append(Unsent(letter, row.body, Progress.FAILED))
+    return ((team, queue) for (team, _), queue in queues.items())
