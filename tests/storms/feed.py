@@ -6,7 +6,7 @@ from datetime import timedelta
 from bot.network import http
 
 BASE_URL = "http://127.0.0.1/feed/"
-_FEEDS = {"VPWS50": "regular", "VTSE41": "eqvol"}
+_FEEDS = {"VPWS50": "regular", "VTSE41": "eqvol", "VXSE51": "eqvol", "VXSE52": "eqvol", "VXSE53": "eqvol"}
 
 
 class Feed:

@@ -149,12 +149,15 @@ class Storm:
                 self._apply_mute(bot, turn)
                 bot.once()
         finally:
-            if bot:
-                with bot.database.transaction() as connection:
-                    for table in tables.metadata.sorted_tables:
-                        connection.execute(table.delete())
-                bot.close()
+            self._wipe(bot)
         return self
+
+    def _wipe(self, bot):
+        if bot:
+            with bot.database.transaction() as connection:
+                for table in tables.metadata.sorted_tables:
+                    connection.execute(table.delete())
+            bot.close()
 
     def _turn(self, at, current):
         spell, step = self._clock_step
