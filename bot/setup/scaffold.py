@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bot.documents.problems import Problem, ProblemsError, display_path
-from bot.families import KINDS, USUAL_MATCHES
+from bot.families import HAZARDS, KINDS, USUAL_MATCHES
 from bot.jma import areas
 from bot.jma.areas import Place
 from bot.model.destinations import Channel, Destination
-from bot.model.kinds import Lasts, Severity
+from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import places
 from bot.rules.destinations import mail_address, slack_channel
@@ -148,7 +148,7 @@ def _rule(name: str, match: Mapping[str, str | list[str]]) -> str:
 def _team_file(answers: Answers) -> str:
     names = [places.unambiguous_name(place).partition(" (")[0] for place in answers.places] or ["全国"]
     town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
-    kind = next(kind for kind in KINDS if kind.severity == answers.severity and kind.lasts is Lasts.UNTIL_LIFTED)
+    kind = next(kind for kind in KINDS if kind.severity == answers.severity and not HAZARDS[kind.hazard].on_request)
     listing = _listing(answers.destinations, 6)
     return (
         "# `keiho check` finds mistakes in this file, and `keiho test` runs its tests.\n"

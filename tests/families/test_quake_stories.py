@@ -10,6 +10,7 @@ from tests.support.quakes import Quake
 from tests.support.story import NOON, rain, write_yaml
 
 QUAKE = Quake()
+USUAL = ("津波注意報", "線状降水帯発生", "記録的短時間大雨")
 
 
 def told(bot):
@@ -209,3 +210,12 @@ def test_everyone_starts_with_quakes_from_intensity_four(cli, tmp_path, set_up):
         (tmp_path / telegram.name).write_bytes(bytes(telegram))
     output = cli("replay", *tmp_path.glob("*.xml")).stdout
     assert ("震度4：千代田区" in output, "震度3" in output) == (True, False)
+
+
+def test_init_adds_tsunami_and_rain_bulletins_and_tests_the_warnings_rule(cli, tmp_path):
+    cli("init", "--areas", "江東区")
+    written = (tmp_path / "rules/my-team.yaml").read_text("utf-8")
+    tests = "".join(f"  - {{given: {{kinds: {kind}, areas: 江東区}}, expect: console}}\n" for kind in USUAL)
+    write_yaml(tmp_path / "rules/my-team.yaml", written + tests)
+    output = cli("test").stdout
+    assert ("4 passed, 0 failed" in output, "津波警報 in" not in output) == (True, True), output
