@@ -119,7 +119,11 @@ def test_a_report_and_the_status_recall_the_days_quakes(world):
     shake(world)
     minutes_pass(world, 55)
     report = str(world.slack.to("#bosai")[-1])
-    assert ("定時報告" in report, "震度4：東京都：千代田区（7月1日 12:07ころ）" in report, "震度2" in report) == (True, True, False)
+    assert ("定時報告" in report, "震度4：東京都：千代田区（7月1日 12:07ころ）" in report, "震度2" in report) == (
+        True,
+        True,
+        False,
+    )
 
 
 def test_a_quake_does_not_wait_for_a_weather_feed_that_hangs(live):
