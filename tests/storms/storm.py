@@ -66,7 +66,7 @@ class Channels:
 class Storm:
     def __init__(self, seed):
         self.rng = rng = random.Random(seed)
-        self._has_tsunami = seed % 4 == 3
+        self._has_tsunami = has_tsunami(seed)
         self.weather = self._weather()
         self.snapshots = [self._snapshot(START + minutes * MINUTE) for minutes in range(-19, 150, 10)]
         self.turns = []
@@ -181,6 +181,10 @@ class Storm:
         if any(earlier.muted for earlier in self.turns[-2:]):
             with bot.database.transaction() as connection:
                 memory.mute(connection, turn.teams["a"].name, NEVER if turn.muted else None)
+
+
+def has_tsunami(seed):
+    return seed % 4 == 3
 
 
 def _within(spell, at):

@@ -7,7 +7,7 @@ import pytest
 from bot.pipeline import telling, threads
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
-from tests.storms import run
+from tests.storms import run, storm
 
 
 def test_no_storm_has_a_violation():
@@ -25,7 +25,8 @@ def test_no_storm_has_a_violation():
         pytest.param([1322, 1420], id="a backlog is folded while news is held"),
     ],
 )
-def test_the_storms_that_are_hard_to_get_right(seeds):
+def test_the_storms_that_are_hard_to_get_right(monkeypatch, seeds):
+    monkeypatch.setattr(storm, "has_tsunami", lambda seed: False)  # It would make other storms of these seeds.
     assert run.judge(seeds)[0] == []
 
 
