@@ -145,7 +145,7 @@ def test_each_page_of_a_long_message_says_what_happened_and_only_the_first_rings
         title, _, body = post.text.partition("\n")
         assert title.endswith(f" ({number}/{len(pages)})")
         assert "出典：気象庁" in body
-        assert "レベル３大雨警報" in body or "：" not in body.partition("出典")[0]
+        assert "レベル３大雨警報" in title
 
 
 @using("chatwork")
