@@ -119,14 +119,16 @@ def test_a_dead_credential_loses_nothing_and_its_error_names_a_fix_and_no_secret
 
 
 @each_tool(but=["slack", "apprise"])
-def test_one_refused_message_does_not_block_its_queue(tool):
+def test_one_refused_message_does_not_block_its_queue_and_is_made_good(tool):
     world = follow(tool)
     tool.fail(*[400] * (1 if tool.channel is Channel.EMAIL else 2))
     world.poll(rain(千代田区="03"))
     world.poll(wind(千代田区="05"))
     world.poll(seconds=2)
-    assert told(tool, "暴風警報") == 1
-    assert [posting.fate for posting in undelivered(world)] == ["failed"]
+    assert told(tool, "暴風警報 発表：") == 1
+    world.poll(seconds=2)
+    assert told(tool, "大雨警報") == 1
+    assert undelivered(world) == []
 
 
 @each_tool()

@@ -51,7 +51,7 @@ def test_apprise_gives_a_markdown_service_its_lines_and_no_backslashes(world, re
     world.start().poll(rain(千代田区="03", headline="*強* [a](b)"))
     message = json.loads(receiver.received[0][2])["message"]
     assert "\\" not in message
-    assert "発表\n\n東京都：千代田区" in message
+    assert "東京都：千代田区\n\n＊強＊" in message
     assert "＊強＊ ［a］(b)" in message
     assert "area_type=class20s&area_code=1310100" in message
 
