@@ -104,6 +104,9 @@ class Difference:
         if change.standing:
             wanted = selection.hears_every_beginning if belief else selection.wants_beginnings
             return wanted and selection.concerns(change)
+        if change.first_seen and belief is None and selection.hears_every_beginning and selection.selects(change.after):
+            # Its beginning went by unseen, so this is the first word of it even if JMA's is a downgrade.
+            return selection.concerns(change) and (change.type is ChangeType.LOWERED or selection.hears(change))
         followed = belief is not None and belief.told and selection.selects(belief.basis)
         if change.was_until:
             return followed

@@ -114,7 +114,10 @@ class _Account:
         for rule in going:
             self._going[purpose][rule] += news[rule]
         self._held.pop(key, None)
-        if belief := difference.belief_afterwards(self.step.now, told=bool(going)):
+        belief = difference.belief_afterwards(self.step.now, told=bool(going))
+        if purpose is Purpose.SUMMARY and not (belief and _is_told_warning(belief)):
+            self._warned_of.discard(key)  # The summary ends it, so a warning in the next message is a first.
+        if belief:
             self._beliefs[key] = belief
         else:
             self._beliefs.pop(key, None)

@@ -53,3 +53,14 @@ def test_the_judge_notices_a_breakage(monkeypatch, owner, name, breakage, violat
     monkeypatch.setattr(owner, name, breakage)
     found = (found for seed in range(first, first + 60) for _, found, _ in run.judge([seed])[0])
     assert violation in found
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(411, id="a summary ends the last warning as a new rule brings the next"),
+        pytest.param(547, id="a rule for beginnings first hears of a tsunami as it is lowered"),
+    ],
+)
+def test_the_storms_with_a_tsunami_that_are_hard_to_get_right(seed):
+    assert run.judge([seed])[0] == []
