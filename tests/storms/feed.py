@@ -6,7 +6,7 @@ from datetime import timedelta
 from bot.network import http
 
 BASE_URL = "http://127.0.0.1/feed/"
-_FEEDS = {"VPWS50": "regular", "VTSE41": "eqvol", "VXSE51": "eqvol", "VXSE52": "eqvol", "VXSE53": "eqvol"}
+_FEEDS = {"VPWS": "regular", "VTSE": "eqvol", "VXSE": "eqvol", "VYSE": "eqvol", "VFVO": "eqvol"}
 
 
 class Feed:
@@ -41,7 +41,7 @@ class Feed:
             for file, sent in self._published.items()
             if sent.listed_at
             and oldest <= sent.listed_at <= updated
-            and _FEEDS.get(sent.telegram.code, "extra") == feed
+            and _FEEDS.get(sent.telegram.code[:4], "extra") == feed
         ]
         head = '<?xml version="1.0" encoding="UTF-8"?><feed xmlns="http://www.w3.org/2005/Atom">'
         return f"{head}<updated>{updated.isoformat()}</updated>{''.join(entries)}</feed>".encode()
