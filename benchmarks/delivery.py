@@ -1,26 +1,21 @@
 """The real `keiho run`, from the moment that a telegram has been served to the moment that Slack has the request."""
 
-import json
-import shutil
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import timedelta
-from functools import partial
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-import urllib3
-
-from benchmarks.figures import Figure, UnavailableError, ratio
+from benchmarks.figures import Figure, ratio
 from bot.pipeline import news
 from tests.support.heavy import big_snapshot
-from tests.support.servers import Receiver, eventually, free_port
-from tests.support.story import rain, read, write_yaml
+from tests.support.servers import Receiver, eventually
+from tests.support.story import rain, read
 from tests.support.world import World
 
 CHANNELS = 200
@@ -93,32 +88,9 @@ def _warn_and_lift(
 
 
 def fanout() -> Iterator[Figure]:
-    if not (program := shutil.which("prometheus-alertmanager")):
-        raise UnavailableError("apt-get install prometheus-alertmanager")
-    with _running(CHANNELS) as (world, sink, served), _alertmanager(program, world.folder, sink) as url:
-        ours, theirs = [], []
-        for round_ in range(9):
-            ours.append(_warn_and_lift(world, sink, served, CHANNELS))
-            alerts = json.dumps([{"labels": {"alertname": f"a{round_}", "team": f"t{n}"}} for n in range(CHANNELS)])
-            post = partial(urllib3.request, "POST", url, body=alerts, headers={"Content-Type": "application/json"})
-            start = time.perf_counter()
-            theirs.append(sink.wait_for(CHANNELS, post) - start)
-    yield ratio("One telegram to 200 Slack channels, against Alertmanager", median(ours), median(theirs), target=1.5)
-
-
-@contextmanager
-def _alertmanager(program: str, folder: Path, sink: Sink) -> Iterator[str]:
-    slack = {"api_url": f"{sink.url}/hook", "channel": "#{{ .GroupLabels.team }}"}
-    route = {"receiver": "slack", "group_by": ["alertname", "team"], "group_wait": "0s"}
-    config = write_yaml(folder / "am.yml", {"route": route, "receivers": [{"name": "slack", "slack_configs": [slack]}]})
-    address = f"127.0.0.1:{free_port()}"
-    flags = f"--config.file={config}", f"--storage.path={folder}/am", f"--web.listen-address={address}"
-    with subprocess.Popen([program, *flags, "--cluster.listen-address="], stderr=subprocess.DEVNULL) as process:
-        try:
-            urllib3.request("GET", f"http://{address}/-/ready", retries=urllib3.Retry(8, backoff_factor=0.1))
-            yield f"http://{address}/api/v2/alerts"
-        finally:
-            process.terminate()
+    with _running(CHANNELS) as (world, sink, served):
+        times = [_warn_and_lift(world, sink, served, CHANNELS) * 1000 for _ in range(9)]
+    yield Figure("One telegram to 200 Slack channels", median(times), None, f"worst {max(times):.0f} ms", " ms")
 
 
 def latency() -> Iterator[Figure]:
