@@ -58,3 +58,8 @@ class Kind:
     def level(self) -> int | None:
         """The alert level, only where JMA's own name for the kind gives one."""
         return int(self.severity) if self.name.startswith("レベル") else None
+
+    @property
+    def is_warning(self) -> bool:
+        """Worse than an advisory, and in force until JMA lifts it."""
+        return self.lasts is Lasts.UNTIL_LIFTED and self.severity >= Severity.WARNING

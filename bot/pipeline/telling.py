@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bot.jma.areas import office_of
 from bot.model.changes import Change, ChangeType
-from bot.model.kinds import Lasts, Severity
+from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.pipeline import sending
 from bot.pipeline.audiences import Audience
@@ -166,5 +166,4 @@ class _Account:
 
 
 def _is_told_warning(belief: Belief) -> bool:
-    kind = belief.alert.kind
-    return belief.told and kind.severity >= Severity.WARNING and kind.lasts is Lasts.UNTIL_LIFTED
+    return belief.told and belief.alert.kind.is_warning

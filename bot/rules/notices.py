@@ -6,7 +6,6 @@ from functools import cached_property
 from hashlib import sha256
 
 from bot.model.changes import Change
-from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.rules.teams import DEFAULT_TEMPLATE, Team
 
@@ -41,7 +40,7 @@ class Situation:
 
 
 def is_warning(change: Change) -> bool:
-    return change.lasting and change.alert.kind.severity >= Severity.WARNING
+    return change.alert.kind.is_warning
 
 
 @dataclass(frozen=True, eq=False)
