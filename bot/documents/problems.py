@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
+from bot.language import listing, tr
 from bot.model.text import fold, one_line
 
 
@@ -47,9 +48,9 @@ def did_you_mean(word: str, choices: Iterable[str] | Mapping[str, str], otherwis
     """A sentence offering the closest choices. A mapping goes from folded spellings to what to show."""
     shown = choices if isinstance(choices, Mapping) else {fold(choice): choice for choice in choices}
     close = difflib.get_close_matches(fold(word)[:60], shown, n=3, cutoff=0.6)
-    return f"Did you mean {either(shown[match] for match in close)}?" if close else otherwise
+    return tr("Did you mean {choices}?", choices=either(shown[match] for match in close)) if close else otherwise
 
 
 def either(words: Iterable[str]) -> str:
     *first, last = dict.fromkeys(words)
-    return f"{', '.join(first)} or {last}" if first else last
+    return tr("{first} or {last}", first=listing(first), last=last) if first else last

@@ -23,7 +23,7 @@ def environment(**more):
     # Whatever is not loopback goes to a proxy that is not there, so no test can reach JMA or Slack.
     dead = "http://127.0.0.1:9"
     proxies = {"http_proxy": dead, "https_proxy": dead, "no_proxy": "127.0.0.1,localhost"}
-    return os.environ | proxies | {"PYTHONPATH": str(ROOT)} | more
+    return os.environ | proxies | {"PYTHONPATH": str(ROOT), "KEIHO_LANGUAGE": "en"} | more
 
 
 def keiho(*arguments, cwd=None, stdin="", **variables):
