@@ -5,6 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from bot.insight.explanation import stamp, without_addresses
+from bot.language import later, tr
 from bot.pipeline.ledger import Ledger, Shelf
 
 
@@ -13,6 +14,14 @@ class Standing(StrEnum):
     FAILED = "failed"
     UNREACHED = "unreached"  # the service gave no answer either way
     UNCHECKED = "unchecked"  # only a post could tell
+
+
+_FINDINGS = {
+    Standing.OK: later("{subject}: ok at {time}."),
+    Standing.FAILED: later("{subject}: failed at {time}."),
+    Standing.UNREACHED: later("{subject}: gave no answer at {time}."),
+    Standing.UNCHECKED: later("{subject}: only a message can check it; `keiho send-test` sends one."),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,9 +33,8 @@ class Check:
     misses: int = 0  # checks in a row that got no answer
 
     def __str__(self) -> str:
-        if self.standing is Standing.UNCHECKED:
-            return f"{self.subject}: only a message can check it; `keiho send-test` sends one."
-        return f"{self.subject}: {self.standing} at {stamp(self.at)}. {self.problem}".strip()
+        finding = tr(_FINDINGS[self.standing], subject=self.subject, time=stamp(self.at))
+        return f"{finding} {self.problem}".strip()
 
 
 @dataclass(frozen=True, slots=True)

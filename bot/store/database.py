@@ -14,6 +14,7 @@ import filelock
 import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
+from bot.language import tr
 from bot.model.text import one_line
 from bot.store import postgresql
 from bot.store.errors import SecondInstanceError, StoreError
@@ -65,18 +66,22 @@ class Database:
                 self._file_lock.acquire(blocking=False)
             except filelock.Timeout:
                 raise SecondInstanceError(
-                    f"Another keiho is already running on {self.path}. "
-                    "SQLite serves one instance; for several, use `database: postgresql://...`."
+                    tr(
+                        "Another keiho is already running on {path}. "
+                        "SQLite serves one instance; for several, use `database: postgresql://...`.",
+                        path=self.path,
+                    )
                 ) from None
             except OSError as error:
-                raise StoreError(f"the database {self.path} cannot be opened: {error.strerror}.") from None
+                message = tr("the database {path} cannot be opened: {cause}.", path=self.path, cause=error.strerror)
+                raise StoreError(message) from None
 
     @contextmanager
     def transaction(self) -> Iterator[sa.Connection]:
         """The leader's. One thread at a time."""
         with self.lock:
             if self._connection is None:
-                raise StoreError("this instance is not the leader")
+                raise StoreError(tr("this instance is not the leader"))
             try:
                 with _translated(), self._connection.begin():
                     yield self._connection
@@ -114,9 +119,8 @@ def _translated() -> Iterator[None]:
         yield
     except SQLAlchemyError as error:
         cause = getattr(error, "orig", None) or error
-        raise StoreError(
-            f"the database failed: {secrets.redact(one_line(str(cause)))}{postgresql.fix(cause)}"
-        ) from None
+        message = tr("the database failed: {cause}", cause=secrets.redact(one_line(str(cause))))
+        raise StoreError(message + postgresql.fix(cause)) from None
 
 
 def _create_engine(url: str) -> sa.Engine:
@@ -131,9 +135,13 @@ def _create_engine(url: str) -> sa.Engine:
         limits = {"connect_timeout": 10, "tcp_user_timeout": _SILENCE_MS, "client_encoding": "utf8"}
         return sa.create_engine(url, connect_args=limits, pool_pre_ping=True, hide_parameters=True)
     except ImportError:
-        raise StoreError("PostgreSQL needs its driver. In Keiho's folder, run: pip install '.[postgresql]'") from None
+        raise StoreError(
+            tr("PostgreSQL needs its driver. In Keiho's folder, run: pip install '.[postgresql]'")
+        ) from None
     except ValueError:
-        raise StoreError("the database URL is not valid. Write postgresql://USER:PASSWORD@HOST:PORT/NAME.") from None
+        raise StoreError(
+            tr("the database URL is not valid. Write postgresql://USER:PASSWORD@HOST:PORT/NAME.")
+        ) from None
 
 
 def _prepare_sqlite(connection: Any, _record: object) -> None:
@@ -165,7 +173,11 @@ def _migrate(connection: sa.Connection) -> None:
         return
     if revision and revision > REVISION:
         raise StoreError(
-            f"the database was written by a newer Keiho (schema {revision}; this has {REVISION}). Upgrade."
+            tr(
+                "the database was written by a newer Keiho (schema {theirs}; this has {ours}). Upgrade.",
+                theirs=revision,
+                ours=REVISION,
+            )
         )
 
     from alembic import command, config  # noqa: PLC0415 (slow to import, and seldom needed)

@@ -18,6 +18,7 @@ from pydantic_core import to_json
 
 from bot.insight import health
 from bot.insight.status import LEGEND, Status, status
+from bot.language import LANGUAGES, speaking, tr
 from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.settings.config import is_loopback
@@ -57,10 +58,11 @@ class Application:
         ).get_template("status.html.j2")
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        try:
-            reply = self._route(environ)
-        except StoreError:
-            reply = Reply(HTTPStatus.SERVICE_UNAVAILABLE, b"The database cannot be read.\n")
+        with speaking(_language_asked(environ) or self._config.operator.language):
+            try:
+                reply = self._route(environ)
+            except StoreError:
+                reply = _plain(HTTPStatus.SERVICE_UNAVAILABLE, tr("The database cannot be read."))
         headers = [("Content-Type", reply.content_type), ("Content-Length", str(len(reply.body))), *reply.headers]
         start_response(f"{reply.status.value} {reply.status.phrase}", [*headers, *_HEADERS])
         return [] if environ["REQUEST_METHOD"] == "HEAD" else [reply.body]
@@ -70,7 +72,7 @@ class Application:
         if path != "/healthz" and (refusal := self._refusal(environ, query.get("token", []))):
             return refusal
         if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
-            return Reply(HTTPStatus.METHOD_NOT_ALLOWED, b"This page is read-only.\n", headers=(("Allow", "GET, HEAD"),))
+            return _plain(HTTPStatus.METHOD_NOT_ALLOWED, tr("This page is read-only."), ("Allow", "GET, HEAD"))
         if path == "/healthz":
             return self._health()
         if path == "/metrics":
@@ -79,7 +81,7 @@ class Application:
             return Reply(HTTPStatus.OK, (files("bot.web") / path[1:]).read_bytes(), _ASSETS[path])
         teams = query.get("team", [])
         if path not in ("/", "/status.json") or not set(teams) <= self._instance.rulebook.teams.keys():
-            return Reply(HTTPStatus.NOT_FOUND, b"Not found.\n")
+            return _plain(HTTPStatus.NOT_FOUND, tr("Not found."))
         if path == "/status.json":
             return Reply(HTTPStatus.OK, TypeAdapter(Status).dump_json(self._status(teams)), _JSON)
         # The page's own requests carry the token in a cookie, so that it is written in no page.
@@ -91,11 +93,11 @@ class Application:
         if not (token := self._config.web.token):
             # Without a token, another site's script could still reach us by pointing its own name at 127.0.0.1.
             local = is_loopback(_host_name(environ.get("HTTP_HOST", "localhost")))
-            return None if local else Reply(HTTPStatus.FORBIDDEN, b"Set web.token to serve other host names.\n")
+            return None if local else _plain(HTTPStatus.FORBIDDEN, tr("Set web.token to serve other host names."))
         if any(hmac.compare_digest(offer, token.encode()) for offer in _offers(environ, in_query)):
             return None
-        challenge = (("WWW-Authenticate", 'Basic realm="Keiho"'),)
-        return Reply(HTTPStatus.UNAUTHORIZED, b"Give web.token as the password or a bearer token.\n", headers=challenge)
+        challenge = ("WWW-Authenticate", 'Basic realm="Keiho"')
+        return _plain(HTTPStatus.UNAUTHORIZED, tr("Give web.token as the password or a bearer token."), challenge)
 
     def _health(self) -> Reply:
         now = self._instance.clock()
@@ -124,6 +126,7 @@ class Application:
         return self._page.render(
             status=shown,
             language=language,
+            operator_language=self._config.operator.language,
             words=words,
             time=time,
             briefly=lambda labels: sites.briefly(labels, _SITES_PER_TOWN, words),
@@ -131,6 +134,16 @@ class Application:
             mark=words.get(self._instance.renderer.mark),
             credit=words.say("credit", editor=self._config.operator.name or "Keiho"),
         ).encode()
+
+
+def _plain(status: HTTPStatus, sentence: str, *headers: tuple[str, str]) -> Reply:
+    return Reply(status, f"{sentence}\n".encode(), _TEXT, headers)
+
+
+def _language_asked(environ: WSGIEnvironment) -> str | None:
+    """For errors only: the page is in its team's language. Browsers list the most wanted first."""
+    asked = (tag.strip()[:2].lower() for tag in environ.get("HTTP_ACCEPT_LANGUAGE", "").split(","))
+    return next((language for language in asked if language in LANGUAGES), None)
 
 
 def _host_name(header: str) -> str:

@@ -7,6 +7,7 @@ import threading
 from waitress.server import create_server
 
 from bot.documents.problems import ProblemsError
+from bot.language import tr
 from bot.web.app import Application
 from bot.web.instance import Instance
 
@@ -20,7 +21,12 @@ class WebServer:
         try:
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except OSError as error:
-            message = f"cannot listen on {host}:{port}: {error.strerror}. Choose another address."
+            message = tr(
+                "cannot listen on {host}:{port}: {cause}. Choose another address.",
+                host=host,
+                port=port,
+                cause=error.strerror,
+            )
             raise ProblemsError(instance.config.problem(("web", "listen"), message)) from None
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
         self._server = create_server(application, sockets=[listener], ident="keiho", max_request_body_size=1024)
@@ -28,7 +34,7 @@ class WebServer:
 
     def start(self) -> None:
         threading.Thread(target=self._serve, name="web", daemon=True).start()
-        log.info("The status page is at %s", self.url)
+        log.info(tr("The status page is at {url}", url=self.url))
 
     def _serve(self) -> None:
         try:

@@ -179,3 +179,11 @@ def test_the_demo_shows_the_page_and_stays_up(tmp_path):
         finally:
             demo.terminate()
     assert (status["stale"], status["teams"][0]["columns"][0]["name"]) == (False, "レベル５大雨特別警報")
+
+
+@pytest.mark.parametrize(
+    ("asked", "said"),
+    [("de,en-GB;q=0.8,ja;q=0.5", "Not found."), ("ja-JP,en;q=0.5", "見つかりません"), ("de", "見つかりません")],
+)
+def test_an_error_is_in_the_browsers_language_or_else_the_operators(serve, asked, said):
+    assert said in get(serve(), "nowhere", **{"Accept-Language": asked}).data.decode()
