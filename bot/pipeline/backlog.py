@@ -114,19 +114,18 @@ class Backlogs:
 
     def _compose(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> Notice:
         # A reminder restates what an earlier letter told, and would hide that letter's news.
-        telling = [unsent for unsent in queue if unsent.letter.purpose is not Purpose.REMINDER] or queue[-1:]
-        told = [change for unsent in telling for change in self._changes_of[unsent.story]]
+        news = [unsent for unsent in queue if unsent.letter.purpose is not Purpose.REMINDER]
+        told = [change for unsent in news or queue[-1:] for change in self._changes_of[unsent.story]]
         now = calm.situation(self._step, team, to, ending=bool(told))
         changes, now = calm.retold(self._step, told, now, _held_back(self._step, team, to))
-        return Notice(
-            team,
-            Purpose.BACKLOG,
-            changes,
-            tuple(dict.fromkeys(rule for unsent in queue for rule in unsent.letter.rules)),
-            situation=now,
-            lists=bool(team.rules_for(to)),
-            since=queue[0].letter.created_at,
-        )
+        rules = tuple(dict.fromkeys(rule for unsent in queue for rule in unsent.letter.rules))
+        if not news:  # What still stands is no news.
+            moved_on = {change.key for change in changes[len(told) :]}
+            if changes and not moved_on:
+                return Notice(team, Purpose.REMINDER, changes, rules, situation=now)
+            changes = tuple(change for change in changes if change.key in moved_on)
+        lists, since = bool(team.rules_for(to)), queue[0].letter.created_at
+        return Notice(team, Purpose.BACKLOG, changes, rules, situation=now, lists=lists, since=since)
 
 
 def _write_afresh(step: Step, team: Team, unsent: Unsent) -> None:

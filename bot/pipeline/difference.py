@@ -9,6 +9,7 @@ from datetime import datetime
 
 from bot.families import family_of
 from bot.model.changes import Change, ChangeType, standing
+from bot.model.kinds import Severity
 from bot.model.reports import REAL, Alert, Source
 from bot.pipeline.beliefs import Belief
 from bot.rules.teams import Rule
@@ -72,7 +73,7 @@ class Difference:
         if all(change.event for change in story):
             return [net] if net else []  # An earlier value was only a first report, or a mistake.
         known = [last.after, self.belief.alert if self.belief and self.belief.told else None]
-        if peak is None or any(alert and alert.urgency >= peak.alert.urgency for alert in known):
+        if peak is None or any(alert and _gravity(alert) >= _gravity(peak.alert) for alert in known):
             return [net] if net else []
         if net and net.arrival and self._selected(net.after):
             return [peak, net]
@@ -86,7 +87,7 @@ class Difference:
             if change.after and not (change.forecast or change.source.drill)
             if any(rule.selection.selects(change.after) and self._hears(rule, change) for rule in self.rules)
         ]
-        return max(heard, key=lambda change: change.alert.urgency, default=None)
+        return max(heard, key=lambda change: _gravity(change.alert), default=None)
 
     def to_hold(self) -> list[Change]:
         """As much of the story as its summary can need."""
@@ -172,6 +173,11 @@ class Difference:
             return [change]
         untold = self.belief is not None and not self.belief.told and not self.held
         return [replace(change, after=known, first_seen=True)] if untold else []
+
+
+def _gravity(alert: Alert) -> tuple[Severity, Severity]:
+    """Two grades of one hazard can be equally urgent."""
+    return alert.urgency, alert.kind.severity
 
 
 def _ending(alert: Alert, slot: Slot) -> Change:

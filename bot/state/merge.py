@@ -8,7 +8,7 @@ from functools import cache
 from bot.families import family_named, family_of
 from bot.jma.areas import office_of
 from bot.model.changes import Change, ChangeType, standing
-from bot.model.kinds import Lasts
+from bot.model.kinds import Kind, Lasts
 from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, Alert, Report, Source
 from bot.state import amendments
 from bot.state.claims import WHOLE_SERIES, claims_of
@@ -89,12 +89,21 @@ def _takes_over(new: Slot, old: Slot, newer: Callable[[Source, Source], bool]) -
 
 
 def _wins_the_tie(new: Slot, old: Slot) -> bool:
-    """The worse word stands until a later snapshot settles it, unless a telegram is known to have ended just that."""
+    """The worse word stands until a later snapshot settles it, unless the other is known to have ended just that."""
     ours, theirs = (alert.kind.severity if alert else 0 for alert in (_in_force(new), old.alert))
     if not new.source.snapshot:
-        return ours >= theirs
+        return ours >= theirs and not _follows_from(new, old.lifted)
     ended = old.alert.previous if old.alert else old.lifted
     return ours > theirs and not (ended and ended.severity == ours)
+
+
+def _follows_from(slot: Slot, ended: Kind | None) -> bool:
+    """A telegram that continues, raises or lowers a kind was sent while that stood, and so before its end."""
+    alert = _in_force(slot)
+    if alert is None or ended is None:
+        return False
+    before = alert.kind if alert.status == CONTINUED else alert.previous
+    return before is not None and before.severity == ended.severity
 
 
 def _in_force(slot: Slot) -> Alert | None:
@@ -102,6 +111,8 @@ def _in_force(slot: Slot) -> Alert | None:
 
 
 def _as_stored(new: Slot, old: Slot | None, report: Report) -> Slot:
+    if old and new.source.snapshot and (ended := _ended_by_snapshot(new, old)):
+        new = new._replace(lifted=ended)
     if new.alert is None:
         return new
     if not new.alert.in_force:
@@ -109,6 +120,14 @@ def _as_stored(new: Slot, old: Slot | None, report: Report) -> Slot:
     if old and _merely_confirms(new, old):
         return old._replace(confirmed=new.source)
     return new._replace(details=report.details(new.alert))
+
+
+def _ended_by_snapshot(new: Slot, old: Slot) -> Kind | None:
+    """What it lifts or lowers, which it does not say itself. The next one may know no more than this one."""
+    if old.alert and not (new.alert and new.alert.kind.severity >= old.alert.kind.severity):
+        return old.alert.kind
+    same_word = old.lifted and old.source.snapshot and old.source.dated == new.source.dated
+    return old.lifted if same_word and new.alert == old.alert else None
 
 
 def _merely_confirms(new: Slot, old: Slot) -> bool:

@@ -24,7 +24,7 @@ class SheetKey(NamedTuple):
 class Slot(NamedTuple):
     source: Source
     alert: Alert | None  # None is "clear as of this telegram", which keeps a late one from reviving a warning
-    lifted: Kind | None = None  # if this very telegram lifted something
+    lifted: Kind | None = None  # if this very telegram lifted something, or this snapshot lowered it
     details: Details | None = None
     confirmed: Source | None = None  # a later snapshot that says the same, though not in JMA's words
 

@@ -30,6 +30,17 @@ def test_the_storms_that_are_hard_to_get_right(monkeypatch, seeds):
     assert run.judge(seeds)[0] == []
 
 
+@pytest.mark.parametrize(
+    "seeds",
+    [
+        pytest.param([2399, 5440, 5937], id="a late telegram continues what a snapshot of its minute has ended"),
+        pytest.param([6973], id="a backlog holds nothing but reminders"),
+    ],
+)
+def test_the_storms_that_could_repeat_themselves(seeds):
+    assert run.judge(seeds)[0] == []
+
+
 def forgetful(ledger, shelf, key, value, put=Ledger.put):
     if not shelf.name.startswith("beliefs"):
         put(ledger, shelf, key, value)
@@ -60,6 +71,7 @@ def test_the_judge_notices_a_breakage(monkeypatch, owner, name, breakage, violat
     [
         pytest.param(411, id="a summary ends the last warning as a new rule brings the next"),
         pytest.param(547, id="a rule for beginnings first hears of a tsunami as it is lowered"),
+        pytest.param(4863, id="a held tsunami warning drops to an advisory, which is as urgent"),
     ],
 )
 def test_the_storms_with_a_tsunami_that_are_hard_to_get_right(seed):
