@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from bot.delivery.contract import BaseSender, DeliveryError, Verdict
+from bot.language import later, tr
 from bot.model.destinations import Channel
 from bot.model.letters import Parcel
 
-INSTALL = "Apprise is not installed. In Keiho's folder, run: pip install '.[apprise]'"
+INSTALL = later('Apprise is not installed. In Keiho\'s folder, run: pip install ".[apprise]"')
 
 # Its own 4 seconds make a slow success look like a failure, and the message then comes twice.
 _READ_SECONDS, _CONNECT_SECONDS = 30.0, 10.0
@@ -25,12 +26,14 @@ class AppriseSender(BaseSender):
         try:
             import apprise  # noqa: PLC0415 (an optional extra)
         except ImportError:
-            raise DeliveryError(Verdict.BLOCKED, INSTALL) from None
+            raise DeliveryError(Verdict.BLOCKED, tr(INSTALL)) from None
         name = parcel.letter.destination.address
         url = self._urls.get(name, "")
         service: Any = apprise.Apprise.instantiate(url)
         if service is None:
-            raise DeliveryError(Verdict.BLOCKED, f"apprise has no URL for {name} that Apprise understands. Check it.")
+            raise DeliveryError(
+                Verdict.BLOCKED, tr("apprise has no URL for {name} that Apprise understands. Check it.", name=name)
+            )
         service.overflow_mode = apprise.OverflowMode.SPLIT  # Its default would cut areas off a long message.
         if "rto=" not in url:
             service.socket_read_timeout = _READ_SECONDS
@@ -48,7 +51,9 @@ class AppriseSender(BaseSender):
             return ""
         # It gives no reason, so only the time that it took tells a lost answer from a refusal.
         verdict = Verdict.UNKNOWN if time.monotonic() - begun >= service.socket_read_timeout else Verdict.RETRY
-        raise DeliveryError(verdict, f"Apprise could not deliver to {name}. Try its URL with `apprise -vv`.")
+        raise DeliveryError(
+            verdict, tr("Apprise could not deliver to {name}. Try its URL with `apprise -vv`.", name=name)
+        )
 
 
 def _as_markdown(text: str) -> str:

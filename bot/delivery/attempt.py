@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from bot.delivery import lookup, paging
 from bot.delivery.contract import BaseSender, DeliveryError, Verdict
+from bot.language import tr
 from bot.messages.lateness import at_delivery
 from bot.model.clock import Clock
 from bot.model.destinations import Channel
@@ -27,15 +28,29 @@ def attempt(sender: BaseSender, parcel: Parcel, copies: int, clock: Clock) -> Ou
     except DeliveryError as error:
         outcome = error
     except Exception as error:
-        log.exception("Sending to %s failed in an unforeseen way", letter.destination)
+        log.exception(tr("Sending to {destination} failed in an unforeseen way", destination=letter.destination))
         outcome = DeliveryError(Verdict.UNKNOWN, f"{type(error).__name__}: {error}")
     if isinstance(outcome, DeliveryError):
         metrics.DELIVERIES.labels(letter.destination.channel, outcome.verdict).inc()
-        log.warning("Not delivered to %s (try %d): %s", letter.destination, parcel.attempts, outcome)
+        log.warning(
+            tr(
+                "Not delivered to {destination} (try {attempt}): {reason}",
+                destination=letter.destination,
+                attempt=parcel.attempts,
+                reason=outcome,
+            )
+        )
     elif isinstance(outcome, str):
         metrics.DELIVERIES.labels(letter.destination.channel, "sent").inc()
         if letter.destination.channel is not Channel.CONSOLE:
-            log.debug("Sent to %s for %s: %s", letter.destination, letter.team, letter.subject)
+            log.debug(
+                tr(
+                    "Sent to {destination} for {team}: {subject}",
+                    destination=letter.destination,
+                    team=letter.team,
+                    subject=letter.subject,
+                )
+            )
     return outcome
 
 
@@ -66,10 +81,19 @@ def _earlier_arrival(sender: BaseSender, parcel: Parcel, copies: int) -> str | N
         try:
             return lookup.ask(lambda: sender.find(parcel))
         except DeliveryError as error:
-            log.warning("Cannot see whether a message reached %s: %s", parcel.letter.destination, error)
+            log.warning(
+                tr(
+                    "Cannot see whether a message reached {destination}: {reason}",
+                    destination=parcel.letter.destination,
+                    reason=error,
+                )
+            )
             if exhausted and error.verdict.may_pass:
                 raise DeliveryError(Verdict.RETRY, str(error), error.retry_after) from None
     if exhausted:
-        reason = f"{copies} tries got no answer, and each may have arrived. Look there; if none did, run `keiho retry`."
+        reason = tr(
+            "{copies} tries got no answer, and each may have arrived. Look there; if none did, run `keiho retry`.",
+            copies=copies,
+        )
         raise DeliveryError(Verdict.REFUSED, reason)
     return None

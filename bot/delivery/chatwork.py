@@ -10,6 +10,7 @@ from bot.delivery.contract import BaseSender, DeliveryError, Finding, Verdict
 from bot.delivery.named import settings_of
 from bot.delivery.outline import Outline
 from bot.delivery.requests import Service
+from bot.language import later, tr
 from bot.model.clock import Clock
 from bot.model.destinations import EVERYONE, Channel, Destination
 from bot.model.letters import Letter, Parcel, Placement
@@ -21,9 +22,9 @@ from bot.settings.named import ChatworkConfig
 _FULL_WIDTH = str.maketrans("[]", "［］")  # It has no escape for its tags.
 _EMOTICON = re.compile(r"\((?=[A-Za-z*^;:=]{1,12}\))|[:;]-?(?=[()DopP*^#])")  # such as (y) and :D
 _ROOM_LIMIT_SECONDS, _ACCOUNT_LIMIT_SECONDS = 10, 300
-_TOKEN_FIX = "Make a new API token under サービス連携, and put it under chatwork."  # noqa: S105 (advice)
-_ROOM_FIX = "Check room_id, and that the token's account is in the room and not read-only."
-_STALE_FIX = "A storm's first message can no longer be edited, so it is out of date. Delete it."
+_TOKEN_FIX = later("Make a new API token under サービス連携, and put it under chatwork.")
+_ROOM_FIX = later("Check room_id, and that the token's account is in the room and not read-only.")
+_STALE_FIX = later("A storm's first message can no longer be edited, so it is out of date. Delete it.")
 
 
 class ChatworkSender(BaseSender):
@@ -60,7 +61,7 @@ class ChatworkSender(BaseSender):
         if response.status == 404:
             return False
         if response.status in (400, 403):
-            raise self._service.error(Verdict.REFUSED, f"HTTP {response.status}", _STALE_FIX)
+            raise self._service.error(Verdict.REFUSED, f"HTTP {response.status}", tr(_STALE_FIX))
         self._field(response, "message_id")
         return True
 
@@ -90,7 +91,7 @@ class ChatworkSender(BaseSender):
             try:
                 room = self._room(destination.address)
                 if self._field(self._request(room, "GET", f"rooms/{room.room_id}"), "role") == "readonly":
-                    raise self._service.error(Verdict.BLOCKED, "the account may only read", _ROOM_FIX)
+                    raise self._service.error(Verdict.BLOCKED, tr("the account may only read"), tr(_ROOM_FIX))
             except DeliveryError as error:
                 yield Finding(str(destination), error)
             else:
@@ -112,7 +113,7 @@ class ChatworkSender(BaseSender):
     def _failure(self, response: http.Response) -> DeliveryError:
         errors = http.json_object(response.body).get("errors")
         said = " ".join(map(str, errors)) if isinstance(errors, list) else ""
-        fix = _TOKEN_FIX if response.status == 401 else _ROOM_FIX
+        fix = tr(_TOKEN_FIX if response.status == 401 else _ROOM_FIX)
         return self._service.failure(response, said, fix, self._wait(response) if response.status == 429 else 0)
 
     def _wait(self, response: http.Response) -> float:

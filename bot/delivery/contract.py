@@ -8,6 +8,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Protocol
 
+from bot.language import tr
 from bot.model.destinations import Destination
 from bot.model.letters import Letter, Parcel
 
@@ -82,7 +83,7 @@ class BaseSender(ABC):
 
     def find(self, parcel: Parcel) -> str | None:
         """The receipt of an earlier try that arrived, or None if none did. Raises DeliveryError if it cannot tell."""
-        raise DeliveryError(Verdict.BLOCKED, "there is no look-up.")
+        raise DeliveryError(Verdict.BLOCKED, tr("there is no look-up."))
 
     def size_of(self, letter: Letter) -> int:
         """As the service counts it against `Abilities.size`."""

@@ -16,6 +16,7 @@ from bot.delivery.attempt import Outcome, attempt
 from bot.delivery.contract import DeliveryError, Sender, with_defaults
 from bot.delivery.pool import PriorityPool
 from bot.delivery.schedule import Queue, Schedule
+from bot.language import tr
 from bot.model.clock import Clock
 from bot.model.destinations import Channel
 from bot.model.letters import Letter, Parcel, Placement
@@ -67,9 +68,11 @@ class Courier:
             try:
                 wait = self.turn() if self._database.leading else None
             except StoreError as error:
-                log.debug("Delivery waits: %s", error)  # The outcomes stay in memory until they can be written.
+                log.debug(
+                    tr("Delivery waits: {reason}", reason=error)
+                )  # The outcomes stay in memory until they can be written.
             except Exception:
-                log.exception("The courier failed, and carries on")
+                log.exception(tr("The courier failed, and carries on"))
             self._pause(wait)
 
     def _pause(self, seconds: float | None) -> None:
@@ -97,7 +100,7 @@ class Courier:
             if self._database.leading:
                 self.flush(timeout=timeout)
         except StoreError as error:
-            log.warning("Some outcomes were not recorded: %s", error)
+            log.warning(tr("Some outcomes were not recorded: {reason}", reason=error))
         for sender, pool in self._pools.items():
             pool.close()
             sender.close()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from bot.delivery import channels
 from bot.delivery.courier import Courier
+from bot.language import tr
 from bot.model.clock import system_clock
 from bot.model.destinations import Channel
 from bot.model.letters import Letter
@@ -31,4 +32,8 @@ def deliver(config: Config, letters: Sequence[Letter]) -> list[str]:
     with database.transaction() as connection:
         left = history.postings(connection, undelivered=True)
     database.close()
-    return [f"Not delivered to {p.letter.destination}: {p.error or 'it waited behind another'}" for p in left]
+    behind = tr("it waited behind another")
+    return [
+        tr("Not delivered to {destination}: {reason}", destination=p.letter.destination, reason=p.error or behind)
+        for p in left
+    ]

@@ -8,6 +8,7 @@ from bot.delivery.contract import BaseSender
 from bot.delivery.named import settings_of
 from bot.delivery.outline import LINK_LABELS, Outline
 from bot.delivery.requests import Service, as_json
+from bot.language import later, tr
 from bot.model.destinations import Channel
 from bot.model.letters import Letter, Parcel, Placement
 from bot.network import http
@@ -16,7 +17,7 @@ from bot.settings.config import Config
 # It has no escape, so what would be markup becomes its full-width twin.
 _FULL_WIDTH = str.maketrans("<>*~`", "＜＞＊～｀")
 _LOOSE_UNDERSCORE = re.compile(r"(?<![A-Za-z\d])_|_(?![A-Za-z\d])")
-_FIX = "Copy the webhook's whole URL into google_chat again, and check that the admin allows webhooks."
+_FIX = later("Copy the webhook's whole URL into google_chat again, and check that the admin allows webhooks.")
 
 
 class GoogleChatSender(BaseSender):
@@ -41,7 +42,7 @@ class GoogleChatSender(BaseSender):
             return ""
         error = answer.get("error")
         status = error.get("status") if isinstance(error, dict) else None
-        raise self._service.failure(response, status, _FIX, settings=b"API_KEY_INVALID" in response.body)
+        raise self._service.failure(response, status, tr(_FIX), settings=b"API_KEY_INVALID" in response.body)
 
 
 def _message(letter: Letter) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from bot.delivery.contract import BaseSender, DeliveryError, Finding, Verdict
 from bot.delivery.named import settings_of
 from bot.delivery.oauth import Form, Tokens
 from bot.delivery.requests import Service, as_json
+from bot.language import later, tr
+from bot.language.reasons import reason_for
 from bot.model.clock import Clock
 from bot.model.destinations import EVERYONE, MOST_MENTIONS, Channel, Destination
 from bot.model.letters import Letter, Parcel
@@ -20,10 +22,12 @@ _FULL_WIDTH = str.maketrans("<>", "＜＞")  # It has no escape for a mention.
 _TIMEOUT_SECONDS = 15
 _LIMIT_SECONDS = 60
 _ASSERTION_SECONDS, _CLOCK_SKEW_SECONDS = 1800, 60
-_WEBHOOK_FIX = "Copy the URL from the Incoming Webhook app into lineworks again, and check that the app is in the room."
-_BOT_FIX = "Check bot_id and channel_id or user_id, and that the bot is published and is in the room."
-_APP_FIX = "Check client_id, client_secret, service_account and the key, the scope bot.message, and the clock."
-_KEY_FIX = "Give the .key file from the Developer Console as private_key_file."
+_WEBHOOK_FIX = later(
+    "Copy the URL from the Incoming Webhook app into lineworks again, and check that the app is in the room."
+)
+_BOT_FIX = later("Check bot_id and channel_id or user_id, and that the bot is published and is in the room.")
+_APP_FIX = later("Check client_id, client_secret, service_account and the key, the scope bot.message, and the clock.")
+_KEY_FIX = later("Give the .key file from the Developer Console as private_key_file.")
 
 
 class LineWorksSender(BaseSender):
@@ -58,7 +62,7 @@ class LineWorksSender(BaseSender):
         if response.status == 200 and isinstance(code, int):
             response = replace(response, status=code)
         raise self._service.failure(
-            response, said, _WEBHOOK_FIX, _wait(response), settings=said == "invalid webhook URL"
+            response, said, tr(_WEBHOOK_FIX), _wait(response), settings=said == "invalid webhook URL"
         )
 
     def _post_as_bot(self, bot: LineWorksConfig, letter: Letter) -> None:
@@ -108,13 +112,15 @@ class LineWorksSender(BaseSender):
     def _failure(self, response: http.Response) -> DeliveryError:
         answer = http.json_object(response.body)
         said = " ".join(str(answer[key]) for key in ("code", "description") if key in answer)
-        return self._service.failure(response, said, _APP_FIX if response.status == 401 else _BOT_FIX, _wait(response))
+        return self._service.failure(
+            response, said, tr(_APP_FIX if response.status == 401 else _BOT_FIX), _wait(response)
+        )
 
     def _tokens_of(self, bot: LineWorksConfig) -> Tokens:
         """All the rooms of one app share its token."""
         app = bot.model_copy(update={"bot_id": "", "channel_id": "", "user_id": ""})
         if app not in self._tokens:
-            tokens = Tokens(app.token_url, partial(self._grant, app), _APP_FIX, self._clock, _TIMEOUT_SECONDS)
+            tokens = Tokens(app.token_url, partial(self._grant, app), tr(_APP_FIX), self._clock, _TIMEOUT_SECONDS)
             self._tokens.setdefault(app, tokens)
         return self._tokens[app]
 
@@ -138,10 +144,12 @@ def signed(claims: dict[str, object], config: Config, app: LineWorksConfig) -> s
         key = app.private_key or config.resolve(str(app.private_key_file)).read_text("utf-8-sig")
         return jwt.encode(claims, key, "RS256")
     except OSError as error:
-        reason = f"cannot be read ({error.strerror})"
+        reason = tr(
+            "LINE WORKS: the private key cannot be read ({reason}). {fix}", reason=reason_for(error), fix=tr(_KEY_FIX)
+        )
     except (ValueError, TypeError, AttributeError, jwt.PyJWTError):
-        reason = "is not an RSA private key in PEM"
-    raise DeliveryError(Verdict.BLOCKED, f"LINE WORKS: the private key {reason}. {_KEY_FIX}")
+        reason = tr("LINE WORKS: the private key is not an RSA private key in PEM. {fix}", fix=tr(_KEY_FIX))
+    raise DeliveryError(Verdict.BLOCKED, reason)
 
 
 def _wait(response: http.Response) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 
 from bot.delivery.contract import DeliveryError, Verdict
+from bot.language import tr
 
 PATIENCE_SECONDS = 10.0  # after that a possible repeat is better than more delay
 PAUSE_SECONDS = 0.4
@@ -27,7 +28,7 @@ def ask(find: Callable[[], str | None]) -> str | None:
     try:
         return answer.result(PATIENCE_SECONDS)
     except TimeoutError:
-        raise DeliveryError(Verdict.RETRY, "the look-up got no answer.") from None
+        raise DeliveryError(Verdict.RETRY, tr("the look-up got no answer.")) from None
 
 
 def _keep_asking(find: Callable[[], str | None], deadline: float) -> str | None:

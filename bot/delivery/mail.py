@@ -14,6 +14,8 @@ from bot.delivery import mail_errors
 from bot.delivery.contract import BaseSender, DeliveryError, Finding, Quota, Verdict
 from bot.delivery.mail_errors import Reply, Stage
 from bot.delivery.mail_sessions import CONNECTIONS, Sessions, set_timeout
+from bot.language import tr
+from bot.language.reasons import reason_for
 from bot.model.clock import JST, Clock
 from bot.model.destinations import Destination
 from bot.model.letters import Letter, Parcel
@@ -107,7 +109,7 @@ class MailSender(BaseSender):
 
     def _account(self) -> tuple[str, tuple[str, str]]:
         if not (self._config.host and self._config.sender):
-            raise DeliveryError(Verdict.BLOCKED, "Mail is not set up. Set email.host and email.from, and restart.")
+            raise DeliveryError(Verdict.BLOCKED, tr("Mail is not set up. Set email.host and email.from, and restart."))
         return self._config.host, self._config.sender
 
 
@@ -128,7 +130,10 @@ def _hand_over(smtp: smtplib.SMTP, mail: bytes) -> None:
         reply = smtp.getreply()
     except OSError as error:
         smtp.close()
-        reason = f"SMTP: no reply came to the mail ({error}). If it goes on, ask the mail server's admin."
+        reason = tr(
+            "SMTP: no reply came to the mail ({reason}). If it goes on, ask the mail server's admin.",
+            reason=reason_for(error),
+        )
         raise DeliveryError(Verdict.UNKNOWN, reason) from None
     if reply[0] != 250:
         raise mail_errors.from_reply(reply, Stage.CONTENT)

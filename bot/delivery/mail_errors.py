@@ -6,19 +6,22 @@ import ssl
 from enum import Enum, auto
 
 from bot.delivery.contract import DeliveryError, Verdict
+from bot.language import later, tr
+from bot.language.reasons import reason_for
 from bot.network import tls
 
 Reply = tuple[int, bytes | str]
 
 _STATUS = re.compile(r"\b[45]\.\d{1,3}\.\d{1,3}\b")  # RFC 3463
 _SIGN_IN_CODES = (530, 534, 535)
-_SIGN_IN_FIX = "Check email.username and its password or oauth, and that the account may use SMTP."
-_CONNECTION_FIX = "Check email.host, email.port and email.security."
-_LIMIT_FIX = "The sending account has reached a limit or is suspended. Ask its admin, or lower email.per_minute."
+_SIGN_IN_FIX = later("Check email.username and its password or oauth, and that the account may use SMTP.")
+_CONNECTION_FIX = later("Check email.host, email.port and email.security.")
+_LIMIT_FIX = later("The sending account has reached a limit or is suspended. Ask its admin, or lower email.per_minute.")
+_RELAY_FIX = later("Check that the server lets email.from send to this address.")
 _SENDER_FIXES = {
-    "5.2.2": "Empty the sending account's mailbox, which may be full.",
+    "5.2.2": later("Empty the sending account's mailbox, which may be full."),
     **dict.fromkeys(("5.2.0", "5.4.5", "5.1.8", "5.1.90", *(f"5.2.{n}" for n in range(251, 256))), _LIMIT_FIX),
-    "5.1.7": "Check email.from.",
+    "5.1.7": later("Check email.from."),
 }
 
 
@@ -37,21 +40,23 @@ def from_reply(reply: Reply, stage: Stage) -> DeliveryError:
     said = f"SMTP: {code} {text}".rstrip(". ")
     if stage is Stage.GREETING:
         verdict = Verdict.RETRY if code < 500 else Verdict.BLOCKED
-        return DeliveryError(verdict, f"{said}. If it goes on, set email.helo to this machine's full name in DNS.")
+        return DeliveryError(
+            verdict, tr("{said}. If it goes on, set email.helo to this machine's full name in DNS.", said=said)
+        )
     if code < 500:
-        return DeliveryError(Verdict.RETRY, f"{said}. If it goes on, ask the mail server's admin.")
+        return DeliveryError(Verdict.RETRY, tr("{said}. If it goes on, ask the mail server's admin.", said=said))
     found = _STATUS.search(text)
     status = found[0] if found else ""
     if _is_the_letters_fault(code, status, text, stage):
-        fix = "Check the address." if stage is Stage.RECIPIENT else "Check the address and the rule's template."
-        return DeliveryError(Verdict.REFUSED, f"{said}. {fix}")
+        fix = tr("Check the address.") if stage is Stage.RECIPIENT else tr("Check the address and the rule's template.")
+        return DeliveryError(Verdict.REFUSED, tr("{said}. {fix}", said=said, fix=fix))
     if code in _SIGN_IN_CODES or stage is Stage.SIGNING_IN:
-        fix = _SIGN_IN_FIX
+        fix = tr(_SIGN_IN_FIX)
     elif stage is Stage.CONNECTING:
-        fix = _CONNECTION_FIX
+        fix = tr(_CONNECTION_FIX)
     else:
-        fix = _SENDER_FIXES.get(status, "Check that the server lets email.from send to this address.")
-    return DeliveryError(Verdict.BLOCKED, f"{said}. {fix}")
+        fix = tr(_SENDER_FIXES.get(status, _RELAY_FIX))
+    return DeliveryError(Verdict.BLOCKED, tr("{said}. {fix}", said=said, fix=fix))
 
 
 def _is_the_letters_fault(code: int, status: str, text: str, stage: Stage) -> bool:
@@ -71,8 +76,13 @@ def from_exception(error: OSError, stage: Stage) -> DeliveryError:
         return from_reply((error.smtp_code, error.smtp_error), stage)
     if isinstance(error, ssl.SSLCertVerificationError):
         tls.forget()
-        fix = "For a private CA, set email.ca_file."
-        return DeliveryError(Verdict.BLOCKED, f"SMTP: the certificate is not trusted ({error.verify_message}). {fix}")
+        fix = tr("For a private CA, set email.ca_file.")
+        return DeliveryError(
+            Verdict.BLOCKED,
+            tr("SMTP: the certificate is not trusted ({reason}). {fix}", reason=error.verify_message, fix=fix),
+        )
     if isinstance(error, smtplib.SMTPException) and not isinstance(error, smtplib.SMTPServerDisconnected):
-        return DeliveryError(Verdict.BLOCKED, f"SMTP: {error} Check email.security, email.port and the way to sign in.")
-    return DeliveryError(Verdict.RETRY, f"SMTP: {error}. {_CONNECTION_FIX}")
+        return DeliveryError(
+            Verdict.BLOCKED, tr("SMTP: {error} Check email.security, email.port and the way to sign in.", error=error)
+        )
+    return DeliveryError(Verdict.RETRY, tr("SMTP: {reason}. {fix}", reason=reason_for(error), fix=tr(_CONNECTION_FIX)))

@@ -13,6 +13,7 @@ from pathlib import Path
 from bot.delivery import mail_errors, oauth
 from bot.delivery.contract import DeliveryError, Verdict
 from bot.delivery.mail_errors import Stage
+from bot.language import tr
 from bot.model.clock import Clock
 from bot.network import tls
 from bot.network.backoff import backoff
@@ -115,7 +116,9 @@ class Sessions:
         except OSError as error:
             raise mail_errors.from_exception(error, Stage.CONNECTING) from None
         except UnicodeError:
-            raise DeliveryError(Verdict.BLOCKED, f"SMTP: {host} is not a host's name. Check email.host.") from None
+            raise DeliveryError(
+                Verdict.BLOCKED, tr("SMTP: {host} is not a host's name. Check email.host.", host=host)
+            ) from None
 
     def _respect_refusal(self) -> None:
         refusal, now = self._refusal, self._clock()
@@ -146,7 +149,7 @@ class Sessions:
                 self._tokens.discard()
             raise mail_errors.from_exception(error, Stage.SIGNING_IN) from None
         except UnicodeError:
-            reason = "SMTP: email.username or email.password has a full-width character in it. Type it again."
+            reason = tr("SMTP: email.username or email.password has a full-width character in it. Type it again.")
             raise DeliveryError(Verdict.BLOCKED, reason) from None
 
 

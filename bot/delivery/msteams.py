@@ -7,6 +7,7 @@ from bot.delivery.contract import BaseSender, Quota
 from bot.delivery.named import settings_of
 from bot.delivery.outline import LINK_LABELS, Outline, Paragraph
 from bot.delivery.requests import Service, as_json
+from bot.language import later, tr
 from bot.model.destinations import MOST_MENTIONS, Channel
 from bot.model.letters import Letter, Parcel
 from bot.network import http
@@ -17,8 +18,8 @@ Element = dict[str, Any]
 # Past this a workflow still answers 202, and then drops the post. The seconds over five minutes are for its queue.
 _POSTS, _SPAN = 25, timedelta(seconds=310)
 _STYLES = {"🟨": "warning", "🟥": "attention", "🟪": "attention", "⬛": "attention"}
-_URL_FIX = "Copy the workflow's whole URL into msteams again, and let Anyone trigger it."
-_OFF_FIX = "The workflow is off, suspended or deleted. Its owner can turn it on in Teams, under Workflows."
+_URL_FIX = later("Copy the workflow's whole URL into msteams again, and let Anyone trigger it.")
+_OFF_FIX = later("The workflow is off, suspended or deleted. Its owner can turn it on in Teams, under Workflows.")
 
 
 class TeamsSender(BaseSender):
@@ -44,7 +45,7 @@ class TeamsSender(BaseSender):
         error = http.json_object(response.body).get("error")
         code = error.get("code") if isinstance(error, dict) else None
         switched_off = code == "WorkflowTriggerIsNotEnabled"
-        raise self._service.failure(response, code, _OFF_FIX if switched_off else _URL_FIX, settings=switched_off)
+        raise self._service.failure(response, code, tr(_OFF_FIX if switched_off else _URL_FIX), settings=switched_off)
 
 
 def message(letter: Letter) -> Element:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from urllib.parse import quote, urlencode
 
 from bot.delivery.contract import DeliveryError, Verdict
+from bot.language import tr
 from bot.model.clock import Clock
 from bot.model.text import one_line
 from bot.network import http
@@ -43,7 +44,9 @@ class Tokens:
         try:
             response = self._client.request("POST", self._url, http.FORM, urlencode(self._form()).encode())
         except http.HttpError as error:
-            raise DeliveryError(Verdict.RETRY, f"no OAuth token could be had: {error}. Check the network.") from None
+            raise DeliveryError(
+                Verdict.RETRY, tr("no OAuth token could be had: {reason}. Check the network.", reason=error)
+            ) from None
         answer = http.json_object(response.body)
         if not answer.get("access_token"):
             raise self._failure(response)
@@ -57,9 +60,11 @@ class Tokens:
         parts = (answer.get(key) for key in ("error", "error_description", "code", "description"))
         said = one_line(": ".join(str(part) for part in parts if part))[:250] or f"HTTP {response.status}"
         if response.status >= 500 or response.status in (200, 408, 429):
-            reason = f"the OAuth server answered {said}. If it goes on, check any proxy."
+            reason = tr("the OAuth server answered {said}. If it goes on, check any proxy.", said=said)
             return DeliveryError(Verdict.RETRY, reason, http.retry_after(response.headers))
-        return DeliveryError(Verdict.BLOCKED, f"the OAuth server answered {said.rstrip('.')}. {self._fix}")
+        return DeliveryError(
+            Verdict.BLOCKED, tr("the OAuth server answered {said}. {fix}", said=said.rstrip("."), fix=self._fix)
+        )
 
 
 def mail_tokens(config: OAuthConfig, clock: Clock, timeout: float) -> Tokens:
@@ -68,9 +73,9 @@ def mail_tokens(config: OAuthConfig, clock: Clock, timeout: float) -> Tokens:
     if config.provider == "microsoft":
         url = f"https://login.microsoftonline.com/{quote(config.tenant or '', safe='')}/oauth2/v2.0/token"
         form |= {"grant_type": "client_credentials", "scope": "https://outlook.office365.com/.default"}
-        fix = "Check email.oauth; a client secret expires within two years."
+        fix = tr("Check email.oauth; a client secret expires within two years.")
     else:
         url = "https://oauth2.googleapis.com/token"
         form |= {"grant_type": "refresh_token", "refresh_token": config.refresh_token}
-        fix = "Check email.oauth. A refresh token lasts only 7 days until the app is published."
+        fix = tr("Check email.oauth. A refresh token lasts only 7 days until the app is published.")
     return Tokens(config.token_url or url, lambda: form, fix, clock, timeout)

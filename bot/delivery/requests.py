@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from bot.delivery.contract import DeliveryError, Verdict
+from bot.language import later, tr
 from bot.model.limits import MB
 from bot.model.text import one_line
 from bot.network import http
 
-_NETWORK_FIX = "If it goes on, check the network, any proxy, and the service's status page."
+_NETWORK_FIX = later("If it goes on, check the network, any proxy, and the service's status page.")
 _ABOUT_THE_REQUEST = (400, 413, 415, 422)
 
 
@@ -28,11 +29,13 @@ class Service:
             return self._client.request(method, url, headers, body, limit)
         except http.HttpError as error:
             if error.reached:
-                raise self.error(Verdict.UNKNOWN, f"no answer ({error})", _NETWORK_FIX) from None
-            raise self.error(Verdict.RETRY, f"cannot connect ({error})", "Check the network and any proxy.") from None
+                raise self.error(Verdict.UNKNOWN, tr("no answer ({reason})", reason=error), tr(_NETWORK_FIX)) from None
+            raise self.error(
+                Verdict.RETRY, tr("cannot connect ({reason})", reason=error), tr("Check the network and any proxy.")
+            ) from None
 
     def error(self, verdict: Verdict, what: str, fix: str, wait: float = 0) -> DeliveryError:
-        return DeliveryError(verdict, f"{self.name}: {what}. {fix}", wait)
+        return DeliveryError(verdict, tr("{service}: {what}. {fix}", service=self.name, what=what, fix=fix), wait)
 
     def failure(
         self, response: http.Response, detail: object, fix: str, wait: float = 0, *, settings: bool = False
@@ -45,11 +48,13 @@ class Service:
         what = f"HTTP {status} {one_line(str(detail or ''))[:200]}".strip(" .")
         wait = max(wait, http.retry_after(response.headers))
         if status < 300:
-            return self.error(Verdict.UNKNOWN, "the answer was not the service's", "Check the URL, and any proxy.")
+            return self.error(
+                Verdict.UNKNOWN, tr("the answer was not the service's"), tr("Check the URL, and any proxy.")
+            )
         if status in (408, 429):
-            return self.error(Verdict.RETRY, what, "If it goes on, send it fewer messages.", wait)
+            return self.error(Verdict.RETRY, what, tr("If it goes on, send it fewer messages."), wait)
         if status >= 500:
-            return self.error(verdict_of_server_error(status), what, _NETWORK_FIX, wait)
+            return self.error(verdict_of_server_error(status), what, tr(_NETWORK_FIX), wait)
         if status in _ABOUT_THE_REQUEST and not settings:
             return self.error(Verdict.REJECTED, what, fix)
         return self.error(Verdict.BLOCKED, what, fix)

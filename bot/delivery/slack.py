@@ -8,6 +8,7 @@ from bot.delivery.slack_channels import ChannelIds
 from bot.delivery.slack_client import ApiClient
 from bot.delivery.slack_content import content
 from bot.delivery.slack_errors import CHANNEL_GONE, FIXES, THREAD_GONE, SlackError, about_app_token
+from bot.language import tr
 from bot.model.destinations import Destination
 from bot.model.letters import Letter, Parcel, Placement
 from bot.settings.config import SlackConfig
@@ -44,7 +45,9 @@ class SlackSender(BaseSender):
 
     def _require_token(self) -> None:
         if not self._client.token:
-            raise SlackError(Verdict.BLOCKED, "there is no token", "Set slack.token in the config, and restart.")
+            raise SlackError(
+                Verdict.BLOCKED, tr("there is no token"), tr("Set slack.token in the config, and restart.")
+            )
 
     def _post_at_top(self, letter: Letter) -> str:
         name = letter.destination.address
@@ -81,7 +84,7 @@ class SlackSender(BaseSender):
                 return False
             if error.verdict is Verdict.BLOCKED and (error.code in CHANNEL_GONE or error.code not in FIXES):
                 # It concerns this one message, and the edits of later storms must not wait behind it.
-                fix = "A storm's first message can no longer be edited, so it is out of date. Delete it."
+                fix = tr("A storm's first message can no longer be edited, so it is out of date. Delete it.")
                 raise SlackError(Verdict.REFUSED, error.code, fix) from None
             raise
         return True
@@ -117,7 +120,7 @@ class SlackSender(BaseSender):
             self._require_token()
             scopes = self._client.scopes()
             if scopes and "chat:write" not in scopes:
-                raise SlackError(Verdict.BLOCKED, "missing_scope", FIXES["missing_scope"])
+                raise SlackError(Verdict.BLOCKED, "missing_scope", tr(FIXES["missing_scope"]))
         except DeliveryError as error:
             yield Finding("slack.token", error)
             return

@@ -7,6 +7,7 @@ from bot.delivery import lookup
 from bot.delivery.contract import DeliveryError, Verdict
 from bot.delivery.slack_client import ApiClient
 from bot.delivery.slack_errors import FIXES, SlackError
+from bot.language import tr
 
 Conversation = dict[str, Any]
 
@@ -86,12 +87,12 @@ class ChannelIds:
         """It may have been renamed or archived."""
         id_ = self.known(address) or address
         if id_.startswith("#"):
-            raise SlackError(Verdict.BLOCKED, "channel_not_found", FIXES["channel_not_found"])
+            raise SlackError(Verdict.BLOCKED, "channel_not_found", tr(FIXES["channel_not_found"]))
         return dict(self._client.call("conversations_info", channel=id_).get("channel") or {})
 
 
 def _require_usable(channel: Conversation, posts_anywhere: bool) -> None:
     if channel.get("is_archived"):
-        raise SlackError(Verdict.BLOCKED, "is_archived", FIXES["is_archived"])
+        raise SlackError(Verdict.BLOCKED, "is_archived", tr(FIXES["is_archived"]))
     if channel.get("is_member") is False and not posts_anywhere:
-        raise SlackError(Verdict.BLOCKED, "not_in_channel", FIXES["not_in_channel"])
+        raise SlackError(Verdict.BLOCKED, "not_in_channel", tr(FIXES["not_in_channel"]))

@@ -12,6 +12,8 @@ from bot.delivery import slack_errors
 from bot.delivery.contract import Verdict
 from bot.delivery.slack_client import ApiClient
 from bot.delivery.slack_errors import SlackError
+from bot.language import tr
+from bot.language.reasons import reason_for
 from bot.network import http, tls
 from bot.settings.config import SlackConfig
 
@@ -28,13 +30,13 @@ class Socket:
         self._client.socket_mode_request_listeners.extend(listeners)
 
     def _note(self, error: Exception) -> None:
-        self._cause = str(error)
+        self._cause = reason_for(error)
 
     def ensure_connected(self) -> None:
         """Raises SlackError."""
         if self._client.is_connected():
             return
-        self._cause = "the handshake was refused"
+        self._cause = tr("the handshake was refused")
         try:
             self._client.web_client.ssl = tls.context()
             self._client.connect_to_new_endpoint()
@@ -44,8 +46,8 @@ class Socket:
             self._note(error)
         if not self._client.is_connected():  # The SDK only logs a connection that fails.
             tls.forget()
-            fix = "Check that the firewall and any proxy let WebSockets through to slack.com's hosts."
-            raise SlackError(Verdict.RETRY, f"Socket Mode cannot connect ({self._cause})", fix)
+            fix = tr("Check that the firewall and any proxy let WebSockets through to slack.com's hosts.")
+            raise SlackError(Verdict.RETRY, tr("Socket Mode cannot connect ({reason})", reason=self._cause), fix)
 
     def close(self) -> None:
         self._client.close()

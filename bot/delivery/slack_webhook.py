@@ -6,6 +6,7 @@ from bot.delivery import slack_errors
 from bot.delivery.contract import BaseSender, DeliveryError, Verdict
 from bot.delivery.slack_client import HookClient
 from bot.delivery.slack_content import content, words_of
+from bot.language import tr
 from bot.messages import slack
 from bot.model.letters import Letter, Parcel
 from bot.network import http
@@ -23,7 +24,9 @@ class SlackWebhookSender(BaseSender):
     def send(self, parcel: Parcel) -> str:
         name = parcel.letter.destination.address
         if name not in self._clients:
-            raise DeliveryError(Verdict.BLOCKED, f"slack.webhooks has no URL for {name}. Add it, and restart.")
+            raise DeliveryError(
+                Verdict.BLOCKED, tr("slack.webhooks has no URL for {name}. Add it, and restart.", name=name)
+            )
         client = self._clients[name]
         try:
             if urlsplit(client.url).path.startswith(("/triggers/", "/workflows/")):

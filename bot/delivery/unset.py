@@ -1,6 +1,7 @@
 """Stands in for a channel that lacks one of its settings, where the default could guard less than was meant."""
 
 from bot.delivery.contract import DeliveryError, Sender, Verdict
+from bot.language import tr
 from bot.model.destinations import Channel
 from bot.model.letters import Parcel
 from bot.settings.config import Config
@@ -17,7 +18,9 @@ class UnsetSender:
         self._variable = variable
 
     def send(self, parcel: Parcel) -> str:
-        raise DeliveryError(Verdict.BLOCKED, f"${{{self._variable}}} is not set. Set it, and restart Keiho.")
+        raise DeliveryError(
+            Verdict.BLOCKED, tr("${{{variable}}} is not set. Set it, and restart Keiho.", variable=self._variable)
+        )
 
 
 def stand_ins(config: Config) -> dict[Channel, Sender]:

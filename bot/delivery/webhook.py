@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from bot.delivery.contract import BaseSender, DeliveryError, Verdict
 from bot.delivery.requests import Service
+from bot.language import tr
 from bot.model.clock import Clock
 from bot.model.letters import Parcel
 from bot.network import http
@@ -23,7 +24,8 @@ class WebhookSender(BaseSender):
         webhook = self._webhooks.get(letter.destination.address)
         if not (webhook and webhook.url and webhook.secret):
             raise DeliveryError(
-                Verdict.BLOCKED, f"webhooks has no url and secret for {letter.destination.address}. Add them."
+                Verdict.BLOCKED,
+                tr("webhooks has no url and secret for {name}. Add them.", name=letter.destination.address),
             )
         body = json.dumps({"id": letter.id, **letter.as_json()}, ensure_ascii=False).encode()
         # The time is signed too, so that a receiver can refuse a request that was recorded and sent again.
@@ -37,5 +39,5 @@ class WebhookSender(BaseSender):
         }
         response = self._service.request("POST", webhook.url, headers, body)
         if response.status >= 300:
-            raise self._service.failure(response, "", "Check its url and secret, and the receiver's log.")
+            raise self._service.failure(response, "", tr("Check its url and secret, and the receiver's log."))
         return ""
