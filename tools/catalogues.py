@@ -16,17 +16,20 @@ from bot.language import CATALOGUES
 
 SOURCE = CATALOGUES.parent.parent
 _IN_TEMPLATE = re.compile(r"""\btr\(\s*"([^"]+)\"""")
+_COMMAND = re.compile(r"click\.(command|group)\b")
 _HEADER = {"Language": "ja", "Content-Type": "text/plain; charset=UTF-8", "Plural-Forms": "nplurals=1; plural=0;"}
 
 
 def sentences(path: Path) -> Iterator[tuple[str, str]]:
-    """Each marked sentence of a file, with its plural if it has one."""
+    """Each marked sentence of a file, with its plural if it has one. A command's docstring is its help, and counts."""
     text = path.read_text(encoding="utf-8")
     if path.suffix == ".j2":
         yield from ((sentence, "") for sentence in _IN_TEMPLATE.findall(text))
         return
     for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+        if isinstance(node, ast.FunctionDef) and any(_COMMAND.match(ast.unparse(d)) for d in node.decorator_list):
+            yield ast.get_docstring(node) or "", ""
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
             literals = [arg.value for arg in node.args if isinstance(arg, ast.Constant) and isinstance(arg.value, str)]
             if node.func.id in ("tr", "later") and literals:
                 yield literals[0], ""

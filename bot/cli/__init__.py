@@ -2,14 +2,30 @@
 
 import io
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
+from bot import language
 from bot.cli import authoring, operating, running, sites, telegrams
+from bot.cli.localised import asked_for, localised, translate_click
+from bot.language.reasons import reason_for
 
 
 class _Commands(click.Group):
+    def main(self, args: Sequence[str] | None = None, *more: Any, **options: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # Windows would pipe in cp932, which lacks our marks.
+                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+        before = language.current()
+        language.choose(asked_for(sys.argv[1:] if args is None else args))
+        translate_click()
+        try:
+            return click.Command.main(localised(self), args, *more, **options)
+        finally:
+            language.choose(before)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -22,7 +38,10 @@ class _Commands(click.Group):
 
             if not isinstance(error, ProblemsError | StoreError | OSError):
                 raise
-            complain(str(error) if isinstance(error, ProblemsError) else f"keiho: {error}")
+            if isinstance(error, OSError) and error.filename:
+                complain(f"keiho: {error.filename}: {reason_for(error)}")
+            else:
+                complain(str(error) if isinstance(error, ProblemsError) else f"keiho: {reason_for(error)}")
             ctx.exit(1)
 
 
@@ -30,9 +49,6 @@ class _Commands(click.Group):
 @click.version_option(package_name="keiho-bot", prog_name="keiho")
 def main() -> None:
     """Tells each team about the JMA weather warnings that concern it. Start with `keiho demo` or `keiho init`."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # Windows would pipe in cp932, which lacks our marks.
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 for _module in (running, telegrams, authoring, sites, operating):

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 import click
 
 from bot.cli.shared import PATH, complain, config_option, json_option, load, parsed, print_json, print_table, say
+from bot.language import later
 
 if TYPE_CHECKING:
     from bot.documents.problems import Problem
@@ -19,19 +20,23 @@ T = TypeVar("T")
 
 
 @click.command()
-@click.option("--areas", "--area", "places", multiple=True, help="A place to watch. Repeat it, or join with commas.")
-@click.option("--min-severity", "severity", help="advisory, warning, danger or emergency. Default: warning.")
-@click.option("--slack", multiple=True, metavar="CHANNEL", help='A Slack channel, like "#bosai".')
-@click.option("--slack-webhook", is_flag=True, help="A Slack incoming webhook.")
-@click.option("--email", multiple=True, metavar="ADDRESS", help="A mail recipient.")
-@click.option("--msteams", is_flag=True, help="A Microsoft Teams workflow.")
-@click.option("--google-chat", is_flag=True, help="A Google Chat webhook.")
-@click.option("--chatwork", is_flag=True, help="A Chatwork room.")
-@click.option("--lineworks", is_flag=True, help="A LINE WORKS incoming webhook.")
-@click.option("--operator", metavar="WHERE", help="Who hears of Keiho's own trouble. Default: the same destinations.")
-@click.option("--team", default="my-team", show_default=True, help="The team's name.")
-@click.option("--dir", "folder", type=PATH, default=".", help="Where to write. Default: here.")
-@click.option("--force", is_flag=True, help="Replace the team's file if there is one.")
+@click.option(
+    "--areas", "--area", "places", multiple=True, help=later("A place to watch. Repeat it, or join with commas.")
+)
+@click.option("--min-severity", "severity", help=later("advisory, warning, danger or emergency. Default: warning."))
+@click.option("--slack", multiple=True, metavar="CHANNEL", help=later('A Slack channel, like "#bosai".'))
+@click.option("--slack-webhook", is_flag=True, help=later("A Slack incoming webhook."))
+@click.option("--email", multiple=True, metavar="ADDRESS", help=later("A mail recipient."))
+@click.option("--msteams", is_flag=True, help=later("A Microsoft Teams workflow."))
+@click.option("--google-chat", is_flag=True, help=later("A Google Chat webhook."))
+@click.option("--chatwork", is_flag=True, help=later("A Chatwork room."))
+@click.option("--lineworks", is_flag=True, help=later("A LINE WORKS incoming webhook."))
+@click.option(
+    "--operator", metavar="WHERE", help=later("Who hears of Keiho's own trouble. Default: the same destinations.")
+)
+@click.option("--team", default="my-team", show_default=True, help=later("The team's name."))
+@click.option("--dir", "folder", type=PATH, default=".", help=later("Where to write. Default: here."))
+@click.option("--force", is_flag=True, help=later("Replace the team's file if there is one."))
 def init(
     places: tuple[str, ...],
     severity: str | None,
@@ -92,7 +97,7 @@ def _ask(question: str, default: str, parse: Callable[[str], T]) -> T:
 
 @click.command()
 @config_option
-@click.option("--strict", is_flag=True, help="Exit 1 on warnings too.")
+@click.option("--strict", is_flag=True, help=later("Exit 1 on warnings too."))
 def check(config_path: Path | None, strict: bool) -> None:
     """Check the config, rules and templates, offline."""
     from bot.documents.problems import Gravity

@@ -21,6 +21,7 @@ from bot.cli.shared import (
     team_named,
     visit,
 )
+from bot.language import later
 
 if TYPE_CHECKING:
     from bot.rules.teams import Team
@@ -81,9 +82,9 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
 @click.command()
 @config_option
 @json_option
-@click.option("--team", help="Only this team's.")
-@click.option("--since", metavar="LENGTH", help="Only the last 2h, 7d, ...")
-@click.option("--undelivered", is_flag=True, help="Only what is waiting or has failed, and telegrams put aside.")
+@click.option("--team", help=later("Only this team's."))
+@click.option("--since", metavar="LENGTH", help=later("Only the last 2h, 7d, ..."))
+@click.option("--undelivered", is_flag=True, help=later("Only what is waiting or has failed, and telegrams put aside."))
 @click.option("--limit", type=click.IntRange(1, 1_000_000), default=50, show_default=True)
 def history(
     config_path: Path | None, as_json: bool, team: str | None, since: str | None, undelivered: bool, limit: int
@@ -123,9 +124,13 @@ def history(
 
 @click.command()
 @config_option
-@click.option("--team", help="The team to explain. With files, the default is every team.")
-@click.option("--at", metavar="TIME", help='Look in the history around this time, like "2026-07-28 16:45" (JST).')
-@click.option("--window", default="1h", show_default=True, metavar="LENGTH", help="How far on each side of --at.")
+@click.option("--team", help=later("The team to explain. With files, the default is every team."))
+@click.option(
+    "--at", metavar="TIME", help=later('Look in the history around this time, like "2026-07-28 16:45" (JST).')
+)
+@click.option(
+    "--window", default="1h", show_default=True, metavar="LENGTH", help=later("How far on each side of --at.")
+)
 @click.argument("what", nargs=-1, metavar="[FILES... | TEAM [TIME]]")
 def explain(config_path: Path | None, team: str | None, at: str | None, window: str, what: tuple[str, ...]) -> None:
     """Say why each rule did or did not fire.
@@ -184,8 +189,8 @@ def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -
 
 @click.command()
 @config_option
-@click.option("--for", "length", metavar="LENGTH", help="How long, like 2h.")
-@click.option("--off", is_flag=True, help="End the mute now.")
+@click.option("--for", "length", metavar="LENGTH", help=later("How long, like 2h."))
+@click.option("--off", is_flag=True, help=later("End the mute now."))
 @click.argument("team")
 def mute(config_path: Path | None, length: str | None, off: bool, team: str) -> None:
     """Hold a team's messages for a while, then summarise them.

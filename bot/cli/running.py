@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from bot.cli.shared import complain, config_option, parsed
+from bot.language import later
 
 _ONCE_PATIENCE_SECONDS = 5  # long enough for Slack's pace and a first retry; cron brings the later ones
 _ONCE_CHECK_SECONDS = 20
@@ -12,7 +13,7 @@ _ONCE_CHECK_SECONDS = 20
 
 @click.command()
 @config_option
-@click.option("--once", is_flag=True, help="Poll, deliver and exit, for cron. Exits 1 if the feed was not read.")
+@click.option("--once", is_flag=True, help=later("Poll, deliver and exit, for cron. Exits 1 if the feed was not read."))
 def run(config_path: Path | None, once: bool) -> None:
     """Run the bot.
 
@@ -65,9 +66,11 @@ def _leave_hung_threads() -> None:
 
 @click.command()
 @config_option
-@click.option("--send", is_flag=True, help="Send to the config's real destinations, every message marked as a test.")
-@click.option("--web", is_flag=True, help="Serve the status page, and stay up at the storm's peak.")
-@click.option("--port", default="8730", show_default=True, metavar="PORT", help="For --web; 0 takes a free one.")
+@click.option(
+    "--send", is_flag=True, help=later("Send to the config's real destinations, every message marked as a test.")
+)
+@click.option("--web", is_flag=True, help=later("Serve the status page, and stay up at the storm's peak."))
+@click.option("--port", default="8730", show_default=True, metavar="PORT", help=later("For --web; 0 takes a free one."))
 def demo(config_path: Path | None, send: bool, web: bool, port: str) -> None:
     """Run the bot against a made-up storm. No account, no network."""
     from bot.demo.show import show

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from bot.language import later
+
 if TYPE_CHECKING:
     import sqlalchemy as sa
 
@@ -20,8 +22,10 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 PATH = click.Path(path_type=Path)
-config_option = click.option("--config", "-c", "config_path", type=PATH, metavar="FILE", help="Default: ./config.yaml.")
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+config_option = click.option(
+    "--config", "-c", "config_path", type=PATH, metavar="FILE", help=later("Default: ./config.yaml.")
+)
+json_option = click.option("--json", "as_json", is_flag=True, help=later("Print JSON."))
 
 
 def say(text: str) -> None:

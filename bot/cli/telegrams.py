@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bot.cli.shared import PATH, complain, config_option, json_option, load, print_json, print_table, report_on
+from bot.language import later
 
 if TYPE_CHECKING:
     from bot.setup.installation import Installation
@@ -48,7 +49,7 @@ def parse(paths: tuple[Path, ...]) -> None:
 @click.command()
 @config_option
 @json_option
-@click.option("--send", is_flag=True, help="Also send the messages, marked as a test.")
+@click.option("--send", is_flag=True, help=later("Also send the messages, marked as a test."))
 @click.argument("paths", nargs=-1, required=True, type=PATH)
 def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Path, ...]) -> None:
     """Run telegram files through the rules, and print the messages.
@@ -91,9 +92,11 @@ def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Pat
 @click.command()
 @config_option
 @json_option
-@click.option("--rules", "rules_path", type=PATH, help="A draft team file or folder, in place of the config's.")
-@click.option("--days", type=click.IntRange(1, 7), default=3, show_default=True, help="Of JMA's feed, without PATHS.")
-@click.option("--cache", type=PATH, help="Where downloads are kept. Default: .keiho-cache beside the config.")
+@click.option("--rules", "rules_path", type=PATH, help=later("A draft team file or folder, in place of the config's."))
+@click.option(
+    "--days", type=click.IntRange(1, 7), default=3, show_default=True, help=later("Of JMA's feed, without PATHS.")
+)
+@click.option("--cache", type=PATH, help=later("Where downloads are kept. Default: .keiho-cache beside the config."))
 @click.argument("paths", nargs=-1, type=PATH)
 def backtest(
     config_path: Path | None,

@@ -20,8 +20,11 @@ _for_process = "en"
 
 
 def preferred(environment: Mapping[str, str] = os.environ) -> str:
-    """KEIHO_LANGUAGE, or else the locale's language, looked for in gettext's order."""
-    names = ("KEIHO_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
+    """KEIHO_LANGUAGE if it names one of ours, or else the locale's language, looked for in gettext's order."""
+    own = environment.get("KEIHO_LANGUAGE", "").strip().lower()[:2]
+    if own in LANGUAGES:
+        return own
+    names = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
     setting = next((environment[name] for name in names if environment.get(name)), "")
     if not setting and sys.platform == "win32":
         setting = locale.getlocale()[0] or ""  # such as Japanese_Japan

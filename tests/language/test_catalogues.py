@@ -63,6 +63,8 @@ def test_every_call_fills_in_its_fields_and_builds_no_sentence_first():
         ({"LANG": "ja_JP.UTF-8", "KEIHO_LANGUAGE": "en"}, "en"),
         ({"LANG": "de_DE.UTF-8", "KEIHO_LANGUAGE": "JA"}, "ja"),
         ({"LANG": "de_DE.UTF-8", "KEIHO_LANGUAGE": ""}, "en"),
+        ({"LANG": "ja_JP.UTF-8", "KEIHO_LANGUAGE": "日本語"}, "ja"),
+        ({"LANG": "de_DE.UTF-8", "KEIHO_LANGUAGE": "klingon"}, "en"),
     ],
 )
 def test_keihos_own_variable_comes_before_the_locale(variables, expected):
