@@ -21,7 +21,7 @@ from bot.cli.shared import (
     team_named,
     visit,
 )
-from bot.language import later
+from bot.language import later, tr
 
 if TYPE_CHECKING:
     from bot.rules.teams import Team
@@ -55,6 +55,7 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
         fg="red" if shown.stale else None,
         bold=shown.stale,
     )
+    _say_push(shown.push)
     for trouble in shown.troubles:
         say(f"Trouble: {trouble}")
     for check in shown.checks:
@@ -77,6 +78,11 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
             say(f"  ({text})")
     if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
         say("\n" + "  ".join(f"{mark} {meaning}" for mark, meaning in insight.LEGEND.items() if mark in marks))
+
+
+def _say_push(socket: str | None) -> None:
+    if socket:
+        say(tr("DMDATA's push is connected.") if socket == "up" else tr("DMDATA's push is not connected."))
 
 
 @click.command()

@@ -18,7 +18,7 @@ from bot.model.clock import system_clock
 from bot.model.telegram_types import QUAKE_FEED
 from bot.service.bot import Bot
 from bot.service.runner import Runner
-from bot.settings.config import Config, FeedConfig, OperatorConfig, WebConfig
+from bot.settings.config import Config, DmdataConfig, FeedConfig, OperatorConfig, WebConfig
 from bot.store import entries, outbox
 from bot.store.outbox import Fate
 
@@ -58,6 +58,7 @@ def _settings(config: Config | None, server: FeedServer, folder: Path, listen: t
         # The real bot may be running: its operator, heartbeat and Slack commands are not the demo's to use.
         "operator": OperatorConfig.model_construct(name=base.file.operator.name, language=base.file.operator.language),
         "slack": base.file.slack.model_copy(update={"app_token": None}),
+        "dmdata": DmdataConfig(),
         "web": WebConfig.model_construct(listen=listen),
     }
     unset = {

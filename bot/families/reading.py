@@ -37,13 +37,23 @@ def read(data: bytes, name: str = "") -> Report:
     named = code_in(name)
     type_ = BY_TITLE.get(control.get(CONTROL + "Title", "")) or type_of(named)
     code = (named or "unknown") if type_ is None or type_of(named) is type_ else type_.code
-    source = _source(root, control, code, type_, zlib.crc32(data))
+    source = _source(root, control, code, type_, _checksum(data))
     if type_ is None:
         raise OtherTypeError(source)
     report = type_.reader(root, source)
     if type_.trim_item:
         root.clear()  # Its parser is in a reference cycle, and would hold the tree until a full collection.
     return report
+
+
+def _checksum(data: bytes) -> int:
+    """The same for two copies of a telegram, however each is indented and whatever stands before its Control.
+
+    It is negative. Older databases hold checksums of the exact bytes, which are not, so what they have taken in wins
+    the tie against its own copy.
+    """
+    bare = data.translate(None, b" \t\r\n")
+    return -1 - zlib.crc32(memoryview(bare)[max(bare.find(b"<Control>"), 0) :])
 
 
 def _source(root: Element, fields: dict[object, str], code: str, type_: TelegramType | None, checksum: int) -> Source:

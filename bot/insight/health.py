@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from bot.families import TYPES
 from bot.families.reading import type_of
+from bot.insight import push
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Keep
 from bot.model.watches import Watch
 from bot.pipeline.knowledge import Knowledge
@@ -67,6 +68,7 @@ class Health:
     frozen: str  # the feed that answers but no longer moves
     knowledge: Knowledge
     quake_feed_lost: bool = False  # it is wanted, and has long been out of reach or frozen
+    socket: push.Socket | None = None  # of the push source, on which soundness does not depend
 
     @property
     def sound(self) -> bool:
@@ -87,16 +89,19 @@ def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: f
     baseline = ledger.get(BASELINE)
     # A snapshot may be all that tells of a warning. Its feed need not answer, but it must have been asked.
     polled = all(_recent(moment, now, 2.5 * interval) for moment in (urgent.read_at, regular.polled_at))
+    updated = {name: mark.updated for name, mark in ledger.items(FEEDS)}
+    doubtful = [*(download.entry for download in unread), *push.awaited(ledger, updated)]
     knowledge = Knowledge(
         stale=stale,
         fresh=polled and not (stale or urgent.failures or catch_up_due),
         whole=baseline is not None and now - baseline < BASELINE_LIFE,
         caught_up=_caught_up(ledger, now, interval),
-        unread=frozenset(watch for download in unread for watch in _in_doubt(download.entry, ledger, now)),
+        unread=frozenset(watch for entry in doubtful for watch in _in_doubt(entry, ledger, now)),
     )
     quake = ledger.get(FEEDS, QUAKE_FEED)
     lost = quake is not None and (quake_feed_frozen(quake) or not _recent(quake.read_at, now, 5 * interval))
-    return Health(seeing_at, stale, frozen, knowledge, lost)
+    socket = push.socket(ledger, running=_recent(urgent.polled_at, now, 5 * interval))
+    return Health(seeing_at, stale, frozen, knowledge, lost, socket)
 
 
 def quake_feed_frozen(mark: FeedMark) -> bool:

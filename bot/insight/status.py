@@ -11,6 +11,7 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 from bot.families import FAMILIES, HAZARDS, family_of
 from bot.insight import checkups, health
 from bot.insight.explanation import without_addresses
+from bot.insight.push import Socket
 from bot.jma import areas
 from bot.jma.areas import Level
 from bot.jma.names import area_name
@@ -105,6 +106,7 @@ class Status:
     telegrams_put_aside: int
     teams: tuple[TeamStatus, ...]
     checks: tuple[checkups.Check, ...]
+    push: Socket | None
 
 
 def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, interval: float) -> Status:
@@ -127,6 +129,7 @@ def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, inte
         len(entries.set_aside(connection)),
         shown,
         checkups.latest(ledger),
+        condition.socket,
     )
 
 

@@ -19,11 +19,12 @@ from bot.pipeline import acknowledgements, clockwork, swarms, troubles
 from bot.pipeline.backlog import Backlogs
 from bot.pipeline.boards import THREADS
 from bot.pipeline.step import Step
-from bot.service import watch
+from bot.service import copies, push_line, watch
 from bot.service.downloads import Downloader
 from bot.service.engine import Engine
-from bot.service.first_start import STARTED, first_start
+from bot.service.first_start import STARTED, first_start, has_started
 from bot.service.polling import Poller
+from bot.service.push_line import PushLine
 from bot.service.reloading import Reloader
 from bot.settings.config import Config
 from bot.setup import installation
@@ -65,6 +66,7 @@ class Bot:
             # Its telegrams are large, and take ten times their size while they are read.
             REGULAR_FEED: Downloader(REGULAR_FEED, self.engine, self.client, workers=2, readers=1),
         }
+        self.push_line: PushLine | None = None  # only a process that stays up has one
         self._heartbeat = http.Client(timeout=10)
         self._collected: set[str] = set()
 
@@ -95,7 +97,7 @@ class Bot:
 
     @property
     def started(self) -> bool:
-        return self.engine.recall(STARTED) == self.config.file.feed.formats
+        return has_started(self.engine)
 
     def poll(self, feed: str, *, catch_up: bool = False) -> None:
         if self.started:
@@ -128,6 +130,10 @@ class Bot:
         with self.engine.step() as (step, connection):
             condition = self.health(step, connection)
             acknowledgements.escalate(step)
+            if self.push_line:
+                self.push_line.watch(step)
+            else:
+                push_line.forget(step)
             if self.pollers[URGENT_FEED].tried:
                 watch.watch(step, connection, self.config, condition)
             if step.ledger.get(STARTED) and self._is_current(step, connection):
@@ -176,6 +182,7 @@ class Bot:
                 step.pipeline.audiences.reviewed.clear()
             acknowledgements.forget_old(step)
             swarms.forget_old(step)
+            copies.forget_old(step)
             troubles.forget_passing(step)
             roots = [thread.root for _, thread in step.ledger.items(THREADS)]
             roots += [post for _, request in step.ledger.items(acknowledgements.REQUESTS) for post in request.posts]
@@ -204,6 +211,8 @@ class Bot:
         return mark is not None and not mark.failures
 
     def close(self, timeout: float = 5) -> None:
+        if self.push_line:
+            self.push_line.stop()
         for downloader in self.downloaders.values():
             downloader.close()
         self.courier.stop(timeout)

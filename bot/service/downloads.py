@@ -20,8 +20,9 @@ from bot.network import http
 from bot.network.backoff import backoff
 from bot.pipeline import boards, news, troubles
 from bot.pipeline.step import Step
-from bot.service import budget
+from bot.service import budget, copies
 from bot.service.engine import Engine
+from bot.settings.config import Config
 from bot.sources import wanted
 from bot.sources.client import FeedClient, ForeignLinkError
 from bot.store import entries
@@ -135,14 +136,12 @@ class Downloader:
         except Exception as error:
             log.exception("Reading %s failed in an unforeseen way", download.entry.url)
             return Fetched(download, None, one_line(repr(error)), hopeless=True, body=body)
-        # A type that comes on both feeds can carry something of which the legacy feed has its own copy.
-        has_a_copy = report.doubled and not report.source.legacy and self._engine.config.file.feed.legacy
-        return Fetched(download, None if has_a_copy else report)
+        return Fetched(download, None if has_a_legacy_copy(report, self._engine.config) else report)
 
     def _commit(self, batch: Sequence[Fetched]) -> None:
         def apply(step: Step, connection: sa.Connection, part: Sequence[Fetched]) -> None:
             self.record(step, connection, part)
-            news.receive(step, [fetched.report for fetched in part if fetched.report])
+            copies.receive_listed(step, self._engine.config, [fetched.report for fetched in part if fetched.report])
 
         if batch:
             commit_or_isolate(self._engine, batch, apply)
@@ -185,6 +184,11 @@ class Downloader:
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def has_a_legacy_copy(report: Report, config: Config) -> bool:
+    """A type that comes in both generations can carry something of which the legacy one has its own copy."""
+    return report.doubled and not report.source.legacy and config.file.feed.legacy
 
 
 def _note_progress(step: Step, download: Download, report: Report) -> None:

@@ -9,6 +9,7 @@ from bot.model.telegram_types import CURRENT, LEGACY, QUAKE_FEED, REGULAR_FEED, 
 from bot.pipeline import news, sending
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
+from bot.service import copies
 from bot.service.downloads import Downloader, Fetched, commit_or_isolate
 from bot.service.engine import Engine
 from bot.service.polling import Poller
@@ -17,6 +18,10 @@ from bot.state.sheets import ANYWHERE, EMPTY, Sheet
 STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
 
 _DOWNLOAD_SECONDS = 60  # whatever takes longer is told as news when it comes
+
+
+def has_started(engine: Engine) -> bool:
+    return engine.recall(STARTED) == engine.config.file.feed.formats
 
 
 def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapping[str, Downloader]) -> bool:
@@ -34,7 +39,8 @@ def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapp
 
     def take_in(step: Step, connection: sa.Connection, batch: Sequence[Fetched]) -> None:
         downloaders[URGENT_FEED].record(step, connection, batch)
-        news.receive(step, [fetched.report for fetched in batch if fetched.report], quietly=True)
+        reports = [fetched.report for fetched in batch if fetched.report]
+        copies.receive_listed(step, engine.config, reports, quietly=True)
 
     for downloader in downloaders.values():
         commit_or_isolate(engine, batch := downloader.gather(_DOWNLOAD_SECONDS), take_in)

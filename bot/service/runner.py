@@ -9,6 +9,7 @@ from bot.model.telegram_types import QUAKE_FEED
 from bot.service import allocator
 from bot.service.bot import Bot
 from bot.service.checkups import Checkups
+from bot.service.push_line import PushLine
 from bot.service.schedule import Schedule
 from bot.service.slack_commands import SlackCommands
 from bot.store.errors import StoreError
@@ -24,6 +25,7 @@ class Runner:
         self.stopping = threading.Event()
         self.web = WebServer(bot.engine) if bot.config.file.web.listen else None
         self._commands = SlackCommands(bot) if bot.config.file.slack.app_token else None
+        bot.push_line = PushLine(bot.engine) if bot.config.file.dmdata.api_key else None
         self._reload_asked = False
         self._store_error = ""
         self._standing_by = False
@@ -53,6 +55,8 @@ class Runner:
         allocator.freeze_what_is_loaded()
         bot.courier.start()
         self._schedule.start()
+        if bot.push_line:
+            bot.push_line.start()
 
     def _every(self, seconds: float, name: str, duty: Callable[[], None], *, leader_only: bool = True) -> None:
         def job() -> None:

@@ -18,6 +18,7 @@ from bot.documents.problems import Gravity, Problem, ProblemsError, either, erro
 from bot.documents.reading import Document, Location, read_yaml
 from bot.documents.validation import Section, validate
 from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
+from bot.language import tr
 from bot.model.destinations import Channel, Target
 from bot.network import tls
 from bot.rules.destinations import Notify, mail_address
@@ -71,6 +72,12 @@ class FeedConfig(Section):
     @property
     def legacy(self) -> bool:
         return self.formats == "legacy"
+
+
+class DmdataConfig(Section):
+    api_key: Token | None = Field(None, repr=False)
+    api_url: BaseUrl = "https://api.dmdata.jp/v2/"
+    timeout: Timeout = 20
 
 
 class SlackConfig(Section):
@@ -137,6 +144,7 @@ class ConfigFile(Section):
     database: Annotated[str, Parsed(_database)] = Field("sqlite:///keiho.db", repr=False)
     ca_file: Text | None = None
     feed: FeedConfig = Field(default_factory=FeedConfig)
+    dmdata: DmdataConfig = Field(default_factory=DmdataConfig)
     slack: SlackConfig = Field(default_factory=SlackConfig)
     email: EmailConfig = Field(default_factory=EmailConfig)
     msteams: dict[str, TeamsConfig] = Field({})
@@ -232,6 +240,8 @@ def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) 
         host = urlsplit(file.feed.base_url).hostname or ""
         if file.feed.interval < JMA_INTERVAL and f".{host}".rstrip(".").endswith(".jma.go.jp"):
             document.report(("feed", "interval"), f"JMA's feed changes once a minute. Write {JMA_INTERVAL} or more.")
+        if file.dmdata.model_fields_set and not file.dmdata.api_key and ("dmdata", "api_key") not in unset:
+            document.report(("dmdata",), tr("dmdata.api_key is missing."))
     if file is None or errors(document.problems):
         raise ConfigError(document)
     config = Config(file, document, unset)

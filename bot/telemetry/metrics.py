@@ -16,4 +16,6 @@ TROUBLES = Gauge("keiho_troubles", "Troubles that the operator has been told of 
 FRESH_AT = Gauge(
     "keiho_data_fresh_timestamp_seconds", "When JMA's data was last known to be current.", registry=REGISTRY
 )
+PUSHES = Counter("keiho_pushes", "Pushed telegrams by what became of them.", ["result"], registry=REGISTRY)
+PUSH_CONNECTED = Gauge("keiho_push_connected", "1 while the socket to DMDATA is up.", registry=REGISTRY)
 LEADER = Gauge("keiho_leader", "1 if this instance polls and sends, 0 if it stands by.", registry=REGISTRY)

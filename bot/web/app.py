@@ -16,7 +16,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from bot.insight import health
+from bot.insight import health, push
 from bot.insight.status import LEGEND, Status, status
 from bot.language import LANGUAGES, speaking, tr
 from bot.messages import sites
@@ -102,12 +102,13 @@ class Application:
     def _health(self) -> Reply:
         now = self._instance.clock()
         with self._instance.database.visit() as connection:
-            ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE, health.LAST_READ])
+            ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE, health.LAST_READ, push.SOCKET])
             condition = health.assess(connection, ledger, now, self._config.feed.interval)
         body = {
             "status": "ok" if condition.sound else "stale",
             "data_age_seconds": condition.age_seconds(now),
             "leader": self._instance.database.leading,
+            **({"push": condition.socket} if condition.socket else {}),
         }
         return Reply(HTTPStatus.OK if condition.sound else HTTPStatus.SERVICE_UNAVAILABLE, to_json(body), _JSON)
 

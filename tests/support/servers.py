@@ -88,7 +88,7 @@ class Receiver:
                     self.end_headers()
                     self.wfile.write(content)
 
-            do_GET = do_PUT = do_POST
+            do_GET = do_PUT = do_DELETE = do_POST
 
             def log_message(self, *args):
                 pass

@@ -10,6 +10,7 @@ from functools import cached_property
 from bot.model.clock import system_clock
 from bot.service.bot import Bot
 from bot.settings.config import load_config
+from tests.support.dmdata import Dmdata
 from tests.support.mail import Mail
 from tests.support.servers import Jma, eventually
 from tests.support.shared import ROOT
@@ -72,6 +73,12 @@ class World:
     def mail(self):
         return Mail()
 
+    @cached_property
+    def dmdata(self):
+        server = Dmdata()
+        self.configure(dmdata=server.settings)
+        return server
+
     def configure(self, **sections):
         for name, values in sections.items():
             self.settings[name] = self.settings.get(name, {}) | values if isinstance(values, dict) else values
@@ -87,12 +94,15 @@ class World:
             self.configure(email=self.mail.settings)
         return write_yaml(self.folder / "rules" / f"{name}.yaml", usual | keys)
 
-    def publish(self, *makers, ago=timedelta(0)):
+    def issue(self, *makers, ago=timedelta(0)):
         """One after another in JMA's own time, even when the test is quicker than a second."""
         at = (self.clock() - ago).replace(microsecond=0)
         if not ago:
             at = self._last_sent = max(at, self._last_sent + timedelta(seconds=1))
-        made = [maker(at) if callable(maker) else maker for maker in makers]
+        return [maker(at) if callable(maker) else maker for maker in makers]
+
+    def publish(self, *makers, ago=timedelta(0)):
+        made = self.issue(*makers, ago=ago)
         self.jma.publish(*made)
         return made[0]
 
@@ -158,8 +168,8 @@ class World:
             process.kill()
             process.wait()
         self.jma.close()
-        if "mail" in vars(self):
-            self.mail.close()
+        for name in vars(self).keys() & {"mail", "dmdata"}:
+            getattr(self, name).close()
         self.slack.close()
         for process in self.processes:
             assert "Traceback" not in process.log(), process.log()

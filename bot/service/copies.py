@@ -1,0 +1,83 @@
+"""With a push source a telegram comes twice. The first copy is taken in, and the second is not even looked at.
+
+The order of telegrams would keep most second copies from changing anything, but not those that amend a series or tie
+with a snapshot, and each would be a line in `keiho explain` that says "no message".
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+
+from bot.families.reading import type_of
+from bot.insight.push import AHEAD, Ahead
+from bot.jma.areas import office_of
+from bot.model.changes import Change, ChangeType
+from bot.model.reports import Report
+from bot.pipeline import news
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.settings.config import Config
+
+TAKEN: Shelf[datetime] = Shelf("taken", datetime)  # by telegram: when its first copy was
+
+_MEMORY = timedelta(days=1)
+
+
+def receive_listed(step: Step, config: Config, reports: Sequence[Report], *, quietly: bool = False) -> None:
+    """Take in one poll of the feed."""
+    for report in reports if step.ledger.keys(AHEAD) else ():
+        step.ledger.remove(AHEAD, _announcement(report))
+    news.receive(step, _firsts(step, reports) if config.file.dmdata.api_key else reports, quietly=quietly)
+
+
+def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
+    """Returns those that came before the feed's copy."""
+    firsts = _firsts(step, reports)
+    # Noted beforehand, since the messages are written as the telegrams are taken in.
+    noted = {}
+    for report in firsts:
+        source, type_, key = report.source, type_of(report.source.telegram), _announcement(report)
+        if type_ and not source.drill and not step.ledger.has(AHEAD, key):
+            step.ledger.put(AHEAD, key, Ahead(type_.feed, source.telegram, office_in(report), source.sent_at))
+            noted[key] = source
+    news.receive(step, firsts)
+    # What only begins or goes on brings no calm nearer, and need not put anyone's in doubt.
+    endings = {(r.source.telegram, r.source.sent_at) for r in step.readings if any(map(_eases, r.changes))}
+    for key, source in noted.items():
+        if (source.telegram, source.sent_at) not in endings:
+            step.ledger.remove(AHEAD, key)
+    return firsts
+
+
+def _eases(change: Change) -> bool:
+    return change.after is None or not (change.arrival or change.type is ChangeType.CONTINUED)
+
+
+def _firsts(step: Step, reports: Iterable[Report]) -> list[Report]:
+    firsts = []
+    for report in reports:
+        key = f"{report.source.sent_at.timestamp():.0f} {report.source.checksum}"
+        if not step.ledger.has(TAKEN, key):
+            step.ledger.put(TAKEN, key, step.now)
+            firsts.append(report)
+    return firsts
+
+
+def _announcement(report: Report) -> str:
+    """Without the checksum: an all-clear must not hang on the two copies being alike."""
+    source = report.source
+    return f"{source.title} {source.mode} {office_in(report)} {source.sent_at.timestamp():.0f}"
+
+
+def office_in(report: Report) -> str:
+    """The issuing area that its link on the feed would name, or nothing if it is not about just one."""
+    offices = {office_of(area) for area in report.areas or (alert.area_code for alert in report.alerts)}
+    return offices.pop() if len(offices) == 1 else ""
+
+
+def forget_old(step: Step) -> None:
+    for key, taken_at in step.ledger.items(TAKEN):
+        if step.now - taken_at > _MEMORY:
+            step.ledger.remove(TAKEN, key)
+    for key, ahead in step.ledger.items(AHEAD):
+        if step.now - ahead.sent_at > _MEMORY:
+            step.ledger.remove(AHEAD, key)
