@@ -54,7 +54,7 @@ TEAM_FILES = RECIPES + [
 def test_a_team_file_in_the_docs_is_sound_and_passes_its_tests(cli, tmp_path, text):
     write_yaml(tmp_path / "config.yaml", CONFIG)
     write_yaml(tmp_path / "rules/team.yaml", text)
-    assert cli("check", "--strict").stdout.startswith("OK: 1 teams")
+    assert cli("check", "--strict").stdout.startswith("OK: 1 team,")
     result = cli("test")
     assert (result.exit_code, " passed" in result.stdout or text not in RECIPES) == (0, True), result.stdout
 

@@ -1,4 +1,4 @@
-"""keiho init, check, test, areas, kinds, schema."""
+"""keiho init, check, test, schema."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from bot.cli.shared import PATH, complain, config_option, json_option, load, parsed, print_json, print_table, say
-from bot.language import later
+from bot import language
+from bot.cli.shared import PATH, complain, config_option, load, parsed, say
+from bot.language import later, tr, tr_count
 
 if TYPE_CHECKING:
     from bot.documents.problems import Problem
@@ -61,19 +62,22 @@ def init(
         threshold = parsed(scaffold.parse_severity, severity or "warning", "--min-severity")
         written = [*(f"slack:{name}" for name in slack), *(f"email:{to}" for to in email), *["webhook"] * slack_webhook]
         written += [tool for tool, wanted in tools.items() if wanted]
-        destinations = parsed(scaffold.parse_destinations, ",".join(written) or "console", "--slack or --email")
+        destinations = parsed(scaffold.parse_destinations, ",".join(written) or "console", "--slack / --email")
     else:
-        chosen = _ask("Places to watch (千代田区, 横浜市)", "全国", scaffold.parse_places)
+        chosen = _ask(tr("Places to watch (千代田区, 横浜市)"), "全国", scaffold.parse_places)
+        usual = {"ja": "警報", "en": "warning"}[language.current()]
         threshold = _ask(
-            "From which severity (advisory, warning, danger, emergency)", "warning", scaffold.parse_severity
+            tr("From which severity (advisory, warning, danger, emergency)"), usual, scaffold.parse_severity
         )
         destinations = _ask(
-            "Send to (#channel, a mail address, teams, google-chat, chatwork, lineworks, webhook or console)",
+            tr("Send to (#channel, a mail address, teams, google-chat, chatwork, lineworks, webhook or console)"),
             "console",
             scaffold.parse_destinations,
         )
         if not operator:
-            watchers = _ask("Who hears of Keiho's own trouble", "same", partial(scaffold.parse_operator, destinations))
+            watchers = _ask(
+                tr("Who hears of Keiho's own trouble"), "same", partial(scaffold.parse_operator, destinations)
+            )
     if watchers is None:
         watchers = parsed(partial(scaffold.parse_operator, destinations), operator or "same", "--operator")
     name = parsed(scaffold.parse_team_name, team, "--team")
@@ -108,14 +112,20 @@ def check(config_path: Path | None, strict: bool) -> None:
         loaded = load(config_path)
         problems, teams = loaded.all_problems(system_clock().date()), loaded.teams
         if loaded.config.rules is None:
-            complain("No config names any rules, so Keiho would watch all Japan and print to the console.")
+            complain(tr("No config names any rules, so Keiho would watch all Japan and print to the console."))
     except ConfigError as error:
         problems, teams = [*error.problems, *_team_problems_despite(error.document.path, error.document.data)], []
     for problem in problems:
         complain(str(problem))
     errors, warnings = (sum(p.gravity is gravity for p in problems) for gravity in (Gravity.ERROR, Gravity.WARNING))
-    rules = sum(len(team.rules) for team in teams)
-    say(f"{errors} errors, {warnings} warnings." if errors or warnings else f"OK: {len(teams)} teams, {rules} rules.")
+    if errors or warnings:
+        found = tr_count("{count} error", "{count} errors", errors)
+        doubted = tr_count("{count} warning", "{count} warnings", warnings)
+        say(tr("{errors}, {warnings}.", errors=found, warnings=doubted))
+    else:
+        counted = tr_count("{count} team", "{count} teams", len(teams))
+        rules = tr_count("{count} rule", "{count} rules", sum(len(team.rules) for team in teams))
+        say(tr("OK: {teams}, {rules}.", teams=counted, rules=rules))
     raise SystemExit(bool(errors or (strict and warnings)))
 
 
@@ -152,77 +162,17 @@ def run_tests(config_path: Path | None, teams: tuple[str, ...]) -> None:
     passed = failed = 0
     for team in chosen:
         for outcome in selftests.run(team, loaded.renderer()):
-            say(f"{'FAIL' if outcome.failure else 'ok  '} {display_path(team.path)}:{outcome.line}: {outcome.name}")
+            test = f"{display_path(team.path)}:{outcome.line}: {outcome.name}"
+            say(tr("FAIL {test}", test=test) if outcome.failure else tr("ok   {test}", test=test))
             for line in outcome.failure:
                 say(f"     {line}")
             passed, failed = passed + (not outcome.failure), failed + bool(outcome.failure)
-    say(f"{passed} passed, {failed} failed" if passed or failed else "No team file has tests. docs/rules.md shows how.")
+    say(
+        tr("{passed} passed, {failed} failed", passed=passed, failed=failed)
+        if passed or failed
+        else tr("No team file has tests. docs/rules.md shows how.")
+    )
     raise SystemExit(bool(failed))
-
-
-@click.command()
-@json_option
-@click.argument("query", nargs=-1, required=True)
-def areas(as_json: bool, query: tuple[str, ...]) -> None:
-    """Find places by kanji, kana, romaji or code."""
-    from bot.families import FAMILIES
-    from bot.jma.areas import places
-    from bot.rules.places import unambiguous_name
-    from bot.rules.search import search
-
-    if not (found := search(" ".join(query))):
-        raise click.ClickException(f"No place matches {' '.join(query)}. Try a part of its name.")
-    rows = []
-    about: dict[str, list[str]] = {}
-    for place in found:
-        towns = {code: places()[code].name for code in sorted(place.towns)}
-        about = {key: words for family in FAMILIES for key, words in family.about_place(place.towns).items()}
-        if as_json:
-            fields = {"code": place.code, "level": place.level, "name": place.name, "kana": place.kana}
-            more = {"english": place.english, "write": unambiguous_name(place), "warning_areas": towns}
-            print_json(fields | more | about)
-        listing = ", ".join(f"{name} {code}" for code, name in list(towns.items())[:10])
-        rows.append(
-            [
-                unambiguous_name(place),
-                place.code,
-                place.level,
-                *(", ".join(words) or "-" for words in about.values()),
-                listing + (f" … {len(towns)} in all" if len(towns) > 10 else ""),
-            ]
-        )
-    if not as_json:
-        print_table(["write this", "code", "level", *about, "resolves to these warning areas"], rows[:40])
-        for remark in filter(None, (family.place_remark for family in FAMILIES)):
-            click.echo(remark)
-        if rows[40:]:
-            complain(f"{len(rows) - 40} more match. Narrow the search, or use --json.")
-
-
-@click.command()
-@json_option
-def kinds(as_json: bool) -> None:
-    """List the kinds that rules can name."""
-    from bot.families import HAZARDS, english_name, family_of
-    from bot.rules.words import NAMED_KINDS, OTHER_NAMES
-
-    rows = [
-        {
-            "code": kind.code if kind.key.isdecimal() else "",
-            "name": kind.name,
-            "hazard": kind.hazard,
-            "severity": kind.severity.word,
-            "english": english_name(kind),
-            "also": " ".join((*OTHER_NAMES.get(kind.key, ()), family_of(kind).remark(kind))).strip(),
-        }
-        for kind in sorted(
-            NAMED_KINDS, key=lambda kind: (list(HAZARDS).index(kind.hazard), kind.key[0].isalpha(), kind.severity)
-        )
-    ]
-    for row in rows if as_json else ():
-        print_json(row)
-    if not as_json:
-        print_table(list(rows[0]), [list(row.values()) for row in rows])
 
 
 @click.command()
@@ -235,4 +185,4 @@ def schema() -> None:
     click.echo(json.dumps(json_schema(), ensure_ascii=False, indent=1))
 
 
-COMMANDS = (init, check, run_tests, areas, kinds, schema)
+COMMANDS = (init, check, run_tests, schema)

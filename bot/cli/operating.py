@@ -1,4 +1,4 @@
-"""keiho status, history, explain, mute, retry, discard, send-test."""
+"""keiho explain, mute, retry, discard, send-test."""
 
 from __future__ import annotations
 
@@ -8,124 +8,24 @@ from typing import TYPE_CHECKING
 
 import click
 
+from bot import language
 from bot.cli.shared import (
     complain,
     config_option,
-    json_option,
     load,
     parsed,
-    print_json,
-    print_table,
     report_on,
     say,
     team_named,
     visit,
 )
-from bot.language import later, tr
+from bot.language import later, tr, tr_count
 
 if TYPE_CHECKING:
     from bot.rules.teams import Team
     from bot.setup.installation import Installation
 
-_NO_SUCH_MESSAGE = "No undelivered message has such an id. `keiho history --undelivered` lists them."
-
-
-@click.command()
-@config_option
-@json_option
-@click.argument("teams", nargs=-1)
-def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> None:
-    """Show what is in force, and how old the data is."""
-    from pydantic import TypeAdapter
-
-    from bot.insight import status as insight
-    from bot.insight.explanation import stamp
-    from bot.model.clock import system_clock
-
-    loaded = load(config_path)
-    chosen = [team_named(loaded, name) for name in teams] or loaded.teams
-    with visit(loaded.config) as connection:
-        shown = insight.status(connection, chosen, system_clock(), loaded.config.file.feed.interval)
-    if as_json:
-        print_json(TypeAdapter(insight.Status).dump_python(shown, mode="json"))
-        return
-    age = f"{stamp(shown.data_as_of)} JST, {shown.data_age_seconds} s ago" if shown.data_as_of else "never"
-    click.secho(
-        f"{'STALE: ' * shown.stale}JMA's data was last confirmed {age}.",
-        fg="red" if shown.stale else None,
-        bold=shown.stale,
-    )
-    _say_push(shown.push)
-    for trouble in shown.troubles:
-        say(f"Trouble: {trouble}")
-    for check in shown.checks:
-        say(f"Check: {check}")
-    say(f"Undelivered messages: {shown.undelivered}. Telegrams put aside: {shown.telegrams_put_aside}.\n")
-    for team in shown.teams:
-        say(team.team + (f" (muted until {stamp(team.muted_until)})" if team.muted_until else ""))
-        for row in (row for row in team.rows if any(row.marks)):
-            cells = (f"{mark} {column.name}" for mark, column in zip(row.marks, team.columns, strict=True) if mark)
-            say(f"  {row.area_name}: {', '.join(cells)}")
-        if team.columns and not team.complete:
-            say("  More may be in force: that cannot be confirmed.")
-        if not team.columns:
-            say(
-                "  Nothing is in force."
-                if team.complete and not team.blind_spots
-                else "  Nothing is known to be in force, but that cannot be confirmed."
-            )
-        for text in team.blind_spots:
-            say(f"  ({text})")
-    if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
-        say("\n" + "  ".join(f"{mark} {meaning}" for mark, meaning in insight.LEGEND.items() if mark in marks))
-
-
-def _say_push(socket: str | None) -> None:
-    if socket:
-        say(tr("DMDATA's push is connected.") if socket == "up" else tr("DMDATA's push is not connected."))
-
-
-@click.command()
-@config_option
-@json_option
-@click.option("--team", help=later("Only this team's."))
-@click.option("--since", metavar="LENGTH", help=later("Only the last 2h, 7d, ..."))
-@click.option("--undelivered", is_flag=True, help=later("Only what is waiting or has failed, and telegrams put aside."))
-@click.option("--limit", type=click.IntRange(1, 1_000_000), default=50, show_default=True)
-def history(
-    config_path: Path | None, as_json: bool, team: str | None, since: str | None, undelivered: bool, limit: int
-) -> None:
-    """List the messages, and what became of each."""
-    from bot.documents.values import parse_duration
-    from bot.insight.explanation import fate, stamp
-    from bot.model.clock import system_clock
-    from bot.store import entries
-    from bot.store.history import postings
-
-    loaded = load(config_path)
-    name = team if team in (None, "operator") else team_named(loaded, team or "").name
-    start = system_clock() - parsed(parse_duration, since, "--since") if since else None
-    with visit(loaded.config) as connection:
-        found = postings(connection, team=name, start=start, undelivered=undelivered, limit=limit)[::-1]
-        aside = entries.set_aside(connection) if undelivered else []
-    for posting in found if as_json else ():
-        outcome = {"state": posting.fate, "attempts": posting.attempts, "error": posting.error or None}
-        print_json({"id": posting.letter.id, **posting.letter.as_json(), **outcome, "finished_at": posting.finished_at})
-    if not as_json:
-        rows = (
-            [
-                p.letter.id[:8],
-                stamp(p.letter.created_at),
-                p.letter.team,
-                p.letter.destination,
-                p.letter.subject,
-                fate(p),
-            ]
-            for p in found
-        )
-        print_table(["id", "time (JST)", "team", "destination", "subject", "state"], rows)
-    for download in aside:
-        complain(f"Put aside: {download.entry.url}: {download.error}")
+_NO_SUCH_MESSAGE = later("No undelivered message has such an id. `keiho history --undelivered` lists them.")
 
 
 @click.command()
@@ -165,7 +65,7 @@ def explain(config_path: Path | None, team: str | None, at: str | None, window: 
         with visit(loaded.config) as connection:
             lines = list(explanation.from_history(connection, team_named(loaded, name), moment - span, moment + span))
     else:
-        raise click.UsageError("Give telegram files, or a team and a time.")
+        raise click.UsageError(tr("Give telegram files, or a team and a time."))
     say("\n".join(lines))
 
 
@@ -188,9 +88,20 @@ def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -
         for letter in (
             letter for letter in step.letters if letter.placement is not Placement.EDIT and not letter.first_page
         ):
-            yield f"  → {letter.team}, {letter.destination}: would be sent: {letter.subject}"
+            yield "  → " + tr(
+                "{team}, {destination}: would be sent: {subject}",
+                team=letter.team,
+                destination=letter.destination,
+                subject=letter.subject,
+            )
         for letter, reason in step.held:
-            yield f"  → {letter.team}, {letter.destination}: would be held ({reason}): {letter.subject}"
+            yield "  → " + tr(
+                "{team}, {destination}: would be held ({reason}): {subject}",
+                team=letter.team,
+                destination=letter.destination,
+                reason=tr(reason),
+                subject=letter.subject,
+            )
 
 
 @click.command()
@@ -209,8 +120,8 @@ def mute(config_path: Path | None, length: str | None, off: bool, team: str) -> 
     from bot.store import memory
 
     if bool(length) == off:
-        raise click.UsageError("Give either --for 2h or --off.")
-    loaded, words = load(config_path), WORDS["en"]
+        raise click.UsageError(tr("Give either --for 2h or --off."))
+    loaded, words = load(config_path), WORDS[language.current()]
     name = team_named(loaded, team).name
     until = system_clock() + parsed(parse_duration, length, "--for") if length else None
     with visit(loaded.config, write=True) as connection:
@@ -234,8 +145,10 @@ def retry(config_path: Path | None, ids: tuple[str, ...]) -> None:
         messages = outbox.retry(connection, ids, system_clock())
         telegrams = 0 if ids else entries.retry(connection, system_clock())
     if ids and not messages:
-        raise click.ClickException(_NO_SUCH_MESSAGE)
-    say(f"Queued {messages} messages and {telegrams} telegrams for the running bot.")
+        raise click.ClickException(tr(_NO_SUCH_MESSAGE))
+    to_send = tr_count("{count} message", "{count} messages", messages)
+    to_read = tr_count("{count} telegram", "{count} telegrams", telegrams)
+    say(tr("Queued {messages} and {telegrams} for the running bot.", messages=to_send, telegrams=to_read))
 
 
 @click.command()
@@ -250,8 +163,8 @@ def discard(config_path: Path | None, ids: tuple[str, ...]) -> None:
     with visit(load_config(config_path), write=True) as connection:
         count = outbox.discard(connection, [id_ or "none" for id_ in ids], system_clock())
     if not count:
-        raise click.ClickException(_NO_SUCH_MESSAGE)
-    say(f"Discarded {count} messages.")
+        raise click.ClickException(tr(_NO_SUCH_MESSAGE))
+    say(tr_count("Discarded {count} message.", "Discarded {count} messages.", count))
 
 
 @click.command("send-test")
@@ -280,9 +193,13 @@ def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
     letters = (step.send(Notice(team, Purpose.TEST), destination) for destination, team in routes.items())
     failures = 0
     for finding in try_out(loaded.config, letters):
-        say(redact(f"FAILED {finding.subject}: {finding.error}") if finding.error else f"ok     {finding.subject}")
+        say(
+            redact(tr("FAILED {subject}: {reason}", subject=finding.subject, reason=finding.error))
+            if finding.error
+            else tr("ok     {subject}", subject=finding.subject)
+        )
         failures += bool(finding.error)
     raise SystemExit(bool(failures))
 
 
-COMMANDS = (status, history, explain, mute, retry, discard, send_test)
+COMMANDS = (explain, mute, retry, discard, send_test)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from bot.cli.shared import complain, config_option, parsed
-from bot.language import later
+from bot.language import later, tr, tr_count
 
 _ONCE_PATIENCE_SECONDS = 5  # long enough for Slack's pace and a first retry; cron brings the later ones
 _ONCE_CHECK_SECONDS = 20
@@ -33,7 +33,7 @@ def run(config_path: Path | None, once: bool) -> None:
         try:
             bot.open()
             if not bot.database.leading:
-                complain("Another instance polls and sends; there is nothing to do.")
+                complain(tr("Another instance polls and sends; there is nothing to do."))
                 return
             reached = bot.once(_ONCE_PATIENCE_SECONDS)
             bot.beat()
@@ -79,7 +79,7 @@ def demo(config_path: Path | None, send: bool, web: bool, port: str) -> None:
     from bot.telemetry import logs
 
     if send and not config_path:
-        raise click.UsageError("--send needs --config, which says where to send.")
+        raise click.UsageError(tr("--send needs --config, which says where to send."))
     logs.configure("warning")
     config = installation.load(load_config(config_path)).sound().config if config_path else None
     listen = ("127.0.0.1", parsed(parse_listen, port, "--port")[1]) if web else None
@@ -87,8 +87,14 @@ def demo(config_path: Path | None, send: bool, web: bool, port: str) -> None:
         config, send=send, listen=listen, say=lambda text: click.secho(f"▶ {text}\n", fg="cyan", err=True)
     )
     if undelivered:
-        raise click.ClickException(f"{undelivered} messages were not delivered. `keiho send-test` says why.")
-    complain("That was the demo. `keiho init` sets Keiho up for your own places.")
+        raise click.ClickException(
+            tr_count(
+                "{count} message was not delivered. `keiho send-test` says why.",
+                "{count} messages were not delivered. `keiho send-test` says why.",
+                undelivered,
+            )
+        )
+    complain(tr("That was the demo. `keiho init` sets Keiho up for your own places."))
 
 
 COMMANDS = (run, demo)

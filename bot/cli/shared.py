@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from bot.language import later
+from bot.language import later, listing, tr
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
@@ -97,9 +97,8 @@ def team_named(loaded: Installation, name: str) -> Team:
     teams = {team.name: team for team in (*loaded.drafts, *loaded.teams)}
     if team := teams.get(name) or next((team for team in teams.values() if fold(team.name) == fold(name)), None):
         return team
-    raise click.ClickException(
-        f"There is no team {name}. " + did_you_mean(name, list(teams), f"Teams: {', '.join(teams)}.")
-    )
+    hint = did_you_mean(name, list(teams), tr("Teams: {teams}.", teams=listing(teams)))
+    raise click.ClickException(tr("There is no team {name}. {hint}", name=name, hint=hint))
 
 
 @contextmanager
@@ -108,7 +107,7 @@ def visit(config: Config, *, write: bool = False) -> Iterator[sa.Connection]:
 
     database = Database(config.database)
     if database.path and not write and not database.path.exists():
-        raise click.ClickException(f"There is no database at {database.path} yet. `keiho run` makes it.")
+        raise click.ClickException(tr("There is no database at {path} yet. `keiho run` makes it.", path=database.path))
     try:
         with database.visit(write=write) as connection:
             yield connection
@@ -120,9 +119,9 @@ def report_on(archive: Archive) -> None:
     for failure in archive.failures:
         complain(str(failure))
     for code, path in archive.unknown.items():
-        complain(f"{path}: unknown {code}; it still alerts where it can.")
+        complain(tr("{path}: unknown {code}; it still alerts where it can.", path=path, code=code))
     if archive.passed_over:
-        counts = ", ".join(f"{count} {code}" for code, count in archive.passed_over.items())
-        complain(f"Passed over {archive.passed_over.total()} of other types: {counts}.")
+        counts = listing(f"{count} {code}" for code, count in archive.passed_over.items())
+        complain(tr("Passed over {count} of other types: {types}.", count=archive.passed_over.total(), types=counts))
     if not (len(archive) or archive.failures or archive.passed_over):
-        raise click.ClickException("There is no telegram in those folders.")
+        raise click.ClickException(tr("There is no telegram in those folders."))

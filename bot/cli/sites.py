@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from bot.cli.shared import PATH, complain, json_option, print_json, print_table
+from bot.language import listing, tr
 
 
 @click.command()
@@ -28,11 +29,11 @@ def sites(as_json: bool, file: Path) -> None:
             fields = {"row": entry.row, "label": entry.label, "areas": entry.towns, "problem": reading.problem}
             more = {"places": [place.full_name for place in reading.places], "notes": reading.notes}
             print_json(fields | more | {"sheet": entry.sheet or None})
-        place = "、".join(place.full_name for place in reading.places) or "not read"
-        towns = ", ".join(f"{places()[code].name} {code}" for code in entry.towns)
+        place = "、".join(place.full_name for place in reading.places) or tr("not read")
+        towns = listing(f"{places()[code].name} {code}" for code in entry.towns)
         table.append([f"{entry.sheet} {entry.row}".strip(), entry.label, place, towns])
     if table and not as_json:
-        print_table(["row", "label", "place", "warning areas"], table)
+        print_table([tr("row"), tr("label"), tr("place"), tr("warning areas")], table)
     for problem in sorted(listed.problems, key=lambda problem: problem.line or 0):
         complain(str(problem))
     raise SystemExit(bool(errors(listed.problems)))

@@ -6,6 +6,7 @@ from datetime import datetime
 from bot.demo.builders import Telegram, leaf, tag
 from bot.demo.quakes import Quake
 from bot.families.tsunami.regions import along
+from bot.language import tr
 
 Scene = tuple[str, Callable[[datetime], list[Telegram]]]
 
@@ -21,10 +22,10 @@ class Shock:
     def scenes(self) -> list[Scene]:
         quake, values = self._quake, self._values
         return [
-            ("A quake: the first report, by region", lambda at: [quake.first_report(at, values)]),
-            ("A tsunami warning", lambda at: self._tsunami(at, "00", "51")),
-            ("Each town's own intensity", lambda at: [quake.towns(at, values)]),
-            ("The tsunami warning is lifted", lambda at: self._tsunami(at, "51", "50")),
+            (tr("A quake: the first report, by region"), lambda at: [quake.first_report(at, values)]),
+            (tr("A tsunami warning"), lambda at: self._tsunami(at, "00", "51")),
+            (tr("Each town's own intensity"), lambda at: [quake.towns(at, values)]),
+            (tr("The tsunami warning is lifted"), lambda at: self._tsunami(at, "51", "50")),
         ]
 
     def _tsunami(self, at: datetime, last: str, code: str) -> list[Telegram]:

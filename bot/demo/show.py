@@ -8,12 +8,14 @@ from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from bot import language
 from bot.delivery import channels
 from bot.demo import builders
 from bot.demo.server import FeedServer
 from bot.demo.shock import Shock
 from bot.demo.storm import PEAK, SCENES, Storm
 from bot.insight.health import FEEDS, HEARTBEAT
+from bot.language import tr
 from bot.model.clock import system_clock
 from bot.model.telegram_types import QUAKE_FEED
 from bot.service.bot import Bot
@@ -38,7 +40,7 @@ def show(config: Config | None, *, send: bool, listen: tuple[str, int] | None, s
             bot.open()
             storm = Storm(bot.engine.rulebook.teams.values())
             server.publish(*storm.opening(system_clock()))
-            say("A made-up storm, served on this machine. None of this is real, and nothing comes from JMA.")
+            say(tr("A made-up storm, served on this machine. None of this is real, and nothing comes from JMA."))
             runner.start()
             _play(runner, server, storm, say)
             with bot.database.visit() as connection:
@@ -52,7 +54,7 @@ def show(config: Config | None, *, send: bool, listen: tuple[str, int] | None, s
 def _settings(config: Config | None, server: FeedServer, folder: Path, listen: tuple[str, int] | None) -> Config:
     base = config or Config()
     changes = {
-        "rules": base.file.rules if config else str(files("bot.demo") / "teams"),
+        "rules": base.file.rules if config else str(files("bot.demo") / "teams" / language.current()),
         "database": f"sqlite:///{folder / 'demo.db'}",
         "feed": FeedConfig.model_construct(base_url=server.base_url, interval=0.2),
         # The real bot may be running: its operator, heartbeat and Slack commands are not the demo's to use.
@@ -72,12 +74,12 @@ def _settings(config: Config | None, server: FeedServer, folder: Path, listen: t
 def _play(runner: Runner, server: FeedServer, storm: Storm, say: Callable[[str], None]) -> None:
     stays_up = runner.web is not None
     if runner.web:
-        say(f"The status page is at {runner.web.url}")
+        say(tr("The status page is at {url}", url=runner.web.url))
     _let_it_arrive(runner, at_least=0.5)
     for scene in SCENES[: PEAK if stays_up else None]:
         if runner.stopping.is_set():
             return
-        say(scene.caption)
+        say(tr(scene.caption))
         server.publish(*storm.play(scene, system_clock(), timedelta(seconds=3600 if stays_up else 2 * SCENE_SECONDS)))
         _let_it_arrive(runner, at_least=SCENE_SECONDS)
     if not stays_up and runner.bot.pollers[QUAKE_FEED].needed:
@@ -88,7 +90,7 @@ def _play(runner: Runner, server: FeedServer, storm: Storm, say: Callable[[str],
             server.publish(*make(system_clock()))
             _let_it_arrive(runner, at_least=1.1)  # Telegrams are dated to the second.
     if runner.web:
-        say(f"The storm stays at its peak at {runner.web.url} until you press Ctrl-C.")
+        say(tr("The storm stays at its peak at {url} until you press Ctrl-C.", url=runner.web.url))
         peak = system_clock()
         while not runner.wait(HEARTBEAT.total_seconds()):
             server.publish(builders.snapshot(system_clock(), storm.in_force, peak - timedelta(minutes=1)))

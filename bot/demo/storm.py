@@ -12,6 +12,7 @@ from bot.families.warnings import reader as warnings
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
 from bot.jma.areas import Level
+from bot.language import later
 from bot.rules.teams import Team
 
 CHIYODA = "1310100"
@@ -29,13 +30,13 @@ class Scene:
 
 
 SCENES = (
-    Scene("Rain sets in: advisories", "雨が強まり始めた想定です。", "10 14", "10 14"),
-    Scene("Level 3 warnings", "激しい雨と暴風を想定しています。", "03 05 14", "03 14"),
-    Scene("A tornado is sighted", "", "03 05 14", "03 14", tornado=True),
-    Scene("Level 4: rain and landslides", "災害の危険が高まった想定です。", "43 49 05 14", "03 09 14"),
-    Scene("Level 5", "経験したことのない大雨を想定しています。", "33 49 05 14", "43 09 14"),
-    Scene("The rain eases", "雨が峠を越えた想定です。", "03 14", "10 14"),
-    Scene("All is lifted", "嵐が過ぎた想定です。", "", ""),
+    Scene(later("Rain sets in: advisories"), "雨が強まり始めた想定です。", "10 14", "10 14"),
+    Scene(later("Level 3 warnings"), "激しい雨と暴風を想定しています。", "03 05 14", "03 14"),
+    Scene(later("A tornado is sighted"), "", "03 05 14", "03 14", tornado=True),
+    Scene(later("Level 4: rain and landslides"), "災害の危険が高まった想定です。", "43 49 05 14", "03 09 14"),
+    Scene(later("Level 5"), "経験したことのない大雨を想定しています。", "33 49 05 14", "43 09 14"),
+    Scene(later("The rain eases"), "雨が峠を越えた想定です。", "03 14", "10 14"),
+    Scene(later("All is lifted"), "嵐が過ぎた想定です。", "", ""),
 )
 PEAK = 5  # the scenes up to level 5
 

@@ -15,8 +15,10 @@ from typing import Any
 
 import yaml
 
-from bot.documents import typed
+from bot.documents import causes, typed
 from bot.documents.problems import Gravity, Problem, ProblemsError
+from bot.language import tr
+from bot.language.reasons import reason_for
 from bot.model import limits
 from bot.model.text import EncodingError, decode, fold
 
@@ -24,7 +26,6 @@ Location = tuple[str | int, ...]
 Reader = Callable[[Path, int], bytes]
 
 SEPARATORS = "、,，､;；\n"  # which may join the values of a list in one piece of text
-_TOO_MANY = f"its values and aliases expand beyond the limit of {limits.YAML_NODES:,} values. Split the file."
 _COMMENT = re.compile(r" +#\S")
 
 
@@ -59,9 +60,9 @@ def read_file(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise ProblemsError(Problem(path, None, f"cannot be read: {getattr(error, 'strerror', error)}.")) from None
+        raise ProblemsError(Problem(path, None, tr("cannot be read: {reason}.", reason=reason_for(error)))) from None
     if len(data) > limit:
-        raise ProblemsError(Problem(path, None, f"larger than the limit of {limit // 1024:,} KB."))
+        raise ProblemsError(Problem(path, None, tr("larger than the limit of {limit} KB.", limit=f"{limit // 1024:,}")))
     return data
 
 
@@ -70,7 +71,7 @@ def read_regular_file(path: Path, limit: int) -> bytes:
     with suppress(OSError, ValueError):  # Reading says what is wrong.
         mode = path.stat().st_mode
         if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
-            raise ProblemsError(Problem(path, None, "cannot be read: it is a pipe or a device. Name a file."))
+            raise ProblemsError(Problem(path, None, tr("cannot be read: it is a pipe or a device. Name a file.")))
     return read_file(path, limit)
 
 
@@ -91,14 +92,16 @@ def check_accents(path: Path, text: str, line: int | None = None) -> None:
     # Normalising sorts each run of accents, in a time that grows with the square of its length.
     marks = "".join(c for c in set(text) if unicodedata.combining(unicodedata.normalize("NFKD", c)[0]))
     if marks and (run := re.search(f"[{marks}]{{{limits.ACCENTS + 1}}}", text)):
-        message = f"a letter has more than the limit of {limits.ACCENTS} accents on it. Type it again."
+        message = tr("a letter has more than the limit of {limit} accents on it. Type it again.", limit=limits.ACCENTS)
         raise ProblemsError(Problem(path, line or text.count("\n", 0, run.start()) + 1, message))
 
 
 def read_yaml(path: Path, read: Reader = read_file) -> Document:
     written = read_text(path, limits.YAML_BYTES, read).rstrip("\x1a").split("\n")
     if len(written) > limits.YAML_NODES:
-        raise ProblemsError(Problem(path, None, f"longer than the limit of {limits.YAML_NODES:,} lines."))
+        raise ProblemsError(
+            Problem(path, None, tr("longer than the limit of {limit} lines.", limit=f"{limits.YAML_NODES:,}"))
+        )
     # A full-width space in an indent may stand for two spaces, as it looks, or for one, as it was typed.
     readings = dict.fromkeys(tuple(typed.half_width(line, width) for line in written) for width in (2, 1))
     documents, failures = [], []
@@ -111,7 +114,9 @@ def read_yaml(path: Path, read: Reader = read_file) -> Document:
         raise failures[0]
     if documents[0].data != documents[-1].data:
         line = next(n for n, (a, b) in enumerate(zip(*readings, strict=True), 1) if a != b)
-        raise ProblemsError(Problem(path, line, "full-width spaces leave this indent in doubt. Use ordinary spaces."))
+        raise ProblemsError(
+            Problem(path, line, tr("full-width spaces leave this indent in doubt. Use ordinary spaces."))
+        )
     return documents[0]
 
 
@@ -126,13 +131,16 @@ def _compose(document: Document) -> Document:
         unclosed = "flow" in (error.context or "") or "quoted" in (error.context or "")
         suspects = [*near, *range(near[-1], -1, -1)] if unclosed else near  # An open bracket shows only later.
         hints = ((n, hint) for n in suspects if (hint := typed.hint_for(document.lines[n])))
-        line, hint = next(hints, (near[-1 if unclosed else 0], "Check the indent, brackets and quotes."))
+        line, hint = next(hints, (near[-1 if unclosed else 0], tr("Check the indent, brackets and quotes.")))
         # Only the cause is quoted, never the line: it may hold a secret.
-        raise ProblemsError(Problem(document.path, line + 1, f"not valid YAML: {error.problem}. {hint}")) from None
+        message = tr("not valid YAML: {cause}. {hint}", cause=causes.of_yaml(error.problem or ""), hint=hint)
+        raise ProblemsError(Problem(document.path, line + 1, message)) from None
     except yaml.YAMLError:
         control = re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", text)
         line = text.count("\n", 0, control.start() if control else 0) + 1
-        raise ProblemsError(Problem(document.path, line, "a control character is in the text. Remove it.")) from None
+        raise ProblemsError(
+            Problem(document.path, line, tr("a control character is in the text. Remove it."))
+        ) from None
     document.data = root and _Flattener(document).plain(root, ())
     return document
 
@@ -145,9 +153,18 @@ def _check_size(path: Path, text: str) -> None:
         values += isinstance(event, yaml.NodeEvent)
         line = event.start_mark.line + 1 if event.start_mark else None
         if depth > limits.YAML_DEPTH:
-            raise ProblemsError(Problem(path, line, f"nested deeper than the limit of {limits.YAML_DEPTH}."))
+            raise ProblemsError(
+                Problem(path, line, tr("nested deeper than the limit of {limit}.", limit=limits.YAML_DEPTH))
+            )
         if values > 2 * limits.YAML_NODES:  # Each may have its key.
-            raise ProblemsError(Problem(path, line, _TOO_MANY))
+            raise ProblemsError(Problem(path, line, _too_many()))
+
+
+def _too_many() -> str:
+    return tr(
+        "its values and aliases expand beyond the limit of {limit} values. Split the file.",
+        limit=f"{limits.YAML_NODES:,}",
+    )
 
 
 def count_values(data: Any) -> int:
@@ -167,11 +184,11 @@ class _Flattener:
         self.values += values
         self.characters += len(node.value) if isinstance(node, yaml.ScalarNode) else 0
         if depth > limits.YAML_DEPTH:
-            message = f"aliases expand beyond the limit of {limits.YAML_DEPTH} levels."
+            message = tr("aliases expand beyond the limit of {limit} levels.", limit=limits.YAML_DEPTH)
         elif self.characters > limits.YAML_BYTES:
-            message = f"aliases expand beyond the limit of {limits.YAML_BYTES // 1024:,} KB."
+            message = tr("aliases expand beyond the limit of {limit} KB.", limit=f"{limits.YAML_BYTES // 1024:,}")
         elif self.values > limits.YAML_NODES:
-            message = _TOO_MANY
+            message = _too_many()
         else:
             return
         raise ProblemsError(Problem(self.document.path, node.start_mark.line + 1, message))
@@ -185,7 +202,7 @@ class _Flattener:
             return [self.plain(item, (*location, index), merges) for index, item in enumerate(node.value)]
         line = self.document.lines[min(node.end_mark.line, len(self.document.lines) - 1)]
         if node.value.endswith((",", "、")) and _COMMENT.match(line, node.end_mark.column):
-            self.document.report(location, 'YAML reads the rest of this line as a comment. Write ["#one", "#two"].')
+            self.document.report(location, tr('YAML reads the rest of this line as a comment. Write ["#one", "#two"].'))
         is_null = not getattr(node, "style", None) and node.value in ("", "~", "null")
         return None if is_null else node.value
 
@@ -195,7 +212,7 @@ class _Flattener:
         for key_node, value_node in node.value:
             self.count(key_node, 0, len(location))
             line = key_node.start_mark.line + 1
-            key = fold(key_node.value) if isinstance(key_node, yaml.ScalarNode) else "(a list or mapping)"
+            key = fold(key_node.value) if isinstance(key_node, yaml.ScalarNode) else tr("(a list or mapping)")
             if key == "<<":
                 self.count(key_node, 1, len(location))
                 for base in value_node.value if isinstance(value_node, yaml.SequenceNode) else [value_node]:
@@ -204,7 +221,11 @@ class _Flattener:
                         merged.setdefault(name, value)
             elif key in own:
                 self.count(key_node, 1, len(location))
-                message = f"{key} is also set on line {self.document.line_of((*location, key))}. Keep one of the two."
+                message = tr(
+                    "{key} is also set on line {line}. Keep one of the two.",
+                    key=key,
+                    line=self.document.line_of((*location, key)),
+                )
                 self.document.problems.append(Problem(self.document.path, line, message))
                 if len(self.document.problems) > limits.MISTAKES:
                     raise ProblemsError(*self.document.problems)

@@ -5,6 +5,8 @@ Every pattern here runs on lines of any length, so none may try a run of charact
 
 import re
 
+from bot.language import later, tr
+
 _INDENT = re.compile(r"^(?:[ \u3000\xa0]|[-－](?=[ \u3000\xa0]))*+")
 _KEY = re.compile(
     r"(?:^(?: |- )*+|[{,] *+)[\w-]++(?P<colon>[ \u3000]*：[ \u3000]*|[ \u3000]*:[\u3000\xa0][ \u3000]*|\u3000+: *)"
@@ -13,13 +15,16 @@ _TIGHT_KEY = re.compile(r"^((?: |- )*+[A-Za-z_]++):(?=[^\s/\\])")
 _BEFORE_COMMENT = re.compile(r"(?<!\u3000)\u3000++(?=#)")
 _WIDE_LIST = re.compile(r"^((?>.*?: +(?=［)))［(.*)］(?=\s*+(?:#|$))")
 _HINTS = (
-    (re.compile(r"^ *\t"), "Indent with spaces, not tabs."),
-    (re.compile(r"[:\[,-] +@"), 'Put quotes around a value that starts with @, as in "@channel".'),
-    (re.compile(r"^[^\[{]*+[\[{].*\$\{"), 'Inside brackets, put quotes around "${NAME}".'),
-    (re.compile(r"[\[{][^\[\]{}#]*+#"), 'YAML reads # as a comment. Put quotes around a channel, as in "#bosai".'),
-    (re.compile(r'" *[、,，] *"'), 'Put brackets and plain commas around several, as in ["#one", "#two"].'),
-    (re.compile("^```"), "Remove the ``` lines, which came along with the copied text."),
-    (re.compile(r'"[A-Za-z]:\\'), "Write a Windows path in single quotes, or with forward slashes."),
+    (re.compile(r"^ *\t"), later("Indent with spaces, not tabs.")),
+    (re.compile(r"[:\[,-] +@"), later('Put quotes around a value that starts with @, as in "@channel".')),
+    (re.compile(r"^[^\[{]*+[\[{].*\$\{"), later('Inside brackets, put quotes around "${NAME}".')),
+    (
+        re.compile(r"[\[{][^\[\]{}#]*+#"),
+        later('YAML reads # as a comment. Put quotes around a channel, as in "#bosai".'),
+    ),
+    (re.compile(r'" *[、,，] *"'), later('Put brackets and plain commas around several, as in ["#one", "#two"].')),
+    (re.compile("^```"), later("Remove the ``` lines, which came along with the copied text.")),
+    (re.compile(r'"[A-Za-z]:\\'), later("Write a Windows path in single quotes, or with forward slashes.")),
 )
 
 
@@ -35,4 +40,4 @@ def half_width(line: str, space_width: int) -> str:
 
 
 def hint_for(line: str) -> str | None:
-    return next((hint for pattern, hint in _HINTS if pattern.search(line)), None)
+    return next((tr(hint) for pattern, hint in _HINTS if pattern.search(line)), None)

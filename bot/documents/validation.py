@@ -6,9 +6,11 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
+from bot.documents import causes
 from bot.documents.problems import did_you_mean
 from bot.documents.reading import Document, Location
 from bot.documents.values import UncheckedError
+from bot.language import listing, tr
 from bot.model import limits
 
 
@@ -40,29 +42,35 @@ def validate(document: Document, model: type[S], data: Any, at: Location = ()) -
             document.report(location, _explain(document, model, location, error))
         document.refused_values = max(document.refused_values, len(found))
         if document.hopeless:
-            document.report(at, f"it has more than {limits.MISTAKES} mistakes. Mend these, and check it again.")
+            document.report(
+                at, tr("it has more than {limit} mistakes. Mend these, and check it again.", limit=limits.MISTAKES)
+            )
         return None
 
 
 def _explain(document: Document, model: type[BaseModel], location: Location, error: Mapping[str, Any]) -> str:
-    key = next((part for part in reversed(location) if isinstance(part, str)), "the file")
+    key = next((part for part in reversed(location) if isinstance(part, str)), tr("the file"))
     if error["type"] == "extra_forbidden":
         return _unknown_key(model, error["loc"])
     if error["type"] == "missing":
-        return f"{key} is missing."
+        return tr("{key} is missing.", key=key)
     if error["input"] is None or error["input"] == []:
         return _empty(key, document.lines[document.line_of(location) - 1])
     if error["type"] == "value_error":
         return str(error["ctx"]["error"]).replace("{key}", key)
     if error["type"] in ("model_type", "dict_type"):
-        return f"{key} takes indented `key: value` lines."
-    return f"{key}: {error['msg']}."
+        return tr("{key} takes indented `key: value` lines.", key=key)
+    return tr("{key}: {cause}.", key=key, cause=causes.of_pydantic(error))
 
 
 def _empty(key: str, line: str) -> str:
     if comment := re.search(r"[:-]\s+(#\S+)", line):
-        return f'{key} is empty, because YAML reads {comment[1]} as a comment. Write "{comment[1]}" with quotes.'
-    return f"{key} is empty. Give it a value, or remove the line."
+        return tr(
+            '{key} is empty, because YAML reads {comment} as a comment. Write "{comment}" with quotes.',
+            key=key,
+            comment=comment[1],
+        )
+    return tr("{key} is empty. Give it a value, or remove the line.", key=key)
 
 
 def _unknown_key(model: type[BaseModel], location: Location) -> str:
@@ -72,9 +80,10 @@ def _unknown_key(model: type[BaseModel], location: Location) -> str:
             model = next(_models_in(_keys(model)[str(part)]), model)
     for name, annotation in _keys(model).items():
         if name == "match" and any(key in _keys(inner) for inner in _models_in(annotation)):
-            return f"{key} belongs under {name}. Indent it there."
+            return tr("{key} belongs under {parent}. Indent it there.", key=key, parent=name)
     known = list(_keys(model))
-    return f"unknown key {key}. " + did_you_mean(str(key), known, f"The keys here are {', '.join(known)}.")
+    hint = did_you_mean(str(key), known, tr("The keys here are {keys}.", keys=listing(known)))
+    return tr("unknown key {key}. {hint}", key=key, hint=hint)
 
 
 def _keys(model: type[BaseModel]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from bot.documents.problems import did_you_mean, either
 from bot.documents.reading import SEPARATORS, Document
+from bot.language import later, tr
 from bot.model import limits
 from bot.model.text import fold, one_line
 
@@ -58,11 +59,16 @@ class Parsed:
 
     def _parse(self, value: Any) -> Any:
         if not isinstance(value, str):
-            raise ValueError("{key} takes plain values here, not a nested list or mapping.")
+            raise ValueError(tr("{key} takes plain values here, not a nested list or mapping.", key="{key}"))
         if not (text := value.strip().strip("“”‘’＂")):
-            raise ValueError("{key} is empty. Give it a value, or remove the line.")
+            raise ValueError(tr("{key} is empty. Give it a value, or remove the line.", key="{key}"))
         if len(text) > limits.VALUE_CHARACTERS:
-            raise ValueError(f"{{key}} has a value longer than the limit of {limits.VALUE_CHARACTERS:,} characters.")
+            raise ValueError(
+                tr(
+                    "{{key}} has a value longer than the limit of {limit} characters.",
+                    limit=f"{limits.VALUE_CHARACTERS:,}",
+                )
+            )
         return self.parse(text)
 
 
@@ -88,13 +94,17 @@ class OneOrMore:
 
 
 def choice(what: str, words: Mapping[str, T], also: Mapping[str, T] | None = None) -> Parsed:
-    """One of a closed set of words, in any letter case or width. Those in `also` are taken, but never suggested."""
+    """One of a closed set of words, in any letter case or width. Those in `also` are taken, but never suggested.
+
+    `what` completes "x is not ...", and is marked with `later`.
+    """
     folded = {fold(word): value for word, value in {**(also or {}), **words}.items()}
 
     def parse(text: str) -> T:
         if fold(text) in folded:
             return folded[fold(text)]
-        raise ValueError(f"{text} is not {what}. " + did_you_mean(text, list(words), f"Write {either(words)}."))
+        hint = did_you_mean(text, list(words), tr("Write {choices}.", choices=either(words)))
+        raise ValueError(tr("{text} is not {what}. {hint}", text=text, what=tr(what), hint=hint))
 
     return Parsed(parse, tuple(words))
 
@@ -103,7 +113,7 @@ def parse_duration(text: str) -> timedelta:
     compact = fold(text)
     seconds = sum(float(amount) * _UNITS[unit] for amount, unit in _AMOUNT.findall(compact))
     if _AMOUNT.sub("", compact) or not 0 < seconds <= 3660 * 86400:
-        raise ValueError(f"{text} is not a length of time. Write it with a unit, like 10m, 3h or 2d.")
+        raise ValueError(tr("{text} is not a length of time. Write it with a unit, like 10m, 3h or 2d.", text=text))
     return timedelta(seconds=seconds)
 
 
@@ -114,7 +124,14 @@ def number(low: float, high: float, convert: Callable[[str], float] = float) -> 
         except ValueError:
             value = low - 1
         if not low <= value <= high:
-            raise ValueError(f"{{key}} takes a number from {low:g} to {high:g}, not {text}.")
+            raise ValueError(
+                tr(
+                    "{{key}} takes a number from {low} to {high}, not {text}.",
+                    low=f"{low:g}",
+                    high=f"{high:g}",
+                    text=text,
+                )
+            )
         return value
 
     return Parsed(parse)
@@ -129,8 +146,8 @@ FLAGS = {"true": True, "false": False, "yes": True, "no": False, "on": True, "of
 Many = Annotated[tuple[T, ...], OneOrMore()]
 Text = Annotated[str, Parsed(one_line)]
 Name = Annotated[str, Parsed(fold)]
-Flag = Annotated[bool, choice("true or false", FLAGS)]
+Flag = Annotated[bool, choice(later("true or false"), FLAGS)]
 Duration = Annotated[timedelta, Parsed(parse_duration, ("10m", "3h", "2d"))]
 Language = Annotated[
-    str, choice("a language", {"ja": "ja", "en": "en", "日本語": "ja", "japanese": "ja", "english": "en"})
+    str, choice(later("a language"), {"ja": "ja", "en": "en", "日本語": "ja", "japanese": "ja", "english": "en"})
 ]

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from bot import language
+from bot.language import tr
 from bot.model.asking import Match
 from bot.model.kinds import Kind
 
 
 def listing(listed: Sequence[Kind]) -> str:
-    return ", ".join(f"{kind.code} ({kind.name})" if kind.key == kind.code else kind.name for kind in listed)
+    return language.listing(f"{kind.code} ({kind.name})" if kind.key == kind.code else kind.name for kind in listed)
 
 
 def missing_steps(match: Match, ladder: Sequence[Kind]) -> Iterator[str]:
@@ -16,6 +18,10 @@ def missing_steps(match: Match, ladder: Sequence[Kind]) -> Iterator[str]:
         return
     if higher := [kind for kind in ladder if kind.severity > lowest.severity and kind.key not in match.kinds]:
         yield (
-            f"it has {listing([lowest])} but not {listing(higher)}, and JMA can go straight to those. "
-            "Add them, or use hazards with min_severity."
+            tr(
+                "it has {kind} but not {higher}, and JMA can go straight to those. Add them, or use hazards with "
+                "min_severity.",
+                kind=listing([lowest]),
+                higher=listing(higher),
+            )
         )

@@ -6,6 +6,7 @@ import zlib
 from bot.families import TYPES, archive
 from bot.jma import xml
 from bot.jma.xml import CONTROL, HEAD, Element
+from bot.language import tr
 from bot.model import limits
 from bot.model.reports import ISSUED, REAL, OtherTypeError, Report, Source, UnreadableError
 from bot.model.telegram_types import TelegramType
@@ -58,7 +59,7 @@ def _checksum(data: bytes) -> int:
 
 def _source(root: Element, fields: dict[object, str], code: str, type_: TelegramType | None, checksum: int) -> Source:
     if not fields.get(CONTROL + "Title"):
-        raise UnreadableError("it has no Control/Title")
+        raise UnreadableError(tr("it has no Control/Title"))
     sent_at = xml.moment(fields.get(CONTROL + "DateTime", ""), "Control/DateTime")
     issued_at = xml.moment(fields.get(HEAD + "ReportDateTime", ""), "Head/ReportDateTime")
     valid_until = issued_at + type_.lifetime if type_ and type_.lifetime else None

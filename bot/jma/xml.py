@@ -9,6 +9,8 @@ from typing import Any
 
 from lxml import etree
 
+from bot.language import later, tr
+from bot.language.reasons import library_says
 from bot.model.clock import JST
 from bot.model.limits import MB
 from bot.model.reports import UnreadableError
@@ -44,11 +46,12 @@ def unpack(data: bytes, limit: int) -> bytes:
         try:
             data = inflater.decompress(data, limit + 1)
         except zlib.error as error:
-            raise UnreadableError(f"damaged gzip data ({error})") from None
+            cause = library_says(error, instead=later("it cannot be unpacked"))
+            raise UnreadableError(tr("damaged gzip data ({cause})", cause=cause)) from None
         if not inflater.eof and len(data) <= limit:
-            raise UnreadableError("the gzip data is cut short")
+            raise UnreadableError(tr("the gzip data is cut short"))
     if len(data) > limit:
-        raise UnreadableError(f"larger than the limit of {limit // MB} MB")
+        raise UnreadableError(tr("larger than the limit of {limit} MB", limit=limit // MB))
     return data
 
 
@@ -68,20 +71,21 @@ def load(data: bytes, trim_item: Callable[[Element], None] | None = None) -> Ele
         if declared and "\x1b" in text:
             text = data.decode("iso-2022-jp", "replace")
     except EncodingError as error:
-        raise UnreadableError(f"line {error.line}: {error}") from None
+        raise UnreadableError(tr("line {line}: {reason}", line=error.line, reason=error)) from None
     return _parse(text.strip(" \t\n\u3000\x00\x1a")) if text.lstrip().startswith("<") else text
 
 
 def _parse(text: str) -> Element:
     body = _DECLARATION.sub("", text, count=1)
     if _HTML.search(body, 0, 500):
-        raise WebPageError("a web page came in the place of XML (a proxy's, perhaps)")
+        raise WebPageError(tr("a web page came in the place of XML (a proxy's, perhaps)"))
     if "<!DOCTYPE" in body:
-        raise UnreadableError("it has a DTD, which JMA never sends and Keiho does not read")
+        raise UnreadableError(tr("it has a DTD, which JMA never sends and Keiho does not read"))
     try:
         return etree.fromstring(body.encode(), _parser())
     except etree.XMLSyntaxError as error:
-        raise UnreadableError(f"not well-formed XML: {error.msg}") from None
+        cause = library_says(error.msg, instead=later("it is cut short or damaged"))
+        raise UnreadableError(tr("not well-formed XML: {cause}", cause=cause)) from None
 
 
 def _trimmed(data: bytes, trim_item: Callable[[Element], None]) -> Element:
@@ -126,5 +130,5 @@ def moment(value: str, what: str) -> datetime:
     except ValueError:
         parsed = None
     if parsed is None or not 1900 < parsed.year < 3000:
-        raise UnreadableError(f"{what} is not a time: {value[:40]!r}")
+        raise UnreadableError(tr("{what} is not a time: {value}", what=what, value=repr(value[:40])))
     return parsed if parsed.tzinfo else parsed.replace(tzinfo=JST)

@@ -1,4 +1,4 @@
-"""Why the operating system refused. Python gives its reasons in English, whatever the locale."""
+"""Why the operating system or a library refused. They give their reasons in English, whatever the locale."""
 
 import errno
 import socket
@@ -39,3 +39,8 @@ def reason_for(error: BaseException) -> str:
     if known and current() != "en" and type(error).__module__ != "ssl":
         return tr(known)
     return error.strerror or str(error)
+
+
+def library_says(english: object, *, instead: str) -> str:
+    """A library's own words for a reader of English, and for any other reader ours, which are marked with `later`."""
+    return str(english) if current() == "en" else tr(instead)

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from bot.delivery import lineworks
 from bot.delivery.contract import DeliveryError
 from bot.documents.problems import Gravity, Problem
+from bot.language import tr
 from bot.settings.config import Config
 from bot.settings.named import LineWorksConfig, Named, TeamsConfig
 
@@ -14,7 +15,7 @@ _RETIRED_TEAMS_HOSTS = (".webhook.office.com", ".logic.azure.com")
 
 def problems(config: Config) -> Iterator[Problem]:
     if config.path and not config.file.operator.notify:
-        message = "nobody is told when a token dies or JMA cannot be read. Add operator.notify, as in a rule."
+        message = tr("nobody is told when a token dies or JMA cannot be read. Add operator.notify, as in a rule.")
         yield config.problem(("operator",), message, Gravity.NOTE)
     for section, entries in config.file:
         for name, named in entries.items() if isinstance(entries, dict) else ():
@@ -24,9 +25,9 @@ def problems(config: Config) -> Iterator[Problem]:
 
 def _problems_of(config: Config, named: Named, *at: str) -> Iterator[Problem]:
     for key in config.missing_keys(named, *at):
-        yield config.problem(at, f"{'.'.join(at)}.{key} is missing.")
+        yield config.problem(at, tr("{key} is missing.", key=".".join((*at, key))))
     if isinstance(named, TeamsConfig) and (urlsplit(named.url or "").hostname or "").endswith(_RETIRED_TEAMS_HOSTS):
-        message = "Microsoft has retired this kind of URL. Make a workflow in Teams, and copy its URL."
+        message = tr("Microsoft has retired this kind of URL. Make a workflow in Teams, and copy its URL.")
         yield config.problem(at, message, Gravity.WARNING)
     if isinstance(named, LineWorksConfig):
         yield from _lineworks_problems(config, named, *at)
@@ -35,7 +36,7 @@ def _problems_of(config: Config, named: Named, *at: str) -> Iterator[Problem]:
 def _lineworks_problems(config: Config, named: LineWorksConfig, *at: str) -> Iterator[Problem]:
     for one, other in ("url", "bot_id"), ("channel_id", "user_id"), ("private_key", "private_key_file"):
         if getattr(named, one) and getattr(named, other):
-            yield config.problem((*at, other), f"this has both {one} and {other}. Keep one.")
+            yield config.problem((*at, other), tr("this has both {one} and {other}. Keep one.", one=one, other=other))
     if named.private_key or named.private_key_file:
         try:
             lineworks.signed({}, config, named)

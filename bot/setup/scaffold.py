@@ -10,6 +10,7 @@ from bot.documents.problems import Problem, ProblemsError, display_path
 from bot.families import HAZARDS, KINDS, USUAL_MATCHES
 from bot.jma import areas
 from bot.jma.areas import Place
+from bot.language import listing, tr
 from bot.model.destinations import Channel, Destination
 from bot.model.kinds import Severity
 from bot.model.text import fold
@@ -17,6 +18,7 @@ from bot.rules import places
 from bot.rules.destinations import mail_address, slack_channel
 from bot.rules.words import SEVERITY_PHRASES
 from bot.settings.config import DEFAULT_FILE, load_config
+from bot.setup import shell
 
 _NAME = "main"
 # For each channel, its section of the config and the lines that go there.
@@ -31,6 +33,7 @@ _SETTINGS = {
 }
 _WORDS = {
     "console": Destination(Channel.CONSOLE),
+    "画面": Destination(Channel.CONSOLE),
     "webhook": Destination(Channel.SLACK_WEBHOOK, _NAME),
     "msteams": Destination(Channel.MSTEAMS, _NAME),
     "teams": Destination(Channel.MSTEAMS, _NAME),
@@ -68,7 +71,7 @@ def _places_in(text: str) -> list[Place | None]:
 
 def parse_severity(text: str) -> Severity:
     if fold(text) not in SEVERITY_PHRASES:
-        raise ValueError(f"{text} is not a severity. Write advisory, warning, danger or emergency.")
+        raise ValueError(tr("{text} is not a severity. Write advisory, warning, danger or emergency.", text=text))
     return SEVERITY_PHRASES[fold(text)]
 
 
@@ -80,8 +83,12 @@ def parse_destinations(text: str) -> list[Destination]:
         if word.startswith("email:") or "@" in fold(word):
             return Destination(Channel.EMAIL, mail_address(word.removeprefix("email:")))
         if not fold(word).startswith(("slack:", "#")):
-            words = "teams, google-chat, chatwork, lineworks, webhook (Slack's) or console"
-            raise ValueError(f"Write a channel like #bosai, a mail address, or the word {words}.")
+            raise ValueError(
+                tr(
+                    "Write a channel like #bosai, a mail address, or the word teams, google-chat, chatwork, "
+                    "lineworks, webhook (Slack's) or console."
+                )
+            )
         return Destination(Channel.SLACK, slack_channel(word.removeprefix("slack:")))
 
     joined = re.sub(r"(?i)\b(google|line) +(?=chat|works)", r"\1", text)
@@ -89,12 +96,12 @@ def parse_destinations(text: str) -> list[Destination]:
 
 
 def parse_operator(destinations: list[Destination], text: str) -> list[Destination]:
-    return destinations if fold(text) == "same" else parse_destinations(text)
+    return destinations if fold(text) in ("same", "同じ") else parse_destinations(text)
 
 
 def parse_team_name(text: str) -> str:
     if not re.fullmatch(r"\w[\w-]{0,60}", text):
-        raise ValueError("A team's name takes letters, digits, - and _, since it also names the file.")
+        raise ValueError(tr("A team's name takes letters, digits, - and _, since it also names the file."))
     return text
 
 
@@ -105,26 +112,30 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
     rules = config.rules if config and config.rules and config.rules.is_dir() else folder / "rules"
     team_path = rules / f"{answers.team}.yaml"
     if team_path.exists() and not force:
-        raise ProblemsError(Problem(team_path, None, "it exists already. Choose another --team, or add --force."))
+        raise ProblemsError(Problem(team_path, None, tr("it exists already. Choose another --team, or add --force.")))
     # In a checkout, rules/ holds examples whose channels are not the newcomer's.
     shared = rules.is_dir() and any(path != team_path for path in rules.glob("*.y*ml"))
     rules.mkdir(parents=True, exist_ok=True)
     team_path.write_text(_team_file(answers), "utf-8")
-    lines = [f"Wrote {display_path(team_path)}."]
+    lines = [tr("Wrote {path}.", path=display_path(team_path))]
     operator = [] if config and config.file.operator.notify else answers.operator
     settings = _settings([*answers.destinations, *operator])
     if operator:
-        settings += "operator:\n  notify:  # who is told when Keiho itself is in trouble\n" + _listing(operator, 4)
+        comment = tr("who is told when Keiho itself is in trouble")
+        settings += f"operator:\n  notify:  # {comment}\n{_listing(operator, 4)}"
     if config is None:
         config_path.write_text(f"rules: {f'rules/{team_path.name}' if shared else 'rules'}\n{settings}", "utf-8")
-        lines.append(f"Wrote {display_path(config_path)}.")
+        lines.append(tr("Wrote {path}.", path=display_path(config_path)))
     else:
-        lines.append(f"Kept {display_path(config_path)}. Make sure that its `rules:` takes in the new file.")
-        lines += [f"It also needs:\n{settings}"] if settings else []
+        lines.append(
+            tr("Kept {path}. Make sure that its `rules:` takes in the new file.", path=display_path(config_path))
+        )
+        lines += [tr("It also needs:"), settings] if settings else []
     if variables := re.findall(r"\$\{(\w+)\}", settings):
-        lines.append(f"Set {', '.join(variables)} in the environment.")
-    option = "" if folder == Path() else f" --config {config_path}"
-    return [*lines, f"Then: keiho send-test{option}, and keiho run{option}"]
+        lines.append(tr("Set {variables} in the environment.", variables=listing(variables)))
+        lines += (f"  {shell.setting(variable)}" for variable in variables)
+    option = "" if folder == Path() else f" --config {shell.quoted(str(config_path))}"
+    return [*lines, tr("Then: keiho send-test{option}, and keiho run{option}", option=option)]
 
 
 def _settings(destinations: list[Destination]) -> str:
@@ -149,9 +160,10 @@ def _team_file(answers: Answers) -> str:
     names = [places.unambiguous_name(place).partition(" (")[0] for place in answers.places] or ["全国"]
     town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
     kind = next(kind for kind in KINDS if kind.severity == answers.severity and not HAZARDS[kind.hazard].on_request)
-    listing = _listing(answers.destinations, 6)
+    comment = tr("`keiho check` finds mistakes in this file, and `keiho test` runs its tests.")
+    test_name = tr("{kind} in {town}", kind=kind.name, town=town.name)
     return (
-        "# `keiho check` finds mistakes in this file, and `keiho test` runs its tests.\n"
+        f"# {comment}\n"
         f"team: {json.dumps(answers.team, ensure_ascii=False)}\n"
         "language: ja\n"
         f"areas: [{', '.join(names)}]\n"
@@ -162,7 +174,7 @@ def _team_file(answers: Answers) -> str:
         f"      min_severity: {answers.severity.word}\n"
         f"{''.join(_rule(name, match) for name, match in USUAL_MATCHES.items())}"
         "tests:\n"
-        f"  - name: {kind.name} in {town.name}\n"
+        f"  - name: {test_name}\n"
         f'    given: {{kinds: {kind.name}, areas: "{town.code}"}}\n'
-        f"    expect:\n{listing}"
+        f"    expect:\n{_listing(answers.destinations, 6)}"
     )

@@ -164,7 +164,7 @@ def test_init_replaces_nothing_and_leaves_example_teams_out(cli, tmp_path):
     write_yaml(tmp_path / "rules/example.yaml", "notify: console\nrules: [name: a]")
     cli("init", "--slack-webhook")
     config = (tmp_path / "config.yaml").read_text("utf-8")
-    assert cli("check", "--strict").stdout == "OK: 1 teams, 4 rules.\n"
+    assert cli("check", "--strict").stdout == "OK: 1 team, 4 rules.\n"
     assert "exists already" in cli("init").stderr
     assert cli("init", "--team", "second").exit_code == 0
     assert (tmp_path / "config.yaml").read_text("utf-8") == config

@@ -258,7 +258,7 @@ def test_after_days_of_failing_a_message_stays_visible_and_can_be_retried(world)
         world.poll(hours=4)
     assert "failed after 20 tries: Slack: is_archived" in world.cli("history", "--undelivered").stdout
     world.slack.archived.clear()
-    assert "Queued 1 messages" in world.cli("retry").stdout
+    assert "Queued 1 message and" in world.cli("retry").stdout
     world.now += timedelta(days=36_500)  # past the real clock, by which the command queued it
     world.bot.courier.flush()
     assert len(world.slack.to("#bosai")) == 1

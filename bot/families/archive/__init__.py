@@ -2,6 +2,7 @@
 
 from bot.families.archive import kana_kanji, vxww40
 from bot.jma.xml import Element
+from bot.language import tr
 from bot.model.reports import Report, UnreadableError
 
 
@@ -10,4 +11,4 @@ def read(content: Element | str) -> Report:
         return kana_kanji.read(content)
     if content.find("body/soilWarningBody") is not None:
         return vxww40.read(content)
-    raise UnreadableError(f"not a JMA telegram: its root element is {content.tag!s}")
+    raise UnreadableError(tr("not a JMA telegram: its root element is {tag}", tag=content.tag))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from bot.jma import areas
 from bot.jma.areas import Level, Place
+from bot.language import tr
 from bot.model.reports import UnreadableError
 from bot.model.text import fold
 
@@ -38,7 +39,7 @@ class Gazetteer:
         elif hint:
             self.office = hint.code
         else:
-            raise UnreadableError("the text does not show which prefecture it is about")
+            raise UnreadableError(tr("the text does not show which prefecture it is about"))
         self._codes = {fold(p.name): p.code for p in municipalities() if p.code[:2] == self.office[:2]}
 
     def code(self, name: str) -> str:

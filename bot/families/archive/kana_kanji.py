@@ -16,6 +16,8 @@ from bot.families.warnings import kinds, landslides, special
 from bot.families.warnings import reader as warnings
 from bot.families.warnings.landslides import ALERTED, RELEASED, Listing
 from bot.jma import areas
+from bot.language import later, tr
+from bot.language.reasons import library_says
 from bot.model import limits
 from bot.model.clock import JST
 from bot.model.reports import CONTINUED, ISSUED, LIFTED, Alert, Report, Source, UnreadableError
@@ -35,7 +37,7 @@ _NAME_END = ("市", "町", "村", "区", "部", "*", "＊")
 def read(text: str) -> Report:
     joined = "".join(text.split()).rstrip("=＝")
     if len(text) > limits.TEXT_BULLETIN_CHARACTERS or not (date := _DATE.search(joined)):
-        raise UnreadableError("neither XML nor a text bulletin with a date like 平成25年9月16日11時17分")
+        raise UnreadableError(tr("neither XML nor a text bulletin with a date like 平成25年9月16日11時17分"))
     issued_at = _era_date(date)
     heading, body = joined[: date.start()], joined[date.end() :]
     source = Source(
@@ -49,7 +51,7 @@ def read(text: str) -> Report:
         return _warnings(replace(source, headline=headline[1]), body[headline.end() :])
     if headline := re.match(r"【特別警報.*。", body):
         return _special(replace(source, headline=headline[0]), body[headline.end() :])
-    raise UnreadableError("a text bulletin of a kind that Keiho does not read")
+    raise UnreadableError(tr("a text bulletin of a kind that Keiho does not read"))
 
 
 def _era_date(date: re.Match[str]) -> datetime:
@@ -57,14 +59,15 @@ def _era_date(date: re.Match[str]) -> datetime:
     try:
         return datetime(year, int(date[3]), int(date[4]), int(date[5]), int(date[6]), tzinfo=JST)
     except ValueError as error:
-        raise UnreadableError(f"{date[0]} is not a date: {error}") from None
+        cause = library_says(error, instead=later("there is no such day or time"))
+        raise UnreadableError(tr("{text} is not a date: {cause}", text=date[0], cause=cause)) from None
 
 
 def _tornado(source: Source, body: str) -> Report:
     region = region_in(source.title) or region_in(body)
     valid = _VALID.search(body)
     if not region or not valid:
-        raise UnreadableError("the tornado advisory does not say where, or until when, it holds")
+        raise UnreadableError(tr("the tornado advisory does not say where, or until when, it holds"))
     until = source.issued_at.replace(hour=0, minute=0) + timedelta(hours=int(valid[2]), minutes=int(valid[3]))
     until += timedelta(days=until < source.issued_at)
     source = replace(source, telegram="TEXT-VPHW", family=TORNADO.family, legacy=False, headline=body[: valid.start()])
@@ -121,7 +124,7 @@ def _listed(source: Source, body: str) -> tuple[tuple[Alert, ...], Gazetteer]:
     towns, position = {}, 0
     while position < len(body):
         if not (town := _TOWN.match(body, position)):
-            raise UnreadableError(f"expected a town and its warnings at {body[position : position + 20]}")
+            raise UnreadableError(tr("expected a town and its warnings at {text}", text=body[position : position + 20]))
         towns[town["name"]], position = town["groups"], town.end()
     gazetteer = Gazetteer(towns, source.headline)
     return tuple(a for name, groups in towns.items() for a in _alerts(gazetteer.code(name), name, groups)), gazetteer

@@ -6,6 +6,7 @@ from bot.families.bulletins import kinds
 from bot.families.bulletins.kinds import BY_TAG, RAINBAND, RAINBAND_SOON, RECORD_RAIN, Observation
 from bot.jma import areas, xml
 from bot.jma.xml import BODY, HEAD, Element
+from bot.language import tr
 from bot.model.kinds import Kind, Severity
 from bot.model.reports import CANCELLATION, ISSUED, Alert, Report, Source, UnreadableError
 
@@ -35,7 +36,7 @@ def read(root: Element, source: Source) -> Report:
             for code, name in areas.towns_in(region, region_name):
                 alerts.setdefault(code, Alert(code, name, kind, ISSUED, topic, facts=observed))
     if not alerts:
-        raise UnreadableError("its Headline names no area")
+        raise UnreadableError(tr("its Headline names no area"))
     unknown = {f"bulletin {alert.kind.name}" for alert in alerts.values() if alert.kind not in BY_TAG.values()}
     unknown.update(f"area {code}" for code in alerts if code not in areas.places())
     return Report(
@@ -60,7 +61,7 @@ def _rainband_times(root: Element) -> dict[str, datetime]:
     for item in root.iter(BODY + "Item"):
         for event in xml.typed(item, BODY + "Event", "線状降水帯"):
             if time := xml.text(event, BODY + "Time"):
-                times[xml.text(item, BODY + "Area", BODY + "Code")] = xml.moment(time, "a rainband's Time")
+                times[xml.text(item, BODY + "Area", BODY + "Code")] = xml.moment(time, "Event/Time")
     return times
 
 

@@ -10,6 +10,7 @@ from bot.families import examples
 from bot.families.earthquakes import reader, regions, rules, stories, wording
 from bot.families.earthquakes.facts import Announcement, Quake, Says, Shaking, shaking
 from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, SCALE, is_long_period, rank
+from bot.language import tr
 from bot.model.asking import Filter, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
@@ -109,7 +110,9 @@ class Earthquakes(Family):
     def unheard(self, every_rule: Sequence[Match]) -> str:
         if any(match.admits(INTENSITIES["7"]) for match in every_rule):
             return ""
-        return "no team would hear of an earthquake. Add a rule with `match: {min_intensity: 4}`."
+        return tr(
+            "no team would hear of an earthquake. Add a rule with `{example}`.", example="match: {min_intensity: 4}"
+        )
 
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
         return wording.name_of(alert, words)

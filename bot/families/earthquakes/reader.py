@@ -10,6 +10,7 @@ from bot.families.earthquakes.kinds import LONG_PERIODS, LOWER_FIVE, UNKNOWN, ra
 from bot.families.earthquakes.regions import code_today, is_split, regions, towns_of
 from bot.jma import areas, xml
 from bot.jma.xml import HEAD, Element
+from bot.language import tr
 from bot.model.kinds import Kind
 from bot.model.reports import CANCELLATION, ISSUED, Alert, Report, Source, UnreadableError
 
@@ -31,7 +32,7 @@ def read(says: Says, root: Element, source: Source) -> Report:
     quake, unknown = _quake(root, source), set[str]()
     observed = list(root.iterfind(f".//{_BODY}Pref/{_BODY}Area"))
     if says is Says.REGIONS and not observed:
-        raise UnreadableError("its Body names no region")
+        raise UnreadableError(tr("its Body names no region"))
     # A distant quake or eruption has no Intensity, and so shakes no town.
     by_town: dict[str, Alert] = {}
     for region in observed:
@@ -54,7 +55,7 @@ def _quake(root: Element, source: Source) -> Quake:
     earthquake = root.find(f"{_BODY}Body/{_BODY}Earthquake")
     # JMA's own ○時○分ころ is the ArrivalTime, which can be a minute after the OriginTime.
     time = xml.text(earthquake, _BODY + "ArrivalTime") or xml.text(root, HEAD + "Head", HEAD + "TargetDateTime")
-    at = xml.moment(time, "the time of the quake")
+    at = xml.moment(time, tr("the time of the quake"))
     comment = root.find(f".//{_BODY}ForecastComment")
     lines = tuple(filter(None, map(str.strip, xml.text(comment, _BODY + "Text").splitlines())))
     codes = tuple(xml.text(comment, _BODY + "Code").split())

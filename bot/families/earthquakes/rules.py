@@ -10,6 +10,7 @@ from bot.documents.validation import Section
 from bot.documents.values import choice
 from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, UNKNOWN, is_long_period, rank
 from bot.families.ladders import listing
+from bot.language import later, tr
 from bot.model.asking import Check, Filter, Match
 from bot.model.kinds import Kind
 from bot.model.reports import Alert
@@ -30,8 +31,8 @@ _CLASS_PHRASES = {
     for suffix in ("", "以上")
 }
 _IN_JAPANESE = {kind.name.removeprefix("震度"): kind for kind in INTENSITIES.values()}
-IntensityWord = Annotated[Kind, choice("an intensity", INTENSITIES | _IN_JAPANESE, _INTENSITY_PHRASES)]
-ClassWord = Annotated[Kind, choice("a long-period class", LONG_PERIODS, _CLASS_PHRASES)]
+IntensityWord = Annotated[Kind, choice(later("an intensity"), INTENSITIES | _IN_JAPANESE, _INTENSITY_PHRASES)]
+ClassWord = Annotated[Kind, choice(later("a long-period class"), LONG_PERIODS, _CLASS_PHRASES)]
 
 
 class MatchKeys(Section):
@@ -68,7 +69,7 @@ class Thresholds(Filter):
         if key not in MatchKeys.model_fields:
             return None
         lowest = self._lowest(alert.kind)
-        return lowest.name if lowest else "not set", alert.kind.name
+        return lowest.name if lowest else tr("not set"), alert.kind.name
 
     def _lowest(self, kind: Kind) -> Kind | None:
         if is_long_period(kind):
@@ -86,4 +87,9 @@ def doubts(match: Match) -> Iterator[str]:
     for scale, key in ((INTENSITIES, "min_intensity"), (LONG_PERIODS, "min_long_period")):
         named = [kind for kind in scale.values() if kind.key in match.kinds]
         if named and (missing := [k for k in scale.values() if rank(k) > rank(named[0]) and k not in named]):
-            yield f"it has {named[0].name} but not {listing(missing)}, so a stronger quake is missed. Use {key}."
+            yield tr(
+                "it has {kind} but not {missing}, so a stronger quake is missed. Use {key}.",
+                kind=named[0].name,
+                missing=listing(missing),
+                key=key,
+            )

@@ -55,7 +55,7 @@ PHRASES: Phrases = {
 }
 
 # Our translations of JMA's fixed sentences. The Japanese always stands beside them.
-_COMMENTS = {
+_ENGLISH_COMMENTS = {
     "0211": "Tsunami warnings or advisories are in force.",
     "0212": "The sea level on Japan's coasts may change slightly, but no damage is expected.",
     "0215": "There is no tsunami threat from this earthquake.",
@@ -177,5 +177,7 @@ def _comment(comment: Comment, words: Words) -> str:
     """With its time, since "warnings are in force" is read again hours later."""
     text = "".join(comment.lines)
     if words.english:
-        text = " ".join([*(_COMMENTS[code] for code in comment.codes if code in _COMMENTS), f"[{text}]"])
+        text = " ".join(
+            [*(_ENGLISH_COMMENTS[code] for code in comment.codes if code in _ENGLISH_COMMENTS), f"[{text}]"]
+        )
     return words.say("quake_comment", time=words.time(comment.sent_at), text=text)

@@ -7,6 +7,7 @@ from typing import Any
 from bot.families import examples
 from bot.families.heat import reader
 from bot.families.heat.kinds import HEAT, NAME, HotDay, hot_day_of
+from bot.language import tr
 from bot.model.asking import Match
 from bot.model.changes import Change
 from bot.model.clock import JST
@@ -57,8 +58,11 @@ class Heat(Family):
     def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
         if match.admits(HEAT):
             yield (
-                "on the very hottest days it stays silent. 熱中症特別警戒アラート then takes the place of "
-                "熱中症警戒アラート, and is not in JMA's feeds. Follow it at https://www.wbgt.env.go.jp/ as well."
+                tr(
+                    "on the very hottest days it stays silent. 熱中症特別警戒アラート then takes the "
+                    "place of 熱中症警戒アラート, and is not in JMA's feeds. Follow it at "
+                    "https://www.wbgt.env.go.jp/ as well."
+                )
             )
 
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:

@@ -10,6 +10,7 @@ from bot.families.heat.kinds import HEAT, HotDay
 from bot.jma import areas, xml
 from bot.jma.areas import Level, Place
 from bot.jma.xml import BODY, HEAD, Element
+from bot.language import tr
 from bot.model.clock import JST
 from bot.model.reports import ISSUED, Alert, Report, Source, UnreadableError
 
@@ -35,7 +36,7 @@ def report_of(source: Source, area: str, towns: list[str], facts: HotDay, status
 def area_named(title: str) -> Place:
     area = _issuing_areas().get(_stem(title.partition("熱中症")[0]))
     if area is None:
-        raise UnreadableError(f"its title names no issuing area that Keiho knows: {title[:40]!r}")
+        raise UnreadableError(tr("its title names no issuing area that Keiho knows: {title}", title=repr(title[:40])))
     return area
 
 

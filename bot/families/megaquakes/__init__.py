@@ -20,6 +20,7 @@ from bot.families.megaquakes.kinds import (
     Issue,
     issue_of,
 )
+from bot.language import tr
 from bot.model.asking import Match
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
@@ -105,7 +106,10 @@ class Megaquakes(Family):
 
     def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
         if ATTENTION.key in match.kinds and ALERT.key not in match.kinds:
-            yield f"it has 巨大地震注意 but not 巨大地震警戒, which is worse. Add that, or use `hazards: {NAME}`."
+            yield tr(
+                "it has 巨大地震注意 but not 巨大地震警戒, which is worse. Add that, or use `hazards: {hazard}`.",
+                hazard=NAME,
+            )
 
     def likeness(self, change: Change) -> Hashable:
         return change.alert.topic

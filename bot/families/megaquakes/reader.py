@@ -7,6 +7,7 @@ from bot.families.megaquakes import kinds
 from bot.families.megaquakes.kinds import ALERT, ATTENTION, FOLLOW_UP, INQUIRY, INQUIRY_CLOSED, SUBSEQUENT, Issue
 from bot.jma import areas, xml
 from bot.jma.xml import HEAD, SEISMOLOGY, Element
+from bot.language import tr
 from bot.model.kinds import Kind
 from bot.model.reports import CANCELLATION, ISSUED, Alert, OtherTypeError, Report, Source, UnreadableError
 
@@ -31,7 +32,7 @@ def read(root: Element, source: Source) -> Report:
         raise OtherTypeError(replace(source, telegram="VYSE52", family=None))
     prose = xml.text(body, SEISMOLOGY + "EarthquakeInfo", SEISMOLOGY + "Text")
     if not (prose or source.headline):
-        raise UnreadableError("it has no text")
+        raise UnreadableError(tr("it has no text"))
 
     kind = _kind(code, source)
     text = f"{prose}\n{xml.text(body, SEISMOLOGY + 'NextAdvisory')}".strip()

@@ -10,6 +10,7 @@ from bot.documents.problems import did_you_mean, either
 from bot.documents.values import Parsed
 from bot.families.rivers.sections import sections, towns_along
 from bot.jma import areas
+from bot.language import tr
 from bot.model.text import fold
 
 
@@ -25,7 +26,9 @@ class RiverName:
         near = [codes for codes in self.candidates if towns and not towns.isdisjoint(towns_along(codes))]
         if len(self.candidates) > 1 and not near:
             options = either(map(_describe, self.candidates))
-            raise ValueError(f"{self.text} could be {options}. Write one of those codes.")
+            raise ValueError(
+                tr("{text} could be {options}. Write one of those codes.", text=self.text, options=options)
+            )
         return frozenset().union(*(near or self.candidates))
 
 
@@ -56,8 +59,8 @@ def parse_river(text: str) -> RiverName:
     if re.fullmatch(r"\d{12}", word):
         return RiverName(text, (frozenset({word}),))  # perhaps newer than our table; `check` warns
     names = [name for name in _rivers() if not name.isdecimal()]
-    hint = did_you_mean(text, names, "Small rivers have none, and come under `hazards: rain`.")
-    raise ValueError(f"{text} is not a river with a flood forecast. {hint}")
+    hint = did_you_mean(text, names, tr("Small rivers have none, and come under `hazards: rain`."))
+    raise ValueError(tr("{text} is not a river with a flood forecast. {hint}", text=text, hint=hint))
 
 
 RiverWord = Annotated[RiverName, Parsed(parse_river)]

@@ -6,6 +6,7 @@ from bot.families.rivers.kinds import Overflow
 from bot.jma import areas, xml
 from bot.jma.areas import Level
 from bot.jma.xml import BODY, Element
+from bot.language import tr
 from bot.model.clock import JST
 from bot.model.text import fold
 
@@ -51,7 +52,7 @@ def _arrival(part: Element) -> str:
 def _time(element: Element) -> str:
     if not xml.text(element):
         return element.get("description", "")
-    time = xml.moment(xml.text(element), "the time of the flood water").astimezone(JST)
+    time = xml.moment(xml.text(element), tr("the time of the flood water")).astimezone(JST)
     return f"{time.day}日{time:%H:%M}{element.get('dubious', '')}"
 
 

@@ -8,6 +8,7 @@ from bot.families.rivers.kinds import LEVELS, OVERFLOWING
 from bot.families.rivers.sections import sections
 from bot.jma import areas, xml
 from bot.jma.xml import BODY, HEAD, Element
+from bot.language import tr
 from bot.model.kinds import Kind, Severity, severity_named
 from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, LIFTED, Alert, Details, Report, Source, UnreadableError
 
@@ -22,7 +23,7 @@ def read(root: Element, source: Source) -> Report:
     if source.info_type == CANCELLATION and section:
         return Report(source, topics=(section,), series=True, whole_series=True)
     if forecast is None or not section:
-        raise UnreadableError("its Headline gives no river section and level")
+        raise UnreadableError(tr("its Headline gives no river section and level"))
 
     code = xml.text(forecast, HEAD + "Item", HEAD + "Kind", HEAD + "Code")
     kind = _kind(code, xml.text(forecast, HEAD + "Item", HEAD + "Kind", HEAD + "Name"))

@@ -11,6 +11,7 @@ from bot.families.ladders import missing_steps
 from bot.families.rivers.kinds import FLOOD, LEVELS, NAME
 from bot.families.rivers.names import RiverWord
 from bot.families.rivers.sections import sections, towns_along
+from bot.language import tr
 from bot.model.asking import Check, Filter, Match, MatchError
 from bot.model.kinds import Kind
 from bot.model.reports import Alert
@@ -36,7 +37,7 @@ class OnRivers(Filter):
         yield "rivers", alert.topic in self.sections
 
     def reason(self, key: str, alert: Alert) -> tuple[object, object] | None:
-        actual = f"{alert.topic} ({alert.subject})" if alert.kind.family == NAME else "no river"
+        actual = f"{alert.topic} ({alert.subject})" if alert.kind.family == NAME else tr("no river")
         return (self.sections, actual) if key == "rivers" else None
 
 
@@ -54,11 +55,11 @@ def doubts(match: Match) -> Iterator[str]:
     yield from missing_steps(match, list(LEVELS.values()))
     named = next((own.sections for own in match.filters if isinstance(own, OnRivers)), frozenset())
     for code in sorted(named - sections().keys()):
-        yield f"the river section {code} is not in Keiho's table. Check the code."
+        yield tr("the river section {code} is not in Keiho's table. Check the code.", code=code)
     if not match.towns:
         return
     along = towns_along(named)
     if along and along.isdisjoint(match.towns):
-        yield "none of its rivers floods any of its areas, so it never fires. Write `areas: 全国` under match."
+        yield tr("none of its rivers floods any of its areas, so it never fires. Write `areas: 全国` under match.")
     if match.hazards == {FLOOD} and not named and towns_along(frozenset(sections())).isdisjoint(match.towns):
-        yield "no river with a flood forecast reaches its areas. Small rivers come under `hazards: rain`."
+        yield tr("no river with a flood forecast reaches its areas. Small rivers come under `hazards: rain`.")

@@ -8,6 +8,7 @@ from bot.families.tornadoes.kinds import TORNADO, with_sighting
 from bot.jma import areas, xml
 from bot.jma.areas import Level
 from bot.jma.xml import BODY, HEAD, Element
+from bot.language import tr
 from bot.model.reports import ISSUED, Alert, Report, Source, UnreadableError
 from bot.model.text import fold
 
@@ -26,7 +27,7 @@ def read(root: Element, source: Source) -> Report:
         for item in layer
     ]
     if not towns:
-        raise UnreadableError("it lists no municipality")
+        raise UnreadableError(tr("it lists no municipality"))
     # VPHW51's title always has （目撃情報付き）: that names the format, and means no sighting.
     sightings = xml.typed(root, HEAD + "Information", "竜巻注意情報（目撃情報あり）")
     regions = [code for sighting in sightings for code, _ in xml.headline_areas(sighting)]

@@ -10,6 +10,7 @@ from pydantic import Field
 from bot.documents.validation import Section
 from bot.documents.values import FLAGS, Flag, choice
 from bot.families.tornadoes.kinds import NAME, sighted, sighted_here
+from bot.language import later, tr
 from bot.model.asking import Check, Filter
 from bot.model.kinds import Kind
 from bot.model.reports import Alert
@@ -26,7 +27,7 @@ _WORDS |= {"here": Sighted.HERE, "目撃情報あり": Sighted.YES}
 
 
 class MatchKeys(Section):
-    sighted: Annotated[Sighted, choice("true, here or false", _WORDS)] | None = Field(
+    sighted: Annotated[Sighted, choice(later("true, here or false"), _WORDS)] | None = Field(
         None, description="Tornado advisories with or without 目撃情報あり."
     )
 
@@ -51,7 +52,7 @@ class BySighting(Filter):
         if key != "sighted":
             return None
         if alert.kind.family != NAME:
-            return self.wanted, "not a tornado advisory"
+            return self.wanted, tr("not a tornado advisory")
         if sighted(alert):
-            return self.wanted, "a sighting here" if sighted_here(alert) else "a sighting elsewhere"
-        return self.wanted, "no sighting"
+            return self.wanted, tr("a sighting here") if sighted_here(alert) else tr("a sighting elsewhere")
+        return self.wanted, tr("no sighting")

@@ -20,6 +20,7 @@ from bot.families.tsunami.kinds import (
     worst_coast,
 )
 from bot.families.tsunami.regions import Region, along, not_far_from
+from bot.language import later
 from bot.model.asking import Filter, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
@@ -59,7 +60,7 @@ class Tsunami(Family):
     given_keys = rules.GivenKeys
     template_fields = {"coasts": ()}
     json_fields = {"tsunami_region": None, "tsunami_height": None, "tsunami_arrival": None}
-    place_remark = (
+    place_remark = later(
         "Tsunami regions are matched to towns by a table that Keiho derived from coastlines. It is not JMA's."
     )
 

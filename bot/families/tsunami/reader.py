@@ -10,6 +10,7 @@ from bot.families.tsunami.kinds import ADVISORY, MAJOR, NAME, WARNING, Coast, Wa
 from bot.families.tsunami.regions import regions
 from bot.jma import xml
 from bot.jma.xml import Element
+from bot.language import tr
 from bot.model.kinds import Kind
 from bot.model.reports import CANCELLATION, LIFTED, Alert, Details, Report, Source, UnreadableError
 
@@ -27,7 +28,7 @@ def read_grades(root: Element, source: Source) -> Report:
     # The Headline leaves out advisories that stand beside warnings, and merges regions.
     items = _items(root, "Forecast")
     if not items:
-        raise UnreadableError("it lists no tsunami region")
+        raise UnreadableError(tr("it lists no tsunami region"))
     listed = alerts.for_towns(map(_coast, items), tuple(source.event_id.split()))
     comment = xml.text(root, BODY + "Body", BODY + "Comments", BODY + "WarningComment", BODY + "Text")
     advice = _advice(comment)
@@ -95,7 +96,7 @@ def _category(item: Element, which: str, field: str) -> str:
 
 def _coast(item: Element) -> Coast:
     if not (_area(item, "Code") and _category(item, "Kind", "Code")):
-        raise UnreadableError("a tsunami region has no code or no grade")
+        raise UnreadableError(tr("a tsunami region has no code or no grade"))
     time = xml.text(item, BODY + "FirstHeight", BODY + "ArrivalTime")
     kind = _kind(item, "Kind")
     return Coast(
@@ -104,7 +105,7 @@ def _coast(item: Element) -> Coast:
         kind,
         was=_kind(item, "LastKind"),
         height=_height(item) if kind else "",
-        arrives_at=xml.moment(time, "a tsunami's ArrivalTime") if time else None,
+        arrives_at=xml.moment(time, "FirstHeight/ArrivalTime") if time else None,
         arrival=xml.text(item, BODY + "FirstHeight", BODY + "Condition"),
     )
 

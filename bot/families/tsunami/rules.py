@@ -12,6 +12,7 @@ from bot.documents.values import Many, Parsed
 from bot.families.tsunami.kinds import NAME
 from bot.families.tsunami.regions import Region, along, not_far_from, regions, standing_for
 from bot.jma import areas
+from bot.language import tr
 from bot.model.asking import Check, Filter, Match
 from bot.model.reports import Alert
 from bot.model.text import fold
@@ -24,11 +25,15 @@ def parse_region(text: str) -> Region:
     for region in regions().values():
         if word in (region.code, fold(region.name)):
             return region
-    lookup = "`keiho areas` shows the regions of a town or a prefecture."
+    lookup = tr("`keiho areas` shows the regions of a town or a prefecture.")
     names = [region.name for region in regions().values()]
     holding = [name for name in names if word and word in fold(name)]
-    hint = f"Did you mean {either(holding)}?" if 0 < len(holding) <= 6 else did_you_mean(text, names, lookup)
-    raise ValueError(f"{text} is not one of JMA's tsunami regions (津波予報区). {hint}")
+    hint = (
+        tr("Did you mean {choices}?", choices=either(holding))
+        if 0 < len(holding) <= 6
+        else did_you_mean(text, names, lookup)
+    )
+    raise ValueError(tr("{text} is not one of JMA's tsunami regions (津波予報区). {hint}", text=text, hint=hint))
 
 
 RegionWord = Annotated[Region, Parsed(parse_region, ("東京湾内湾", "相模湾・三浦半島", "大阪府"))]
@@ -81,12 +86,33 @@ def no_coast(match: Match) -> Iterator[str]:
     heard = named | {region.name for region in along(match.towns)}
     inland = frozenset(town for town in match.towns if not along([town]))
     unheard = [region for region in not_far_from(inland) if region.name not in heard]
-    table = "coast in Keiho's table, which is derived and not JMA's"
-    advice = "If the local hazard map shows that a tsunami can reach you, add"
     if not heard:
-        example = f"`{KEY}: {unheard[0].name}`, which is within 5 km" if unheard else f"the region under `{KEY}`"
-        yield f"none of its areas has a {table}, so it hears of no tsunami. {advice} {example}."
+        advice = _advice(unheard[0] if unheard else None)
+        yield tr(
+            "none of its areas has a coast in Keiho's table, which is derived and not JMA's, so it hears of no "
+            "tsunami. {advice}",
+            advice=advice,
+        )
         return
     for region in unheard:
         town = areas.places()[min(region.behind & inland)].name
-        yield f"{town} has no {table}, but is within 5 km of one. {advice} `{KEY}: {region.name}`."
+        advice = tr(
+            "If the local hazard map shows that a tsunami can reach you, add `{key}: {region}`.",
+            key=KEY,
+            region=region.name,
+        )
+        yield tr(
+            "{town} has no coast in Keiho's table, which is derived and not JMA's, but is within 5 km of one. {advice}",
+            town=town,
+            advice=advice,
+        )
+
+
+def _advice(near: Region | None) -> str:
+    if near is None:
+        return tr("If the local hazard map shows that a tsunami can reach you, add the region under `{key}`.", key=KEY)
+    return tr(
+        "If the local hazard map shows that a tsunami can reach you, add `{key}: {region}`, which is within 5 km.",
+        key=KEY,
+        region=near.name,
+    )

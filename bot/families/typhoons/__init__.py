@@ -9,6 +9,7 @@ from bot.families import examples
 from bot.families.typhoons import chances, rules, tracks, wording
 from bot.families.typhoons.kinds import NAME, STORM_ZONE, StormChance, chance_of, topic_of
 from bot.jma import areas
+from bot.language import later, tr
 from bot.model.asking import Filter, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
@@ -47,7 +48,7 @@ class Typhoons(Family):
     template_fields = {"typhoon_lines": ()}
     json_fields = {"typhoon": None, "storm_probability": None}
     creeps = True
-    untold_because = "this issue alone is no clear rise or fall. Small rises are told once they add up"
+    untold_because = later("this issue alone is no clear rise or fall. Small rises are told once they add up")
 
     def example(self, now: datetime) -> list[Report]:
         steps = zip((35, 80, 5, 40, 0), examples.moments(now, 5), strict=True)
@@ -62,7 +63,7 @@ class Typhoons(Family):
         return "Chance of Storm-Force Winds"
 
     def remark(self, kind: Kind) -> str:
-        return f"from min_storm_probability, or {rules.DEFAULT}%"
+        return tr("from min_storm_probability, or {default}%", default=rules.DEFAULT)
 
     def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
         if before and after and chance_of(after).percent < chance_of(before).percent:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from bot.families.typhoons.kinds import STORM_ZONE, StormChance, topic_of
 from bot.jma import areas, xml
 from bot.jma.xml import BODY, Element
+from bot.language import tr
 from bot.model.reports import CANCELLATION, ISSUED, Alert, Report, Source, UnreadableError
 
 _STEP = timedelta(hours=3)
@@ -49,7 +50,7 @@ def _totals(root: Element) -> dict[tuple[str, str], tuple[int, ...]]:
         layers = xml.typed(root, BODY + "MeteorologicalInfo", f"台風の暴風域に入る確率（{days}日積算）")
         items = [item for layer in layers for item in layer.iter(BODY + "Item")]
         if not items:
-            raise UnreadableError(f"it has no chances within {days} days")
+            raise UnreadableError(tr("it has no chances within {days} days", days=days))
         for item in items:
             district = xml.text(item, BODY + "Area", BODY + "Code"), xml.text(item, BODY + "Area", BODY + "Name")
             totals[district] = (*totals.get(district, ()), _percent(next(item.iter(_PROBABILITY), None)))
@@ -75,5 +76,5 @@ def _peaks(root: Element) -> dict[str, tuple[datetime, datetime]]:
 def _percent(element: Element | None) -> int:
     text = xml.text(element)
     if not (text.isdecimal() and len(text) <= 3 and int(text) <= 100):
-        raise UnreadableError(f"a chance is not a percentage: {text[:20]!r}")
+        raise UnreadableError(tr("a chance is not a percentage: {text}", text=repr(text[:20])))
     return int(text)

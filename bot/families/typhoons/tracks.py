@@ -6,6 +6,7 @@ from datetime import datetime
 from bot.families.typhoons.kinds import topic_of
 from bot.jma import xml
 from bot.jma.xml import BODY, Element
+from bot.language import tr
 from bot.model.charts import EVERYWHERE, Chart, Period, Row, Table
 from bot.model.reports import CANCELLATION, Report, Source, UnreadableError
 
@@ -31,8 +32,8 @@ def read(root: Element, source: Source) -> Report:
         return Report(source, charts=(_chart(source, ()),))
     moments = list(root.iter(BODY + "MeteorologicalInfo"))
     if not moments:
-        raise UnreadableError("it has no analysis")
-    times = [xml.moment(xml.text(moment, BODY + "DateTime"), "a MeteorologicalInfo's DateTime") for moment in moments]
+        raise UnreadableError(tr("it has no analysis"))
+    times = [xml.moment(xml.text(moment, BODY + "DateTime"), "MeteorologicalInfo/DateTime") for moment in moments]
     rows = tuple(
         Row(label, None, "", unit if unit and unit.isascii() else "", tuple(_value(m, label) for m in moments))
         for label, (_, _, unit) in _ROWS.items()

@@ -6,6 +6,7 @@ from functools import cache
 
 from bot.documents.problems import did_you_mean
 from bot.jma import tables
+from bot.language import tr
 from bot.model.text import fold
 
 
@@ -46,5 +47,5 @@ def parse(text: str) -> Volcano:
     if volcano := _by_word().get(fold(text)):
         return volcano
     names = [volcano.name for volcano in volcanoes().values()]
-    hint = did_you_mean(text, names, "Write its name as JMA does, like 桜島, or its three-digit code.")
-    raise ValueError(f"{text} is not in JMA's list of active volcanoes. {hint}")
+    hint = did_you_mean(text, names, tr("Write its name as JMA does, like 桜島, or its three-digit code."))
+    raise ValueError(tr("{text} is not in JMA's list of active volcanoes. {hint}", text=text, hint=hint))

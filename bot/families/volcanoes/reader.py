@@ -8,6 +8,7 @@ from bot.families.volcanoes import kinds
 from bot.families.volcanoes.kinds import ASH, CRATER, ERUPTION, HEAVY_ASH, HOMES, MOUNTAIN, SEA, Activity
 from bot.jma import areas, xml
 from bot.jma.xml import HEAD, Element
+from bot.language import tr
 from bot.model.kinds import Severity
 from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, LIFTED, Alert, Details, Report, Source, UnreadableError
 
@@ -111,7 +112,7 @@ def _items(root: Element, type_: str) -> list[Element]:
     # Without them the telegram would read as the end of everything that it should have listed.
     items = [item for layer in xml.typed(root, BODY + "VolcanoInfo", type_) for item in layer.iter(BODY + "Item")]
     if not items:
-        raise UnreadableError(f"it has no {type_}")
+        raise UnreadableError(tr("it has no {part}", part=type_))
     return items
 
 

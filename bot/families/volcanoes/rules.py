@@ -12,6 +12,7 @@ from bot.families.ladders import missing_steps
 from bot.families.volcanoes import names
 from bot.families.volcanoes.kinds import ASHFALLS, NAME, WARNINGS, activity_of
 from bot.families.volcanoes.names import Volcano
+from bot.language import tr
 from bot.model.asking import Check, Filter, Match
 from bot.model.reports import Alert
 
@@ -55,11 +56,15 @@ def doubts(match: Match) -> Iterator[str]:
 def notes(match: Match) -> Iterator[str]:
     if any(map(match.admits, WARNINGS)):
         yield (
-            "a volcanic warning can stand for years, and JMA's feeds reach back a week. "
-            "Keiho learns of an older one only when it changes."
+            tr(
+                "a volcanic warning can stand for years, and JMA's feeds reach back a week. Keiho learns of an "
+                "older one only when it changes."
+            )
         )
     if match.towns and any(isinstance(own, OfVolcanoes) for own in match.filters):
         yield (
-            "it hears of these volcanoes only when JMA names one of its areas. "
-            "To hear of them from afar, write `areas: 全国` under match."
+            tr(
+                "it hears of these volcanoes only when JMA names one of its areas. To hear of them from afar, "
+                "write `areas: 全国` under match."
+            )
         )

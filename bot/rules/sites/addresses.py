@@ -7,6 +7,7 @@ from enum import Enum, auto
 
 from bot.documents.problems import either
 from bot.jma.areas import Place
+from bot.language import tr
 from bot.rules.places import unambiguous_name
 from bot.rules.sites import municipalities
 from bot.rules.sites.municipalities import Named
@@ -49,15 +50,25 @@ class UnreadError(ValueError):
 
 class NoNameError(UnreadError):
     def __init__(self) -> None:
-        super().__init__("no municipality was found in {text}. Start the address with its prefecture and municipality.")
+        super().__init__(
+            tr(
+                "no municipality was found in {text}. Start the address with its prefecture and municipality.",
+                text="{text}",
+            )
+        )
 
 
 class NeighbourhoodError(UnreadError):
     def __init__(self, name: str, place: Place) -> None:
-        advice = (
-            f"Add the municipality in front, or write {place.prefecture.name}{municipalities.county_of(place)}{name}."
+        in_full = f"{place.prefecture.name}{municipalities.county_of(place)}{name}"
+        advice = tr("Add the municipality in front, or write {name}.", name=in_full)
+        super().__init__(
+            tr(
+                "{{text}} may lack its municipality: there are neighbourhoods called {name} too. {advice}",
+                name=name,
+                advice=advice,
+            )
         )
-        super().__init__(f"{{text}} may lack its municipality: there are neighbourhoods called {name} too. {advice}")
         self.place = place
         self.name = name
 
@@ -65,7 +76,7 @@ class NeighbourhoodError(UnreadError):
 class AmbiguousError(UnreadError):
     def __init__(self, places: Iterable[Place]) -> None:
         options = either(unambiguous_name(place) for place in sorted(places, key=lambda place: place.code))
-        super().__init__(f"{{text}} could be {options}. Write one of those.")
+        super().__init__(tr("{{text}} could be {options}. Write one of those.", options=options))
 
 
 def find(text: str, clues: Clues) -> Found:
@@ -142,7 +153,11 @@ def _choose(text: str, written: Place | None, clues: Clues) -> Found:
     if certain or not municipalities.names_a_neighbourhood(name, place, known):
         return _found(name, named, rest)
     if clues.bare is Bare.LIKELY and not rest and not clues.postcode:
-        return Found(place, rest, "" if known else f"{name} is read as {place.full_name}, not as a neighbourhood.")
+        return Found(
+            place,
+            rest,
+            "" if known else tr("{name} is read as {place}, not as a neighbourhood.", name=name, place=place.full_name),
+        )
     rival = municipalities.rival_neighbourhood(name, rest, place, known)
     own = municipalities.neighbourhood(place, rest)
     if _goes_on(place, rest) and len(name + own) > len(rival):
@@ -192,4 +207,4 @@ def _found(name: str, named: Named, rest: str) -> Found:
 
 
 def _renamed(name: str, place: Place) -> str:
-    return f"{name} is not today's name, and is read as {place.full_name}."
+    return tr("{name} is not today's name, and is read as {place}.", name=name, place=place.full_name)

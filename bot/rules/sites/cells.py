@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bot.jma.areas import Level, Place
+from bot.language import later, tr
 from bot.model import limits
 from bot.model.text import fold, one_line
 from bot.rules import places
@@ -14,7 +15,7 @@ from bot.rules.sites import addresses, municipalities, romaji
 from bot.rules.sites.addresses import AmbiguousError, Bare, Clues, Found, NeighbourhoodError, NoNameError, UnreadError
 from bot.rules.sites.spelling import plain
 
-NO_COORDINATES = "coordinates are not read. Give each site's address, municipality or postal code."
+NO_COORDINATES = later("coordinates are not read. Give each site's address, municipality or postal code.")
 
 _NAMES_IN_AN_ADDRESS = 6  # more than one address usually has
 _DASH = "[-‐−–—―ー]"
@@ -42,13 +43,15 @@ class Reading:
 
 def read(cell: str, clues: Clues) -> Reading:
     if len(cell) > limits.ADDRESS_CHARACTERS:
-        return Reading(problem=f"the address is longer than the limit of {limits.ADDRESS_CHARACTERS} characters.")
+        return Reading(
+            problem=tr("the address is longer than the limit of {limit} characters.", limit=limits.ADDRESS_CHARACTERS)
+        )
     try:
         reading = _read(unicodedata.normalize("NFKC", cell).strip(), clues)
     except ValueError as error:
         reading = Reading(problem=str(error), ambiguous=isinstance(error, AmbiguousError))
     if reading.problem:
-        return replace(reading, problem=reading.problem.replace("{text}", one_line(cell) or "its postal code"))
+        return replace(reading, problem=reading.problem.replace("{text}", one_line(cell) or tr("its postal code")))
     return reading
 
 
@@ -66,7 +69,9 @@ def _read(text: str, clues: Clues) -> Reading:
         clues = replace(clues, postcode=tuple(municipalities.at_postcode(postcode[1] + postcode[2])))
         text = f"{text[: postcode.start()]} {text[postcode.end() :]}".strip()
         if not (text or clues.postcode):
-            raise UnreadError("{text} is not a postal code that Japan Post lists. Write the address.")
+            raise UnreadError(
+                tr("{text} is not a postal code that Japan Post lists. Write the address.", text="{text}")
+            )
     if part := _part_of_city(text):
         return Reading((part,))
     try:
@@ -75,7 +80,7 @@ def _read(text: str, clues: Clues) -> Reading:
         if clues.postcode:
             return _by_postcode(plain(text), clues)
         if _COORDINATES.search(text):
-            raise UnreadError(NO_COORDINATES) from None
+            raise UnreadError(tr(NO_COORDINATES)) from None
         raise
     return _beside_postcode(reading, clues)
 
@@ -87,11 +92,15 @@ def _by_code(code: str) -> Reading:
     served = municipalities.at_postcode(code) if len(code) == 7 else []
     if place and place.level in (Level.TOWN, Level.CITY, Level.WARD):
         also = [other.full_name for other in served if other.towns != place.towns]
-        note = f"{code} is read as JMA's code for {place.full_name}. For the postal code, write 〒{code}."
+        note = tr(
+            "{code} is read as JMA's code for {place}. For the postal code, write 〒{code}.",
+            code=code,
+            place=place.full_name,
+        )
         return Reading((place,), notes=(note,) if also else ())
     if served:
         return _by_postcode("", Clues(tuple(served)))
-    raise UnreadError("{text} is not the code of a municipality. Has a leading zero been dropped?")
+    raise UnreadError(tr("{text} is not the code of a municipality. Has a leading zero been dropped?", text="{text}"))
 
 
 def _part_of_city(text: str) -> Place | None:
@@ -108,12 +117,17 @@ def _by_postcode(text: str, clues: Clues) -> Reading:
     rest = text[len(prefecture.name) :] if prefecture else text
     served = [place for place in clues.postcode if (prefecture or clues.prefecture) in (None, place.prefecture)]
     if not served:
-        raise UnreadError("no municipality was found in {text}, and the postal code is of another prefecture.")
+        raise UnreadError(
+            tr("no municipality was found in {text}, and the postal code is of another prefecture.", text="{text}")
+        )
     fitting = [place for place in served if municipalities.neighbourhood(place, rest)]
     if len(fitting or served) > 1:
         raise AmbiguousError(fitting or served)
     place = (fitting or served)[0]
-    note = f"its address names no municipality of today, so it is read by its postal code, as {place.full_name}."
+    note = tr(
+        "its address names no municipality of today, so it is read by its postal code, as {place}.",
+        place=place.full_name,
+    )
     return Reading((place,), notes=(note,) if rest and not fitting else ())
 
 
@@ -125,7 +139,11 @@ def _beside_postcode(reading: Reading, clues: Clues) -> Reading:
     wards = [ward for ward in clues.postcode if municipalities.city_of(ward) is place]
     if wards:
         return replace(reading, places=(wards[0],)) if len(wards) == 1 else reading
-    note = f"it is read as {place.full_name}, though its postal code is of {clues.postcode[0].full_name}."
+    note = tr(
+        "it is read as {place}, though its postal code is of {other}.",
+        place=place.full_name,
+        other=clues.postcode[0].full_name,
+    )
     return replace(reading, notes=(*reading.notes, note))
 
 
@@ -146,7 +164,7 @@ def _in_japanese(written: str, clues: Clues) -> Reading:
             found.append(last.place)
             notes.append(last.note)
     if _OTHERS.search(last.rest):
-        notes.append("it speaks of other places that it does not name. Those are not watched.")
+        notes.append(tr("it speaks of other places that it does not name. Those are not watched."))
     # 横浜市（中区） is one place.
     cities = {municipalities.city_of(place) for place in found if municipalities.city_of(place) is not place}
     if "、" not in text:
@@ -181,12 +199,12 @@ def _first(text: str, gaps: set[int], clues: Clues) -> Found:
         raise
     except NoNameError:
         # Other words may come first. Only a prefecture, or a road's name before it, marks an address in Japan.
-        later = (
+        onward = (
             at
             for at in sorted(gaps)
             if at and (text[at - 1] in "号線" or municipalities.prefecture_at_start(text[at:]))
         )
-        start = next(later, None)
+        start = next(onward, None)
         if start is None or municipalities.prefecture_at_start(text):
             raise
         return addresses.find(text[start:], clues)

@@ -11,6 +11,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from bot.documents.problems import Gravity, Problem, ProblemsError
+from bot.language import listing, tr
 from bot.model import limits
 from bot.model.text import fold, one_line
 from bot.rules.sites import cells, municipalities
@@ -106,7 +107,7 @@ def by_headings(path: Path, rows: list[Row]) -> Layout | None:
         headings = Row(headings.number, [lower or upper for lower, upper in pairs])
     columns, notes = _columns(path, headings, below[:_SAMPLE_ROWS])
     if begun is not None and begun < index:
-        message = f"it is above the headings on row {headings.number}, and is not read as a site."
+        message = tr("it is above the headings on row {row}, and is not read as a site.", row=headings.number)
         notes.append(Problem(path, rows[begun].number, message, Gravity.NOTE))
     return Layout(columns, rows[index], below, tuple(notes))
 
@@ -126,7 +127,9 @@ def _columns(path: Path, row: Row, sample: list[Row]) -> tuple[Columns, list[Pro
     if not (address or municipality or postcode):
         address = _fitting(every, (*_ADDRESS, *_OTHER_PLACE))
     elif usual and address != usual:
-        message = f"the sites are read from {row.text(address[0])}, not from {row.text(usual[0])}."
+        message = tr(
+            "the sites are read from {column}, not from {other}.", column=row.text(address[0]), other=row.text(usual[0])
+        )
         notes.append(Problem(path, row.number, message, Gravity.NOTE))
         municipality = postcode = ()  # They go with the other address.
     _refuse_rivals(path, row, address)
@@ -144,8 +147,12 @@ def _refuse_rivals(path: Path, row: Row, address: tuple[int, ...]) -> None:
     names = [fold(row.text(i)) for i in address]
     apart = len(set(names)) < len(names) and address[-1] - address[0] >= len(address)  # two tables side by side
     if apart or len({name.rstrip("123456789") for name in names}) > 1:
-        rivals = " and ".join(one_line(row.text(i)) for i in address)
-        raise ProblemsError(Problem(path, row.number, f"{rivals} could each be the place. Call only one of them 住所."))
+        rivals = listing(one_line(row.text(i)) for i in address[:-1])
+        last = one_line(row.text(address[-1]))
+        message = tr(
+            "{columns} and {last} could each be the place. Call only one of them 住所.", columns=rivals, last=last
+        )
+        raise ProblemsError(Problem(path, row.number, message))
 
 
 def _holds_places(sample: list[Row], columns: tuple[int, ...]) -> bool:
@@ -169,15 +176,16 @@ def by_content(path: Path, rows: list[Row]) -> Layout:
     first = next((i for i, row in enumerate(rows) if is_place(row.text(place))), None)
     if first is None:
         return Layout(Columns((0,), (place,)), None, rows)
-    advice = "names no municipality, and is taken for a heading. Headings 名称,住所 are safe."
-    skipped = (
-        Problem(path, row.number, f"{', '.join(row.cells).rstrip(', ')} {advice}", Gravity.WARNING)
-        for row in rows[:first]
-    )
+    skipped = (Problem(path, row.number, _taken_for_a_heading(row), Gravity.WARNING) for row in rows[:first])
     prefecture = tuple(filter(holds_prefectures, every))[:1]
     others = [i for i, cell in enumerate(rows[first].cells) if cell and i != place]
     others.sort(key=lambda i: (rows[first].cells[i].isdecimal(), i in prefecture))
     return Layout(Columns(tuple(others[:1]), (place,), prefecture), None, rows[first:], tuple(skipped))
+
+
+def _taken_for_a_heading(row: Row) -> str:
+    text = ", ".join(row.cells).rstrip(", ")
+    return tr("{text} names no municipality, and is taken for a heading. Headings 名称,住所 are safe.", text=text)
 
 
 def is_place(cell: str) -> bool:

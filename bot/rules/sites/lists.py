@@ -10,6 +10,7 @@ from bot.documents.problems import Gravity, Problem, ProblemsError, either
 from bot.documents.reading import Reader, read_regular_file
 from bot.jma import areas
 from bot.jma.areas import Place
+from bot.language import listing, tr
 from bot.model import limits
 from bot.rules.places import unambiguous_name
 from bot.rules.sites import cells, columns, rows, sheets
@@ -51,7 +52,12 @@ class SiteList:
         return [*self.remarks, *self.row_errors, *notes, *self._split_cities()]
 
     def _problem(self, entry: Entry, message: str, gravity: Gravity) -> Problem:
-        return Problem(self.path, entry.row, f"sheet {entry.sheet}: {message}" if entry.sheet else message, gravity)
+        return Problem(
+            self.path,
+            entry.row,
+            tr("sheet {sheet}: {message}", sheet=entry.sheet, message=message) if entry.sheet else message,
+            gravity,
+        )
 
     def _split_cities(self) -> Iterator[Problem]:
         by_city: dict[Place, list[Entry]] = defaultdict(list)
@@ -61,8 +67,13 @@ class SiteList:
                     by_city[place].append(entry)
         for city, (first, *others) in by_city.items():
             parts = either(unambiguous_name(areas.places()[town]) for town in sorted(city.towns))
-            who = f"{first.label} and {len(others)} more" if others else first.label
-            message = f"JMA warns {city.name} in parts, and all are watched for {who}. To watch one, write {parts}."
+            who = tr("{first} and {count} more", first=first.label, count=len(others)) if others else first.label
+            message = tr(
+                "JMA warns {city} in parts, and all are watched for {sites}. To watch one, write {parts}.",
+                city=city.name,
+                sites=who,
+                parts=parts,
+            )
             yield self._problem(first, message, Gravity.NOTE)
 
 
@@ -79,16 +90,18 @@ def read_list(path: Path, read: Reader = read_regular_file, allowance: sheets.Al
     remarks: list[Problem] = []
     for sheet, layout in zip(found, layouts, strict=True):
         if layout is None:
-            message = f"the sheet {sheet.name} is not read: it has no heading such as 住所."
+            message = tr("the sheet {sheet} is not read: it has no heading such as 住所.", sheet=sheet.name)
             remarks.append(Problem(path, None, message, Gravity.NOTE))
         else:
             remarks += layout.problems
             entries += (replace(entry, sheet=sheet.name) if found[1:] else entry for entry in rows.entries(layout))
     if len(names := dict.fromkeys(entry.sheet for entry in entries)) > 1:
-        message = f"the sheets {', '.join(names)} are all watched. Hide any that should not be."
+        message = tr("the sheets {sheets} are all watched. Hide any that should not be.", sheets=listing(names))
         remarks.append(Problem(path, None, message, Gravity.NOTE))
     if not entries:
-        remarks.append(Problem(path, None, "it lists no site. Each row takes a label, and a municipality or address."))
+        remarks.append(
+            Problem(path, None, tr("it lists no site. Each row takes a label, and a municipality or address."))
+        )
     return SiteList(path, tuple(entries), tuple(remarks))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from bot.jma import areas
 from bot.jma.areas import Place
+from bot.language import tr
 from bot.model import limits
 from bot.model.text import fold, one_line
 from bot.rules.sites import cells, municipalities, romaji
@@ -77,7 +78,10 @@ def entries(layout: Layout) -> Iterator[Entry]:
         reading = _as_above(above) if _is_ditto(address) else _read(row, columns, label, municipality, clues)
         if reading.ambiguous and prefecture_above and not written:  # The blank may be part of a merged cell.
             retried = _read(row, columns, label, municipality, replace(clues, prefecture=prefecture_above))
-            note = f"its prefecture is blank, and is taken to be {prefecture_above.name}, as in the rows above."
+            note = tr(
+                "its prefecture is blank, and is taken to be {prefecture}, as in the rows above.",
+                prefecture=prefecture_above.name,
+            )
             reading = replace(retried, notes=(*retried.notes, note)) if retried.places else reading
         where = municipality + address or row.text(*columns.postcode)
         above = Entry(row.number, label, one_line(where[: limits.ADDRESS_CHARACTERS]), reading)
@@ -134,9 +138,11 @@ def _with_postcode(clues: Clues, row: Row, columns: Columns) -> Clues:
 
 def _as_above(above: Entry | None) -> Reading:
     if above is None:
-        return Reading(problem="it refers to the row above, and there is none. Write the address.")
+        return Reading(problem=tr("it refers to the row above, and there is none. Write the address."))
     if above.reading.problem:
-        return Reading(above.reading.places, f"it repeats row {above.row}, which is not read. Write the address.")
+        return Reading(
+            above.reading.places, tr("it repeats row {row}, which is not read. Write the address.", row=above.row)
+        )
     return Reading(above.reading.places)
 
 
@@ -149,16 +155,22 @@ def _read(row: Row, columns: Columns, label: str, municipality: str, clues: Clue
     if clues.postcode:
         return cells.read("", clues)
     if postcode := _short(row.text(*columns.postcode)):
-        return Reading(problem=f"{postcode} is not a postal code that Japan Post lists. Write the address.")
+        return Reading(
+            problem=tr("{text} is not a postal code that Japan Post lists. Write the address.", text=postcode)
+        )
     if row.text(*columns.coordinates):
-        return Reading(problem=cells.NO_COORDINATES)
-    return Reading(problem=f"{label or 'this row'} has no municipality or address.")
+        return Reading(problem=tr(cells.NO_COORDINATES))
+    if label:
+        return Reading(problem=tr("{label} has no municipality or address.", label=label))
+    return Reading(problem=tr("this row has no municipality or address."))
 
 
 def _beside_prefecture(reading: Reading, clues: Clues) -> Reading:
     if clues.prefecture and reading.places and all(p.prefecture is not clues.prefecture for p in reading.places):
-        note = (
-            f"it is read by its address, as {reading.places[0].full_name}, though the row says {clues.prefecture.name}."
+        note = tr(
+            "it is read by its address, as {place}, though the row says {other}.",
+            place=reading.places[0].full_name,
+            other=clues.prefecture.name,
         )
         return replace(reading, notes=(*reading.notes, note))
     return reading
@@ -176,7 +188,11 @@ def _beside_municipality(address: str, municipality: str, clues: Clues) -> Readi
         city = municipalities.city_of(home) if home else None
         alone = cells.read(address, replace(clues, city=city, postcode=(), bare=Bare.UNLIKELY))
         if alone.places and home and all(place.towns.isdisjoint(home.towns) for place in alone.places):
-            note = f"it is read by its address, as {alone.places[0].full_name}, though the row says {home.name}."
+            note = tr(
+                "it is read by its address, as {place}, though the row says {other}.",
+                place=alone.places[0].full_name,
+                other=home.name,
+            )
             return replace(alone, notes=(*alone.notes, note))
         if alone.places:
             return column if alone.places == (city,) else alone

@@ -12,6 +12,8 @@ from typing import Any
 
 from bot.documents.problems import Problem, ProblemsError
 from bot.documents.reading import as_text, check_accents
+from bot.language import later, tr
+from bot.language.reasons import library_says
 from bot.model import limits
 from bot.model.text import printable
 
@@ -45,13 +47,18 @@ class Allowance:
         self.size -= size
         self.rows -= rows
         if self.size < 0 or self.rows < 0:
-            limit = f"{limits.SITE_ROWS:,} rows or {limits.SITE_LISTS_BYTES // limits.MB} MB unpacked"
-            raise ProblemsError(Problem(path, None, f"a team's lists pass the limit of {limit}. Split the team."))
+            most_rows, megabytes = f"{limits.SITE_ROWS:,}", limits.SITE_LISTS_BYTES // limits.MB
+            message = tr(
+                "a team's lists pass the limit of {rows} rows or {megabytes} MB unpacked. Split the team.",
+                rows=most_rows,
+                megabytes=megabytes,
+            )
+            raise ProblemsError(Problem(path, None, message))
 
 
 def read(path: Path, data: bytes, allowance: Allowance) -> list[Sheet]:
     if data.startswith(_OLD_EXCEL):
-        message = "it is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV."
+        message = tr("it is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV.")
         raise ProblemsError(Problem(path, None, message))
     if data.startswith(_ZIP):
         return _workbook(path, data, allowance)
@@ -82,7 +89,10 @@ def _csv_rows(path: Path, text: str) -> Iterator[Row]:
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
-        raise ProblemsError(Problem(path, line, f"not readable as CSV ({error}). Check the quotes.")) from None
+        cause = library_says(error, instead=later("a cell does not end where it should"))
+        raise ProblemsError(
+            Problem(path, line, tr("not readable as CSV ({cause}). Check the quotes.", cause=cause))
+        ) from None
 
 
 def _workbook(path: Path, data: bytes, allowance: Allowance) -> list[Sheet]:
@@ -98,7 +108,7 @@ def _workbook(path: Path, data: bytes, allowance: Allowance) -> list[Sheet]:
     except ProblemsError:
         raise
     except Exception:  # noqa: BLE001 (a damaged workbook can make openpyxl raise anything)
-        message = "not readable as an Excel workbook. Open it, and save it again as .xlsx or CSV."
+        message = tr("not readable as an Excel workbook. Open it, and save it again as .xlsx or CSV.")
         raise ProblemsError(Problem(path, None, message)) from None
 
 

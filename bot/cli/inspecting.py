@@ -1,0 +1,146 @@
+"""keiho status, history."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bot.cli.shared import (
+    complain,
+    config_option,
+    json_option,
+    load,
+    parsed,
+    print_json,
+    print_table,
+    say,
+    team_named,
+    visit,
+)
+from bot.language import later, listing, tr
+
+if TYPE_CHECKING:
+    from bot.insight.status import TeamStatus
+
+
+@click.command()
+@config_option
+@json_option
+@click.argument("teams", nargs=-1)
+def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> None:
+    """Show what is in force, and how old the data is."""
+    from pydantic import TypeAdapter
+
+    from bot.insight import status as insight
+    from bot.insight.explanation import stamp
+    from bot.model.clock import system_clock
+
+    loaded = load(config_path)
+    chosen = [team_named(loaded, name) for name in teams] or loaded.teams
+    with visit(loaded.config) as connection:
+        shown = insight.status(connection, chosen, system_clock(), loaded.config.file.feed.interval)
+    if as_json:
+        print_json(TypeAdapter(insight.Status).dump_python(shown, mode="json"))
+        return
+    if shown.data_as_of:
+        age = tr(
+            "JMA's data was last confirmed {time} JST, {seconds} s ago.",
+            time=stamp(shown.data_as_of),
+            seconds=shown.data_age_seconds,
+        )
+    else:
+        age = tr("JMA's data has not been confirmed yet.")
+    click.secho(
+        tr("STALE: {age}", age=age) if shown.stale else age, fg="red" if shown.stale else None, bold=shown.stale
+    )
+    _say_push(shown.push)
+    for trouble in shown.troubles:
+        say(tr("Trouble: {trouble}", trouble=trouble))
+    for check in shown.checks:
+        say(tr("Check: {check}", check=check))
+    say(
+        tr(
+            "Undelivered messages: {messages}. Telegrams put aside: {telegrams}.",
+            messages=shown.undelivered,
+            telegrams=shown.telegrams_put_aside,
+        )
+    )
+    say("")
+    for team in shown.teams:
+        _say_team(team)
+    if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
+        say("\n" + "  ".join(f"{mark} {tr(meaning)}" for mark, meaning in insight.LEGEND.items() if mark in marks))
+
+
+def _say_push(socket: str | None) -> None:
+    if socket:
+        say(tr("DMDATA's push is connected.") if socket == "up" else tr("DMDATA's push is not connected."))
+
+
+def _say_team(team: TeamStatus) -> None:
+    from bot.insight.explanation import stamp
+
+    say(
+        tr("{team} (muted until {time})", team=team.team, time=stamp(team.muted_until))
+        if team.muted_until
+        else team.team
+    )
+    for row in (row for row in team.rows if any(row.marks)):
+        cells = (f"{mark} {column.name}" for mark, column in zip(row.marks, team.columns, strict=True) if mark)
+        say(f"  {row.area_name}: {listing(cells)}")
+    if team.columns and not team.complete:
+        say("  " + tr("More may be in force: that cannot be confirmed."))
+    elif not team.columns and team.complete and not team.blind_spots:
+        say("  " + tr("Nothing is in force."))
+    elif not team.columns:
+        say("  " + tr("Nothing is known to be in force, but that cannot be confirmed."))
+    for text in team.blind_spots:
+        say(f"  ({text})")
+
+
+@click.command()
+@config_option
+@json_option
+@click.option("--team", help=later("Only this team's."))
+@click.option("--since", metavar="LENGTH", help=later("Only the last 2h, 7d, ..."))
+@click.option("--undelivered", is_flag=True, help=later("Only what is waiting or has failed, and telegrams put aside."))
+@click.option("--limit", type=click.IntRange(1, 1_000_000), default=50, show_default=True)
+def history(
+    config_path: Path | None, as_json: bool, team: str | None, since: str | None, undelivered: bool, limit: int
+) -> None:
+    """List the messages, and what became of each."""
+    from bot.documents.values import parse_duration
+    from bot.insight.explanation import fate, stamp
+    from bot.model.clock import system_clock
+    from bot.store import entries
+    from bot.store.history import postings
+
+    loaded = load(config_path)
+    name = team if team in (None, "operator") else team_named(loaded, team or "").name
+    start = system_clock() - parsed(parse_duration, since, "--since") if since else None
+    with visit(loaded.config) as connection:
+        found = postings(connection, team=name, start=start, undelivered=undelivered, limit=limit)[::-1]
+        aside = entries.set_aside(connection) if undelivered else []
+    for posting in found if as_json else ():
+        outcome = {"state": posting.fate, "attempts": posting.attempts, "error": posting.error or None}
+        print_json({"id": posting.letter.id, **posting.letter.as_json(), **outcome, "finished_at": posting.finished_at})
+    if not as_json:
+        rows = (
+            [
+                p.letter.id[:8],
+                stamp(p.letter.created_at),
+                p.letter.team,
+                p.letter.destination,
+                p.letter.subject,
+                fate(p),
+            ]
+            for p in found
+        )
+        print_table(["id", tr("time (JST)"), tr("team"), tr("destination"), tr("subject"), tr("state")], rows)
+    for download in aside:
+        complain(tr("Put aside: {url}: {reason}", url=download.entry.url, reason=download.error))
+
+
+COMMANDS = (status, history)

@@ -1,0 +1,7 @@
+team: 千葉現場
+areas: 千葉市
+rules:
+  - name: クレーン
+    match: {hazards: wind, min_severity: warning}
+    notify:
+      - slack: "#site-safety"

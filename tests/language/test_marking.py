@@ -1,0 +1,64 @@
+import pytest
+
+from tests.language.english import unmarked
+from tools.catalogues import SOURCE
+
+# Files and folders of bot/ that still have English sentences of their own. Nothing is to be added.
+NOT_YET_TRANSLATED = {
+    "cli/telegrams.py",
+    "families/outlooks",
+    "families/warnings",
+    "insight",
+    "messages",
+    "model",
+    "network",
+    "pipeline",
+    "rules/*.py",
+    "service",
+    "settings",
+    "sources",
+    "state",
+    "store",
+    "web",
+}
+FOR_ENGLISH_TEAMS = {"jma/english.py"}
+
+
+def test_every_english_sentence_is_marked_for_the_catalogues():
+    spared = {path for pattern in NOT_YET_TRANSLATED | FOR_ENGLISH_TEAMS for path in SOURCE.glob(pattern)}
+    found = [
+        f"{path}:{line}: {text}"
+        for path in SOURCE.rglob("*.py")
+        if spared.isdisjoint((path, *path.parents))
+        for line, text in unmarked(path.read_text(encoding="utf-8"))
+    ]
+    assert found == []
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        'say("Nothing happened.")',
+        'raise ValueError(f"{text} is not {what} here")',
+        'log.info("the feed is late: %s", error)',
+        'say(f"Wrote {path}.")',
+        'tr("Wrong: {cause}", cause="it is too late")',
+        'ask("Places to watch (千代田区)", "全国")',
+    ],
+)
+def test_an_unmarked_sentence_is_found(source):
+    assert len(unmarked(source)) == 1
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        'say(tr("Nothing happened."))',
+        '"""What this module is for."""',
+        'execute("SELECT name from letters where id is null")',
+        'PHRASES = {"ended": ("終了しました", "It has ended")}',
+        'raise TypeError("a heat alert has its day")',
+    ],
+)
+def test_what_no_japanese_user_reads_is_let_be(source):
+    assert unmarked(source) == []
