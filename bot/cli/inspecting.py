@@ -71,7 +71,7 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
     for team in shown.teams:
         _say_team(team)
     if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
-        say("\n" + "  ".join(f"{mark} {tr(meaning)}" for mark, meaning in insight.LEGEND.items() if mark in marks))
+        say("\n" + "  ".join(f"{mark} {meaning}" for mark, meaning in insight.LEGEND.items() if mark in marks))
 
 
 def _say_push(socket: str | None) -> None:

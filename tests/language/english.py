@@ -9,7 +9,7 @@ _WORD = r"[a-z][a-z'-]*[,:]?(?: \{\})?"
 _SENTENCE = re.compile(
     rf"(?<![\w./=:-])[A-Z]?{_WORD} {_WORD} [a-z]+(?![\w=/])"
     r"|(?<![\w./=:-])[A-Z][a-z]+:? (?:[a-z]+|\{\})(?![\w=/])"
-    r"|\{\} [a-z]+\.$"
+    r"|\{\} [a-z]+\.$|^an? [a-z]+$"
 )
 _TO_BE_TYPED = re.compile(r"`[^`\n]*`|keiho [a-z-]+|export \w+")
 _FOR_MACHINES = re.compile(

@@ -4,8 +4,10 @@ from types import SimpleNamespace
 import pytest
 
 from bot.cli import main
+from bot.rules.loading import load_team
 from tests.language.english import JAPANESE, english_lines
 from tests.support.world import json_lines, keiho
+from tools.catalogues import SOURCE
 
 
 @pytest.fixture
@@ -168,3 +170,35 @@ def test_init_advises_in_the_words_of_the_platforms_shell(cli, monkeypatch, plat
     said = cli("init", "--slack", "#bosai", "--dir", "Sato's bot").stdout
     assert f"  {setting}\n" in said
     assert f"keiho run --config {config}" in said
+
+
+@pytest.mark.parametrize(
+    ("match", "said"),
+    [
+        ("{hazards: tsunami}", "対象の地域に海岸がないため"),
+        ("{hazards: volcano}", "噴火警報は何年も続く"),
+        ("{hazards: heat}", "最も暑い日には通知されません"),
+        ("{min_intensity: 9}", "9 は震度ではありません"),
+        ("{rivers: ほげほげ}", "洪水予報の対象河川ではありません"),
+    ],
+)
+def test_a_family_doubts_a_rule_in_japanese(cli, tmp_path, match, said):
+    team = f"team: 総務\nareas: 松本市\nnotify: [console]\nrules:\n  - name: 規則\n    match: {match}\n"
+    (tmp_path / "team.yaml").write_text(team, "utf-8")
+    (tmp_path / "config.yaml").write_text("rules: team.yaml\n", "utf-8")
+    assert said in cli("--language", "ja", "check").output
+
+
+def test_a_damaged_telegram_is_refused_in_japanese(ja, tmp_path):
+    (tmp_path / "cut.xml").write_text("<Report><Control>", "utf-8")
+    assert "途中で切れているか" in ja("parse", "cut.xml", status=1)
+
+
+def test_the_japanese_demo_has_the_same_rules_and_no_english_team():
+    japanese, english = (
+        [load_team(path).team for path in sorted((SOURCE / "demo/teams" / it).iterdir())] for it in ("ja", "en")
+    )
+    assert {team.language for team in japanese} == {"ja"}
+    assert [[rule.selection for rule in team.rules] for team in japanese] == [
+        [rule.selection for rule in team.rules] for team in english
+    ]

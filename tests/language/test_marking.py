@@ -41,6 +41,7 @@ def test_every_english_sentence_is_marked_for_the_catalogues():
         'say("Nothing happened.")',
         'raise ValueError(f"{text} is not {what} here")',
         'log.info("the feed is late: %s", error)',
+        'choice("a hazard", words)',
         'say(f"Wrote {path}.")',
         'tr("Wrong: {cause}", cause="it is too late")',
         'ask("Places to watch (千代田区)", "全国")',
