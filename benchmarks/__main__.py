@@ -1,38 +1,45 @@
 import os
 import platform
-import sys
+import time
 
-from benchmarks import crowd, delivery, memory, polling, pure, sites
-from benchmarks.figures import UnavailableError
+import click
+
+from benchmarks import delivery, mail, memory, polling, pure, sites, status, waits
+from benchmarks.figures import UnavailableError, summaries
 from tests.support.world import environment
 
+# Each takes the number of runs, and yields every figure once a run, or just once if it cannot vary.
 BENCHMARKS = {
-    "reading": pure.reading,
     "fanout": delivery.fanout,
-    "latency": delivery.latency,
-    "snapshot": delivery.snapshot_turn,
-    "crowd": crowd.heaviest_team,
+    "limit": delivery.workspace_limit,
+    "idle": delivery.after_idling,
+    "mail": mail.five_hundred,
+    "tsunami": waits.tsunami,
+    "status": status.page,
+    "reading": pure.reading,
     "matching": pure.matching,
     "scaling": pure.scaling,
     "sites": sites.sites,
     "cache": polling.cache_delay,
     "download": polling.download,
-    "help": pure.help_time,
-    "memory": memory.stormy_weeks,
+    "memory": memory.stormy_week,
 }
 
 
-def main(names: list[str]) -> None:
-    if unknown := set(names) - BENCHMARKS.keys():
-        sys.exit(f"No benchmark {', '.join(unknown)}. There are: {', '.join(BENCHMARKS)}.")
+@click.command()
+@click.option("--runs", type=click.IntRange(1), default=5, show_default=True)
+@click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
+def main(runs: int, names: tuple[str, ...]) -> None:
+    """Print the median and range of each figure. docs/performance.md describes the workloads."""
     os.environ.update(environment())
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     for name in names or BENCHMARKS:
+        start = time.monotonic()
         try:
-            for figure in BENCHMARKS[name]():
-                print(figure, flush=True)
+            lines = summaries(BENCHMARKS[name](runs))
         except UnavailableError as reason:
-            print(f"NOT RUN {name}: {reason}")
+            lines = [f"NOT RUN {reason}"]
+        print(f"\n{name}, in {time.monotonic() - start:.0f} s", *lines, sep="\n", flush=True)
 
 
-main(sys.argv[1:])
+main()

@@ -1,129 +1,129 @@
-"""The real `keiho run`, from the moment that a telegram has been served to the moment that Slack has the request."""
+"""A new `keiho run` each time, from a telegram's being served to a distant Slack's having the request."""
 
+import json
+import random
+import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from datetime import timedelta
-from http.server import BaseHTTPRequestHandler
 from pathlib import Path
-from statistics import median
-from tempfile import TemporaryDirectory
 
-from benchmarks.figures import Figure, ratio
-from bot.pipeline import news
-from tests.support.heavy import big_snapshot
-from tests.support.servers import Receiver, eventually
-from tests.support.story import rain, read
+import urllib3
+
+from benchmarks.figures import Figure, UnavailableError, ratio
+from benchmarks.internet import ROUND_TRIP, Internet
+from benchmarks.slack import WORKSPACE_POSTS_A_SECOND, DistantSlack, Post
+from benchmarks.stage import new_world, note_downloads
+from tests.support.servers import eventually, free_port
+from tests.support.story import rain, write_yaml
 from tests.support.world import World
 
 CHANNELS = 200
+COLD_POST = 2.5 * ROUND_TRIP  # TCP, TLS 1.3, and the request's way there
+
+ALLOWANCE_LEFT = 50
+LEVELS = {"千代田区": 5, "新宿区": 4, "港区": 3}
+TEAMS_IN = {"千代田区": 30, "新宿区": 70, "港区": 100}
 
 BARE = """
-import sqlite3, sys, urllib.request
+import sqlite3, ssl, sys, urllib.request
 from lxml import etree
-database = sqlite3.connect(sys.argv[1])
+database, tls = sqlite3.connect(sys.argv[1]), ssl.create_default_context(cafile=sys.argv[2])
 database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (x)")
-for url in sys.stdin:
-    root = etree.fromstring(urllib.request.urlopen(url.strip()).read())
-    with database:
-        database.execute("INSERT INTO t VALUES (?)", [root.tag])
-    urllib.request.urlopen(sys.argv[2], b'{"text": "warning"}').read()
+opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=tls))
+print(flush=True)
+root = etree.fromstring(opener.open(input()).read())
+with database:
+    database.execute("INSERT INTO t VALUES (?)", [root.tag])
+opener.open(sys.argv[3] + "chat.postMessage", b'{"channel": "#bare", "text": "warning"}').read()
 """
 
 
-class Sink(Receiver):
-    """A Slack that does next to nothing, so that it is the sender that is measured."""
+@contextmanager
+def _idling(towns: Sequence[str]) -> Iterator[tuple[World, Internet, DistantSlack, list[float]]]:
+    """A team and a channel for each town named, with every connection gone cold."""
+    with new_world(real_time=True) as world, closing(Internet(world.folder)) as internet:
+        slack, served = DistantSlack(internet), note_downloads(world)
+        world.configure(slack={"api_url": slack.url, "pace": 1}, feed={"interval": 1}, ca_file=str(internet.ca_file))
+        for number, town in enumerate(towns):
+            world.team(f"t{number}", areas=town, notify=[{"slack": f"#t{number}"}])
+        world.spawn()
+        internet.hang_up()
+        yield world, internet, slack, served
 
-    def __init__(self) -> None:
-        self.arrivals: list[float] = []
-        super().__init__()
 
-    def answer(self, request: BaseHTTPRequestHandler, body: bytes) -> tuple[int, bytes, dict[str, str]]:
-        if request.path.endswith(("auth.test", "conversations.list")):  # the daily check
-            return 200, b'{"ok": false, "error": "ratelimited"}', {"Content-Type": "application/json"}
-        if not request.path.endswith("chat.update"):
-            self.arrivals.append(time.perf_counter())
-        return 200, b'{"ok": true, "channel": "C1", "ts": "1.1"}', {"Content-Type": "application/json"}
+def _await_posts(slack: DistantSlack, count: int) -> list[Post]:
+    eventually(lambda: len(slack.posts) >= count, timeout=600)
+    assert len({post.channel for post in slack.posts}) == count
+    return slack.posts
 
-    def wait_for(self, count: int, act: Callable[[], object]) -> float:
-        """When the last of `count` more requests arrived."""
-        target = len(self.arrivals) + count
-        act()
-        eventually(lambda: len(self.arrivals) >= target)
-        return self.arrivals[target - 1]
+
+def fanout(runs: int) -> Iterator[Figure]:
+    if not (program := shutil.which("prometheus-alertmanager") or shutil.which("alertmanager")):
+        raise UnavailableError("it needs Alertmanager: apt-get install prometheus-alertmanager")
+    for _ in range(runs):
+        with _idling(["千代田区"] * CHANNELS) as (world, _, slack, served):
+            world.publish(rain(千代田区="03"))
+            ours = _await_posts(slack, CHANNELS)[-1].at - served[0]
+        yield ratio("200 Slack channels, against Alertmanager", ours, _alertmanagers_time(program), target=1.5)
+
+
+def _alertmanagers_time(program: str) -> float:
+    alerts = json.dumps([{"labels": {"alertname": "rain", "team": f"t{number}"}} for number in range(CHANNELS)])
+    with new_world() as world, closing(Internet(world.folder)) as internet:
+        slack = DistantSlack(internet)
+        with _alertmanager(program, world.folder, slack.url, internet.ca_file) as url:
+            start = time.perf_counter()
+            urllib3.request("POST", url, body=alerts, headers={"Content-Type": "application/json"})
+            return _await_posts(slack, CHANNELS)[-1].at - start
 
 
 @contextmanager
-def _running(teams: int) -> Iterator[tuple[World, Sink, dict[str, float]]]:
-    with TemporaryDirectory() as folder, closing(World(Path(folder), real_time=True)) as world, closing(Sink()) as sink:
-        served: dict[str, float] = {}
-
-        def reply(
-            request: BaseHTTPRequestHandler,
-            *answer: object,
-            plain: Callable[..., None] = world.jma.reply,
-            **more: object,
-        ) -> None:
-            served[request.path.rpartition("_0_")[2][:6]] = time.perf_counter()
-            plain(request, *answer, **more)
-
-        world.jma.reply = reply
-        world.configure(slack={"api_url": sink.url}, feed={"interval": 1}, operator={"notify": "console"})
-        for number in range(teams):
-            world.team(f"t{number}", notify=[{"slack": f"#t{number}"}])
-        world.spawn()
-        yield world, sink, served
+def _alertmanager(program: str, folder: Path, slack_url: str, ca_file: Path) -> Iterator[str]:
+    slack = {
+        "api_url": f"{slack_url}chat.postMessage",
+        "channel": "#{{ .GroupLabels.team }}",
+        "http_config": {"tls_config": {"ca_file": str(ca_file)}},
+    }
+    route = {"receiver": "slack", "group_by": ["team"], "group_wait": "0s"}
+    config = write_yaml(folder / "am.yml", {"route": route, "receivers": [{"name": "slack", "slack_configs": [slack]}]})
+    address = f"127.0.0.1:{free_port()}"
+    flags = f"--config.file={config}", f"--storage.path={folder}/am", f"--web.listen-address={address}"
+    with subprocess.Popen([program, *flags, "--cluster.listen-address="], stderr=subprocess.DEVNULL) as process:
+        try:
+            urllib3.request("GET", f"http://{address}/-/ready", retries=urllib3.Retry(8, backoff_factor=0.1))
+            yield f"http://{address}/api/v2/alerts"
+        finally:
+            process.kill()
 
 
-def _warn_and_lift(
-    world: World, sink: Sink, served: dict[str, float], count: int, act: Callable[[], object] | None = None
-) -> float:
-    arrived = sink.wait_for(count, act or (lambda: world.publish(rain(千代田区="03"))))
-    taken = arrived - served["VPWW55"]
-    sink.wait_for(count, lambda: world.publish(rain(千代田区="")))
-    time.sleep(0.3 + count / 100)  # for the edits that follow
-    return taken
+def workspace_limit(runs: int) -> Iterator[Figure]:
+    for run in range(runs):
+        towns = random.Random(run).sample(list(TEAMS_IN), CHANNELS, counts=TEAMS_IN.values())
+        with _idling(towns) as (world, _, slack, served):
+            slack.workspace.left = ALLOWANCE_LEFT
+            world.publish(rain(千代田区="33", 新宿区="43", 港区="03"))
+            posts = _await_posts(slack, CHANNELS)
+        levels = [LEVELS[towns[int(post.channel.removeprefix("#t"))]] for post in posts]
+        for floor, what in ((3, "all 200 channels"), (4, "the 100 at level 4 or 5")):
+            times = [post.at - served[0] for post, level in zip(posts, levels, strict=True) if level >= floor]
+            least = COLD_POST + (len(times) - ALLOWANCE_LEFT) / WORKSPACE_POSTS_A_SECOND
+            yield ratio(f"Under the workspace limit, {what}, against what it allows", times[-1], least, target=1.1)
+        # Within the allowance nobody waits, and the order is the network's.
+        ahead = sum(levels[place] < max(levels[place:]) for place in range(ALLOWANCE_LEFT, CHANNELS))
+        yield Figure("Posts ahead of worse news once it bites", ahead, 0, f"{len(slack.refusals)} refusals", unit="")
 
 
-def fanout() -> Iterator[Figure]:
-    with _running(CHANNELS) as (world, sink, served):
-        times = [_warn_and_lift(world, sink, served, CHANNELS) * 1000 for _ in range(9)]
-    yield Figure("One telegram to 200 Slack channels", median(times), None, f"worst {max(times):.0f} ms", " ms")
-
-
-def latency() -> Iterator[Figure]:
-    with _running(1) as (world, sink, served):
-        command = [sys.executable, "-c", BARE, world.folder / "bare.db", sink.url]
-        ours, theirs = [], []
-        with subprocess.Popen(command, stdin=subprocess.PIPE, text=True) as bare:
-            for _ in range(25):
-                ours.append(_warn_and_lift(world, sink, served, 1))
-                url = f"{world.jma.origin}/data/{world.jma.listings[-2].name}"
-                theirs.append(
-                    sink.wait_for(1, lambda url=url: print(url, file=bare.stdin, flush=True)) - served["VPWW55"]
-                )
-        yield ratio("Telegram downloaded to first Slack request, against bare", median(ours), median(theirs), target=3)
-
-        behind = [_warn_and_lift(world, sink, served, 1, lambda: _with_snapshot(world)) for _ in range(9)]
-        detail = f"worst {max(behind) * 1000:.0f} ms"
-        yield Figure("The same, in the poll that brings a 5 MB VPWS50", median(behind) * 1000, None, detail, " ms")
-
-
-def _with_snapshot(world: World) -> None:
-    world.publish(big_snapshot(world.clock(), lag_minutes=12), rain(千代田区="03"))
-
-
-def snapshot_turn() -> Iterator[Figure]:
-    """A snapshot is downloaded and read on the side, but merged and committed in its turn like any telegram."""
-    with TemporaryDirectory() as folder, closing(World(Path(folder))) as world:
-        engine, turns = world.start().bot.engine, []
-        for _ in range(9):
-            world.now += timedelta(minutes=10)
-            report, start = read(big_snapshot(world.now)), time.perf_counter()
-            with engine.step() as (step, _):
-                news.receive(step, [report])
-            turns.append((time.perf_counter() - start) * 1000)
-    detail = f"{turns[0]:.0f} ms when all its 7,220 kinds are new"
-    yield Figure("The longest that a warning can wait for a 5 MB VPWS50", median(turns), None, detail, " ms")
+def after_idling(runs: int) -> Iterator[Figure]:
+    for _ in range(runs):
+        with _idling(["千代田区"]) as (world, internet, slack, served):
+            command = [sys.executable, "-c", BARE, world.folder / "bare.db", internet.ca_file, slack.url]
+            with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as bare:
+                bare.stdout.readline()
+                telegram = world.publish(rain(千代田区="03"))
+                _await_posts(slack, 1)
+                bare.communicate(f"{world.jma.origin}/data/{telegram.name}\n")
+        ours, theirs = (post.at - start for post, start in zip(slack.posts, served, strict=True))
+        yield ratio("The first post after an idle hour, against a bare script", ours, theirs, target=1.2)

@@ -1,11 +1,14 @@
+"""Timing, and the printing of results."""
+
 import gc
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 
 class UnavailableError(Exception):
-    """Something that a benchmark compares with is not on this machine."""
+    """Something that a benchmark needs is not on this machine."""
 
 
 @dataclass(frozen=True)
@@ -13,17 +16,45 @@ class Figure:
     what: str
     value: float
     target: float | None
-    detail: str
+    detail: str = ""
     unit: str = "x"
-
-    def __str__(self) -> str:
-        verdict = "       " if self.target is None else "met    " if self.value <= self.target else "MISSED "
-        target = "" if self.target is None else f", at most {self.target:g}{self.unit}"
-        return f"{verdict} {self.what}: {self.value:.2f}{self.unit}{target} ({self.detail})"
 
 
 def ratio(what: str, ours: float, theirs: float, target: float | None) -> Figure:
-    return Figure(what, ours / theirs, target, f"{ours * 1000:.1f} ms against {theirs * 1000:.1f} ms")
+    return Figure(what, ours / theirs, target, f"{duration(ours)} against {duration(theirs)}")
+
+
+def duration(seconds: float) -> str:
+    return f"{_number(seconds)} s" if seconds >= 1 else f"{_number(seconds * 1000)} ms"
+
+
+def summaries(figures: Iterable[Figure]) -> list[str]:
+    runs: dict[str, list[Figure]] = defaultdict(list)
+    for figure in figures:
+        runs[figure.what].append(figure)
+    return [_summary(sorted(own, key=lambda figure: figure.value)) for own in runs.values()]
+
+
+def _summary(runs: list[Figure]) -> str:
+    """The detail is that of the median run. Of an even number, that is the worse of the middle two."""
+    median = runs[len(runs) // 2]
+    verdict, parts = "", [f"{median.what}: {_number(median.value)}{median.unit}"]
+    if len(runs) > 1:
+        parts.append(f"{_number(runs[0].value)} to {_number(runs[-1].value)} in {len(runs)} runs")
+    if median.target is not None:
+        verdict = "met" if median.value <= median.target else "MISSED"
+        parts.append(f"target {median.target:g}{median.unit}")
+    return f"{verdict:7} {', '.join(parts)}" + (f" ({median.detail})" if median.detail else "")
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def timed(task: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    task()
+    return time.perf_counter() - start
 
 
 def best_of(rounds: int, *tasks: Callable[[], object], warm: bool = False) -> list[float]:
@@ -37,7 +68,5 @@ def best_of(rounds: int, *tasks: Callable[[], object], warm: bool = False) -> li
             if warm:
                 task()
             gc.collect()
-            start = time.perf_counter()
-            task()
-            best[index] = min(best[index], time.perf_counter() - start)
+            best[index] = min(best[index], timed(task))
     return best

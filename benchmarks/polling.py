@@ -8,6 +8,7 @@ from datetime import timedelta
 from statistics import mean
 
 from benchmarks.figures import Figure, UnavailableError
+from benchmarks.pure import jma_files
 from bot.families import HAZARDS
 from bot.rules.matching import Rulebook
 from bot.rules.selection import Selection
@@ -15,13 +16,14 @@ from bot.rules.teams import Rule, Team
 from bot.sources import wanted
 from bot.sources.atom import Entry
 from bot.sources.pacing import next_poll
-from tests.support.shared import JMA, paths
+from tests.support.shared import JMA
 from tests.support.story import NOON
 
 DAY, MAX_AGE = 86_400, 60
 
 # A day with three times the mean of a stormy week's 10,000 entries and 2,400 warnings. Every warning is taken to
-# bring a new timeline, besides the four a day of each of the 58 offices.
+# bring a new timeline, besides the four a day of each of the 58 offices. It has three typhoons, and a great
+# earthquake with its swarm and tsunami.
 STORMY_DAY = {
     "VPWW55": 515,
     "VPWW61": 515,
@@ -37,6 +39,19 @@ STORMY_DAY = {
     "VPWP50": 1030 + 58 * 4,
     "VPFD61": 58 * 3,
     "VPFW60": 58 * 2,
+    "VPTA50": 22,
+    "VPTW60": 72,
+    "VPFT50": 31,
+    "VXSE51": 100,
+    "VXSE52": 50,
+    "VXSE53": 300,
+    "VXSE62": 10,
+    "VTSE41": 6,
+    "VTSE51": 60,
+    "VFVO50": 1,
+    "VFVO53": 56,
+    "VFVO54": 5,
+    "VFVO55": 5,
 }
 
 
@@ -56,7 +71,7 @@ def _simulate(seed: int, wait: Callable[[int], float], others_every: float) -> t
     return mean(polls[bisect_left(copies, at)] - at for at in published), len(polls)
 
 
-def cache_delay() -> Iterator[Figure]:
+def cache_delay(_runs: int) -> Iterator[Figure]:
     crowds = (
         ("others ask 20 times a second", 0.05, 0.6),
         ("others ask once a second", 1, None),
@@ -71,7 +86,7 @@ def cache_delay() -> Iterator[Figure]:
         yield Figure(f"Delay behind a 60 s cache when {what}, against a fixed interval", ours / theirs, target, detail)
 
 
-def download() -> Iterator[Figure]:
+def download(_runs: int) -> Iterator[Figure]:
     if not JMA.is_dir():
         raise UnavailableError("JMA's telegrams are not in ../shared/jma")
     everything = Rulebook([Team("all", (Rule("all", "all", Selection(hazards=frozenset(HAZARDS)), ()),))])
@@ -90,7 +105,7 @@ def download() -> Iterator[Figure]:
         if interest.wants(entry.telegram, entry.office)
     ]
     feed = (JMA / "feeds" / "extra_20230710T085741JST.xml").read_bytes()
-    feeds = 2 * len(minutes) * len(gzip.compress(feed))  # as if both had changed at every poll
+    feeds = 3 * len(minutes) * len(gzip.compress(feed))  # as if all three had changed at every poll
     sizes = {code: _sizes(code) for code in set(taken)}
     for what, index, target in (("gzipped", 1, 5), ("if JMA gzipped only the feeds", 0, None)):
         total = feeds + sum(sizes[code][index] for code in taken)
@@ -103,5 +118,5 @@ def _sizes(code: str) -> tuple[float, float]:
     if code == "VPWS50":  # There is no real one, and a made-up one would pack too well.
         plain, packed = _sizes("VPWW61")
         return 5e6, 5e6 * packed / plain
-    documents = [path.read_bytes() for path in paths(f"*{code.replace('VXKO50', 'VXKO')}*")]
+    documents = [path.read_bytes() for path in jma_files(f"*{code.replace('VXKO50', 'VXKO')}*")]
     return mean(map(len, documents)), mean(len(gzip.compress(document)) for document in documents)

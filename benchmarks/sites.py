@@ -48,7 +48,7 @@ def is_wrong(entry: Entry, record: Record) -> bool:
     return any(place.code[:5] != record["jis"] for place in entry.reading.places)
 
 
-def sites() -> Iterator[Figure]:
+def sites(runs: int) -> Iterator[Figure]:
     businesses = list(records("office_data"))
     with TemporaryDirectory() as name:
         for what, (form, may_go_unread) in FORMS.items():
@@ -59,6 +59,7 @@ def sites() -> Iterator[Figure]:
             yield Figure(f"Unread, {what}", 100 * unread / len(businesses), may_go_unread, f"{unread} {of}", unit="%")
         for suffix in (".csv", ".xlsx"):
             spread, form = businesses[::4][:5000], FORMS["with the prefecture"][0]
-            lists = (write(Path(name, f"{step}{suffix}"), spread[::step], form) for step in (1, 10))
-            times = against_a_tenth(9, *(partial(read_list, path) for path in lists))
-            yield ratio(f"Reading 5,000 rows of {suffix}, against 500", *times, target=10)
+            lists = [write(Path(name, f"{step}{suffix}"), spread[::step], form) for step in (1, 10)]
+            for _ in range(runs):
+                times = against_a_tenth(*(partial(read_list, path) for path in lists))
+                yield ratio(f"Reading 5,000 rows of {suffix}, against 500", *times, target=10)

@@ -1,0 +1,56 @@
+"""Keiho as a process of its own, among loopback servers."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from http.server import BaseHTTPRequestHandler
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from xmlrpc.client import ServerProxy
+
+from benchmarks.slack import NearSlack
+from tests.support.world import World
+
+
+@contextmanager
+def new_world(*, real_time: bool = False) -> Iterator[World]:
+    with TemporaryDirectory() as folder, closing(World(Path(folder), real_time=real_time)) as world:
+        world.configure(operator={"notify": "console"})
+        yield world
+
+
+def note_downloads(world: World) -> list[float]:
+    """A list that gets the moment at which each telegram is served."""
+    served, reply = [], world.jma.reply
+
+    def noting(request: BaseHTTPRequestHandler, *answer: object, **more: object) -> None:
+        if request.path.startswith("/data/"):
+            served.append(time.perf_counter())
+        reply(request, *answer, **more)
+
+    world.jma.reply = noting
+    return served
+
+
+class Driven:
+    """The parent's end of benchmarks/driven.py, which runs on the world's clock."""
+
+    def __init__(self, world: World, interval: float = 60) -> None:
+        self.slack = NearSlack()
+        config = world.configure(slack={"api_url": self.slack.url}, feed={"interval": interval})
+        command = [sys.executable, "-m", "benchmarks.driven", config, world.now.isoformat()]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self._world = world
+        self._address, self.page_url = self.process.stdout.readline().split()
+
+    def do(self, *duties: str) -> None:
+        """Side by side, as the scheduler would have them. Returns when all are done."""
+        with ServerProxy(self._address, allow_none=True) as child:
+            child.do(self._world.now.isoformat(), duties)
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.slack.close()

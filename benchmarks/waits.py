@@ -1,0 +1,85 @@
+"""How long Keiho's other work can hold up a tsunami warning."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from datetime import timedelta
+from functools import partial
+
+from lxml import etree
+
+from benchmarks import hazards
+from benchmarks.figures import Figure, best_of, ratio
+from benchmarks.stage import Driven, new_world
+from benchmarks.weather import TOWNS, advisories_everywhere, write_teams
+from bot.families.tsunami.regions import regions
+from tests.support.story import NOON
+from tests.support.world import World
+
+COAST = "小笠原諸島"
+
+
+def tsunami(runs: int) -> Iterator[Figure]:
+    snapshot = bytes(advisories_everywhere(NOON))
+    for _ in range(runs):
+        waits = {}
+        with _running(crowd=False) as (world, keiho):
+            world.publish(advisories_everywhere)
+            waits["a 5 MB snapshot that is all new"] = _longest_wait(world, keiho, "regular")
+            world.publish(lambda at: hazards.typhoon_chances(at, dict.fromkeys(hazards.DISTRICTS, 60)))
+            waits["a typhoon that threatens all Japan"] = _longest_wait(world, keiho, "extra")
+            write_teams(world.folder / "rules", 100, _elsewhere()[::-1])
+            waits["a reload that moves all 100 teams"] = _longest_wait(world, keiho, "reload")
+        with _running(crowd=True) as (world, keiho):
+            world.publish(advisories_everywhere)
+            waits["that snapshot for a team of all Japan and 500 recipients"] = _longest_wait(world, keiho, "regular")
+        [parse] = best_of(5, partial(etree.fromstring, snapshot), warm=True)
+        for what, wait in waits.items():
+            yield ratio(f"A tsunami warning behind {what}, against a bare parse", wait, parse, target=5)
+
+
+def _elsewhere() -> list[str]:
+    [coast] = (region for region in regions().values() if region.name == COAST)
+    return [town for town in TOWNS if town not in coast.towns]
+
+
+@contextmanager
+def _running(*, crowd: bool) -> Iterator[tuple[World, Driven]]:
+    with new_world() as world:
+        world.team("coast", areas="小笠原村", notify=[{"slack": "#coast"}], rules=[{"match": {"hazards": "tsunami"}}])
+        if crowd:
+            recipients = [f"r{number}@example.com" for number in range(500)]
+            world.team("crowd", areas="全国", notify=[{"email": recipients}], rules=[{"name": "all"}])
+        else:
+            write_teams(world.folder / "rules", 100, _elsewhere())
+        with closing(Driven(world)) as keiho:
+            _warn_and_lift(world, keiho)
+            yield world, keiho
+
+
+def _longest_wait(world: World, keiho: Driven, duty: str) -> float:
+    """One tsunami telegram follows another for as long as the duty lasts, so that one meets its worst moment."""
+    with ThreadPoolExecutor(1) as thread:
+        other_work, waits = thread.submit(keiho.do, duty), []
+        while not (waits and other_work.done()):
+            waits += _warn_and_lift(world, keiho)
+        other_work.result()
+    return max(waits)
+
+
+def _warn_and_lift(world: World, keiho: Driven) -> list[float]:
+    """For each, the time from the start of the poll to Slack's having the post."""
+    waits, slack = [], keiho.slack
+    for lifted in (False, True):
+        world.now += timedelta(seconds=1)
+        world.publish(partial(hazards.tsunami_warning, coasts=[COAST], lifted=lifted))
+        earlier, start = len(slack.posts), time.perf_counter()
+        keiho.do("eqvol")
+
+        def arrival(earlier: int = earlier) -> float | None:
+            return next((post.at for post in slack.posts[earlier:] if post.channel == "#coast"), None)
+
+        with slack.arrived:
+            waits.append(slack.arrived.wait_for(arrival, timeout=60) - start)
+    return waits
