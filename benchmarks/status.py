@@ -1,6 +1,7 @@
 """The status page of 1,000 teams in a storm, with no history and then with a long one."""
 
 import sqlite3
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -18,6 +19,7 @@ from tests.support.servers import eventually
 
 TEAMS, MESSAGES, FAILED_EVERY = 1000, 400_000, 3989
 VIEWERS = 6  # at once: more than waitress has threads by default
+_AT_ONCE = 20_000
 
 
 def page(runs: int) -> Iterator[Figure]:
@@ -32,7 +34,9 @@ def page(runs: int) -> Iterator[Figure]:
             load = partial(_get, keiho.page_url)
             _put_history_aside(world.folder / "keiho.db")
             without = [timed(load) for _ in range(runs + 1)][1:]
-            _make_history(world.folder / "keiho.db")
+            for start in range(0, MESSAGES, _AT_ONCE):
+                _make_history(world.folder / "keiho.db", start)
+                keiho.do("tick")  # It must have its turn at the database.
             assert load().count(b"<li>") == 10 * TEAMS
             for none in without:
                 yield ratio("The page with 400,000 past messages, against none", timed(load), none, target=2)
@@ -52,6 +56,7 @@ def _healthz_among_viewers(url: str) -> Figure:
         pages, checks = [viewers.submit(timed, partial(_get, url)) for _ in range(VIEWERS)], []
         while not all(page.done() for page in pages):
             checks.append(timed(partial(_get, f"{url}healthz")))
+            time.sleep(0.1)
     quickest = min(page.result() for page in pages)
     detail = f"{duration(max(checks))} against {duration(quickest)}, in {len(checks)} checks"
     what = f"The slowest /healthz while {VIEWERS} load the page, against the quickest page"
@@ -69,7 +74,7 @@ def _put_history_aside(path: Path) -> None:
         """)
 
 
-def _make_history(path: Path) -> None:
+def _make_history(path: Path, start: int) -> None:
     """Evenly over the teams and the last 83 days, each with a text of its own, and about 100 failed."""
     when = f"datetime(created_at, (18 * (n - {MESSAGES})) || ' seconds') || '.000000'"
     own = {
@@ -82,7 +87,7 @@ def _make_history(path: Path) -> None:
         "foldable": "0",
     }
     columns = tables.outbox.columns.keys()
-    numbers = f"WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < {MESSAGES})"
+    numbers = f"WITH RECURSIVE numbers(n) AS (SELECT {start + 1} UNION ALL SELECT n + 1 FROM numbers LIMIT {_AT_ONCE})"
     copies = "FROM numbers CROSS JOIN models ON models.rowid = 1 + n % (SELECT max(rowid) FROM models)"
     with closing(sqlite3.connect(path, timeout=60)) as database:
         values = ", ".join(own.get(column, column) for column in columns)

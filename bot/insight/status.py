@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache
 from typing import cast
 
 import sqlalchemy as sa
@@ -18,7 +19,7 @@ from bot.jma.names import area_name
 from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.model.charts import Charts, Grid
-from bot.model.destinations import Channel
+from bot.model.destinations import Channel, Destination
 from bot.model.family import Setting
 from bot.model.kinds import Kind, Lasts, Severity
 from bot.model.reports import DOWNGRADES, ISSUED, REAL
@@ -143,7 +144,7 @@ def _team(
     knowledge: Knowledge,
 ) -> TeamStatus:
     words = WORDS[team.language]
-    towns = [town.code for town in areas.at_level(Level.TOWN) if any(r.selection.covers(town.code) for r in team.rules)]
+    towns = _towns(team)
     columns, rows = _table(team, towns, state, now, words)
     charts: Charts = lambda type_, code: ledger.get(CHARTS, f"{type_} {code}")  # noqa: E731
     focus = [row.area_code for row in sorted(rows, key=lambda row: [not mark for mark in row.marks])] or towns
@@ -155,18 +156,28 @@ def _team(
         columns,
         rows,
         {family.chart_variable: family.page_charts(focus, setting) for family in FAMILIES if family.chart_variable},
-        tuple(map(_recent, history.postings(connection, team=team.name, limit=_MESSAGES))),
+        tuple(_recent(*entry) for entry in history.latest(connection, team.name, _MESSAGES)),
         knowledge.proves(team.rules),
         tuple(words[key] for key in blind_spots(team.rules)),
     )
 
 
-def _recent(posting: history.Posting) -> RecentMessage:
-    letter = posting.letter
-    destination = Channel.EMAIL.value if letter.destination.channel is Channel.EMAIL else str(letter.destination)
-    return RecentMessage(
-        letter.created_at, destination, without_addresses(letter.subject), posting.fate, posting.attempts
-    )
+def _towns(team: Team) -> list[str]:
+    """In the order of JMA's table."""
+    order, watched = _town_order(), set[str]()
+    for selection in (rule.selection for rule in team.rules):
+        watched |= (order.keys() if selection.areas is None else selection.areas) - selection.except_areas
+    return sorted(filter(order.__contains__, watched), key=order.__getitem__)
+
+
+@cache
+def _town_order() -> dict[str, int]:
+    return {town.code: position for position, town in enumerate(areas.at_level(Level.TOWN))}
+
+
+def _recent(heading: history.Heading, destination: str, fate: Fate, attempts: int) -> RecentMessage:
+    shown = Channel.EMAIL.value if Destination.parse(destination).channel is Channel.EMAIL else destination
+    return RecentMessage(heading.created_at, shown, without_addresses(heading.subject), fate, attempts)
 
 
 def _table(
@@ -175,7 +186,11 @@ def _table(
     """Everything in force in the team's areas, whether or not its rules would tell of it."""
     marks: dict[str, dict[tuple[Kind, str], str]] = {town: {} for town in towns if len(towns) <= _ALL_ROWS_UP_TO}
     names = {}
+    sights = [rule.selection.in_sight for rule in team.rules]
+    in_sight = None if None in sights else frozenset[str]().union(*filter(None, sights))
     for code, slot in _slots(towns, state, now):
+        if in_sight is not None and in_sight.isdisjoint(areas.reach(code)):
+            continue
         kind = slot.alert.kind if slot.alert else slot.lifted
         seen = (r.selection.sees(slot.alert) if slot.alert else r.selection.covers(code) for r in team.rules)
         if kind is None or kind.lasts is Lasts.AS_A_FORECAST or not any(seen):

@@ -17,6 +17,14 @@ from bot.store.tables import journal, outbox
 
 _SOURCE = TypeAdapter(Source)
 _INSERT = journal.insert()
+_UNDELIVERED = (Fate.PENDING, Fate.SENDING, Fate.FAILED)
+_WORTH_LISTING = sa.or_(~outbox.c.is_edit, outbox.c.state == Fate.FAILED)
+_LATEST = (
+    sa.select(outbox.c.letter, outbox.c.destination, outbox.c.state, outbox.c.attempts)
+    .where(outbox.c.team == sa.bindparam("team"), _WORTH_LISTING)
+    .order_by(outbox.c.seq.desc())
+    .limit(sa.bindparam("most"))
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +37,17 @@ class Posting:
     attempts: int
     error: str
     finished_at: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """As much of a letter as a list shows. Reading the rest would take most of a long list's time."""
+
+    created_at: datetime
+    subject: str
+
+
+_HEADING = TypeAdapter(Heading)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +100,7 @@ def postings(
 ) -> list[Posting]:
     """The newest first. Edits are left out, unless one failed."""
     c = outbox.c
-    query = sa.select(outbox).where(sa.or_(~c.is_edit, c.state == Fate.FAILED)).order_by(c.seq.desc()).limit(limit)
+    query = sa.select(outbox).where(_WORTH_LISTING).order_by(c.seq.desc()).limit(limit)
     if team is not None:
         query = query.where(c.team == team)
     if start:
@@ -89,7 +108,7 @@ def postings(
     if end:
         query = query.where(c.created_at <= end)
     if undelivered:
-        query = query.where(c.state.in_((Fate.PENDING, Fate.SENDING, Fate.FAILED)))
+        query = query.where(c.state.in_(_UNDELIVERED))
     rows = connection.execute(query).all()
     return [
         Posting(letter, row.step, Fate(row.state), row.attempts, row.error or "", row.finished_at)
@@ -97,10 +116,16 @@ def postings(
     ]
 
 
+def latest(connection: sa.Connection, team: str, most: int) -> list[tuple[Heading, str, Fate, int]]:
+    """Of the first of a team's `postings`: the heading, the destination, the fate and the number of tries."""
+    rows = connection.execute(_LATEST, {"team": team, "most": most}).all()
+    return [(_HEADING.validate_json(letter), to, Fate(state), attempts) for letter, to, state, attempts in rows]
+
+
 def prune(connection: sa.Connection, before: datetime, keep: Collection[str]) -> None:
     """Forget old history, but no letter that is undelivered or that an open thread hangs from."""
     c = outbox.c
-    settled = (Fate.SENT, Fate.SUMMARISED, Fate.FOLDED, Fate.REPLACED, Fate.DISCARDED)
-    connection.execute(outbox.delete().where(c.created_at < before, c.state.in_(settled), c.id.not_in(keep)))
-    bodies.prune(connection, (Fate.PENDING, Fate.SENDING, Fate.FAILED))
+    settled = c.state.not_in((*_UNDELIVERED, Fate.HELD))  # Put the other way, SQLite would read all that was sent.
+    old = outbox.delete().where(c.created_at < before, settled, c.id.not_in(keep))
+    bodies.prune(connection, {body for body in connection.scalars(old.returning(c.body)) if body}, _UNDELIVERED)
     connection.execute(journal.delete().where(journal.c.read_at < before))

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-REVISION = "0002"
+REVISION = "0003"
 
 
 class Moment(sa.TypeDecorator[datetime]):
@@ -84,7 +84,7 @@ outbox = sa.Table(
     sa.Column("first_page", sa.Text, nullable=False),
     sa.Column("priority", sa.Integer, nullable=False),
     sa.Column("letter", sa.LargeBinary, nullable=False),
-    sa.Column("body", sa.Text),  # in `bodies`; without one the letter holds its own text
+    sa.Column("body", sa.Text, index=True),  # in `bodies`; without one the letter holds its own text
     sa.Column("foldable", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("reassures", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("state", sa.Text, nullable=False, index=True),
@@ -95,7 +95,11 @@ outbox = sa.Table(
     sa.Column("error", sa.Text),
     sa.Column("finished_at", Moment),
     sa.Column("receipt", sa.Text),
+    sa.Index("ix_outbox_team", "team", "seq"),
+    sa.Index("ix_outbox_destination", "destination", "state", "created_at"),
 )
+
+_WITH_NEWS = sa.text("news IS NOT NULL")
 
 # What all the recipients of one message share.
 bodies = sa.Table(
@@ -105,6 +109,7 @@ bodies = sa.Table(
     sa.Column("text", sa.Text, nullable=False),
     sa.Column("html", sa.Text, nullable=False),
     sa.Column("news", sa.LargeBinary),  # the changes that it tells of, for as long as it may be folded
+    sa.Index("ix_bodies_with_news", "id", sqlite_where=_WITH_NEWS, postgresql_where=_WITH_NEWS),
 )
 
 mutes = sa.Table(

@@ -35,8 +35,11 @@ _HEADERS = [
     ("Referrer-Policy", "no-referrer"),
     ("X-Content-Type-Options", "nosniff"),
 ]
+_SOON = ("Retry-After", "10")
 _COOKIE = "keiho_token"
 _SITES_PER_TOWN = 5
+
+MOST_VIEWERS = 32  # that may wait for a page at once, each holding one of the server's threads
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +56,7 @@ class Application:
         self._instance = instance
         self._config = instance.config.file
         self._one_at_a_time = threading.Lock()  # Each page reads the whole state; a crowd must not starve the bot.
+        self._viewers = threading.Semaphore(MOST_VIEWERS)
         self._page = jinja2.Environment(
             loader=jinja2.PackageLoader("bot.web", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
         ).get_template("status.html.j2")
@@ -82,12 +86,22 @@ class Application:
         teams = query.get("team", [])
         if path not in ("/", "/status.json") or not set(teams) <= self._instance.rulebook.teams.keys():
             return _plain(HTTPStatus.NOT_FOUND, tr("Not found."))
+        if not self._viewers.acquire(blocking=False):
+            return _plain(HTTPStatus.SERVICE_UNAVAILABLE, tr("Too many are asking for this page. Try again."), _SOON)
+        try:
+            with self._one_at_a_time:
+                return self._view(path, query)
+        finally:
+            self._viewers.release()
+
+    def _view(self, path: str, query: dict[str, list[str]]) -> Reply:
+        shown = self._status(query.get("team", []))
         if path == "/status.json":
-            return Reply(HTTPStatus.OK, TypeAdapter(Status).dump_json(self._status(teams)), _JSON)
+            return Reply(HTTPStatus.OK, TypeAdapter(Status).dump_json(shown), _JSON)
         # The page's own requests carry the token in a cookie, so that it is written in no page.
         cookie = f"{_COOKIE}={(self._config.web.token or '').encode().hex()}; HttpOnly; SameSite=Strict; Path=/"
         headers = (("Set-Cookie", cookie),) if "token" in query and self._config.web.token else ()
-        return Reply(HTTPStatus.OK, self._html(self._status(teams)), "text/html; charset=utf-8", headers)
+        return Reply(HTTPStatus.OK, self._html(shown), "text/html; charset=utf-8", headers)
 
     def _refusal(self, environ: WSGIEnvironment, in_query: list[str]) -> Reply | None:
         if not (token := self._config.web.token):
@@ -114,7 +128,7 @@ class Application:
 
     def _status(self, names: list[str]) -> Status:
         teams = [team for team in self._instance.rulebook.teams.values() if not names or team.name in names]
-        with self._one_at_a_time, self._instance.database.visit() as connection:
+        with self._instance.database.visit() as connection:
             return status(connection, teams, self._instance.clock(), self._config.feed.interval)
 
     def _html(self, shown: Status) -> bytes:

@@ -8,10 +8,12 @@ from waitress.server import create_server
 
 from bot.documents.problems import ProblemsError
 from bot.language import tr
-from bot.web.app import Application
+from bot.web.app import MOST_VIEWERS, Application
 from bot.web.instance import Instance
 
 log = logging.getLogger(__name__)
+
+_THREADS = MOST_VIEWERS + 4  # so that /healthz and /metrics always find one free
 
 
 class WebServer:
@@ -29,7 +31,9 @@ class WebServer:
             )
             raise ProblemsError(instance.config.problem(("web", "listen"), message)) from None
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
-        self._server = create_server(application, sockets=[listener], ident="keiho", max_request_body_size=1024)
+        self._server = create_server(
+            application, sockets=[listener], ident="keiho", max_request_body_size=1024, threads=_THREADS
+        )
         self._stopping = False
 
     def start(self) -> None:

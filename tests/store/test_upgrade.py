@@ -35,7 +35,13 @@ def stored(value, column):
 
 
 @pytest.fixture
-def upgraded(each_database):
+def left_at():
+    """The revision at which today's Keiho finds it."""
+    return "0001"
+
+
+@pytest.fixture
+def upgraded(each_database, left_at):
     world = each_database
     recorded = json.loads(RELEASED.read_text("utf-8").replace("FOLDER", world.folder.as_posix()))
     for name, text in recorded["teams"].items():
@@ -52,6 +58,7 @@ def upgraded(each_database):
             table = sa.Table(name, sa.MetaData(), autoload_with=connection)
             values = [{key: stored(row[key], table.c[key]) for key in row if key != "seq"} for row in rows]
             connection.execute(table.insert(), values)
+        command.upgrade(settings, left_at)
     engine.dispose()
     return world
 
@@ -68,6 +75,7 @@ def time_passes(world, minutes, **towns):
         world.poll(snapshot(**towns), minutes=10)
 
 
+@pytest.mark.parametrize("left_at", ["0001", "0002"])
 def test_it_carries_on(upgraded):
     world = upgraded.start()
     world.poll()

@@ -3,6 +3,8 @@
 import base64
 import json
 import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from urllib.parse import quote
 
@@ -11,6 +13,7 @@ import urllib3
 
 from bot.demo import builders
 from bot.families.warnings.kinds import Weather
+from bot.web import app
 from bot.web.server import WebServer
 from tests.support import browser
 from tests.support.mail import body
@@ -56,6 +59,19 @@ def test_healthz_fails_on_stale_data_though_the_process_lives(world, serve):
     world.poll(minutes=6)
     assert get(server, "healthz").status == 503
     assert 'keiho_polls_total{feed="extra",result="failed"}' in get(server, "metrics").data.decode()
+
+
+def test_healthz_answers_however_many_wait_for_the_page(serve, monkeypatch):
+    server, go_on, status = serve(), threading.Event(), app.status
+    monkeypatch.setattr(app, "status", lambda *arguments: go_on.wait(60) and status(*arguments))
+    with ThreadPoolExecutor(app.MOST_VIEWERS + 8) as crowd:
+        pages = [crowd.submit(get, server) for _ in range(app.MOST_VIEWERS + 8)]
+        try:
+            eventually(lambda: sum(page.done() for page in pages) == 8, timeout=20)
+            assert get(server, "healthz").status == 200
+        finally:
+            go_on.set()
+    assert sorted(page.result().status for page in pages) == [200] * app.MOST_VIEWERS + [503] * 8
 
 
 def test_healthz_fails_on_a_frozen_feed(world, serve):
