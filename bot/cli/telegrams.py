@@ -150,7 +150,8 @@ def _download(loaded: Installation, days: int, cache: Path) -> tuple[list[Path],
     from bot.sources.wanted import Interest
 
     feed = loaded.config.file.feed
-    fetch = Fetch(feed, Interest(Rulebook(loaded.teams).interest, feed.formats), cache, system_clock())
+    rulebook = Rulebook(loaded.teams)
+    fetch = Fetch(feed, Interest(rulebook.interest, feed.formats), cache, system_clock(), rulebook.depends_on)
     try:
         entries = fetch.entries(days)
     except HttpError as error:

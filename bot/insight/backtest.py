@@ -34,6 +34,7 @@ class Fetch:
     interest: Interest
     cache: Path
     now: datetime
+    depended_on: Callable[[str, str], bool] = lambda telegram, office: False  # charts that some rule reads
     received: int = 0
     failures: list[str] = field(default_factory=list)
 
@@ -45,8 +46,10 @@ class Fetch:
                 path.unlink()
 
     def entries(self, days: int) -> list[Entry]:
-        """Without snapshots and charts, which are nearly all of a week's 3 GB and cause no message of their own."""
-        types = [type_ for type_ in TYPES.values() if not (type_.snapshot or type_.haste is Haste.BACKGROUND)]
+        """Without snapshots and the charts that no rule reads, which are nearly all of a week's 3 GB."""
+        prefectures = {prefecture or "" for _, prefecture in self.interest.hazards}
+        charts = {code for code in TYPES for prefecture in prefectures if self.depended_on(code, prefecture)}
+        types = [t for t in TYPES.values() if t.code in charts or not (t.snapshot or t.haste is Haste.BACKGROUND)]
         feeds = dict.fromkeys((URGENT_FEED, *(type_.feed for type_ in types if self.interest.wants(type_.code))))
         listed = {
             e.id: e for name in feeds for e in (*self._feed(f"{name}_l", _FEED_LIFE), *self._feed(name, timedelta(0)))
@@ -56,7 +59,7 @@ class Fetch:
             for entry in listed.values()
             if self.interest.wants(entry.telegram, entry.office)
             and entry.telegram != SNAPSHOT
-            and wanted.haste_of(entry) is not Haste.BACKGROUND
+            and (wanted.haste_of(entry) is not Haste.BACKGROUND or self.depended_on(entry.telegram, entry.office))
             and entry.published_at >= self.now - timedelta(days=days)
         ]
 

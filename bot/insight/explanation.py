@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from bot.documents.problems import display_path
 from bot.families import HAZARDS, KINDS, family_of
+from bot.language import listing, tr
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
 from bot.model.reports import Alert
@@ -39,7 +40,7 @@ def heading(reading: Reading) -> str:
 
 def explain(team: Team, reading: Reading) -> Iterator[str]:
     if reading.note:
-        yield f"  No message: {reading.note}."
+        yield f"  No message: {tr(reading.note)}."
     elif not reading.changes:
         yield "  No message: it changed nothing."
     for rule in team.rules if reading.changes else ():
@@ -49,6 +50,13 @@ def explain(team: Team, reading: Reading) -> Iterator[str]:
 
 
 def _explain_rule(rule: Rule, changes: Sequence[Change]) -> Iterator[str]:
+    # A derived alert is nothing to other rules, and to its own it stands for what it was made from.
+    derived = [change for change in changes if change.alert.topic in rule.selection.topics]
+    towns = {change.alert.area_code for change in derived}
+    changes = derived + [c for c in changes if not c.alert.kind.derived and c.alert.area_code not in towns]
+    if not changes:
+        yield tr("no match: it changed nothing that this rule asks about.")
+        return
     if not (near := [change for change in changes if rule.selection.sees(change.alert)]):
         yield f"no match: areas failed. The changes are in {_names(changes)}, which it does not watch."
     alike: dict[tuple[str, ...], list[Change]] = defaultdict(list)
@@ -93,6 +101,8 @@ def _verdict(selection: Selection, change: Change) -> list[str]:
         lines.append(f"statuses {'held' if heard else 'failed'}: {words}")
     elif not heard:
         why = "no possibility appeared or rose" if change.forecast else f"{change.type} is not told"
+        if change.forecast and alert.kind.derived:
+            why = tr("each spell is told once, and no new one has appeared")
         why = family_of(alert.kind).untold_because or why
         lines.append(f"statuses failed: {why}" + (" unless asked for" if change.type is ChangeType.EXPIRED else ""))
     return ["match" if heard else "no match", *lines]
@@ -112,11 +122,22 @@ def _reason(selection: Selection, key: str, alert: Alert) -> str:
         "kinds": (wanted_kinds, f"{kind.code} ({kind.name})"),
         "hazards": (selection.hazards or f"any but {on_request}", kind.hazard),
         "min_severity": (f"{lowest.word} or worse", kind.severity.word),
+        "min_level": (f">= {selection.min_level}", kind.level or tr("a kind with no alert level")),
+        "all_of": (tr("every part at once in one town"), _parts_met(selection, alert)),
         "conditions": (selection.conditions, set(alert.conditions) or kind.name),
     }
     reasons = (own.reason(key, alert) for own in selection.filters)
     wanted, actual = usual.get(key) or next(reason for reason in reasons if reason)
     return f"wants {_list(wanted)}; this is {_list(actual)}"
+
+
+def _parts_met(selection: Selection, alert: Alert) -> str:
+    if alert.topic in selection.topics:
+        return alert.kind.name
+    met = [number for number, part in enumerate(selection.all_of, 1) if part.selects_or_outgrown(alert)]
+    if not met:
+        return tr("no part of it")
+    return tr("only part {numbers} of {count}", numbers=listing(met), count=len(selection.all_of))
 
 
 def fate(posting: Posting) -> str:

@@ -8,9 +8,12 @@ from pathlib import Path
 from bot.families import FAMILIES
 from bot.insight import explanation
 from bot.jma import areas
+from bot.language import tr
 from bot.messages.rendering import Renderer
 from bot.model.clock import JST
+from bot.model.letters import Letter, Purpose
 from bot.model.reports import Report
+from bot.model.text import fold
 from bot.pipeline.rehearsal import Rehearsal
 from bot.pipeline.step import Step
 from bot.rules.schema import GivenSection, TestSection
@@ -40,27 +43,58 @@ def run(team: Team, renderer: Renderer) -> Iterator[Outcome]:
 def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
     rehearsal = Rehearsal([team], renderer)
     steps: list[Step] = []
-    for index, given in enumerate(test.given):
-        now = (test.at or DEFAULT_TIME) - timedelta(seconds=len(test.given) - 1 - index)
-        if given.telegrams:
-            polls = _from_files([team.path.parent / name.replace("\\", "/") for name in given.telegrams])
-            steps = [rehearsal.poll(poll, now if test.at else poll[0].source.sent_at) for poll in polls]
+    lengths = [given.wait or timedelta(seconds=1) for given in test.given]
+    now = (test.at or DEFAULT_TIME) - sum(lengths, timedelta(0))
+    if test.given[0].wait:
+        rehearsal.poll([], now)
+    for given, length in zip(test.given, lengths, strict=True):
+        now += length
+        if given.wait:
+            steps = [*rehearsal.wait(until=now), rehearsal.poll([], now)]
         else:
-            polls = [[report for report in _made_up(given, now) if report.alerts]]
-            steps = [rehearsal.poll(polls[0], now)]
-        if not any(polls):
-            raise ValueError(
-                "this `given` comes to no telegram, so the test would prove nothing. Check its areas or files."
-            )
-    told = {str(letter.destination) for step in steps for letter in step.letters if letter.purpose != "board"}
+            steps = _receive(rehearsal, team, given, now, at_their_own_times=not test.at and not _waits(test))
+    letters = [letter for step in steps for letter in step.letters if letter.purpose is not Purpose.BOARD]
     expected = {str(target.destination) for entry in test.expect for target in entry.targets()}
+    if not test.given[-1].wait:  # A report that happens to fall on the moment is beside the point, unless expected.
+        letters = [sent for sent in letters if sent.purpose is not Purpose.REPORT or _is_expected(sent, test, expected)]
+    told = {str(letter.destination) for letter in letters}
     if told == expected:
-        return []
+        return _wrong_words(test, "\n".join(dict.fromkeys(letter.text for letter in letters)))
     return [
         f"expected {', '.join(sorted(expected)) or 'silence'}, got {', '.join(sorted(told)) or 'silence'}",
         *(line for step in steps for reading in step.readings for line in explanation.explain(team, reading)),
         *(f"  → {letter.destination}: held ({reason})" for step in steps for letter, reason in step.held),
     ]
+
+
+def _waits(test: TestSection) -> bool:
+    return any(given.wait for given in test.given)
+
+
+def _is_expected(report: Letter, test: TestSection, expected: set[str]) -> bool:
+    return test.at is not None and str(report.destination) in expected
+
+
+def _receive(
+    rehearsal: Rehearsal, team: Team, given: GivenSection, now: datetime, *, at_their_own_times: bool
+) -> list[Step]:
+    if given.telegrams:
+        polls = _from_files([team.path.parent / name.replace("\\", "/") for name in given.telegrams])
+    else:
+        polls = [[report for report in _made_up(given, now) if report.alerts or report.charts]]
+    if not any(polls):
+        raise ValueError(
+            "this `given` comes to no telegram, so the test would prove nothing. Check its areas or files."
+        )
+    times = (poll[0].source.sent_at if at_their_own_times else now for poll in polls)
+    return [rehearsal.poll(poll, at, reminding=False) for poll, at in zip(polls, times, strict=True)]
+
+
+def _wrong_words(test: TestSection, text: str) -> list[str]:
+    said = fold(text)
+    faults = [tr("it does not say {words}", words=words) for words in test.says if fold(words) not in said]
+    faults += (tr("it says {words}", words=words) for words in test.does_not_say if fold(words) in said)
+    return [*faults, *(f"  {line}" for line in text.splitlines() if line)] if faults else []
 
 
 def _from_files(paths: list[Path]) -> list[list[Report]]:

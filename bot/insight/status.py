@@ -196,8 +196,8 @@ def _table(
         if kind is None or kind.lasts is Lasts.AS_A_FORECAST or not any(seen):
             continue
         happened = kind.lasts is Lasts.AS_AN_EVENT
-        if happened and not any(rule.selection.selects(slot.alert) for rule in team.rules):
-            continue  # A swarm would fill the table with tremors.
+        if (happened or kind.derived) and not any(rule.selection.selects(slot.alert) for rule in team.rules):
+            continue  # A swarm would fill the table with tremors, and other teams' rules with their combinations.
         label = family_of(kind).name_of(slot.alert, words) if slot.alert else words.kind(kind)
         # A column is for a key, which may have several codes.
         column = replace(kind, code=kind.code if kind.key == kind.code else ""), label

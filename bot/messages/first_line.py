@@ -2,6 +2,7 @@
 
 from bot.messages.groups import Group, Grouper
 from bot.model.changes import ChangeType
+from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.model.reports import CORRECTION
 from bot.model.words import MARKS, Words
@@ -13,13 +14,29 @@ _WITHOUT_WEATHER = (Purpose.BLIND, Purpose.UNREAD_SITES, Purpose.TROUBLE, Purpos
 
 
 def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
+    """A report with `since` names the worst warning that came and went, since a day can be closed on that."""
+    passed = notice.retrospect.passed if notice.retrospect and notice.retrospect.asked and not notice.corrects else ()
+    standing = max((group.grade for group in in_force or ()), default=0)
+    worse = [change for change in passed if change.urgency >= Severity.WARNING and change.urgency > standing]
+    if not worse:
+        return _title(notice, groups, in_force, grouper)
+    highest = max(change.urgency for change in worse)
+    missed = grouper.groups(change for change in worse if change.urgency == highest)
+    if not in_force:
+        return _title(notice, missed, None, grouper)
+    text = f"{missed[0].heading}{grouper.words['colon']}{missed[0].where_briefly}"
+    return f"{_title(notice, groups, in_force, grouper)} / {text}"
+
+
+def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
     words = grouper.words
     if notice.purpose in _WITHOUT_WEATHER:
         return words.say(notice.phrase, detail=notice.detail.partition("\n")[0])
     tags = "".join(words.say("tag", text=tag) for tag in _tags(notice, grouper) if tag)
     worst = _worst_remaining(notice, grouper)
     # After a delay, what is in force now matters more than what was missed.
-    leading = (in_force or groups) if notice.purpose is Purpose.BACKLOG else (groups or in_force)
+    present_first = notice.purpose in (Purpose.BACKLOG, Purpose.REPORT) and not notice.corrects
+    leading = (in_force or groups) if present_first else (groups or in_force)
     if groups and in_force and groups[0].grade > in_force[0].grade and _led_by_an_event(notice, groups[0]):
         leading = groups  # It is never in force, and would hide behind any advisory.
     if not leading:
@@ -44,9 +61,7 @@ def _led_by_an_event(notice: Notice, first: Group) -> bool:
 def _tags(notice: Notice, grouper: Grouper) -> list[str]:
     words = grouper.words
     # A board that is no longer edited would otherwise call itself the latest through every later storm.
-    purpose = (
-        words.say("as_of", time=words.time(grouper.setting.now)) if notice.final else words.get(notice.purpose, "")
-    )
+    purpose = words.say("as_of", time=words.time(grouper.setting.now)) if notice.final else words.get(notice.phrase, "")
     corrected = any(change.source.info_type == CORRECTION for change in notice.changes)
     return [purpose, words["correction"] if corrected else ""]
 
@@ -68,7 +83,12 @@ def closing(notice: Notice, words: Words) -> str:
     text = _calm(notice, words)
     if not text and notice.lists and notice.situation:
         return unseen(notice.situation.blind_spots, words)
-    if text and notice.situation and notice.situation.unwatched:
+    if (
+        text
+        and notice.situation
+        and (notice.situation.others or notice.situation.left_behind)
+        and not notice.situation.parts
+    ):
         return words.say("warning_remains", text=text)
     return text
 
@@ -83,10 +103,12 @@ def _calm(notice: Notice, words: Words) -> str:
     latest = {change.key: change for change in notice.changes}.values()
     if notice.situation.blind_spots:
         text = words["nothing_known"] + unseen(notice.situation.blind_spots, words)
+    elif notice.situation.parts:
+        text = words["not_together"]
     elif not notice.ends:
         text = words["nothing"]
     elif notice.situation.unwatched or not all(
-        change.type is ChangeType.LIFTED and change.lasting for change in latest
+        change.type is ChangeType.LIFTED and change.lasting and not change.alert.kind.derived for change in latest
     ):
         text = words["none_left"]
     else:

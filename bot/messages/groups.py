@@ -16,6 +16,7 @@ from bot.model.kinds import Kind
 from bot.model.reports import Details
 from bot.model.words import COLOURS, MARKS, Words
 from bot.rules.sites import Site
+from bot.rules.teams import Rule
 
 _DETAILED_AREAS = 3
 _FAMILY_FIELDS = {name: blank for family in FAMILIES for name, blank in family.template_fields.items()}
@@ -73,6 +74,7 @@ class Group:
     details: tuple[str, ...]
     advice: tuple[str, ...]
     about: tuple[str, ...]
+    messages: tuple[str, ...]
     note: str
     issued_at: datetime
     when: str
@@ -90,6 +92,7 @@ class Group:
 class Grouper:
     setting: Setting
     sites: Sequence[Site]
+    speakers: Sequence[Rule] = ()
 
     @property
     def words(self) -> Words:
@@ -103,9 +106,25 @@ class Grouper:
         ordered = sorted(members.values(), key=lambda alike: order(alike[0]))
         if in_order_of_time:
             ordered.sort(key=lambda alike: alike[0].source.sent_at)
-        return _with_each_about_once(self._group(alike) for alike in ordered)
+        said: set[tuple[str, str]] = set()
+        return _with_each_about_once(self._group(alike, self._messages(alike, said)) for alike in ordered)
 
-    def _group(self, changes: list[Change]) -> Group:
+    def _messages(self, changes: list[Change], said: set[tuple[str, str]]) -> tuple[str, ...]:
+        """The team's own words, once for each town. `said` holds the words and towns of the groups above."""
+        towns: dict[str, dict[str, str]] = defaultdict(dict)
+        for rule in self.speakers:
+            for change in filter(rule.speaks_of, changes):
+                towns[rule.message][change.alert.area_code] = change.alert.area_name
+        lines = []
+        for text, named in towns.items():
+            if not said.issuperset((text, code) for code in named):
+                for_all = all(change.alert.area_code in named for change in changes)
+                line = self.words.say("message", team=self.speakers[0].team, text=text)
+                lines.append(line if for_all else line + self.words.say("message_for", where=self._names(named)))
+            said.update((text, code) for code in named)
+        return tuple(lines)
+
+    def _group(self, changes: list[Change], messages: tuple[str, ...]) -> Group:
         first, kind, words = changes[0], changes[0].alert.kind, self.words
         wording = family_of(kind).word(changes, self.setting)
         grade = int(kind.severity) if first.after and not first.forecast else 0
@@ -137,6 +156,7 @@ class Grouper:
             details=self._details(views) if first.after and not first.forecast else (),
             advice=tuple(advice) if first.after else (),
             about=wording.about,
+            messages=messages,
             note=wording.note,
             issued_at=newest.issued_at,
             when=self._when(newest),

@@ -1,8 +1,8 @@
-"""Notice in, Message out. Whatever a template does, the marks and the credit are there."""
+"""Notice in, Message out. Whatever a template does, the marks, the team's own words and the credit are there."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 from typing import Any
 
@@ -71,17 +71,25 @@ def _render(templates: Templates, name: str, format_: Format, values: dict[str, 
     credit, link = values["credit"], values["link"]
     text = printable(output(Format.TEXT))
     text = text if text.startswith(label) else label + text
+    text = "\n\n".join([text, *_left_out(values["messages"], text)])
     subject, _, body = text.partition("\n")
     subject = one_line(subject)[:_SUBJECT_CHARACTERS]
     message = Message(subject, text if credit in text else f"{text}\n\n{credit}\n{link}")
     if format_ is Format.TEXT:
         return message
     content = output(format_, subject=subject, body=body.strip())
+    missing = _left_out(values["messages"], unescape(content))
     if format_ is Format.HTML:
+        content += "".join(f"<p>{escape(line)}</p>" for line in missing)
         content = content if escape(label) in content else f"<p><b>{escape(label)}</b></p>{content}"
         footer = f'<p>{escape(credit)}<br><a href="{escape(link)}">{escape(link)}</a></p>'
         return replace(message, html=content if "出典：気象庁" in content else content + footer)
+    content += "".join(str(slack.STARTS["section"]) + slack.escape(slack.defuse(line)) for line in missing)
     return replace(message, pages=_slack_pages(content, subject, label, values))
+
+
+def _left_out(lines: list[str], output: str) -> list[str]:
+    return [line for line in lines if slack.undefused(line) not in slack.undefused(output)]
 
 
 def _slack_pages(content: str, subject: str, label: str, values: dict[str, Any]) -> tuple[list[Block], ...]:

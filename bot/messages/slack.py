@@ -31,6 +31,10 @@ def defuse(text: str) -> str:
     return _PAIRED.sub(rf"{_JOINER}\g<0>{_JOINER}", text) if len(_PAIRED.findall(text)) > 1 else text
 
 
+def undefused(text: str) -> str:
+    return text.replace(_JOINER, "")
+
+
 def mrkdwn(text: str) -> Block:
     # Without verbatim, Slack would turn a plain @channel or #name in the data into a mention.
     return {"type": "mrkdwn", "text": text, "verbatim": True}

@@ -1,13 +1,40 @@
 """How a family takes part in rules: what it sees of one, and what its own keys come to."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Protocol
 
 from bot.model.changes import Change
+from bot.model.charts import Chart
 from bot.model.kinds import Kind, Severity
 from bot.model.reports import Alert
 
 Check = tuple[str, bool]  # a key under `match`, and whether it holds
+
+
+class Gauge(ABC):
+    """Reads a derived alert off a town's chart. A subclass is a frozen dataclass."""
+
+    key: str  # under `match`
+    chart_type: str
+    telegram: str  # the type that brings the chart
+
+    @property
+    @abstractmethod
+    def topic(self) -> str:
+        """Equal for gauges that read alike. It is stored, so it must not change between releases."""
+
+    @property
+    @abstractmethod
+    def kind(self) -> Kind: ...
+
+    @abstractmethod
+    def read(self, chart: Chart, before: Alert | None, now: datetime) -> Alert | None: ...
+
+    @abstractmethod
+    def moments(self, chart: Chart) -> Iterator[datetime]:
+        """When the same chart can come to read differently."""
 
 
 class Filter:
@@ -20,6 +47,10 @@ class Filter:
     def further_towns(self) -> frozenset[str]:
         """Where `reaches` can hold."""
         return frozenset()
+
+    def gauges(self) -> tuple[Gauge, ...]:
+        """If there are any, the rule selects what they read and nothing else."""
+        return ()
 
     def reaches(self, alert: Alert) -> bool:
         """Whether the alert counts as in the rule's areas, wherever it is."""
@@ -49,6 +80,8 @@ class Match(Protocol):
     def hazards(self) -> frozenset[str]: ...
     @property
     def min_severity(self) -> Severity | None: ...
+    @property
+    def min_level(self) -> int | None: ...
     @property
     def statuses(self) -> frozenset[str]: ...
     @property

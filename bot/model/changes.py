@@ -75,6 +75,12 @@ class Change:
         return self.source.issued_at
 
     @property
+    def ended_at(self) -> datetime:
+        """Of `before`, at the latest."""
+        ran_out = self.type is ChangeType.EXPIRED and self.source.valid_until
+        return ran_out or self.source.issued_at
+
+    @property
     def valid_until(self) -> datetime | None:
         """The end that JMA has stated."""
         stated = self.alert.kind.lasts is Lasts.UNTIL_A_TIME and not self.source.end_is_ours

@@ -32,6 +32,7 @@ class Row:
     values: tuple[str, ...]  # one per period, empty where JMA gives none
     grades: tuple[int, ...] = ()  # of a danger level or a possibility: 0, or a Severity's number
     peak_time: str = ""  # where JMA states one
+    ceilings: tuple[int, ...] = ()  # the periods whose value JMA gives as "under" or "at most"
 
     @property
     def peak(self) -> int | None:

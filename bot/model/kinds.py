@@ -53,11 +53,12 @@ class Kind:
     severity: Severity
     family: str
     lasts: Lasts = Lasts.UNTIL_LIFTED
+    derived: bool = False  # Keiho makes it from what JMA has said, for the rules that ask for just that
 
     @property
     def level(self) -> int | None:
         """The alert level, only where JMA's own name for the kind gives one."""
-        return int(self.severity) if self.name.startswith("レベル") else None
+        return int(self.severity) if self.name.startswith("レベル") and not self.derived else None
 
     @property
     def is_warning(self) -> bool:

@@ -67,8 +67,11 @@ class Letter:
     button: Block | None = None
     reassures: str = ""  # if it says or suggests that things are calm: a digest of what that rests on
     makes_good: bool = False  # it tells what failed letters did not; if it fails too, that is left to the operator
+    messages: tuple[str, ...] = ()  # the team's own words that it shows
+    came_and_went: list[dict[str, Any]] = field(default_factory=list)  # in a report, as `changes` are
 
     def as_json(self) -> dict[str, Any]:
+        optional = {"messages": list(self.messages), "came_and_went": self.came_and_went}
         return {
             "team": self.team,
             "destination": str(self.destination),
@@ -78,6 +81,7 @@ class Letter:
             "subject": self.subject,
             "text": self.text,
             "changes": self.changes,
+            **{key: value for key, value in optional.items() if value},
         }
 
 

@@ -16,6 +16,8 @@ CORRECTION = "訂正"
 DOWNGRADES = {f"{high.japanese}から{low.japanese}": (high, low) for high in Severity for low in Severity if high > low}
 STATUSES = frozenset({ISSUED, CONTINUED, LIFTED, *DOWNGRADES})
 
+DERIVED = "derived "  # how the topics of derived alerts begin
+
 REAL = "通常"  # the other modes are 訓練 and 試験
 
 

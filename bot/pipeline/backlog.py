@@ -131,7 +131,7 @@ class Backlogs:
 def _write_afresh(step: Step, team: Team, unsent: Unsent) -> None:
     letter = unsent.letter
     if letter.purpose is Purpose.REPORT:
-        reports.send(step, team, _named_rules(team, letter), {letter.destination: letter.mentions})
+        reports.write_afresh(step, team, _named_rules(team, letter), letter)
     elif letter.acknowledgements:  # The later pages of an escalation do not say which one it is.
         acknowledgements.send_escalation(step, letter.acknowledgements[0], letter.destination)
     step.folded += unsent.ids

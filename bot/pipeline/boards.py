@@ -29,6 +29,7 @@ class Thread:
     announced: frozenset[str] = frozenset()  # the stories in force that the channel has seen
     mentioned: frozenset[str] = frozenset()
     acknowledgements: tuple[str, ...] = ()  # whose button is on the first message
+    messages: tuple[str, ...] = ()  # the team's own words that the first message shows
 
 
 THREADS: Shelf[Thread] = Shelf("episodes", Thread)
@@ -70,19 +71,22 @@ def _settle(step: Step, audience: Audience, open_at: Sequence[Destination]) -> N
         board = Notice(team, Purpose.BOARD, dropped, situation=now, lists=True, ends=True, final=now.proven)
         shown = now.digest
     stories = {story_of(change.alert) for change in now.watched}
+    messages = replace(board, speakers=board.speakers_at(open_at[0], step.now)).messages
     boards: dict[str, Notice] = {}
     for to in open_at:
         key = key_of(team.name, to)
         if (thread := step.ledger.get(THREADS, key)) is None:
             continue
-        if shown != thread.shown:
+        if shown != thread.shown or messages != thread.messages:
             own = boards.setdefault(thread.first_subject, replace(board, detail=thread.first_subject))
             edit(step, own, to, thread)
         # While news is held, the thread stays open: the warning may be back before the team hears of its end.
         if now.calm and not (record.holds_news or step.ledger.has(DEBTS, key)):
             step.ledger.remove(THREADS, key)
             continue
-        step.ledger.put(THREADS, key, replace(thread, shown=shown, announced=thread.announced & stories))
+        step.ledger.put(
+            THREADS, key, replace(thread, shown=shown, messages=messages, announced=thread.announced & stories)
+        )
         if not now.watched:
             step.pipeline.audiences.boards_due.add(audience)
 

@@ -47,7 +47,13 @@ def situation(
             watched |= {change.key: change for change in _still_believed(step, audience)}
         others = tuple(change for change in _warnings_in_sight(step, scope, to) if change.key not in watched)
         step.situations[key] = Situation(
-            tuple(watched.values()), others, proven=False, shared=len(teams) > 1, blind_spots=blind_spots(scope)
+            tuple(watched.values()),
+            others,
+            proven=False,
+            shared=len(teams) > 1,
+            blind_spots=blind_spots(scope),
+            parts=tuple(_parts_alone(step, scope)),
+            rules=scope,
         )
     return replace(step.situations[key], proven=is_proven(step, scope, to, ending=ending))
 
@@ -73,8 +79,19 @@ def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> It
         own = [rule for rule in step.rulebook.watching(area) if rule in scope or to in rule.destinations]
         if family_of(change.alert.kind).stands_in_silence:  # For years, and nothing to whoever has not asked.
             own = [rule for rule in own if any(hazard == change.hazard for hazard, _ in rule.interest)]
-        if kept_up and own:
+        if kept_up and own and not change.alert.kind.derived:
             yield change
+
+
+def _parts_alone(step: Step, scope: Sequence[Rule]) -> Iterable[Change]:
+    found = {}
+    for rule in (rule for rule in scope if rule.selection.all_of):
+        whole = {change.alert.area_code for change in rule.in_force(step.state)}
+        for change in rule.nearby(step.state):
+            is_a_part = any(part.selects_or_outgrown(change.alert) for part in rule.selection.all_of)
+            if is_a_part and change.present and change.alert.area_code not in whole:
+                found[change.key] = change
+    return found.values()
 
 
 def _offices(step: Step, scope: Sequence[Rule], to: Destination) -> set[str] | None:

@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import groupby
 
 from bot.jma.areas import office_of
+from bot.language import later
 from bot.model.changes import Change
-from bot.model.charts import EVERYWHERE
+from bot.model.charts import EVERYWHERE, Chart
 from bot.model.letters import Purpose
 from bot.model.reports import Report
-from bot.pipeline import calm, swarms, telling
+from bot.pipeline import calm, corrections, deriving, stays, swarms, telling
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
 from bot.pipeline.calm import DEBTS, Debt
@@ -30,18 +32,14 @@ FOLLOWED_SINCE: Shelf[datetime] = Shelf("followed_since", datetime)  # by hazard
 
 def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> None:
     """Take in one poll. With `quietly`, as at a first start, only the state moves."""
-    changes = _expire(step)
+    changes = deriving.catch_up(step) + _expire(step)
     first_reading = len(step.readings)
-    for report in sorted(reports, key=lambda report: reading_order(report.source)):
-        edits, made = merge(step.state, report)
-        step.edit(edits)
-        _keep_charts(step, report)
-        changes += made
-        if made or (report.topics and not report.source.snapshot):
-            note = "" if edits else "it was older than what was known, a repeat, or a legacy copy"
-            offices = tuple(sorted(set(map(office_of, report.areas))))
-            step.readings.append(Reading(report.source, offices, tuple(made), note))
+    in_order = sorted(reports, key=lambda report: reading_order(report.source))
+    for _, simultaneous in groupby(in_order, key=lambda report: report.source.issued_at):
+        changes += _take_in(step, simultaneous)
     over_already = _expire(step)
+    step.pipeline.derived.state = step.state
+    stays.record(step, changes + over_already)
     over_keys = {change.key for change in over_already if not change.event}  # An event is news however late.
     news = [] if quietly else [change for change in changes if change.key not in over_keys]
     if step.pipeline.live:
@@ -51,6 +49,30 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
     if not quietly:
         _tell(step, news + over_already)
         swarms.keep_up(step, news)
+        corrections.note(step, news)
+
+
+def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
+    """One announcement can take several telegrams, so what stands together is judged after them all."""
+    changes: list[Change] = []
+    for report in reports:
+        edits, made = merge(step.state, report)
+        step.edit(edits)
+        stays.record(step, stays.implied_by(step, report))
+        if gauged := deriving.gauged(step, _keep_charts(step, report)):
+            made = made + deriving.read_gauges(step, gauged)
+        changes += made
+        if made or gauged or (report.topics and not report.source.snapshot):
+            note = "" if edits or made else "it was older than what was known, a repeat, or a legacy copy"
+            if gauged and not (edits or made):
+                note = later("it reaches no figure that a rule asks for, in the hours that the rule looks ahead")
+            offices = tuple(sorted(set(map(office_of, (*report.areas, *(chart.area_code for chart in gauged))))))
+            step.readings.append(Reading(report.source, offices, tuple(made), note))
+    if together := deriving.combine(step, changes):
+        last = step.readings[-1]
+        offices = tuple(sorted({*last.offices, *(office_of(change.alert.area_code) for change in together)}))
+        step.readings[-1] = replace(last, offices=offices, changes=(*last.changes, *together), note="")
+    return changes + together
 
 
 def _before_its_rule(step: Step, change: Change) -> bool:
@@ -96,7 +118,7 @@ def _expire(step: Step) -> list[Change]:
     edits, changes = expiry.expire(step.state, step.now)
     if edits:
         step.edit(edits)
-    return changes
+    return changes + deriving.combine(step, changes)
 
 
 def _note_untold(step: Step, first: int, told: set[str], quietly: bool) -> None:
@@ -106,9 +128,13 @@ def _note_untold(step: Step, first: int, told: set[str], quietly: bool) -> None:
             step.readings[index] = replace(reading, note=note)
 
 
-def _keep_charts(step: Step, report: Report) -> None:
+def _keep_charts(step: Step, report: Report) -> list[Chart]:
+    kept = []
     for chart in report.charts if not report.source.drill else ():
         if chart.area_code == EVERYWHERE or step.rulebook.watches(chart.area_code):
             stored = step.pipeline.chart(chart.type, chart.area_code)
             if stored is None or stored.sent_at < chart.sent_at:
                 step.ledger.put(CHARTS, f"{chart.type} {chart.area_code}", chart)
+                kept.append(chart)
+    deriving.note_charts(step, report, kept)
+    return kept

@@ -5,30 +5,37 @@ from datetime import datetime, timedelta
 
 from bot.messages.rendering import Renderer
 from bot.model.reports import Report
-from bot.pipeline import boards, news, sending, telling, unread_sites
+from bot.pipeline import boards, news, reminders, reports, sending, telling, unread_sites
 from bot.pipeline.beliefs import HELD_LETTERS
+from bot.pipeline.corrections import REPORT_GRACE
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.matching import Rulebook
-from bot.rules.teams import Team
+from bot.rules.teams import DailyReport, Team
 from bot.state import expiry
 
 _MINUTE = timedelta(minutes=1)
+_DAY = timedelta(days=1)
 _LONGEST_HOLD = timedelta(days=14)
+_LONGEST_SILENCE = timedelta(days=7)  # files further apart than this are not one story, to be reported on in between
 
 
 class Rehearsal:
     def __init__(self, teams: Collection[Team], renderer: Renderer) -> None:
         self.pipeline = Pipeline(Rulebook(teams), renderer, live=False)
         self._now: datetime | None = None
+        self._began: datetime | None = None
 
     def play(self, polls: Iterable[Sequence[Report]]) -> Iterator[Step]:
-        """Each poll in turn, and between them whatever expires or comes out of quiet hours."""
-        for reports in polls:
-            now = max(report.source.sent_at for report in reports)
-            yield from self._wait(until=now)
-            yield self.poll(reports, now)
-        yield from self._wait(until=None)
+        """Each poll in turn, whatever the clock makes due between them, and then what was still to come."""
+        for telegrams in polls:
+            now = max(report.source.sent_at for report in telegrams)
+            if self._now is None:  # A report can fall between a telegram's issue and its sending.
+                issued_at = min(report.source.issued_at for report in telegrams)
+                self._now = self._began = max(issued_at, now - REPORT_GRACE) - timedelta(microseconds=1)
+            yield from self.wait(until=now)
+            yield self.poll(telegrams, now)
+        yield from self._run_out()
 
     def opening(self, now: datetime) -> Step:
         """What the bot says on loading these teams, whatever the weather."""
@@ -36,26 +43,49 @@ class Rehearsal:
         unread_sites.tell(step)
         return step
 
-    def poll(self, reports: Sequence[Report], now: datetime) -> Step:
-        self._now = now
+    def poll(self, telegrams: Sequence[Report], now: datetime, *, reminding: bool = True) -> Step:
+        self._now, self._began = now, self._began or now
         step = Step(self.pipeline, now)
         regroup(step)
-        news.receive(step, reports)
+        news.receive(step, telegrams)
         telling.review(step)
+        if reminding:
+            reminders.remind(step)
+        reports.report(step, not_before=self._began)
         sending.pay_debts(step)
         boards.settle(step)
         self.pipeline.ledger.take_changes()
         return step
 
-    def _wait(self, until: datetime | None) -> Iterator[Step]:
-        if self._now is None:
+    def wait(self, until: datetime) -> Iterator[Step]:
+        """Up to, but not at, that moment."""
+        if (start := self._now) is None:
             return
-        give_up = self._now + _LONGEST_HOLD
-        while True:
-            holding = self.pipeline.ledger.keys(HELD_LETTERS) and self._now < give_up
-            moments = [self._now.replace(second=0) + _MINUTE] if holding else []
-            if until and (expires := expiry.next_expiry(self.pipeline.state)):
-                moments.append(expires)
-            if not moments or (until and min(moments) >= until):
+        story_ends = min(until, start + _LONGEST_SILENCE)
+        due = sorted({at for daily in self._reports() for at in daily.times(start, story_ends)})
+        while now := self._now:
+            by_the_clock = [*due, *(max(at, _next_minute(now)) for at in reminders.moments(self.pipeline))]
+            moments = [at for at in by_the_clock if now < at <= story_ends] + self._while_holding(now, start)
+            moments += filter(None, (expiry.next_expiry(self.pipeline.state), self.pipeline.derived.next_reading))
+            if not moments or min(moments) >= until:
                 return
-            yield self.poll([], min(moments))
+            yield self.poll([], min(moments), reminding=min(moments) <= story_ends)
+
+    def _run_out(self) -> Iterator[Step]:
+        """The summaries that are owed, and each report that is next within a day. Reminders would never end."""
+        if (start := self._now) is None:
+            return
+        due = [at for daily in self._reports() for at in daily.times(start, start + _DAY - _MINUTE)[:1]]
+        while (now := self._now) and (moments := [at for at in due if at > now] + self._while_holding(now, start)):
+            yield self.poll([], min(moments), reminding=False)
+
+    def _reports(self) -> Iterator[DailyReport]:
+        return (daily for team in self.pipeline.rulebook.reporting for daily in team.reports)
+
+    def _while_holding(self, now: datetime, start: datetime) -> list[datetime]:
+        holding = self.pipeline.ledger.keys(HELD_LETTERS) and now < start + _LONGEST_HOLD
+        return [_next_minute(now)] if holding else []
+
+
+def _next_minute(now: datetime) -> datetime:
+    return now.replace(second=0, microsecond=0) + _MINUTE

@@ -1,13 +1,15 @@
 """`remind`: telling again of what stays in force."""
 
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from bot.model.changes import Change, standing
+from bot.model.kinds import Lasts
 from bot.model.letters import Purpose
 from bot.pipeline import sending
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Belief, Record
-from bot.pipeline.step import Step
+from bot.pipeline.step import Pipeline, Step
 from bot.rules.teams import Rule
 
 _JUST_TOLD = timedelta(minutes=15)
@@ -40,3 +42,16 @@ def _due(step: Step, rule: Rule, interval: timedelta, beliefs: list[Belief]) -> 
             if change.lasting and not rule.hold(change.urgency, step.now, rule.team in step.muted):
                 going.append((change, age))
     return [change for change, _ in going] if any(age >= interval for _, age in going) else []
+
+
+def moments(pipeline: Pipeline) -> Iterator[datetime]:
+    """When each thing that was told is next to be repeated, unless a hold puts that off."""
+    for audience in pipeline.audiences:
+        for rule in audience.rules:
+            for _, belief in Record(pipeline.ledger, audience.id).all_beliefs() if rule.remind else ():
+                if (
+                    rule.remind
+                    and belief.alert.kind.lasts is Lasts.UNTIL_LIFTED
+                    and rule.selection.selects(belief.basis)
+                ):
+                    yield belief.since + rule.remind

@@ -1,77 +1,115 @@
-"""`report`: what is in force and what is forecast, at set times."""
+"""`report`: what is in force, what came and went, and what is forecast, at set times."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
 
 from bot.families import FAMILIES
 from bot.jma import areas
 from bot.jma.areas import Level
 from bot.messages.words import WORDS
+from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.family import Setting
 from bot.model.kinds import Severity
-from bot.model.letters import Purpose
-from bot.pipeline import calm
+from bot.model.letters import Letter, Purpose
+from bot.pipeline import calm, corrections, stays
 from bot.pipeline.calm import DEBTS
+from bot.pipeline.corrections import LATE, REPORT_GRACE, REPORTED
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.calendar import midnight
-from bot.rules.notices import Notice
+from bot.rules.notices import Notice, Retrospect
 from bot.rules.teams import DailyReport, Rule, Team, in_force, mentions_by_destination, recent_events
 
-REPORTED: Shelf[datetime] = Shelf("reported", datetime)
 IN_DOUBT: Shelf[datetime] = Shelf("reported_in_doubt", datetime)  # those that could not confirm that all was calm
 
-# A report missed through downtime is still worth sending for a while, but not at noon.
-REPORT_GRACE = timedelta(hours=1)
+
+def report(step: Step, *, not_before: datetime | None = None) -> None:
+    stays.keep_watch(step)
+    for team, daily, due, key in corrections.current(step):
+        if not_before is None or due >= not_before:
+            _report_once(step, team, daily, due, key)
 
 
-def report(step: Step) -> None:
-    for team in step.rulebook.reporting:
-        for daily in team.reports:
-            for due in _due_times(daily, step.now):
-                _report_once(step, team, daily, due)
-
-
-def _due_times(daily: DailyReport, now: datetime) -> Iterator[datetime]:
-    moments = (midnight(now) - timedelta(days=back) + at for back in (0, 1) for at in daily.at)
-    return (moment for moment in moments if moment <= now < moment + REPORT_GRACE and daily.days.on(moment.date()))
-
-
-def _report_once(step: Step, team: Team, daily: DailyReport, due: datetime) -> None:
-    """Or twice, if the first could not say whether anything was in force."""
+def _report_once(step: Step, team: Team, daily: DailyReport, due: datetime, key: str) -> None:
+    """Or again, if the first could not say whether anything was in force, or was made before JMA's word had come."""
     targets = mentions_by_destination(daily.targets)
-    times = [f"{due:%H:%M}", daily.rule_name, str(daily.targets[0].destination)]
-    key = "\t".join((team.name, *times))
     reported, in_doubt = step.ledger.get(REPORTED, key) == due, step.ledger.get(IN_DOUBT, key) == due
-    if reported and not in_doubt:
+    late = corrections.take(step, key)
+    if reported and not (in_doubt or late):
         return
     proven = all(calm.is_proven(step, daily.rules, to) for to in targets)
     present = in_force(daily.rules, step.state)
     if reported:
-        wanted = proven and not present
+        wanted = bool(late) or (proven and not present)
     else:
-        wanted = bool(present) or not proven or daily.when_clear or _warning_possible(step, _towns(daily.rules))
+        wanted = bool(present) or not proven or daily.when_clear or _worth_reporting(step, daily, due)
     step.ledger.put(REPORTED, key, due)
     if proven or present:
         step.ledger.remove(IN_DOUBT, key)
     else:
         step.ledger.put(IN_DOUBT, key, due)
     if wanted:
-        send(step, team, daily.rules, targets)
+        notice = _notice(step, team, daily.rules, _retrospect(step, daily, due))
+        _send(
+            step,
+            replace(notice, changes=tuple(late), corrects=due) if reported and late else notice,
+            daily.rules,
+            targets,
+        )
 
 
-def send(step: Step, team: Team, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]]) -> None:
-    names, towns = tuple(rule.name for rule in rules), _towns(rules)
+def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
+    """With nothing in force. To whoever asks what came and went, silence would say that nothing did."""
+    if daily.since:
+        retrospect = _retrospect(step, daily, due)
+        if retrospect.passed or retrospect.known_from:
+            return True
+    return bool(_forecasts(step, daily.rules)) or _warning_possible(step, _towns(daily.rules))
+
+
+def write_afresh(step: Step, team: Team, rules: Sequence[Rule], letter: Letter) -> None:
+    """In place of one that is still waiting, and over the same span of time."""
+    retrospects = (
+        _retrospect(step, daily, due)
+        for daily in team.reports
+        if daily.rules == tuple(rules) and letter.destination in mentions_by_destination(daily.targets)
+        for due in reversed(daily.times(letter.created_at - REPORT_GRACE, letter.created_at))
+    )
+    notice = _notice(step, team, rules, next(retrospects, None))
+    _send(step, notice, rules, {letter.destination: letter.mentions})
+
+
+def _retrospect(step: Step, daily: DailyReport, due: datetime) -> Retrospect:
+    return replace(stays.look_back(step, daily.rules, daily.looks_back_to(due)), asked=daily.since is not None)
+
+
+def _notice(step: Step, team: Team, rules: Sequence[Rule], retrospect: Retrospect | None) -> Notice:
+    return Notice(
+        team,
+        Purpose.REPORT,
+        _forecasts(step, rules),
+        tuple(rule.name for rule in rules),
+        lists=True,
+        recalled=recent_events(rules, step.state),
+        chart_towns=_towns(rules),
+        retrospect=retrospect,
+    )
+
+
+def _forecasts(step: Step, rules: Sequence[Rule]) -> tuple[Change, ...]:
+    found = (change for rule in rules if rule.selection.gauges for change in rule.in_force(step.state))
+    return tuple({change.key: change for change in found}.values())
+
+
+def _send(step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]]) -> None:
+    team = draft.team
     notices: dict[object, Notice] = {}
     for to, mentions in targets.items():
         alike = step.pipeline.audiences.at(team.name, to), step.rulebook.company_at(to)
         if alike not in notices:
-            now = calm.situation(step, team, to, rules)
-            recalled = recent_events(rules, step.state)
-            notices[alike] = Notice(
-                team, Purpose.REPORT, (), names, situation=now, lists=True, recalled=recalled, chart_towns=towns
-            )
+            changes, now = calm.retold(step, draft.changes, calm.situation(step, team, to, rules))
+            notices[alike] = replace(draft, changes=changes, situation=now)
         notice = notices[alike]
         watched = notice.situation.watched if notice.situation else ()
         step.send(notice, to, mentions=mentions if any(c.urgency >= Severity.WARNING for c in watched) else ())
@@ -80,7 +118,7 @@ def send(step: Step, team: Team, rules: Sequence[Rule], targets: Mapping[Destina
 
 
 def follow_rename(step: Step, old_name: str, new_name: str) -> None:
-    for shelf in (REPORTED, IN_DOUBT):
+    for shelf in (REPORTED, IN_DOUBT, LATE):
         for key in step.ledger.keys(shelf):
             name, _, rest = key.partition("\t")
             if name == old_name:

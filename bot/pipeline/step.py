@@ -29,6 +29,15 @@ CHARTS: Shelf[Chart] = Shelf("charts", Chart)
 
 
 @dataclass
+class Derived:
+    """What the derived alerts were last worked out from."""
+
+    rulebook: Rulebook | None = None
+    state: State | None = None
+    next_reading: datetime | None = None  # when time alone can next move a gauge
+
+
+@dataclass
 class Pipeline:
     """What lasts from one step to the next."""
 
@@ -40,6 +49,7 @@ class Pipeline:
     operator_targets: Collection[Target] = ()
     live: bool = True  # False in a rehearsal, whose messages are never late
     audiences: Audiences = field(default_factory=Audiences)
+    derived: Derived = field(default_factory=Derived)
 
     def chart(self, type_: str, area_code: str) -> Chart | None:
         return self.ledger.get(CHARTS, f"{type_} {area_code}")
@@ -74,7 +84,7 @@ class Step:
     renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters follow them
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
-    _by_notice: dict[tuple[Notice, Channel], list[Letter]] = field(default_factory=dict)
+    _by_notice: dict[object, list[Letter]] = field(default_factory=dict)
     _by_content: dict[object, Message] = field(default_factory=dict)
 
     @cached_property
@@ -101,9 +111,11 @@ class Step:
 
     def write(self, notice: Notice, to: Destination, **fields: Any) -> list[Letter]:
         """The notice as one letter, or in Slack as one for each page."""
-        if (notice, to.channel) not in self._by_notice:
-            self._by_notice[notice, to.channel] = self._draft(notice, to)
-        first, *later = self._by_notice[notice, to.channel]
+        speakers = notice.speakers_at(to, self.now)
+        key = notice, to.channel, speakers
+        if key not in self._by_notice:
+            self._by_notice[key] = self._draft(replace(notice, speakers=speakers) if speakers else notice, to)
+        first, *later = self._by_notice[key]
         if self.pipeline.renderer.mark == "demo":
             fields.pop("mentions", None)
         first = replace(first, id=fields.pop("id", uuid4().hex), destination=to, **fields)
@@ -114,6 +126,7 @@ class Step:
         message = self._render(notice, to.channel)
         self.template_failures += [message.failure] if message.failure else []
         wants_data = to.channel.can.data or not self.pipeline.live
+        passed = notice.retrospect.passed if notice.retrospect else ()
         first = Letter(
             id="",
             team=notice.team.name,
@@ -130,6 +143,8 @@ class Step:
             news_at=_news_at(notice, self.now) if self.pipeline.live else None,
             changes=[describe_change(change) for change in notice.changes] if wants_data else [],
             reassures=notice.situation.digest if notice.situation and notice.reassures else "",
+            messages=notice.messages,
+            came_and_went=[describe_change(change) for change in passed] if wants_data else [],
         )
         later = (replace(first, blocks=page, text=slack.unescape(slack.text_of(page))) for page in message.pages[1:])
         return [first, *later]
@@ -137,7 +152,8 @@ class Step:
     def _render(self, notice: Notice, channel: Channel) -> Message:
         """Teams in one town are told the same, so a built-in template is rendered once for them all."""
         renderer, team, situation = self.pipeline.renderer, notice.team, notice.situation
-        if notice.purpose is not Purpose.NEWS or renderer.templates.own or (situation and situation.shared):
+        names_the_team = bool(notice.messages) or (situation is not None and situation.shared)
+        if notice.purpose is not Purpose.NEWS or renderer.templates.own or names_the_team:
             return renderer.render(notice, channel, self.now, self.pipeline.chart)
         content = team.language, team.sites, channel, notice.template, notice.changes, situation, notice.ends
         if content not in self._by_content:
@@ -148,7 +164,7 @@ class Step:
         letters = self.write(notice, to, **fields)
         self.letters += letters
         tells_weather = notice.changes and not notice.changes[0].source.drill
-        if notice.reassures or (tells_weather and notice.purpose is not Purpose.ESCALATION):
+        if notice.reassures or (tells_weather and notice.purpose not in (Purpose.ESCALATION, Purpose.REPORT)):
             self.notices[letters[0].id] = notice
         return letters[0]
 

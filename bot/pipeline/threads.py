@@ -100,7 +100,14 @@ def send(step: Step, notice: Notice, to: Destination, tone: Tone, mentions: tupl
         letter = step.send(notice, to, mentions=mentions, **fields)
         if tone.shown is None:
             return letter
-        thread = Thread(letter.id, letter.subject, tone.shown, step.now, acknowledgements=letter.acknowledgements)
+        thread = Thread(
+            letter.id,
+            letter.subject,
+            tone.shown,
+            step.now,
+            acknowledgements=letter.acknowledgements,
+            messages=letter.messages,
+        )
     announced = thread.announced | {*tone.arrivals, *tone.spreading}
     step.ledger.put(THREADS, key, replace(thread, announced=announced, mentioned=thread.mentioned | set(mentions)))
     return letter

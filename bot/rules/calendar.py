@@ -9,11 +9,16 @@ from functools import lru_cache
 import jpholiday
 
 from bot.documents.problems import did_you_mean
+from bot.documents.values import parse_duration
+from bot.language import tr
 from bot.model.clock import JST
 from bot.model.text import fold
 
 Day = Callable[[date], bool]
 Hours = tuple[timedelta, timedelta]  # from midnight; an end before the start is on the next day
+LookBack = Callable[[datetime], datetime]  # from a report's time to the start of what it covers
+
+LONGEST_LOOK_BACK = timedelta(days=7)
 
 _ENGLISH = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEEKDAYS = {
@@ -124,6 +129,31 @@ def parse_hours(text: str) -> Hours:
     if start == end:
         raise ValueError(f'{text} starts and ends at the same time. For the whole day write "00:00-24:00".')
     return start, end
+
+
+def parse_look_back(text: str) -> LookBack:
+    """12h, or the last time that the clock said 17:00, or 前日17時."""
+    word = fold(text).removesuffix("以降").removesuffix("から")
+    clock = re.sub("^(前日|昨日|yesterday)の?", "", word)
+    try:
+        if clock == word and not _TIME.fullmatch(word.replace("正午", "12時")):
+            return _for_a_length(parse_duration(word))
+        at = parse_time(clock)
+    except ValueError:
+        hint = tr('{text} is not a time to look back to. Write it like "17:00", or like 12h up to 7d.', text=text)
+        raise ValueError(hint) from None
+
+    def start(due: datetime) -> datetime:
+        today = midnight(due) + at
+        return today if today < due and clock == word else today - timedelta(days=1)
+
+    return start
+
+
+def _for_a_length(length: timedelta) -> LookBack:
+    if length > LONGEST_LOOK_BACK:
+        raise ValueError(length)
+    return lambda due: due - length
 
 
 def parse_moment(text: str) -> datetime:

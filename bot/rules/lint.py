@@ -1,10 +1,12 @@
 """Rules that load, but cannot fire or will miss something."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 
 from bot.documents.problems import Gravity, Problem, did_you_mean
 from bot.families import FAMILIES, HAZARDS, KINDS
+from bot.language import tr
 from bot.model.kinds import Lasts
 from bot.rules import words
 from bot.rules.selection import Selection
@@ -12,19 +14,29 @@ from bot.rules.teams import Rule, Team
 
 
 def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
-    whole_team = [rule.selection for rule in team.rules]
+    whole_team = [match for rule in team.rules for match in _matches(rule)]
     problems: list[Problem] = []
     for rule in team.rules:
-        doubts = [*_doubts(rule.selection), *_wrong_times(rule, today)]
-        doubts += (doubt for family in FAMILIES for doubt in family.doubts(rule.selection, legacy_feed=legacy_feed))
-        notes = [note for family in FAMILIES for note in family.notes(rule.selection, whole_team)]
+        matches = _matches(rule)
+        doubts = [*(doubt for match in matches for doubt in _doubts(match)), *_wrong_times(rule, today)]
+        if rule.message and not rule.selection.wants_beginnings:
+            doubts.append(tr("message is shown beside what is in force, and this rule tells only of ends."))
+        asked = [(family, match) for match in matches for family in FAMILIES]
+        doubts += (doubt for family, match in asked for doubt in family.doubts(match, legacy_feed=legacy_feed))
+        notes = [note for family, match in asked for note in family.notes(match, whole_team)]
         for gravity, messages in ((Gravity.WARNING, doubts), (Gravity.NOTE, notes)):
             problems += (Problem(team.path, rule.line, f"rule {rule.name}: {text}", gravity) for text in messages)
-    return problems
+    return list(dict.fromkeys(problems))
+
+
+def _matches(rule: Rule) -> list[Selection]:
+    """Each part of `all_of` can go wrong as a rule of its own would."""
+    whole = rule.selection
+    return [replace(part, areas=whole.areas, except_areas=whole.except_areas) for part in whole.all_of] or [whole]
 
 
 def _doubts(selection: Selection) -> Iterator[str]:
-    admitted = [kind for kind in KINDS if selection.admits(kind)]
+    admitted = selection.kinds_needed
     if not admitted:
         yield "no kind meets all of the keys under match, so it never fires. Drop one."
         return

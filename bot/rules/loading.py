@@ -2,29 +2,24 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
 
 from bot.documents.problems import Gravity, Problem, ProblemsError, display_path, errors
 from bot.documents.reading import Document, Location, Reader, count_values, read_regular_file, read_yaml
 from bot.documents.validation import validate
-from bot.families import FAMILIES
 from bot.jma import areas
 from bot.jma.areas import Level, Place
 from bot.model import limits
-from bot.model.asking import Filter, MatchError
 from bot.model.destinations import Target
-from bot.rules import places
+from bot.rules import places, selecting
 from bot.rules.calendar import Window
 from bot.rules.destinations import Notify
 from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSection, TeamFile
 from bot.rules.selection import Selection
 from bot.rules.sites import Allowance, SiteList, read_list
 from bot.rules.teams import DEFAULT_TEMPLATE, Acknowledge, DailyReport, Quiet, Rule, Team
-
-T = TypeVar("T")
 
 SUFFIXES = (".yaml", ".yml")
 _MISNAMED = re.compile(r"\.(txt|y[aml]{2,4})$", re.IGNORECASE)  # Notepad adds .txt
@@ -125,12 +120,6 @@ def _codes(listed: tuple[Place, ...]) -> frozenset[str]:
     return frozenset().union(*map(places.watched_codes, listed))
 
 
-@lru_cache(maxsize=1024)
-def _shared(values: frozenset[T]) -> frozenset[T]:
-    # Most of a rule's sets are empty or the same as another's, and each copy would weigh on every garbage collection.
-    return values
-
-
 class _Builder:
     def __init__(self, document: Document, file: TeamFile, read: Reader) -> None:
         self.document = document
@@ -190,6 +179,7 @@ class _Builder:
             acknowledge=Acknowledge(ack.within, self.targets(ack.then, (*at, "acknowledge", "then"))) if ack else None,
             threads=(file.threads if section.threads is None else section.threads) is not False,
             spread_in_thread=(section.spread or file.spread) == "thread",
+            message=section.message or "",
         )
 
     def selection(self, match: MatchSection, at: Location) -> Selection:
@@ -204,32 +194,9 @@ class _Builder:
                 f"JMA does not warn {ward.name} by itself, so this leaves out all of {whole}. List the areas to keep."
             )
             self.document.report((*at, "except_areas"), message, Gravity.WARNING)
-        filters = self.filters(match, watched, at)
-        implied = (own.implied_hazards(any_asked=bool(match.hazards or match.kinds)) for own in filters)
-        return Selection(
-            areas=watched,
-            except_areas=_shared(
-                frozenset().union(
-                    *(place.towns if len(place.code) > 2 else _codes((place,)) for place in left_out if place)
-                )
-            ),
-            kinds=_shared(frozenset(kind.key for kind in match.kinds)),
-            hazards=_shared(frozenset(match.hazards).union(*implied)),
-            min_severity=match.min_severity,
-            statuses=_shared(frozenset(match.statuses)),
-            conditions=_shared(frozenset(match.conditions)),
-            filters=filters,
-            drills=match.drills,
-        )
-
-    def filters(self, match: MatchSection, towns: frozenset[str] | None, at: Location) -> tuple[Filter, ...]:
-        found = []
-        for family in FAMILIES:
-            try:
-                found.append(family.filter(match, towns))
-            except MatchError as error:
-                self.document.report((*at, *error.location), str(error))
-        return tuple(own for own in found if own)
+        excepted = (place.towns if len(place.code) > 2 else _codes((place,)) for place in left_out if place)
+        chosen = selecting.selection(self.document, match, watched, at)
+        return replace(chosen, areas=watched, except_areas=selecting.shared(frozenset().union(*excepted)))
 
     def watched(self, section: AreasSection) -> frozenset[str] | None:
         listed = [*section.areas]
@@ -261,6 +228,7 @@ class _Builder:
                 tuple(rules),
                 self.targets(section.notify, (*at, "report", index, "notify")) or tuple(usual),
                 rules[0].name if at else "",
+                section.since,
             )
             for index, section in enumerate(sections)
         ]

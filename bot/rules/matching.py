@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from bot.families import FAMILIES
 from bot.jma import areas
+from bot.model.asking import Gauge
 from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.kinds import Kind
 from bot.model.watches import Watch
+from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
 
 
@@ -18,6 +21,18 @@ def for_reports(watched: Iterable[Watch]) -> frozenset[Watch]:
     prefectures = {prefecture for _, prefecture in watched}
     hazards = [hazard.name for family in FAMILIES if family.in_reports for hazard in family.hazards]
     return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
+
+
+@dataclass(frozen=True, slots=True)
+class Derivation:
+    """How the alerts of one derived topic are made, and where some rule wants them."""
+
+    parts: tuple[Selection, ...]
+    gauge: Gauge | None
+    offices: frozenset[str] | None  # None for all
+
+    def wanted_in(self, office: str) -> bool:
+        return self.offices is None or office in self.offices
 
 
 class Rulebook:
@@ -84,7 +99,26 @@ class Rulebook:
     @cached_property
     def interest(self) -> frozenset[Watch]:
         """What some rule or report can use."""
-        reported = {rule for team in self.reporting for report in team.reports for rule in report.rules}
-        return for_reports(watch for rule in reported for watch in rule.interest).union(
-            *(rule.interest for rule in self.rules.values())
-        )
+        return for_reports(self.reported).union(*(rule.interest for rule in self.rules.values()))
+
+    @cached_property
+    def reported(self) -> frozenset[Watch]:
+        rules = {rule for team in self.reporting for report in team.reports for rule in report.rules}
+        return frozenset(watch for rule in rules for watch in rule.interest)
+
+    @cached_property
+    def derivations(self) -> dict[str, Derivation]:
+        """By topic. Rules that ask for the same share one."""
+        found: dict[str, Derivation] = {}
+        for rule in self.rules.values():
+            gauges = {gauge.topic: gauge for gauge in rule.selection.gauges}
+            for topic in sorted(rule.selection.topics):
+                earlier = found[topic].offices if topic in found else frozenset()
+                offices = None if earlier is None or rule.offices is None else earlier | rule.offices
+                found[topic] = Derivation(rule.selection.all_of, gauges.get(topic), offices)
+        return found
+
+    def depends_on(self, telegram: str, office: str) -> bool:
+        """Whether some rule would miss its news without the charts that such a telegram brings."""
+        gauged = (own for own in self.derivations.values() if own.gauge and own.gauge.telegram == telegram)
+        return any(own.offices is None or office[:2] in {code[:2] for code in own.offices} for own in gauged)

@@ -1,13 +1,14 @@
 """What is to be told, before it is put into words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from hashlib import sha256
 
 from bot.model.changes import Change
+from bot.model.destinations import Destination
 from bot.model.letters import Purpose
-from bot.rules.teams import DEFAULT_TEMPLATE, Team
+from bot.rules.teams import DEFAULT_TEMPLATE, Rule, Team
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,13 @@ class Situation:
     shared: bool  # another team posts there
     left_behind: tuple[Change, ...] = ()  # warnings that the message names, in areas that are no longer watched
     blind_spots: tuple[str, ...] = ()  # phrases for what even proof does not cover
+    parts: tuple[Change, ...] = ()  # in force, and a part of an `all_of` that does not hold in that town
+    rules: tuple[Rule, ...] = field(default=(), compare=False)  # that it is about
 
     @property
     def unwatched(self) -> tuple[Change, ...]:
-        return (*self.others, *self.left_behind)
+        listed = {change.key for change in (*self.watched, *self.others)}
+        return (*self.others, *self.left_behind, *(part for part in self.parts if part.key not in listed))
 
     @property
     def calm(self) -> bool:
@@ -31,16 +35,27 @@ class Situation:
 
     @cached_property
     def warnings(self) -> tuple[Change, ...]:
-        return (*(change for change in self.watched if is_warning(change)), *self.unwatched)
+        """All that ⬜ must not stand over."""
+        return (*(change for change in self.watched if is_warning(change) or change in self.parts), *self.unwatched)
 
     @cached_property
     def digest(self) -> str:
-        lines = sorted(f"{change.key} {change.alert.kind.key}" for change in (*self.watched, *self.others))
+        lines = sorted(f"{change.key} {change.alert.kind.key}" for change in (*self.watched, *self.others, *self.parts))
         return sha256(repr((self.proven, lines)).encode()).hexdigest()[:16]
 
 
 def is_warning(change: Change) -> bool:
     return change.alert.kind.is_warning
+
+
+@dataclass(frozen=True, slots=True)
+class Retrospect:
+    """What came and went in the time that a report covers."""
+
+    start: datetime
+    passed: tuple[Change, ...]
+    known_from: datetime | None  # where that is after `start`, so that something may have gone by unseen
+    asked: bool = False  # the report has `since`, so this belongs in its first line
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +75,28 @@ class Notice:
     detail: str = ""
     recalled: tuple[Change, ...] = ()  # recent events, which are listed and are no news
     chart_towns: tuple[str, ...] = ()  # whose forecasts are shown whether or not they have changed
+    retrospect: Retrospect | None = None
+    corrects: datetime | None = None  # the time of the report that `changes` came too late for
+    speakers: tuple[Rule, ...] = ()  # the rules whose `message` is in effect
+
+    def speakers_at(self, to: Destination, now: datetime) -> tuple[Rule, ...]:
+        if not self.team.has_messages:
+            return ()
+        rules = self.situation.rules if self.situation else self.team.rules_for(to)
+        return tuple(rule for rule in rules if rule.message and rule.is_active(self.corrects or now))
+
+    @cached_property
+    def messages(self) -> tuple[str, ...]:
+        """The team's own words for what it shows in force."""
+        latest = {change.key: change for change in self.changes} if self.speakers else {}
+        shown = (*latest.values(), *(self.situation.watched if self.situation and self.lists else ()))
+        return tuple(dict.fromkeys(rule.message for rule in self.speakers if any(map(rule.speaks_of, shown))))
 
     @property
     def phrase(self) -> str:
         """The key of its words. A notice of blindness with a detail is of those hazards alone."""
+        if self.corrects:
+            return "report_corrected"
         return "partly_blind" if self.purpose is Purpose.BLIND and self.detail else self.purpose
 
     @property

@@ -10,10 +10,11 @@ from bot.documents.validation import Section
 from bot.documents.values import Duration, Flag, Language, Many, Name, Parsed, Text, choice
 from bot.families import FAMILIES, HAZARDS
 from bot.jma.areas import Place
+from bot.language import tr
 from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import calendar, places, words
-from bot.rules.calendar import Day, Hours, Window
+from bot.rules.calendar import Day, Hours, LookBack, Window
 from bot.rules.destinations import Notify
 
 PlaceWord = Annotated[Place | None, Parsed(places.resolve, ("千代田区", "東京都府中市", "埼玉県", "全国"))]
@@ -42,21 +43,28 @@ _ON_REQUEST = ", ".join(name for name, hazard in HAZARDS.items() if hazard.on_re
 _FAMILY_GIVEN_KEYS = {key for family in FAMILIES if family.given_keys for key in family.given_keys.model_fields}
 
 if TYPE_CHECKING:  # The families' keys are read by the families.
-    _MatchKeys = AreasSection
+    _MatchKeys = Section
     _GivenKeys = Section
 else:
-    _MatchKeys = _with_each_familys("MatchKeys", (family.match_keys for family in FAMILIES), AreasSection)
+    _MatchKeys = _with_each_familys("MatchKeys", (family.match_keys for family in FAMILIES), Section)
     _GivenKeys = _with_each_familys("GivenKeys", (family.given_keys for family in FAMILIES), Section)
 
 
-class MatchSection(_MatchKeys):
-    """Every key must hold; a list means any of its values."""
+class PartSection(_MatchKeys):
+    """What an alert must be, wherever it is."""
 
     kinds: Many[words.KindWord] = Field((), description="Two-digit codes, or names. `keiho kinds` lists them.")
     hazards: Many[words.HazardWord] = Field((), description=f"These match only when asked for: {_ON_REQUEST}.")
     min_severity: words.SeverityWord | None = Field(None, description="This severity and worse.")
-    statuses: Many[words.StatusWord] = Field((), description="Default: the whole story, from issue to lifting.")
+    min_level: words.LevelWord | None = Field(None, description="This 警戒レベル and higher, of kinds that have one.")
     conditions: Many[words.ConditionWord] = Field((), description="JMA's Condition and Note words.")
+
+
+class MatchSection(PartSection, AreasSection):
+    """Every key must hold; a list means any of its values."""
+
+    all_of: Many[PartSection] = Field((), description="Matches that all hold in one town at once.")
+    statuses: Many[words.StatusWord] = Field((), description="Default: the whole story, from issue to lifting.")
     drills: Flag = Field(default=False, description="Also receive 訓練 and 試験 telegrams.")
 
 
@@ -106,6 +114,9 @@ class ReportSection(DaysSection):
     """What is in force, and what is forecast, at set times."""
 
     at: Many[TimeWord]
+    since: Annotated[LookBack, Parsed(calendar.parse_look_back, ("17:00", "12h"))] | None = Field(
+        None, description="How far back it lists what came and went. Default: the previous report."
+    )
     when_clear: Flag = Field(default=False, description="Also report that nothing is in force.")
     notify: Many[Notify] = Field((), description="Default: the destinations of the team or rule.")
 
@@ -135,20 +146,26 @@ class DeliverySection(Section):
 class RuleSection(DeliverySection):
     name: Text | None = None
     match: MatchSection = Field(default_factory=MatchSection)
+    message: Text | None = Field(None, description="The team's own words, shown beside what the rule has in force.")
     acknowledge: AcknowledgeSection | None = None
 
 
 class GivenSection(_GivenKeys):
-    """One poll: these kinds in these areas, or these telegram files."""
+    """One poll: these kinds in these areas, or these telegram files. Or else a wait."""
 
     kinds: Many[words.KindWord] = ()
     areas: Many[PlaceWord] = ()
     conditions: Many[words.ConditionWord] = ()
     lifted: Flag = False
     telegrams: Many[Text] = ()
+    wait: Duration | None = Field(None, description="Time passes, with its reports and reminders.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
+        if self.wait:
+            if self.model_fields_set != {"wait"} or self.wait > calendar.LONGEST_LOOK_BACK:
+                raise ValueError(tr("wait is a step of its own under given, of up to 7d."))
+            return self
         own_keys = self.model_fields_set & _FAMILY_GIVEN_KEYS
         if bool(self.telegrams) == bool(self.kinds or own_keys):
             raise ValueError("given takes either kinds and areas, or telegrams.")
@@ -164,6 +181,8 @@ class TestSection(Section):
     at: Annotated[datetime, Parsed(calendar.parse_moment)] | None = None
     given: Many[GivenSection]
     expect: Many[Notify] = Field((), description="Exactly these destinations, or silence.")
+    says: Many[Text] = Field((), description="Words that what is sent must have.")
+    does_not_say: Many[Text] = Field((), description="Words that it must not have.")
 
     @model_validator(mode="before")
     @classmethod

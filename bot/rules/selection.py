@@ -1,11 +1,12 @@
 """What a rule's `match` means."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from bot.families import HAZARDS, family_of
+from bot.families import HAZARDS, KINDS, family_of
 from bot.jma import areas
-from bot.model.asking import Check, Filter
+from bot.model.asking import Check, Filter, Gauge
 from bot.model.changes import Change, ChangeType
 from bot.model.kinds import Kind, Lasts, Severity
 from bot.model.reports import CONTINUED, DOWNGRADES, ISSUED, LIFTED, Alert
@@ -26,6 +27,24 @@ class Selection:
     conditions: frozenset[str] = frozenset()
     drills: bool = False
     filters: tuple[Filter, ...] = ()  # the families' own keys
+    min_level: int | None = None
+    all_of: tuple["Selection", ...] = ()  # its parts, which have no areas of their own
+    topics: frozenset[str] = frozenset()  # of the derived alerts that it selects, in place of any of JMA's
+
+    @property
+    def gauges(self) -> tuple[Gauge, ...]:
+        return tuple(gauge for own in self.filters for gauge in own.gauges())
+
+    @property
+    def kinds_needed(self) -> list[Kind]:
+        """Those that it selects, or that what it selects is derived from."""
+        parts = self.all_of or (self,)
+        admitted = [kind for kind in KINDS if any(part.admits(kind) for part in parts)]
+        return admitted + [gauge.kind for gauge in self.gauges]
+
+    @property
+    def _deriving_key(self) -> str:
+        return next((gauge.key for gauge in self.gauges), "all_of")
 
     @property
     def towns(self) -> frozenset[str] | None:
@@ -62,9 +81,18 @@ class Selection:
     def selects(self, alert: Alert | None) -> bool:
         return alert is not None and all(holds for _, holds in self.checks(alert))
 
+    def selects_or_outgrown(self, alert: Alert | None) -> bool:
+        """A rule for 03 alone does not select 43, but must never take one for an end."""
+        if alert is None or self.selects(alert):
+            return alert is not None
+        milder = (step for step in _ladder(alert.kind) if step.severity < alert.kind.severity)
+        return any(self.admits(step) and self.selects(replace(alert, kind=step)) for step in milder)
+
     def checks(self, alert: Alert) -> Iterator[Check]:
         """Each condition on one alert. Matching and `keiho explain` both read these, so they cannot disagree."""
         yield from self._kind_checks(alert.kind)
+        if self.topics:
+            yield self._deriving_key, alert.topic in self.topics
         if self.areas is not None or self.except_areas:
             yield "areas", self.sees(alert)
         if self.conditions:
@@ -73,6 +101,9 @@ class Selection:
             yield from own.checks(alert)
 
     def _kind_checks(self, kind: Kind) -> Iterator[Check]:
+        if self.topics or kind.derived:
+            yield self._deriving_key, bool(self.topics) and kind.derived
+            return
         if self.kinds:
             yield "kinds", kind.key in self.kinds
         if self.hazards:
@@ -81,6 +112,8 @@ class Selection:
             yield "hazards", False
         if self.min_severity and kind.lasts is not Lasts.AS_A_FORECAST:
             yield "min_severity", kind.severity >= self.min_severity
+        if self.min_level:
+            yield "min_level", (kind.level or 0) >= self.min_level
         for own in self.filters:
             yield from own.kind_checks(kind)
 
@@ -119,3 +152,8 @@ class Selection:
         if change.type is ChangeType.LOWERED and change.before and change.after:
             words.add(f"{change.before.kind.severity.japanese}から{change.after.kind.severity.japanese}")
         return words
+
+
+@lru_cache(maxsize=512)
+def _ladder(kind: Kind) -> list[Kind]:
+    return family_of(kind).ladder(kind)

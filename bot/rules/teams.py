@@ -1,18 +1,18 @@
 """Teams and their rules, as loaded."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 
-from bot.families import FAMILIES, KINDS, USUAL_MATCHES, family_of
+from bot.families import FAMILIES, USUAL_MATCHES, family_of
 from bot.jma import areas
-from bot.model.changes import Change
+from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Channel, Destination, Target
-from bot.model.kinds import Kind, Severity
+from bot.model.kinds import Severity
 from bot.model.watches import Watch
-from bot.rules.calendar import Window
+from bot.rules.calendar import LONGEST_LOOK_BACK, LookBack, Window, midnight
 from bot.rules.schema import MatchSection, TestSection
 from bot.rules.selection import Selection
 from bot.rules.sites import Site, SiteList
@@ -47,6 +47,7 @@ class Rule:
     acknowledge: Acknowledge | None = None
     threads: bool = True
     spread_in_thread: bool = False
+    message: str = ""
 
     @property
     def key(self) -> str:
@@ -61,14 +62,14 @@ class Rule:
     @cached_property
     def interest(self) -> frozenset[Watch]:
         """What must be downloaded to tell its news, and to know that no warning stands beside an end that it tells."""
-        admitted = [kind for kind in KINDS if self.selection.admits(kind)]
+        admitted = self.selection.kinds_needed
         hazards = {hazard for kind in admitted for hazard in (kind.hazard, *family_of(kind).companions(kind))}
         prefectures = [None] if self.offices is None else [office[:2] for office in self.offices]
         return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
 
     @cached_property
     def blind_spots(self) -> frozenset[str]:
-        return frozenset(family_of(kind).blind_spot(kind) for kind in KINDS if self.selection.admits(kind)) - {""}
+        return frozenset(family_of(kind).blind_spot(kind) for kind in self.selection.kinds_needed) - {""}
 
     @cached_property
     def destinations(self) -> frozenset[Destination]:
@@ -78,9 +79,18 @@ class Rule:
     def mentions(self) -> dict[Destination, tuple[str, ...]]:
         return mentions_by_destination(self.targets)
 
+    def is_active(self, now: datetime) -> bool:
+        return not self.active or any(window.holds(now) for window in self.active)
+
+    def speaks_of(self, change: Change) -> bool:
+        """Whether its `message` belongs beside the change: never beside an end."""
+        if change.type is ChangeType.UNWATCHED or (change.source.drill and not self.selection.drills):
+            return False
+        return self.selection.wants_beginnings and self.selection.selects_or_outgrown(change.after)
+
     def hold(self, urgency: Severity, now: datetime, muted: bool) -> str | None:
         """Why news of this urgency must wait, or None if it may go."""
-        if self.active and not any(window.holds(now) for window in self.active):
+        if not self.is_active(now):
             return "outside the active hours"
         if any(q.window.holds(now) and not (q.unless and urgency >= q.unless) for q in self.quiet_hours):
             return "quiet hours"
@@ -93,23 +103,12 @@ class Rule:
         return (change for change in state.in_force(self.offices) if self.selection.sees(change.alert))
 
     def in_force_or_worse(self, state: State) -> Iterator[Change]:
-        """A rule for 03 alone does not select 43, but its team must never be told that all is clear during one."""
-        selects, admits = self.selection.selects, self.selection.admits
-        for change in self.nearby(state):
-            alert = change.alert
-            milder = (step for step in _ladder(alert.kind) if step.severity < alert.kind.severity)
-            if selects(alert) or any(admits(step) and selects(replace(alert, kind=step)) for step in milder):
-                yield change
+        return (change for change in self.nearby(state) if self.selection.selects_or_outgrown(change.alert))
 
 
 def blind_spots(rules: Iterable[Rule]) -> tuple[str, ...]:
     """The keys of the phrases that say what these rules cannot know."""
     return tuple(sorted({key for rule in rules for key in rule.blind_spots}))
-
-
-@lru_cache(maxsize=512)
-def _ladder(kind: Kind) -> list[Kind]:
-    return family_of(kind).ladder(kind)
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +119,19 @@ class DailyReport:
     rules: tuple[Rule, ...]
     targets: tuple[Target, ...]
     rule_name: str = ""  # if it is one rule's and not the whole team's
+    since: LookBack | None = None
+
+    def times(self, start: datetime, end: datetime) -> list[datetime]:
+        """When it is due, after `start` and up to `end`, in order."""
+        days = (midnight(end) - timedelta(days=back) for back in range((midnight(end) - midnight(start)).days + 2))
+        moments = (day + at for day in days for at in self.at)
+        return sorted(moment for moment in moments if start < moment <= end and self.days.on(moment.date()))
+
+    def looks_back_to(self, due: datetime) -> datetime:
+        if self.since:
+            return self.since(due)
+        earliest = due - LONGEST_LOOK_BACK
+        return max((moment for moment in self.times(earliest, due) if moment < due), default=earliest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +149,10 @@ class Team:
     def destinations(self) -> tuple[Destination, ...]:
         """Where its rules send, in the order of the file."""
         return tuple(dict.fromkeys(target.destination for rule in self.rules for target in rule.targets))
+
+    @cached_property
+    def has_messages(self) -> bool:
+        return any(rule.message for rule in self.rules)
 
     def rules_for(self, destination: Destination) -> tuple[Rule, ...]:
         return tuple(rule for rule in self.rules if destination in rule.destinations)

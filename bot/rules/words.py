@@ -56,5 +56,7 @@ def parse_kind(text: str) -> Kind:
 KindWord = Annotated[Kind, Parsed(parse_kind, tuple(KIND_NAMES))]
 HazardWord = Annotated[str, choice("a hazard", _HAZARDS)]
 SeverityWord = Annotated[Severity, choice("a severity", SEVERITIES, also=SEVERITY_PHRASES)]
+_LEVELS = {word: int(severity) for word, severity in SEVERITY_PHRASES.items() if re.search(r"\d", word)}
+LevelWord = Annotated[int, choice("an alert level", {str(int(s)): int(s) for s in Severity}, also=_LEVELS)]
 StatusWord = Annotated[str, choice("a status", {word: word for word in _STATUSES})]
 ConditionWord = Annotated[str, Parsed(fold, CONDITIONS)]

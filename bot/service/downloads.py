@@ -109,6 +109,7 @@ class Downloader:
             pending = entries.pending(connection, self._feed)
             used = budget.used(step, self._engine.config.file.feed)
             shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]
+            shed = [entry for entry in shed if not step.rulebook.depends_on(entry.telegram, entry.office)]
             entries.finish(connection, [entry.id for entry in shed])
         for entry in shed:
             metrics.TELEGRAMS.labels(entry.telegram, "shed").inc()

@@ -107,6 +107,9 @@ class Judge:
             self._check_reminder(turn, message, summarised, (team.id, delivery.destination), where)
         if message.tagged("まとめ"):
             summarised.update((team.id, delivery.destination, said.thing) for said in message.statements)
+        for said in (said for said in message.statements if said.section == "passed"):
+            came = any(time <= turn.at and level == said.level for time, level in self.weather.history[said.thing])
+            self._check("invented", came, turn, f"{where}: {said}")
         if delivery.destination != ESCALATIONS:
             for said in message.statements:
                 if said.section == "news" and not message.tagged(*_RESTATING):

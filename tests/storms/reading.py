@@ -26,7 +26,7 @@ _CALM = re.compile("すべて解除|なくなりました|発表されていま�
 
 @dataclass(frozen=True)
 class Statement:
-    section: str  # news, earlier or listed
+    section: str  # news, earlier, listed, or passed for what a report says came and went
     thing: tuple
     level: int
     verb: str
@@ -50,10 +50,11 @@ class Reading:
 def read(text):
     title, *lines = text.splitlines()
     prefix = re.match("(?:【[^】]*】)*", title)[0]
+    tags = re.findall("【([^】]*)】", prefix.replace("定時報告の訂正", "定時報告"))
     dated = re.search(f"【{TIME}時点】", prefix)
     return Reading(
         title,
-        tuple(re.findall("【([^】]*)】", prefix)),
+        tuple(tags),
         tuple(_statements(title, lines)),
         bool(_CALM.search(text)),
         title.removeprefix(prefix).startswith("⬜"),
@@ -67,9 +68,11 @@ def _statements(title, lines):
     for line in lines:
         if line in _SECTIONS:
             section = _SECTIONS[line]
+        elif line.endswith("以降に出ていたもの]"):
+            section = "passed"
         elif section == "others":
             continue
-        elif section == "earlier" and line.startswith("  "):
+        elif section in ("earlier", "passed") and line.startswith("  "):
             paragraphs.append((section, line, [line]))
         elif line.startswith("  "):
             paragraphs[-1][2].append(line)

@@ -12,6 +12,7 @@ from bot.families.warnings.kinds import (
     NAME,
     OTHER_NAMES,
     WEATHER,
+    WITH_WARNINGS,
     Weather,
     as_named_before_may,
     english,
@@ -23,7 +24,7 @@ from bot.jma import areas
 from bot.model.asking import Match
 from bot.model.changes import Change
 from bot.model.family import JMA_SITE, Family, Setting, Wording
-from bot.model.kinds import Kind, Severity
+from bot.model.kinds import Kind
 from bot.model.reports import DOWNGRADES, Alert, Details, Report
 from bot.model.words import Words
 
@@ -31,7 +32,6 @@ __all__ = ["Timelines", "Warnings"]
 
 # Before May 2026 these were conditions of the rain warning. They are now what a kind itself means.
 _IMPLIED_CONDITIONS: dict[str, str] = {Weather.LANDSLIDE: "土砂災害", Weather.RAIN: "浸水害"}
-_WITH_WARNINGS = frozenset(kind.hazard for kind in WEATHER.values() if kind.severity is Severity.EMERGENCY)
 _FORESEEN_FOR = 8  # towns; for more, one end would say little
 
 _PHRASES = {
@@ -82,7 +82,7 @@ class Warnings(Family):
 
     def companions(self, kind: Kind) -> frozenset[str]:
         # 洪水 comes only on the legacy feed, so a rule for floods is a rule for rivers.
-        return frozenset() if kind.hazard == Weather.FLOOD else _WITH_WARNINGS
+        return frozenset() if kind.hazard == Weather.FLOOD else WITH_WARNINGS
 
     def came_from(self, alert: Alert) -> Kind | None:
         if alert.previous or alert.status not in DOWNGRADES:

@@ -78,6 +78,7 @@ def _by_name(code: str, name: str, otherwise: str) -> Kind:
 
 _TABLE = tables.rows("kinds", __package__)
 WEATHER = {code: _by_name(code, name, Weather.OTHER) for code, name, _ in _TABLE}
+WITH_WARNINGS = frozenset(kind.hazard for kind in WEATHER.values() if kind.severity is Severity.EMERGENCY)
 OTHER_NAMES = {code: (old,) for code, _, old in _TABLE if old} | {"49": ("土砂災害警戒情報",)}
 
 

@@ -6,6 +6,7 @@ from bot.families.ladders import listing, missing_steps
 from bot.families.warnings import kinds
 from bot.families.warnings.kinds import HAZARDS, Weather
 from bot.jma import areas
+from bot.language import tr
 from bot.model.asking import Match
 
 _ONLY_CURRENT, _ONLY_LEGACY = ("09", "29", "39", "43", "48"), ("04", "18")
@@ -31,6 +32,10 @@ def wrong_feed(match: Match, legacy_feed: bool) -> Iterator[str]:
     hears_landslides = any(map(match.admits, kinds.ladder(Weather.LANDSLIDE)))
     if "土砂災害" in match.conditions and not (legacy_feed or hears_landslides):
         yield "since May 2026 土砂災害 is a warning of its own, which this rule leaves out. Use `hazards: landslide`."
+    if match.min_level and legacy_feed:
+        yield tr(
+            "weather warnings have no alert level on the legacy feed, so min_level misses them. Use the current feed."
+        )
     absent = _ONLY_CURRENT if legacy_feed else _ONLY_LEGACY
     if listed := [kinds.WEATHER[code] for code in absent if code in match.kinds]:
         fix = "Use the current feed." if legacy_feed else "Use `hazards: [rain, flood]` for small and large rivers."

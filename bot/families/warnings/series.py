@@ -16,6 +16,7 @@ from bot.model.reports import Report, Source, UnreadableError
 TIMELINE = "timeline"  # the type of its charts
 
 _DURATION = re.compile(r"P(?:(\d{1,3})D)?(?:T(?:(\d{1,4})H)?(?:(\d{1,4})M)?)?")
+_UPPER_BOUNDS = ("以下", "未満")
 _POSSIBILITIES = {"高": Severity.WARNING, "中": Severity.ADVISORY}
 _HAZARD_OF_AMOUNT = {
     "浸水": Weather.RAIN,
@@ -57,6 +58,7 @@ def _period(element: Element) -> Period:
 def _rows(item: Element, ids: list[str | None]) -> tuple[Row, ...]:
     cells: dict[tuple[str, str, str], dict[str | None, tuple[str, int | None]]] = defaultdict(dict)
     peaks = {}
+    capped: set[tuple[str, str, str | None]] = set()
     for property_ in item.iter(BODY + "Property"):
         subject = xml.text(property_, BODY + "Type")
         values = property_.iterfind(".//*[@refID]") if ids != [None] else property_.iterfind(f"{BODY}DetailForecast/*")
@@ -66,11 +68,14 @@ def _rows(item: Element, ids: list[str | None]) -> tuple[Row, ...]:
                 parent, part = value.getparent(), local_part(value)
                 peaks[value.get("type"), part] = "".join(map(term, value.itersiblings(BODY + "PeakTime")))
             cells[value.get("type", subject), part, value.get("unit", "")][value.get("refID")] = _cell(value)
+            if value.get("condition") in _UPPER_BOUNDS:
+                capped.add((value.get("type", subject), part, value.get("refID")))
     rows = []
     for (label, part, unit), found in cells.items():
         texts, grades = zip(*(found.get(id_, ("", None)) for id_ in ids), strict=True)
         graded = tuple(grade or 0 for grade in grades) if any(grade is not None for grade in grades) else ()
-        rows.append(Row(label, _hazard(label), part, unit, texts, graded, peaks.get((label, part), "")))
+        ceilings = tuple(index for index, id_ in enumerate(ids) if (label, part, id_) in capped) if capped else ()
+        rows.append(Row(label, _hazard(label), part, unit, texts, graded, peaks.get((label, part), ""), ceilings))
     return tuple(rows)
 
 

@@ -1,18 +1,22 @@
-"""Timelines: danger levels and amounts per three hours. They are never news, but messages and the page show them."""
+"""Timelines: danger levels and amounts per three hours. Messages show them, and `forecast` reads them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from bot.families import examples
-from bot.families.warnings import kinds, reader, series
+from bot.families.warnings import forecasts, kinds, reader, series, spells
 from bot.families.warnings.kinds import Weather
 from bot.families.warnings.series import TIMELINE
+from bot.jma import areas
 from bot.jma.english import english
 from bot.jma.names import area_name
-from bot.model.changes import Change
+from bot.model.asking import Filter, Match
+from bot.model.changes import Change, ChangeType
 from bot.model.charts import Cell, Chart, Grid, Line, Period, Row, Table
 from bot.model.clock import JST
-from bot.model.family import Family, Setting
+from bot.model.family import JMA_SITE, Family, Setting, Wording
+from bot.model.kinds import Kind
 from bot.model.reports import Alert, Report
 from bot.model.telegram_types import CURRENT, REGULAR_FEED, Haste, Keep, TelegramType
 from bot.model.words import MARKS, Words
@@ -42,13 +46,15 @@ _PHRASES = {
 
 
 class Timelines(Family):
-    name = "timeline"
+    name = TIMELINE
     page = "warning/"
-    phrases = _PHRASES
+    phrases = _PHRASES | forecasts.PHRASES
+    match_keys = forecasts.MatchKeys
+    given_keys = forecasts.GivenKeys
     chart_variable = "timelines"
     telegram_types = (
         TelegramType(
-            "VPWP50",
+            spells.TELEGRAM,
             "気象警報・注意報時系列情報（Ｒ０６）",
             name,
             series.read_timeline,
@@ -66,6 +72,40 @@ class Timelines(Family):
         rows = (Row("危険度", Weather.RAIN, "", "", ("警報級",), (3,)), Row("雨量", Weather.RAIN, "", "mm", ("50",)))
         chart = Chart(TIMELINE, examples.TOWN, "千代田区", now, now, (Table((Period(now, now + STEP),), rows),))
         return [Report(examples.source(self.name, "時系列情報", now), charts=(chart,))]
+
+    def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
+        if keys.forecast:
+            yield forecasts.made_up(keys.forecast, towns, now, lifted=keys.lifted)
+
+    def english(self, kind: Kind) -> str:
+        return spells.MEASURES[kind.key].english
+
+    def companions(self, kind: Kind) -> frozenset[str]:
+        return kinds.WITH_WARNINGS
+
+    def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
+        return spells.classify(before, after)
+
+    def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
+        return forecasts.filter_of(keys)
+
+    def hears(self, match: Match, change: Change) -> bool | None:
+        return False if change.after is None and not match.statuses else None
+
+    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+        return forecasts.doubts(match, legacy_feed)
+
+    def likeness(self, change: Change) -> Hashable:
+        return change.alert.facts
+
+    def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
+        return forecasts.word(changes[0], setting.words)
+
+    def link(self, area_codes: frozenset[str], words: Words) -> str:
+        return JMA_SITE + self.page + areas.page_of(area_codes, english=words.english)
+
+    def describe(self, alert: Alert) -> dict[str, object]:
+        return forecasts.describe(alert)
 
     def charts(self, changes: Sequence[Change], towns: Sequence[str], setting: Setting) -> list[Grid]:
         hazards: dict[str, set[str]] = {}

@@ -1,0 +1,117 @@
+"""The record from which a report says what came and went: when each kind was last in force in each town."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from bot.families import family_of
+from bot.jma.areas import office_of
+from bot.model import watches
+from bot.model.changes import Change, ChangeType
+from bot.model.kinds import Lasts
+from bot.model.reports import CANCELLATION, DOWNGRADES, Alert, Report
+from bot.model.watches import Watch
+from bot.pipeline.ledger import Shelf
+from bot.pipeline.step import Step
+from bot.rules.calendar import LONGEST_LOOK_BACK
+from bot.rules.notices import Retrospect
+from bot.rules.teams import Rule
+from bot.state.codec import pack_changes, unpack_changes
+
+_ENDS: Shelf[bytes] = Shelf("stays", bytes)  # by issuing area
+_WHOLE_FROM: Shelf[datetime] = Shelf("stays_whole_from", datetime)  # by watch
+_LAST_LOOK: Shelf[datetime] = Shelf("stays_last_look", datetime)
+
+_LOOK_EVERY = timedelta(minutes=5)
+_LONGEST_GAP = timedelta(minutes=25)  # after a longer one, telegrams that a later one has overtaken are not downloaded
+_KEPT = LONGEST_LOOK_BACK + timedelta(days=1)
+
+
+def record(step: Step, changes: Iterable[Change]) -> None:
+    """Of all that has moved, whether or not it is told."""
+    ended: dict[str, list[Change]] = defaultdict(list)
+    for change in changes if step.rulebook.reporting else ():
+        if change.before and _is_an_end(change) and _is_reported(step, change.before):
+            ended[office_of(change.before.area_code)].append(replace(change, after=None, details=None))
+    for office, fresh in ended.items():
+        ends = sorted([*_ends(step, office), *fresh], key=lambda end: (end.ended_at, bool(end.source.telegram)))
+        latest = {(end.key, end.alert.kind.key): end for end in ends if step.now - end.ended_at < _KEPT}
+        step.ledger.put(_ENDS, office, pack_changes(latest.values()))
+
+
+def _is_an_end(change: Change) -> bool:
+    if not change.present or change.source.drill or family_of(change.alert.kind).creeps:
+        return False
+    return change.after is None or change.type is ChangeType.LOWERED
+
+
+def _is_reported(step: Step, alert: Alert) -> bool:
+    return watches.includes(step.rulebook.reported, (alert.kind.hazard, alert.area_code[:2]))
+
+
+def implied_by(step: Step, report: Report) -> Iterator[Change]:
+    """A telegram that comes late, or after one that was lost, may move nothing and still prove what was in force."""
+    source = report.source
+    if not step.rulebook.reporting or source.snapshot or source.legacy or source.info_type == CANCELLATION:
+        return
+    for alert in (alert for alert in report.alerts if alert.kind.lasts is Lasts.UNTIL_LIFTED):
+        says_it_ended = not report.series and (not alert.in_force or alert.status in DOWNGRADES)
+        if says_it_ended and (was := family_of(alert.kind).came_from(alert)):
+            yield Change(ChangeType.LIFTED, replace(alert, kind=was), None, source)
+        slot = step.state.slot_of(alert)
+        if alert.in_force and slot and (slot.alert is None or slot.alert.kind.severity < alert.kind.severity):
+            yield Change(ChangeType.LIFTED, alert, None, replace(source, telegram=""))  # No telegram dates its end.
+
+
+def keep_watch(step: Step) -> None:
+    """Note since when nothing can have come and gone unseen."""
+    last = step.ledger.get(_LAST_LOOK)
+    away = abs(step.now - last) if last else timedelta.max
+    if not step.rulebook.reporting or away < _LOOK_EVERY or not step.knowledge.fresh:
+        return
+    wanted = set(map(_key, step.rulebook.reported))
+    for key in step.ledger.keys(_WHOLE_FROM):
+        if away > _LONGEST_GAP or key not in wanted:
+            step.ledger.remove(_WHOLE_FROM, key)
+    for key in wanted.difference(step.ledger.keys(_WHOLE_FROM)):
+        step.ledger.put(_WHOLE_FROM, key, step.now)
+    step.ledger.put(_LAST_LOOK, "", step.now)
+
+
+def _key(watch: Watch) -> str:
+    return f"{watch[0]} {watch[1] or ''}"
+
+
+def look_back(step: Step, rules: Sequence[Rule], start: datetime) -> Retrospect:
+    """In each town, the worst of each hazard that the rules select, unless as bad is in force there now."""
+    offices = [o for o in step.ledger.keys(_ENDS) if any(r.offices is None or o in r.offices for r in rules)]
+    ends = (end for office in offices for end in _ends(step, office) if end.ended_at >= start)
+    selected = (end for end in ends if any(rule.selection.selects_or_outgrown(end.alert) for rule in rules))
+    worst = {end.key: end for end in sorted(selected, key=lambda end: (end.alert.kind.severity, end.ended_at))}
+    passed = tuple(filter(None, (_as_it_stands(step, end) for end in worst.values())))
+    known_from = _known_from(step, rules) if step.pipeline.live else start
+    return Retrospect(start, passed, known_from if known_from > start else None)
+
+
+def _ends(step: Step, office: str) -> list[Change]:
+    packed = step.ledger.get(_ENDS, office)
+    return unpack_changes(packed) if packed else []
+
+
+def _as_it_stands(step: Step, end: Change) -> Change | None:
+    slot = step.state.slot_of(end.alert)
+    if slot is None or slot.alert is None:
+        type_ = ChangeType.LIFTED if end.type is ChangeType.LOWERED else end.type
+        return replace(end, type=type_, passed=True)
+    if slot.alert.kind.severity >= end.alert.kind.severity:
+        return None
+    return replace(end, type=ChangeType.LOWERED, after=slot.alert, passed=True)
+
+
+def _known_from(step: Step, rules: Sequence[Rule]) -> datetime:
+    last = step.ledger.get(_LAST_LOOK)
+    if last is None or step.now - last > _LONGEST_GAP:
+        return step.now
+    needed = {watch for rule in rules for watch in rule.interest}
+    return max((step.ledger.get(_WHOLE_FROM, _key(watch)) or step.now for watch in needed), default=step.now)
