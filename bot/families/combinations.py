@@ -12,6 +12,7 @@ from bot.model.reports import ISSUED, Alert, Report
 from bot.model.words import Words
 
 _NAME = "combination"
+_APART = "🔸"  # not ⬜, since a member may still stand
 _PHRASES = {
     "and": ("＋", " + "),
     "together": ("{kinds} 同時に発表中", "{kinds} in force together"),
@@ -86,9 +87,9 @@ class Combinations(Family):
             return Wording()
         was = self.name_of(first.before, words, ended=True) if first.before else ""
         if first.passed:
-            return Wording(words.say("together_passed", kinds=was))
+            return Wording(words.say("together_passed", kinds=was), mark="" if first.after else _APART)
         if first.after is None:
-            return Wording(words.say("together_ended", kinds=was))
+            return Wording(words.say("together_ended", kinds=was), mark=_APART)
         moved = first.before is not None and first.before.kind.name != first.after.kind.name
         aside = words.say("together_before", kinds=was) if moved else ""
         return Wording(words.say("together", kinds=self.name_of(first.after, words)), aside)

@@ -17,6 +17,7 @@ from bot.jma import areas
 from bot.jma.areas import Level
 from bot.jma.names import area_name
 from bot.messages import sites
+from bot.messages.groups import Grouper
 from bot.messages.words import WORDS
 from bot.model.charts import Charts, Grid
 from bot.model.destinations import Channel, Destination
@@ -87,6 +88,7 @@ class TeamStatus:
     messages: tuple[RecentMessage, ...]
     complete: bool  # an empty table really means that nothing is in force
     blind_spots: tuple[str, ...]  # but for these, in words
+    own_words: tuple[str, ...]  # each rule's `message` that is in effect, with what it is for
 
     @model_serializer(mode="wrap")
     def _with_charts_by_name(self, serialize: SerializerFunctionWrapHandler) -> dict[str, object]:
@@ -159,7 +161,19 @@ def _team(
         tuple(_recent(*entry) for entry in history.latest(connection, team.name, _MESSAGES)),
         knowledge.proves(team.rules),
         tuple(words[key] for key in blind_spots(team.rules)),
+        tuple(_own_words(team, state, setting)),
     )
+
+
+def _own_words(team: Team, state: State, setting: Setting) -> Iterator[str]:
+    words, now = setting.words, setting.now
+    for rule in (rule for rule in team.rules if rule.message and rule.is_active(now)):
+        current = (c for c in rule.in_force_or_worse(state) if not c.source.valid_until or c.source.valid_until > now)
+        shown = (c for c in current if rule.speaks_of(c) and (c.present or c.alert.kind.derived))
+        if groups := Grouper(setting, ()).groups(shown):
+            about = words.listing([f"{group.heading}{words['colon']}{group.where_briefly}" for group in groups])
+            line = words.say("message", team=team.name, text=without_addresses(rule.message))
+            yield line + words.say("message_for", where=about)
 
 
 def _towns(team: Team) -> list[str]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property, lru_cache
 
 from bot.families import FAMILIES
@@ -117,6 +118,15 @@ class Rulebook:
                 offices = None if earlier is None or rule.offices is None else earlier | rule.offices
                 found[topic] = Derivation(rule.selection.all_of, gauges.get(topic), offices)
         return found
+
+    def looks_back_to(self, now: datetime) -> dict[str | None, datetime]:
+        """By prefecture, or None for all: the earliest time that a coming report's `since` can ask about."""
+        starts: dict[str | None, datetime] = {}
+        for report in (report for team in self.reporting for report in team.reports if report.since):
+            start = report.looks_back_to(now)
+            for prefecture in {prefecture for rule in report.rules for _, prefecture in rule.interest}:
+                starts[prefecture] = min(start, starts.get(prefecture, start))
+        return starts
 
     def depends_on(self, telegram: str, office: str) -> bool:
         """Whether some rule would miss its news without the charts that such a telegram brings."""

@@ -153,7 +153,10 @@ class Poller:
         followed_since = dict(step.ledger.items(FOLLOWED_SINCE))
         news = (entry for entry in feed.entries if not wanted.predates(entry, followed_since))
         usable = (entry for entry in news if interest.wants(entry.telegram, entry.office))
-        listed = wanted.worth_having(usable, step.now, long_feed=long_feed, snapshot_at=snapshot_at)
+        recalled_from = step.rulebook.looks_back_to(step.now)
+        listed = wanted.worth_having(
+            usable, step.now, long_feed=long_feed, snapshot_at=snapshot_at, recalled_from=recalled_from
+        )
         entries.add_unseen(connection, self.name, listed, step.now)
 
     def _count_passed_over(self, feed: Feed, interest: Interest) -> None:

@@ -57,9 +57,17 @@ def haste_of(entry: Entry) -> Haste:
 
 
 def worth_having(
-    entries: Iterable[Entry], now: datetime, *, long_feed: bool, snapshot_at: datetime | None
+    entries: Iterable[Entry],
+    now: datetime,
+    *,
+    long_feed: bool,
+    snapshot_at: datetime | None,
+    recalled_from: Mapping[str | None, datetime] | None = None,
 ) -> list[Entry]:
-    """Leave out what a newer entry, the snapshot or the passing of time has made pointless."""
+    """Leave out what a newer entry, the snapshot or the passing of time has made pointless.
+
+    `recalled_from` says, by prefecture or for None, from when a report is to list what came and went.
+    """
     kept = []
     newer: Counter[tuple[str, str]] = Counter()
     for entry in sorted(entries, key=lambda entry: (entry.published_at, entry.id), reverse=True):
@@ -71,6 +79,7 @@ def worth_having(
             case Keep.LATEST:
                 in_snapshot = long_feed and snapshot_at is not None and entry.published_at < snapshot_at - _FRESH
                 keep = age < _FRESH or (newer[stream] < 2 and not in_snapshot)  # Two, since the newest may be a drill.
+                keep = keep or _is_recalled(entry, recalled_from or {})
             case Keep.RECENT:
                 keep = not long_feed or age < _SHORT_LIVED
             case Keep.ALL | Keep.SINCE_FOLLOWED:
@@ -78,6 +87,11 @@ def worth_having(
         newer[stream] += 1
         kept += [entry] if keep else []
     return kept
+
+
+def _is_recalled(entry: Entry, recalled_from: Mapping[str | None, datetime]) -> bool:
+    starts = (recalled_from.get(prefecture) for prefecture in (None, prefecture_of(entry.telegram, entry.office)))
+    return any(start <= entry.published_at for start in starts if start)
 
 
 def predates(entry: Entry, followed_since: Mapping[str, datetime]) -> bool:

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from bot.insight.status import status
 from bot.model.letters import Placement
 from bot.service import budget
 from tests.support.forecasts import winds
@@ -87,6 +88,26 @@ def test_teams_in_one_town_keep_their_own_messages(world):
     assert sorted(("待機" in text, "帰宅" in text) for text in told) == [(False, False), (False, True), (True, False)]
 
 
+def test_status_shows_the_message_only_while_it_applies(world):
+    world.team(rules=[{"match": STORM, "message": HOME}])
+    world.start()
+    lines = []
+    for code in ("05", "15"):
+        world.poll(wind(千代田区=code))
+        with world.bot.engine.step() as (step, connection):
+            lines.append(status(connection, step.rulebook.teams.values(), world.now, 60).teams[0].own_words)
+    assert lines == [(f"📌 tokyo からの連絡：{HOME}（対象：暴風警報 発表中：千代田区）",), ()]
+
+
+def test_an_escalation_has_the_message(world):
+    rule = {"match": STORM, "message": HOME, "acknowledge": {"within": "5m", "then": {"slack": "#general"}}}
+    world.team(rules=[rule])
+    world.start()
+    world.poll(wind(千代田区="05"))
+    world.poll(minutes=6)
+    assert [HOME in str(post["blocks"]) for post in world.slack.posts if "未確認" in post["text"]] == [True]
+
+
 # min_level
 
 
@@ -110,6 +131,13 @@ def test_all_of_begins_worsens_and_ends_and_the_other_part_is_named(bot):
     ]
     assert [bool(message.messages) for message in bot.messages] == [True, True, False]
     assert not any("⬜" in letter.subject or "すべて" in letter.text for letter in bot.letters)
+
+
+def test_beside_a_plain_rule_its_end_has_no_white_mark_either(bot):
+    bot.team(rules=[{"match": BOTH}, {"match": STORM}])
+    bot.receive([rain(千代田区="03"), wind(千代田区="05")], wind(千代田区=""))
+    assert "\n🔸 レベル３大雨警報＋暴風警報 同時ではなくなりました\n" in bot.text
+    assert "（レベル３大雨警報は発表中）" in subjects(bot)[-1]
 
 
 def test_the_milder_part_worsening_is_told(bot):

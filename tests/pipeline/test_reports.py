@@ -106,10 +106,12 @@ def test_after_downtime_it_lists_what_it_could_learn_and_admits_the_gap(world):
     world.stop()
     world.now += timedelta(hours=6)
     world.publish(wind(千代田区="35"), ago=timedelta(hours=4))
-    world.publish(wind(千代田区="", before={"千代田区": "35"}), ago=timedelta(hours=3))
+    for minutes, (now, before) in enumerate((("05", "35"), ("15", "05"), ("", "15"))):
+        world.publish(wind(千代田区=now, before={"千代田区": before}), ago=timedelta(hours=3, minutes=-minutes))
     world.start()
     world.poll()
-    report = posted(world)[0]
+    [report] = posted(world)
+    assert all("定時報告" in post["text"] for post in world.slack.posts if "暴風" in post["text"])
     assert ("暴風特別警報が出ていました" in report, UNSURE in report) == (True, True)
 
 
