@@ -4,12 +4,13 @@ import time
 
 import click
 
-from benchmarks import delivery, mail, memory, polling, pure, sites, status, waits
+from benchmarks import delivery, mail, memory, polling, pure, push, sites, status, waits
 from benchmarks.figures import UnavailableError, summaries
 from tests.support.world import environment
 
 # Each takes the number of runs, and yields every figure once a run, or just once if it cannot vary.
 BENCHMARKS = {
+    "push": push.issue_to_post,
     "fanout": delivery.fanout,
     "limit": delivery.workspace_limit,
     "idle": delivery.after_idling,

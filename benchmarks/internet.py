@@ -54,12 +54,13 @@ class Internet:
 
         return self._listen(delay)
 
-    def hang_up(self) -> None:
-        """As servers do with idle connections, within minutes."""
+    def hang_up(self, port: int | None = None) -> None:
+        """As servers do with idle connections, within minutes. By default all of them do."""
 
         async def close_all() -> None:
             for writer in list(self._connections):
-                writer.close()
+                if port in (None, writer.get_extra_info("sockname")[1]):
+                    writer.close()
             await asyncio.sleep(2 * ROUND_TRIP)
 
         self._run(close_all())

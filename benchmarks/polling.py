@@ -55,7 +55,7 @@ STORMY_DAY = {
 }
 
 
-def _simulate(seed: int, wait: Callable[[int], float], others_every: float) -> tuple[float, int]:
+def simulate_cache(seed: int, wait: Callable[[int], float], others_every: float) -> tuple[float, int]:
     """The mean delay from publication to our seeing it, and our number of requests."""
     rng = random.Random(seed)
     now, fetched_at = rng.uniform(0, MAX_AGE), 0.0
@@ -78,9 +78,9 @@ def cache_delay(_runs: int) -> Iterator[Figure]:
         ("nobody else asks", 1e9, None),
     )
     for what, others_every, target in crowds:
-        timed = [_simulate(seed, lambda age: next_poll(60, age, MAX_AGE), others_every) for seed in range(50)]
+        timed = [simulate_cache(seed, lambda age: next_poll(60, age, MAX_AGE), others_every) for seed in range(50)]
         interval = DAY / mean(requests for _, requests in timed) - 0.11
-        fixed = [_simulate(seed, lambda _, interval=interval: interval, others_every) for seed in range(50)]
+        fixed = [simulate_cache(seed, lambda _, interval=interval: interval, others_every) for seed in range(50)]
         ours, theirs = (mean(delay for delay, _ in runs) for runs in (timed, fixed))
         detail = f"{ours:.0f} s against {theirs:.0f} s, at {timed[0][1]} and {fixed[0][1]} requests a day"
         yield Figure(f"Delay behind a 60 s cache when {what}, against a fixed interval", ours / theirs, target, detail)
