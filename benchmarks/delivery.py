@@ -24,8 +24,8 @@ CHANNELS = 200
 COLD_POST = 2.5 * ROUND_TRIP  # TCP, TLS 1.3, and the request's way there
 
 ALLOWANCE_LEFT = 50
-LEVELS = {"千代田区": 5, "新宿区": 4, "港区": 3}
-TEAMS_IN = {"千代田区": 30, "新宿区": 70, "港区": 100}
+LEVELS = {"千代田区": 5, "新宿区": 4, "渋谷区": 3}
+TEAMS_IN = {"千代田区": 30, "新宿区": 70, "渋谷区": 100}
 
 BARE = """
 import sqlite3, ssl, sys, urllib.request
@@ -104,7 +104,7 @@ def workspace_limit(runs: int) -> Iterator[Figure]:
         towns = random.Random(run).sample(list(TEAMS_IN), CHANNELS, counts=TEAMS_IN.values())
         with _idling(towns) as (world, _, slack, served):
             slack.workspace.left = ALLOWANCE_LEFT
-            world.publish(rain(千代田区="33", 新宿区="43", 港区="03"))
+            world.publish(rain(千代田区="33", 新宿区="43", 渋谷区="03"))
             posts = _await_posts(slack, CHANNELS)
         levels = [LEVELS[towns[int(post.channel.removeprefix("#t"))]] for post in posts]
         for floor, what in ((3, "all 200 channels"), (4, "the 100 at level 4 or 5")):

@@ -26,12 +26,11 @@ class Provider(Mail):
         self._open: set[Any] = set()
         super().__init__(*arguments)
 
-    async def handle_EHLO(self, server: Any, *arguments: Any) -> list[str]:  # noqa: N802
+    async def handle_EHLO(self, server: Any, session: Any, envelope: Any, name: str, replies: list[str]) -> list[str]:  # noqa: N802
         self._open = {other for other in self._open if other.transport} | {server}
         if len(self._open) > CONNECTIONS:
             return ["432 4.3.2 Concurrent connections limit exceeded"]
-        name, *extensions = await super().handle_EHLO(server, *arguments)
-        return [name, "250-PIPELINING", *extensions]
+        return await super().handle_EHLO(server, session, envelope, name, replies)
 
 
 def five_hundred(runs: int) -> Iterator[Figure]:

@@ -38,6 +38,11 @@ class DeliveryError(Exception):
         self.verdict = verdict
         self.retry_after = retry_after
 
+    @property
+    def asks_to_wait(self) -> bool:
+        """Nothing is broken, and the service has said when to come back."""
+        return self.verdict is Verdict.RETRY and self.retry_after > 0
+
 
 @dataclass(frozen=True, slots=True)
 class Quota:
@@ -71,6 +76,7 @@ class BaseSender(ABC):
 
     workers = 8
     pace = 0.0
+    shares_a_limit = False  # whether a wait that one destination is told to keep may be meant for all
 
     @cached_property
     def notes(self) -> dict[str, str]:

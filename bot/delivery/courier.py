@@ -15,7 +15,7 @@ from bot.delivery import failures
 from bot.delivery.attempt import Outcome, attempt
 from bot.delivery.contract import DeliveryError, Sender, with_defaults
 from bot.delivery.pool import PriorityPool
-from bot.delivery.schedule import Queue, Schedule
+from bot.delivery.schedule import Head, Queue, Schedule
 from bot.language import tr
 from bot.model.clock import Clock
 from bot.model.destinations import Channel
@@ -35,7 +35,7 @@ _BUSY, _GATHER_SECONDS = 16, 0.1
 @dataclass(frozen=True, slots=True)
 class _UnderWay:
     parcel: Parcel
-    followed: bool
+    head: Head
     outcome: "Future[Outcome]"
 
 
@@ -147,7 +147,7 @@ class Courier:
                 sender = self._senders[parcel.letter.destination.channel]
                 task = partial(attempt, sender, parcel, notes.copies.get(parcel.letter.id, 0), self._clock)
                 outcome = self._pools[sender].submit(head.priority, task)
-                self._under_way[head.queue] = _UnderWay(parcel, head.followed, outcome)
+                self._under_way[head.queue] = _UnderWay(parcel, head, outcome)
                 outcome.add_done_callback(lambda _: self.wake())
             return max((next_due - now).total_seconds(), 0) if next_due else None
 
@@ -179,9 +179,11 @@ class Courier:
             parcel, outcome, rest = sending.parcel, sending.outcome.result(), timedelta(0)
             letter = parcel.letter
             if isinstance(outcome, DeliveryError):
-                rest = failures.record(connection, notes, parcel, outcome, now, followed=sending.followed)
+                rest = failures.record(connection, notes, parcel, outcome, now, followed=sending.head.followed)
                 if not outcome.verdict.may_have_arrived:
                     self._schedule.refund(letter.destination, notes)
+                if outcome.asks_to_wait:
+                    self._schedule.told_to_wait(sending.head, now, rest)
             elif isinstance(outcome, list):
                 outbox.rewrite(connection, outcome, now)
                 self._schedule.refund(letter.destination, notes)

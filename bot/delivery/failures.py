@@ -17,6 +17,7 @@ from bot.telemetry import secrets
 SETTLE = timedelta(seconds=2)
 GIVE_UP_AFTER = timedelta(days=3)
 _GIVE_UP_ATTEMPTS = 20
+_TAKEN_AT_ITS_WORD = 5  # tries, after which a service that keeps naming short waits gets longer ones
 
 # Few blind copies are allowed, so they are spread out to outlast an outage: the wait after so many.
 _BLIND_WAITS = {2: timedelta(seconds=30), 3: timedelta(minutes=5), 4: timedelta(minutes=30)}
@@ -40,6 +41,8 @@ def record(
 
     blocked = verdict in (Verdict.BLOCKED, Verdict.REJECTED)
     wait = max(rest, backoff(parcel.attempts, first=1, longest=300 if blocked else 60))
+    if error.asks_to_wait and parcel.attempts <= _TAKEN_AT_ITS_WORD:
+        wait = rest  # Any longer, and milder news would take its turn.
     if verdict.may_have_arrived:
         wait = max(wait, SETTLE)
     if verdict is Verdict.REJECTED:

@@ -8,6 +8,7 @@ from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime, formataddr
+from functools import partial
 from pathlib import Path
 
 from bot.delivery import mail_errors
@@ -24,6 +25,7 @@ from bot.settings.config import EmailConfig
 
 # RFC 5321, 4.5.3.2.6. The server has the whole mail by then, so to give up sooner is to send it twice.
 FINAL_REPLY_SECONDS = 600
+_GO_ON = (250, 251, 354)
 _PER_MINUTE = {"smtp.office365.com": 30}
 # Japanese would otherwise go as undeclared 8-bit, and Python's own folding can drop a space from a subject.
 _POLICY = SMTP.clone(cte_type="7bit", refold_source="none")
@@ -84,9 +86,7 @@ class MailSender(BaseSender):
         host, (name, sender) = self._account()
         mail = compose(letter, (name, sender), format_datetime(self._clock().astimezone(JST))).as_bytes()
         with self._sessions.session(host, sender) as smtp:
-            _command(smtp, Stage.SENDER, lambda: smtp.mail(quoted(sender)))
-            _command(smtp, Stage.RECIPIENT, lambda: smtp.rcpt(quoted(letter.destination.address)))
-            _command(smtp, Stage.CONTENT, lambda: smtp.docmd("DATA"))
+            _address(smtp, sender, letter.destination.address)
             _hand_over(smtp, mail)
         return message_id(letter.id)
 
@@ -113,13 +113,46 @@ class MailSender(BaseSender):
         return self._config.host, self._config.sender
 
 
+def _address(smtp: smtplib.SMTP, sender: str, recipient: str) -> None:
+    commands = {
+        Stage.SENDER: f"MAIL FROM:{smtplib.quoteaddr(quoted(sender))}",
+        Stage.RECIPIENT: f"RCPT TO:{smtplib.quoteaddr(quoted(recipient))}",
+        Stage.CONTENT: "DATA",
+    }
+    if smtp.has_extn("pipelining"):
+        _pipeline(smtp, commands)
+        return
+    for stage, command in commands.items():
+        _command(smtp, stage, partial(smtp.docmd, command))
+
+
+def _pipeline(smtp: smtplib.SMTP, commands: dict[Stage, str]) -> None:
+    """One round trip for all three (RFC 2920). Every reply is read, and the first refusal is the one that counts."""
+    replies: list[Reply] = []
+    lost = None
+    try:
+        smtp.send("".join(f"{one_line(command)}\r\n" for command in commands.values()))
+        while len(replies) < len(commands):
+            replies.append(smtp.getreply())
+    except OSError as error:
+        smtp.close()
+        lost = mail_errors.from_exception(error, list(commands)[len(replies)])
+    for stage, reply in zip(commands, replies, strict=False):
+        if reply[0] not in _GO_ON:
+            if replies[-1][0] == 354:  # It wants the text all the same, and would take the next commands for that.
+                smtp.close()
+            raise mail_errors.from_reply(reply, stage)
+    if lost:
+        raise lost
+
+
 def _command(smtp: smtplib.SMTP, stage: Stage, run: Callable[[], Reply]) -> None:
     try:
         reply = run()
     except OSError as error:
         smtp.close()
         raise mail_errors.from_exception(error, stage) from None
-    if reply[0] not in (250, 251, 354):
+    if reply[0] not in _GO_ON:
         raise mail_errors.from_reply(reply, stage)
 
 

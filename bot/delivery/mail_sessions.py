@@ -22,13 +22,15 @@ from bot.settings.config import EmailConfig
 CONNECTIONS = 3  # Microsoft 365 allows no more
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 _LIFE = timedelta(minutes=4)  # servers hang up after five idle ones, and a sign-in can run out
+_STILL_THERE = timedelta(seconds=1)  # so soon after a mail, the round trip that would prove it is saved
 _PROMPT_SECONDS = 2  # for a command that is not worth a wait
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class _Session:
     smtp: smtplib.SMTP
     opened_at: datetime
+    worked_at: datetime | None = None  # if its last use ended well
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,8 +56,11 @@ class Sessions:
     def session(self, host: str, sender: str) -> Iterator[smtplib.SMTP]:
         """Raises DeliveryError. Whoever finds the session broken closes it."""
         session = self._reuse() or _Session(self._open(host, sender), self._clock())
+        session.worked_at = None
         try:
             yield session.smtp
+            set_timeout(session.smtp, self._config.timeout)  # A finished mail had a longer one.
+            session.worked_at = self._clock()
         finally:
             with self._idle_lock:
                 keep = session.smtp.sock is not None and len(self._idle) < CONNECTIONS
@@ -74,7 +79,9 @@ class Sessions:
 
     def _reuse(self) -> _Session | None:
         while session := self._take_idle():
-            if abs(self._clock() - session.opened_at) < _LIFE and self._answers(session.smtp):
+            now = self._clock()
+            just_worked = session.worked_at is not None and abs(now - session.worked_at) < _STILL_THERE
+            if abs(now - session.opened_at) < _LIFE and (just_worked or self._answers(session.smtp)):
                 return session
             session.smtp.close()
         return None

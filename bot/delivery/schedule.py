@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from bot.delivery.contract import BaseSender, Quota
+from bot.delivery.shared_limit import SharedLimit
 from bot.model.destinations import Channel, Destination
 from bot.model.kinds import Severity
 from bot.model.letters import FOREMOST
@@ -13,6 +14,7 @@ from bot.store.notes import Notes
 from bot.store.outbox import Waiting
 
 _EDITS_APART = 1.2  # times the pace; Slack allows 50 edits a minute for the whole workspace
+_LIMITED_APART = 0.05  # times the pace, for posts under a shared limit: more a second than any such limit allows
 _URGENT = 2 * Severity.DANGER  # the priority of a new danger warning
 _RESERVED_SHARE = 5  # one send in so many of each quota is kept for what is urgent
 
@@ -37,6 +39,11 @@ class Schedule:
         self._senders = senders
         self._not_before: dict[Queue | BaseSender, datetime] = {}  # for a sender, its next edit
         self._failing: set[str] = set()
+        self._limits = {
+            sender: SharedLimit(timedelta(seconds=sender.pace * _LIMITED_APART))
+            for sender in senders.values()
+            if sender.shares_a_limit
+        }
         self._now: datetime | None = None
 
     def set_time(self, now: datetime, notes: Notes) -> None:
@@ -44,8 +51,14 @@ class Schedule:
         if self._now and now < self._now:
             step = self._now - now
             self._not_before = {key: moment - step for key, moment in self._not_before.items()}
+            for limit in self._limits.values():
+                limit.forget()
         self._now = now
         notes.spent = {name: [min(moment, now) for moment in times] for name, times in notes.spent.items()}
+
+    def told_to_wait(self, head: Head, now: datetime, wait: timedelta) -> None:
+        if limit := self._limit_of(head):
+            limit.refused(head.letter.destination, head.priority, now, wait)
 
     def finished(self, queue: Queue, now: datetime, rest: timedelta, *, failed: bool) -> None:
         self._not_before[queue] = now + max(rest, timedelta(seconds=self._sender_of(queue[0]).pace))
@@ -86,6 +99,8 @@ class Schedule:
             chosen.append(head)
             if quota:
                 notes.spent[quota.name] = [*_recent(quota, notes, now), now]
+            if limit := self._limit_of(head):
+                limit.sent(now)
             if head.letter.is_edit:
                 self._not_before[sender] = now + timedelta(seconds=sender.pace * _EDITS_APART)
         return chosen, min(later, default=None)
@@ -96,7 +111,13 @@ class Schedule:
             waits.append(head.letter.due_at)
         if head.letter.is_edit:
             waits.append(self._not_before.get(sender, now))
+        if limit := self._limit_of(head):
+            waits.append(limit.due(head.priority, now))
         return max(waits)
+
+    def _limit_of(self, head: Head) -> SharedLimit | None:
+        """Edits have a limit of their own, which the pace keeps."""
+        return None if head.letter.is_edit else self._limits.get(self._sender_of(head.letter.destination))
 
     def _sender_of(self, destination: str) -> BaseSender:
         return self._senders[Destination.parse(destination).channel]

@@ -1,5 +1,6 @@
 """Slack by bot token, with threads, edits and a look-up."""
 
+import sys
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -20,7 +21,10 @@ _CLOCK_SKEW_SECONDS = 600
 class SlackSender(BaseSender):
     """Its receipt is the channel's ID and the message's ts."""
 
-    workers = 32
+    # Slack takes a quarter of a second to answer, so a storm's channels are posted to all at once. But Windows and
+    # macOS verify one handshake at a time, where it is quicker to use a connection again than to open another.
+    workers = 256 if sys.platform == "linux" else 32
+    shares_a_limit = True
 
     def __init__(self, config: SlackConfig) -> None:
         self.pace = config.pace

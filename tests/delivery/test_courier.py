@@ -216,3 +216,56 @@ def test_it_never_overtakes_comfort_or_the_start_of_its_thread(office):
     office.write("foremost", priority=FOREMOST, parent=root.id)
     office.wait()
     assert office.tries == ["all clear", "root", "foremost", "reply"]
+
+
+def share_a_limit(office, wait):
+    """Returns the posts that the limit has room for, as a list to add to."""
+    office.shares_a_limit, office.pace, office.workers = True, 1, 20
+    office.restart()
+    room = []
+
+    def fault(letter):
+        return room.pop() if room else DeliveryError(Verdict.RETRY, "ratelimited", wait)
+
+    office.fault = fault
+    return room
+
+
+def test_a_shared_limit_goes_to_the_worst_news_and_is_not_hammered(office):
+    room = share_a_limit(office, wait=1)
+    for number in range(6):
+        office.write("mild", f"m{number}", priority=DANGER - 2)
+        office.write("danger", f"d{number}", priority=DANGER)
+    office.wait(seconds=0)
+    office.tries.clear()
+    for step in range(70):
+        room += [None] * (step % 10 == 0 and step < 60)  # two a second, six in all
+        office.wait(seconds=0.05)
+    with office.database.transaction() as connection:
+        left = [posting.letter.text for posting in history.postings(connection, undelivered=True)]
+    assert left == ["mild"] * 6
+    assert len(office.tries) < 20
+
+
+def test_worse_news_than_any_refused_does_not_wait_out_a_shared_limit(office):
+    room = share_a_limit(office, wait=30)
+    for to in "abc":
+        office.write("refused", to, priority=DANGER)
+    office.wait(seconds=0)
+    room += [None, None]
+    office.write("as bad", "d", priority=DANGER)
+    office.write("worse", "e", priority=DANGER + 2)
+    office.wait(seconds=1)
+    office.wait(seconds=1)
+    assert office.tries[3:] == ["worse"]
+
+
+def test_the_limits_of_two_destinations_hold_up_no_other(office):
+    room = share_a_limit(office, wait=30)
+    office.write("refused", "a")
+    office.write("refused", "b")
+    office.wait(seconds=0)
+    room.append(None)
+    office.write("other", "c")
+    office.wait(seconds=0)
+    assert office.tries[2:] == ["other"]

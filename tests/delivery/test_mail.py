@@ -1,5 +1,6 @@
 import random
 import re
+import smtplib
 from dataclasses import replace
 from email import message_from_bytes, policy
 from email.header import decode_header, make_header
@@ -188,3 +189,24 @@ def test_subjects_survive_folding_and_cannot_add_headers(bot):
         letter = replace(bot.messages[0], subject=subject + "\r\nBcc: x@example.com")
         mail = message_from_bytes(compose(letter, ("", A), "").as_bytes(), policy=policy.default)
         assert (mail["Subject"], mail["Bcc"]) == (subject + " Bcc: x@example.com", None)
+
+
+@pytest.mark.parametrize(("pipelining", "writes"), [(True, 2), (False, 4)])
+def test_a_mail_takes_two_round_trips_where_the_server_allows(world, monkeypatch, pipelining, writes):
+    mailing(world, A).mail.pipelining = pipelining
+    world.poll(rain(千代田区="03"))
+    sent, send = [], smtplib.SMTP.send
+    monkeypatch.setattr(smtplib.SMTP, "send", lambda smtp, data: sent.append(data) or send(smtp, data))
+    world.poll(rain(千代田区="43"), seconds=0)
+    assert (len(world.mail.to(A)), len(sent)) == (2, writes)
+
+
+@pytest.mark.parametrize("pipelining", [True, False])
+def test_a_refused_recipient_leaves_the_session_fit_for_the_next(world, pipelining):
+    everyone = [f"{name}{number}@example.com" for number in range(6) for name in ("gone", "here")]
+    mailing(world, *everyone).mail.pipelining = pipelining
+    world.mail.refuse = lambda address: "550 5.1.1 No such user" if "gone" in address else None
+    world.poll(rain(千代田区="03"))
+    assert sorted(envelope.rcpt_tos[0] for envelope in world.mail.raw) == everyone[1::2]
+    assert len(world.mail.greetings) <= 3
+    assert world.cli("history", "--undelivered").stdout.count("No such user") == 6

@@ -32,6 +32,7 @@ class Mail:
         self.hanging = set()
         self.after_data = lambda: None  # or, with the mail accepted, "drop" or the seconds until the reply
         self.greetings = []
+        self.pipelining = True
         self._connections = []
         self.quit_reply = "221 Bye"
         self.port = free_port()
@@ -66,7 +67,7 @@ class Mail:
         if "." not in hostname or hostname.startswith("["):
             return ["421 4.7.0 Try again later, closing connection. (EHLO)"]
         session.host_name = hostname
-        return responses
+        return [responses[0], *["250-PIPELINING"] * self.pipelining, *responses[1:]]
 
     async def auth_XOAUTH2(self, server, args):  # noqa: N802
         proof = b64decode(args[1]).decode()
