@@ -32,6 +32,7 @@ class Child:
         self._threads = ThreadPoolExecutor(16)
         self._duties = {feed: partial(self._poll, feed) for feed in self._bot.pollers} | {
             "tick": self._bot.tick,
+            "catch up": partial(self._bot.catch_up, list(self._bot.pollers)),
             "prune": self._bot.prune,
             "reload": partial(self._bot.reloader.check, force=True),
             "give back": allocator.give_back,

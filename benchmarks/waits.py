@@ -30,7 +30,8 @@ def tsunami(runs: int) -> Iterator[Figure]:
             world.publish(lambda at: hazards.typhoon_chances(at, dict.fromkeys(hazards.DISTRICTS, 60)))
             waits["a typhoon that threatens all Japan"] = _longest_wait(world, keiho, "extra")
             write_teams(world.folder / "rules", 100, _elsewhere()[::-1])
-            waits["a reload that moves all 100 teams"] = _longest_wait(world, keiho, "reload")
+            until_told = ("reload", "extra", "regular", "catch up", "extra", "regular", "tick")
+            waits["a reload that moves all 100 teams"] = _longest_wait(world, keiho, *until_told)
         with _running(crowd=True) as (world, keiho):
             world.publish(advisories_everywhere)
             waits["that snapshot for a team of all Japan and 500 recipients"] = _longest_wait(world, keiho, "regular")
@@ -58,10 +59,10 @@ def _running(*, crowd: bool) -> Iterator[tuple[World, Driven]]:
             yield world, keiho
 
 
-def _longest_wait(world: World, keiho: Driven, duty: str) -> float:
-    """One tsunami telegram follows another for as long as the duty lasts, so that one meets its worst moment."""
+def _longest_wait(world: World, keiho: Driven, *duties: str) -> float:
+    """One tsunami telegram follows another for as long as the duties last, so that one meets their worst moment."""
     with ThreadPoolExecutor(1) as thread:
-        other_work, waits = thread.submit(keiho.do, duty), []
+        other_work, waits = thread.submit(list, map(keiho.do, duties)), []
         while not (waits and other_work.done()):
             waits += _warn_and_lift(world, keiho)
         other_work.result()
