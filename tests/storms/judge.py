@@ -21,6 +21,7 @@ class Reader:
         self.allowance = Counter()  # announcements that an edit to the rules has made fair
         self.mentions = defaultdict(list)  # by thing: when it was named, and at which level
         self.awaits_all_clear = False
+        self.just_ended = set()  # in the last message that told of anything
         self.boards = {}  # each thread's first message, as it reads now
         self.reports = 0
 
@@ -39,7 +40,8 @@ class Judge:
             summarised = set()
             for delivery in turn.deliveries:
                 self._hear(turn, delivery, summarised)
-            self._check_promptness(self.turns[max(index - 2, 0) : index + 1])
+            polls = [earlier for earlier in self.turns[: index + 1] if earlier.polled]
+            self._check_promptness(polls[-3:] if turn.polled else [*polls[-3:], turn])
         for team in self.turns[-1].teams.values():
             for destination in team.destinations:
                 self._check_the_end(team, destination, self.readers[team.id, destination])
@@ -54,9 +56,9 @@ class Judge:
     # What could be known.
 
     def _knowable(self, thing, at):
-        """The level that the thing has, if JMA has listed a telegram that says so."""
+        """The level that the thing has, if a telegram that says so has been listed or pushed."""
         level, since = self.weather.level(thing, at), self.weather.since(thing, at)
-        listed = [s for s in self.telegrams if thing in s.says and s.listed_at and s.listed_at <= at]
+        listed = [s for s in self.telegrams if thing in s.says and (_by(s.listed_at, at) or _by(s.pushed_at, at))]
         word = [sent for sent in listed if since <= sent.true_at]
         if thing[1] == "tornado":
             word = [sent for sent in word[-1:] if sent.telegram.valid_until > at + 10 * MINUTE]  # A clock may be fast.
@@ -88,6 +90,13 @@ class Judge:
         read_by_now = (other for other in self.telegrams if other.served_at and other.served_at <= at)
         return any(other.true_at >= sent.true_at and sent.says.keys() <= other.says.keys() for other in read_by_now)
 
+    def _ahead_of_the_feed(self, thing, at):
+        """Its end has come by push alone, so what was issued just before that may be unknown as yet."""
+        since = self.weather.since(thing, at)
+        words = [sent for sent in self.telegrams if thing in sent.says and sent.true_at >= since]
+        pushed = any(_by(sent.pushed_at, at) for sent in words)
+        return pushed and at - since < 5 * MINUTE and not any(_by(sent.listed_at, at) for sent in words)
+
     # Each message.
 
     def _hear(self, turn, delivery, summarised):
@@ -100,6 +109,10 @@ class Judge:
             faults = [self._calm_fault(moment, team.id, delivery, message) for moment in moments]
             for name in ("false calm", "unproven calm", "nameless calm", "calm mark"):
                 self._check(name, not all(faults) or faults[0][0] != name, turn, f"{where}: {faults}")
+        if message.calm and not message.dated:
+            ended = reader.just_ended | {said.thing for said in message.statements if said.verb == "ends"}
+            ahead = [thing for thing in ended if thing[1] != "tornado" and self._ahead_of_the_feed(thing, turn.at)]
+            self._check("calm ahead of the feed", not ahead, turn, f"{where}: {ahead}")
         if delivery.placement == "edit":
             reader.boards[delivery.parent] = message
             return
@@ -178,6 +191,8 @@ class Judge:
     def _take_in(self, turn, team, destination, message):
         reader = self.readers[team.id, destination]
         reader.reports += message.tagged("定時報告")
+        if message.statements:
+            reader.just_ended = {said.thing for said in message.statements if said.verb == "ends"}
         for said in message.statements:
             reader.mentions[said.thing].append((turn.at, said.level))
             if said.section == "earlier" or message.tagged("定時報告", "受信再開"):
@@ -212,7 +227,7 @@ class Judge:
     def _check_promptness(self, recent):
         """With nothing in the way for three polls, what the bot has been handed has been told."""
         turn = recent[-1]
-        if len(recent) < 3 or any(earlier.feed_down or earlier.teams != turn.teams for earlier in recent):
+        if sum(earlier.polled for earlier in recent) < 3 or any(earlier.feed_down or earlier.teams != turn.teams for earlier in recent):
             return
         for thing in THINGS:
             if not (level := self._served(thing, turn)):
@@ -265,6 +280,10 @@ class Judge:
         for board in (board for board in reader.boards.values() if board.tagged("最新の状況")):
             shown = {said.thing: said.level for said in board.statements}
             self._check("wrong board", shown == standing, turn, f"{where} {board.title}")
+
+
+def _by(moment, at):
+    return moment is not None and moment <= at
 
 
 def _in_sight(team, destination, thing):

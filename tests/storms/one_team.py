@@ -31,12 +31,13 @@ class OneTeam(Storm):
         (config.rules / "a.yaml").write_text(NOTIFY + self.team, "utf-8")
         try:
             for at in self._times():
+                self._push_until(at, bot, channels)
                 turn = channels.turn = self._turn(at, {})
                 feed.now, feed.down = at, turn.feed_down
                 self.turns.append(turn)
                 if bot is None or self._cron or self.rng.random() < 0.1:
                     bot = self._restart(bot, config, feed, channels)
-                bot.once()
+                self._poll(bot)
         finally:
             self._wipe(bot)
         return self

@@ -58,19 +58,18 @@ def show(seed):
         storm = play(seed, config)
     lines = []
     for sent in (*storm.weather.sent, *storm.snapshots):
-        times = (sent.true_at, sent.listed_at, sent.readable_at, sent.served_at)
-        true, listed, readable, served = (f"{time:%H:%M:%S}" if time else "never" for time in times)
+        times = (sent.true_at, sent.listed_at, sent.readable_at, sent.served_at, sent.pushed_at)
+        true, listed, readable, served, pushed = (f"{time:%H:%M:%S}" if time else "never" for time in times)
         says = " ".join(f"{town}/{hazard}={level}" for (town, hazard), level in sent.says.items() if level)
         code = f"{sent.telegram.code} {sent.telegram.office}"
-        lines.append(
-            (sent.telegram.sent_at, f"{code} of {true} [{says}] listed {listed}, up {readable}, read {served}")
-        )
+        fate = f"listed {listed}, up {readable}, read {served}" + (f", pushed {pushed}" if storm.push else "")
+        lines.append((sent.telegram.sent_at, f"{code} of {true} [{says}] {fate}"))
     written = None
     for turn in storm.turns:
         lines += [(turn.at, team.written()) for team in turn.teams.values() if turn.teams != written]
         written = turn.teams
         troubles = ["feed down"] * turn.feed_down + [f"{to} down" for to in turn.channels_down] + [*turn.muted]
-        lines.append((turn.at, f"poll at {turn.clock:%H:%M} {' '.join(troubles)}"))
+        lines.append((turn.at, f"{'poll' if turn.polled else 'push'} at {turn.clock:%H:%M} {' '.join(troubles)}"))
         for sent in turn.deliveries:
             lines.append((turn.at, f"  → {sent.team} {sent.destination} {sent.placement} {sent.text.splitlines()[0]}"))
     for at, line in sorted(lines, key=lambda line: line[0]):

@@ -1,7 +1,7 @@
 """One seeded storm, played to the real bot: its pollers, pipeline, store and courier, on a clock that we move."""
 
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from bot.delivery.contract import DeliveryError, Verdict
@@ -11,6 +11,7 @@ from bot.service.bot import Bot
 from bot.store import memory, tables
 from tests.storms import teams
 from tests.storms.feed import Feed
+from tests.storms.push import Push, has_push
 from tests.storms.weather import MINUTE, Weather
 
 START = datetime(2026, 7, 1, 9, tzinfo=JST)
@@ -33,7 +34,7 @@ class Delivery:
 
 @dataclass
 class Turn:
-    """One poll: how the world was, and what was delivered."""
+    """One poll, or one pushed telegram: how the world was, and what was delivered."""
 
     at: datetime
     clock: datetime  # what the bot's machine took the time to be
@@ -42,6 +43,7 @@ class Turn:
     channels_down: set
     muted: set
     deliveries: list = field(default_factory=list)
+    polled: bool = True
 
 
 class Channels:
@@ -76,6 +78,8 @@ class Storm:
         self._mute = self._spell(0.1)
         self._channel_outages = {to: self._spell(0.15) for to in ("slack:#a", "slack:#shared", "email:a@example.com")}
         self._clock_step = self._spell(0.1), rng.choice([-10, -10, 10]) * MINUTE
+        pushed = has_push(seed) and not self._cron
+        self.push = Push(seed, [*self.weather.sent, *self.snapshots], START) if pushed else None
 
     def _weather(self):
         rng, weather, at = self.rng, Weather(START), START - 25 * MINUTE
@@ -132,6 +136,8 @@ class Storm:
         _write(config, current.values())
         try:
             for at in self._times():
+                last_poll = self.turns[-1] if self.turns else None
+                self._push_until(at, bot, channels)
                 stormy = bool(self.turns) and at < START + STORMY_MINUTES * MINUTE
                 edit = stormy and self.rng.random() < 0.06
                 if edit:
@@ -140,17 +146,30 @@ class Storm:
                     _write(config, current.values())
                 turn = channels.turn = self._turn(at, current)
                 feed.now, feed.down = at, turn.feed_down
-                was_down = bool(self.turns) and at - self.turns[-1].at > 10 * MINUTE
+                was_down = last_poll is not None and at - last_poll.at > 10 * MINUTE
                 self.turns.append(turn)
                 if bot is None or self._cron or was_down or self.rng.random() < 0.03:
                     bot = self._restart(bot, config, feed, channels)
                 elif edit:
                     bot.reloader.check(force=True)
                 self._apply_mute(bot, turn)
-                bot.once()
+                self._poll(bot)
         finally:
             self._wipe(bot)
         return self
+
+    def _push_until(self, moment, bot, channels):
+        for at, sent in self.push.before(moment) if self.push else ():
+            if bot and not _within(self._downtime, at):
+                last = self.turns[-1]
+                channels.turn = replace(last, at=at, clock=last.clock + (at - last.at), deliveries=[], polled=False)
+                self.turns.append(channels.turn)
+                self.push.hand_over(bot, sent, at)
+
+    def _poll(self, bot):
+        bot.once()
+        if self.push:
+            self.push.flush(bot)
 
     def _wipe(self, bot):
         if bot:
@@ -170,7 +189,7 @@ class Storm:
     def _restart(self, bot, config, feed, channels):
         if bot:
             bot.close(timeout=0)
-        bot = Bot(config, lambda: self.turns[-1].clock, dict.fromkeys(Channel, channels))
+        bot = Bot(Push.configured(config) if self.push else config, lambda: self.turns[-1].clock, dict.fromkeys(Channel, channels))
         bot.client.http = feed
         if not self._cron:  # As in `keiho run`, each feed's telegrams are committed by themselves.
             bot.collect_together = lambda feeds: [bot.collect(feed) for feed in feeds]

@@ -27,6 +27,7 @@ def test_no_storm_has_a_violation():
 )
 def test_the_storms_that_are_hard_to_get_right(monkeypatch, seeds):
     monkeypatch.setattr(storm, "has_tsunami", lambda seed: False)  # It would make other storms of these seeds.
+    monkeypatch.setattr(storm, "has_push", lambda seed: False)
     assert run.judge(seeds)[0] == []
 
 

@@ -42,7 +42,8 @@ class Sent:
     true_at: datetime  # a snapshot lags
     listed_at: datetime | None = None  # None if it is lost
     readable_at: datetime | None = None  # its link gives 404 until then
-    served_at: datetime | None = None
+    served_at: datetime | None = None  # by the feed or the socket
+    pushed_at: datetime | None = None
 
 
 @dataclass
