@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from bot.delivery import lookup, paging
 from bot.delivery.contract import BaseSender, DeliveryError, Verdict
-from bot.language import tr
+from bot.language import speaking, tr
 from bot.messages.lateness import at_delivery
 from bot.model.clock import Clock
 from bot.model.destinations import Channel
@@ -20,11 +20,12 @@ MOST_COPIES = 5  # of a letter whose tries get no answer, where nothing tells wh
 Outcome = str | DeliveryError | list[Letter]  # a receipt, a failure, or the pages to send in the letter's place
 
 
-def attempt(sender: BaseSender, parcel: Parcel, copies: int, clock: Clock) -> Outcome:
-    """Never raises. `copies` counts the earlier tries that got no answer."""
+def attempt(sender: BaseSender, parcel: Parcel, copies: int, clock: Clock, language: str) -> Outcome:
+    """Never raises. `copies` counts the earlier tries that got no answer, and an error is worded in `language`."""
     letter = parcel.letter
     try:
-        outcome = _deliver(sender, parcel, copies, clock)
+        with speaking(language):
+            outcome = _deliver(sender, parcel, copies, clock)
     except DeliveryError as error:
         outcome = error
     except Exception as error:

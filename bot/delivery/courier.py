@@ -16,7 +16,7 @@ from bot.delivery.attempt import Outcome, attempt
 from bot.delivery.contract import DeliveryError, Sender, with_defaults
 from bot.delivery.pool import PriorityPool
 from bot.delivery.schedule import Head, Queue, Schedule
-from bot.language import tr
+from bot.language import current, tr
 from bot.model.clock import Clock
 from bot.model.destinations import Channel
 from bot.model.letters import Letter, Parcel, Placement
@@ -40,11 +40,15 @@ class _UnderWay:
 
 
 class Courier:
-    def __init__(self, database: Database, senders: Mapping[Channel, Sender], clock: Clock) -> None:
+    def __init__(
+        self, database: Database, senders: Mapping[Channel, Sender], clock: Clock, language: str | None = None
+    ) -> None:
+        """`language` is that of the errors that it records, if not the process's."""
         completed = {sender: with_defaults(sender) for sender in senders.values()}
         self._database = database
         self._senders = {channel: completed[sender] for channel, sender in senders.items()}
         self._clock = clock
+        self._language = language or current()
         self._pools = {sender: PriorityPool(sender.workers) for sender in completed.values()}
         self._schedule = Schedule(self._senders)
         self._under_way: dict[Queue, _UnderWay] = {}
@@ -145,7 +149,8 @@ class Courier:
                 del self._under_way[queue]
             for head, parcel in zip(heads, parcels, strict=True):
                 sender = self._senders[parcel.letter.destination.channel]
-                task = partial(attempt, sender, parcel, notes.copies.get(parcel.letter.id, 0), self._clock)
+                copies = notes.copies.get(parcel.letter.id, 0)
+                task = partial(attempt, sender, parcel, copies, self._clock, self._language)
                 outcome = self._pools[sender].submit(head.priority, task)
                 self._under_way[head.queue] = _UnderWay(parcel, head, outcome)
                 outcome.add_done_callback(lambda _: self.wake())

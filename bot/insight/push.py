@@ -1,10 +1,11 @@
 """What is recorded of the push source: its socket, and how far it has run ahead of the feed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
 
+from bot.model.telegram_types import QUAKE_FEED, URGENT_FEED
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.sources.atom import Entry
 
@@ -33,12 +34,21 @@ class Ahead:
 
 SOCKET: Shelf[Socket] = Shelf("push_socket", Socket)  # absent where none is kept
 AHEAD: Shelf[Ahead] = Shelf("ahead", Ahead, often_read=True)
+# By feed: when a telegram last came down a socket that carries all that is wanted of it. Pings would not do, since
+# they go on when nothing reaches DMDATA either.
+COVERED: Shelf[datetime] = Shelf("push_covered", datetime)
 
 
 def socket(ledger: Ledger, *, running: bool) -> Socket | None:
     """A process that has died could not record that its socket went with it."""
     recorded = ledger.get(SOCKET)
     return Socket.DOWN if recorded and not running else recorded
+
+
+def covered_until(ledger: Ledger, feeds: Iterable[str] = (URGENT_FEED, QUAKE_FEED)) -> datetime | None:
+    """Until then the teams would have been told of a warning, whether or not these feeds could be read."""
+    moments = [ledger.get(COVERED, feed) for feed in feeds]
+    return min(filter(None, moments)) if all(moments) else None
 
 
 def awaited(ledger: Ledger, updated: dict[str, datetime | None]) -> Iterator[Entry]:

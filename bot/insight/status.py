@@ -127,7 +127,7 @@ def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, inte
         condition.age_seconds(now),
         condition.stale,
         bool(shown) and all(team.complete for team in shown),
-        tuple(without_addresses(trouble.title) for _, trouble in ledger.items(TROUBLES) if not trouble.passing),
+        tuple(without_addresses(trouble.worded()) for _, trouble in ledger.items(TROUBLES) if not trouble.passing),
         counts[Fate.PENDING] + counts[Fate.SENDING] + counts[Fate.FAILED],
         len(entries.set_aside(connection)),
         shown,

@@ -14,6 +14,8 @@ from urllib.request import getproxies, proxy_bypass
 
 import urllib3
 
+from bot.language import tr
+from bot.language.reasons import reason_for
 from bot.model.limits import MB
 from bot.model.text import one_line
 from bot.network import tls
@@ -108,7 +110,8 @@ class Client:
         try:
             pool = self._pool(url)
         except (urllib3.exceptions.HTTPError, OSError, ValueError) as error:
-            raise HttpError(f"ca_file or the proxy's address cannot be used: {error}", reached=False) from None
+            reason = tr("ca_file or the proxy's address cannot be used: {error}", error=error)
+            raise HttpError(reason, reached=False) from None
         try:
             response = pool.request(method, url, body, headers=sent, timeout=self.timeout, **_OPTIONS)
             try:
@@ -129,9 +132,9 @@ class Client:
             if untrusted:
                 tls.forget()
                 self._pools = {}
-                raise HttpError(f"{cause}. {tls.FIX}", reached=False) from None
+                raise HttpError(tls.with_fix(cause), reached=False) from None
             unreached = isinstance(cause, urllib3.exceptions.ConnectTimeoutError)
-            raise HttpError(str(cause.__cause__ or cause), reached=not unreached) from None
+            raise HttpError(reason_for(cause.__cause__ or cause), reached=not unreached) from None
 
     def _pool(self, url: str) -> urllib3.PoolManager:
         origin, now = urlsplit(url)[:2], time.monotonic()
@@ -161,7 +164,7 @@ def _read_body(read_some: Callable[[int], bytes], limit: int, deadline: float) -
     while chunk := read_some(256 * 1024):
         body.write(chunk)
         if body.tell() > limit:
-            raise TooLargeError(f"larger than the limit of {limit // MB} MB")
+            raise TooLargeError(tr("larger than the limit of {limit} MB", limit=limit // MB))
         if time.monotonic() > deadline:
-            raise HttpError("the download took too long")
+            raise HttpError(tr("the download took too long"))
     return body.getvalue()

@@ -5,7 +5,7 @@ import sys
 import threading
 from pathlib import Path
 
-FIX = "For a proxy that inspects traffic, or a private authority, set ca_file in the config."
+from bot.language import tr
 
 # These fetch root certificates on demand, so only the system itself can verify a chain.
 _SYSTEM_VERIFIES = sys.platform in ("win32", "darwin")
@@ -26,6 +26,12 @@ def forget() -> None:
     """After a refused certificate, so that one installed meanwhile counts without a restart."""
     with _lock:
         _shared.clear()
+
+
+def with_fix(refusal: Exception) -> str:
+    return tr(
+        "{error}. For a proxy that inspects traffic, or a private authority, set ca_file in the config.", error=refusal
+    )
 
 
 def context(also: Path | None = None) -> ssl.SSLContext:

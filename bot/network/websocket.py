@@ -9,6 +9,7 @@ from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
+from bot.language.reasons import reason_for
 from bot.network import http, tls
 
 _CLOSE_SECONDS = 1  # a dead peer never answers
@@ -39,6 +40,6 @@ def opened(url: str, subprotocol: str, *, timeout: float, limit: int) -> Iterato
             yield connection
     except ssl.SSLCertVerificationError as error:
         tls.forget()
-        raise http.HttpError(f"{error}. {tls.FIX}", reached=False) from None
+        raise http.HttpError(tls.with_fix(error), reached=False) from None
     except (WebSocketException, OSError, ValueError, ImportError) as error:  # The last is for a SOCKS proxy.
-        raise http.HttpError(str(error) or type(error).__name__) from None
+        raise http.HttpError(reason_for(error) or type(error).__name__) from None

@@ -1,9 +1,10 @@
 """Keiho's own trouble. The operator hears of each once, and again when it is over."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from bot.language import LANGUAGES, current, later, speaking, tr
 from bot.messages.words import WORDS
 from bot.model.letters import Purpose
 from bot.pipeline import calm
@@ -20,8 +21,12 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Trouble:
     since: datetime
-    title: str
+    title: str  # as the operator was told it
     passing: bool = False  # nothing will ever announce its end, so it is forgotten after a while
+    titles: dict[str, str] = field(default_factory=dict)  # by language
+
+    def worded(self) -> str:
+        return self.titles.get(current(), self.title)
 
 
 TROUBLES: Shelf[Trouble] = Shelf("troubles", Trouble)
@@ -31,30 +36,54 @@ PARTLY_BLIND_SINCE: Shelf[datetime] = Shelf("partly_blind", datetime)
 PASSING_MEMORY = timedelta(days=30)
 
 
-def report(step: Step, key: str, title: str, detail: str = "", *, passing: bool = False, logged: bool = False) -> None:
-    if step.ledger.get(TROUBLES, key) is None:
-        title, detail = secrets.redact(title), secrets.redact(detail)
-        log.log(logging.DEBUG if logged else logging.ERROR, "%s %s", title, detail)
-        step.ledger.put(TROUBLES, key, Trouble(step.now, title, passing))
-        _tell_operator(step, Purpose.TROUBLE, f"{title}\n{detail}", step.now)
+def report(
+    step: Step,
+    key: str,
+    title: str,
+    advice: str = "",
+    *,
+    cause: str = "",
+    passing: bool = False,
+    logged: bool = False,
+    **values: object,
+) -> None:
+    """`title` and `advice` are marked with `later`, since the log and the operator may differ in language.
+
+    `values` fill their fields, and `cause` is quoted as it is.
+    """
+
+    def lines() -> list[str]:
+        return [secrets.redact(line) for line in (tr(title, **values), cause, tr(advice, **values)) if line]
+
+    if step.ledger.has(TROUBLES, key):
+        return
+    log.log(logging.DEBUG if logged else logging.ERROR, " ".join(lines()))
+    worded = {}
+    for language in LANGUAGES:
+        with speaking(language):
+            worded[language] = lines()
+    told, titles = worded[step.pipeline.operator.language], {language: text[0] for language, text in worded.items()}
+    step.ledger.put(TROUBLES, key, Trouble(step.now, told[0], passing, titles))
+    _tell_operator(step, Purpose.TROUBLE, "\n".join(told), step.now)
 
 
 def resolve(step: Step, key: str) -> None:
     if trouble := step.ledger.get(TROUBLES, key):
-        log.info("Recovered: %s", trouble.title)
+        log.info(tr("Recovered: {trouble}", trouble=trouble.worded()))
         step.ledger.remove(TROUBLES, key)
-        _tell_operator(step, Purpose.RECOVERY, trouble.title, trouble.since)
+        with speaking(step.pipeline.operator.language):
+            title = trouble.worded()
+        _tell_operator(step, Purpose.RECOVERY, title, trouble.since)
 
 
 def report_unknown(step: Step, telegram: str, unknown: frozenset[str]) -> None:
     """One message for all of a telegram's codes that are new to us."""
     if new := sorted(code[:80] for code in unknown if not step.ledger.get(TROUBLES, f"unknown {code[:80]}")):
-        title = f"{telegram} has codes that Keiho's tables lack."
-        report(
-            step, f"unknown {new[0]}", title, f"{', '.join(new[:30])}. They still alert; update Keiho.", passing=True
-        )
+        title = later("{telegram} has codes that Keiho's tables lack.")
+        advice = later("They still alert; update Keiho.")
+        report(step, f"unknown {new[0]}", title, advice, cause=", ".join(new[:30]), passing=True, telegram=telegram)
         for code in new[1:]:
-            step.ledger.put(TROUBLES, f"unknown {code}", Trouble(step.now, title, passing=True))
+            step.ledger.put(TROUBLES, f"unknown {code}", Trouble(step.now, tr(title, telegram=telegram), passing=True))
 
 
 def forget_passing(step: Step) -> None:

@@ -11,6 +11,7 @@ from bot.delivery.contract import Sender
 from bot.delivery.courier import Courier
 from bot.documents.problems import ProblemsError, errors
 from bot.insight.health import FEEDS, Health, assess
+from bot.language import tr
 from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
@@ -55,7 +56,7 @@ class Bot:
         self.database = Database(config.database)
         self._needs_secrets = senders is None
         self.senders = senders or channels.senders(config, clock)
-        self.courier = Courier(self.database, self.senders, clock)
+        self.courier = Courier(self.database, self.senders, clock, config.language_of_causes)
         self.engine = Engine(config, self.database, clock, self.courier)
         self.reloader = Reloader(self.engine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
@@ -83,7 +84,7 @@ class Bot:
             if lacking and all(lacking):
                 raise ProblemsError(*dict.fromkeys(problem for problems in lacking for problem in problems))
         if self.lead() and not self.engine.rulebook.teams:
-            raise ProblemsError(*errors(self.reloader.problems))
+            raise ProblemsError(*errors(installation.load(self.config).problems or self.reloader.problems))
 
     def lead(self) -> bool:
         with self.database.lock:  # No other duty may start before the rules are in place.
@@ -171,9 +172,9 @@ class Bot:
             sound = self.health(step, connection).sound
         try:
             if sound and (status := self._heartbeat.request("GET", url).status) >= 400:
-                log.warning("The heartbeat URL answered HTTP %d.", status)
+                log.warning(tr("The heartbeat URL answered HTTP {status}.", status=status))
         except http.HttpError as error:
-            log.warning("The heartbeat URL cannot be reached: %s", error)
+            log.warning(tr("The heartbeat URL cannot be reached: {error}", error=error))
 
     def prune(self) -> None:
         with self.engine.step() as (step, connection):

@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 
 from bot.delivery.contract import BaseSender, DeliveryError, Finding, Verdict, with_defaults
 from bot.insight.checkups import CHECKUPS, Check, Checkup, Standing
+from bot.language import current, later, speaking, tr
 from bot.model.destinations import Channel, Destination
 from bot.model.text import one_line
 from bot.pipeline import troubles
@@ -36,7 +37,8 @@ class Checkups:
         """Check what is due, without posting, and keep awake what would be switched off."""
         bot, in_use = self._bot, self._in_use()
         due = {channel: destinations for channel, destinations in in_use.items() if self._is_due(channel, destinations)}
-        findings = _gather({channel: with_defaults(bot.senders[channel]) for channel in due}, due, self._patience)
+        with speaking(bot.config.language_of_causes):
+            findings = _gather({channel: with_defaults(bot.senders[channel]) for channel in due}, due, self._patience)
         with bot.engine.step() as (step, connection):
             for channel, found in findings.items():
                 _record(step, channel, due[channel], found)
@@ -73,14 +75,16 @@ def _gather(
     """Side by side and for a bounded time: under cron, the next poll cannot start until this has ended."""
     found: dict[Channel, list[Finding]] = {channel: [] for channel in due}
     complete: set[Channel] = set()
+    language = current()
 
     def check(channel: Channel) -> None:
         try:
-            for finding in senders[channel].check(due[channel]):
-                found[channel].append(finding)
+            with speaking(language):
+                for finding in senders[channel].check(due[channel]):
+                    found[channel].append(finding)
             complete.add(channel)
         except Exception:
-            log.exception("Checking %s failed in an unforeseen way", channel)
+            log.exception(tr("Checking {channel} failed in an unforeseen way.", channel=channel))
 
     threads = [threading.Thread(target=check, args=[channel], name="check", daemon=True) for channel in due]
     deadline = time.monotonic() + patience
@@ -88,7 +92,7 @@ def _gather(
         thread.start()
     for thread in threads:
         thread.join(max(deadline - time.monotonic(), 0))
-    unfinished = DeliveryError(Verdict.RETRY, "The check did not finish. Run `keiho send-test`.")
+    unfinished = DeliveryError(Verdict.RETRY, tr("The check did not finish. Run `keiho send-test`."))
     return {
         channel: [*found[channel]] if channel in complete else [*found[channel], Finding(channel, unfinished)]
         for channel in due
@@ -107,8 +111,8 @@ def _record(step: Step, channel: Channel, destinations: Collection[Destination],
             troubles.resolve(step, trouble_key(subject))
     for check in checks.values():
         if check.standing is Standing.FAILED or check.misses >= MISSES:
-            title = f"The daily check of {check.subject} failed."
-            troubles.report(step, trouble_key(check.subject), title, check.problem)
+            title = later("The daily check of {subject} failed.")
+            troubles.report(step, trouble_key(check.subject), title, cause=check.problem, subject=check.subject)
         elif check.standing is not Standing.UNREACHED:
             troubles.resolve(step, trouble_key(check.subject))
     step.ledger.put(CHECKUPS, channel, Checkup(step.now, names, tuple(checks.values())))

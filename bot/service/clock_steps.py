@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from bot.insight.health import FEEDS
+from bot.language import tr
 from bot.pipeline.acknowledgements import DEADLINES
 from bot.pipeline.step import Step
 from bot.store import entries, outbox
@@ -18,7 +19,7 @@ def went_back(step: Step, connection: sa.Connection, by: timedelta) -> None:
     def earlier(moment: datetime | None) -> datetime | None:
         return moment - by if moment else None
 
-    log.warning("This machine's clock has gone back by about %d seconds.", by.total_seconds())
+    log.warning(tr("This machine's clock has gone back by about {seconds} seconds.", seconds=int(by.total_seconds())))
     entries.hurry(connection, step.now)
     outbox.hurry(connection, step.now)
     for id_, deadline in step.ledger.items(DEADLINES):

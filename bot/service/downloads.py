@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from bot.families import reading
 from bot.insight.health import BASELINE, LAST_READ, READ_UP_TO
 from bot.jma.xml import WebPageError
+from bot.language import later, speaking, tr
 from bot.model.reports import OtherTypeError, Report, UnreadableError
 from bot.model.telegram_types import Haste, Keep
 from bot.model.text import one_line
@@ -123,9 +124,10 @@ class Downloader:
     def _fetch(self, download: Download) -> Fetched:
         body = None
         try:
-            body = self._client.telegram(download.entry.url)
-            with self._readers:
-                report = reading.read(body, download.entry.url)
+            with speaking(self._engine.config.language_of_causes):
+                body = self._client.telegram(download.entry.url)
+                with self._readers:
+                    report = reading.read(body, download.entry.url)
         except OtherTypeError:
             return Fetched(download)
         except (ForeignLinkError, http.TooLargeError) as error:
@@ -135,7 +137,7 @@ class Downloader:
         except UnreadableError as error:
             return Fetched(download, None, one_line(str(error)), download.attempts + 1 >= UNREADABLE_TRIES, body)
         except Exception as error:
-            log.exception("Reading %s failed in an unforeseen way", download.entry.url)
+            log.exception(tr("Reading {telegram} failed in an unforeseen way.", telegram=download.entry.url))
             return Fetched(download, None, one_line(repr(error)), hopeless=True, body=body)
         return Fetched(download, None if has_a_legacy_copy(report, self._engine.config) else report)
 
@@ -161,7 +163,7 @@ class Downloader:
             if fetched.error:
                 self._record_failure(step, connection, fetched)
             elif report := fetched.report:
-                log.debug("Read %s %s", report.source.telegram, report.source.title)
+                log.debug(tr("Read {telegram} {title}.", telegram=report.source.telegram, title=report.source.title))
                 step.ledger.put(LAST_READ, "", step.now)
                 troubles.resolve(step, f"telegram {fetched.download.entry.telegram}")
                 troubles.report_unknown(step, report.source.telegram, report.unknown)
@@ -172,13 +174,14 @@ class Downloader:
         download, entry = fetched.download, fetched.download.entry
         if fetched.hopeless or (step.now - download.seen_at > GIVE_UP_AFTER and download.attempts >= 20):
             entries.put_aside(connection, entry.id, fetched.error, fetched.body)
-            log.warning("Put aside %s: %s", entry.url, fetched.error)
-            detail = f"{entry.url}: {fetched.error}. It was put aside; `keiho retry` tries it again."
-            troubles.report(
-                step, f"telegram {entry.telegram}", f"A {entry.telegram} could not be read.", detail, passing=True
-            )
+            log.warning(tr("Put aside {url}: {error}", url=entry.url, error=fetched.error))
+            title = later("A {telegram} could not be read.")
+            advice = later("It was put aside; `keiho retry` tries it again.")
+            key, cause = f"telegram {entry.telegram}", f"{entry.url}: {fetched.error}"
+            troubles.report(step, key, title, advice, cause=cause, passing=True, telegram=entry.telegram)
             return
-        log.log(logging.DEBUG if download.attempts else logging.INFO, "Will retry %s: %s", entry.url, fetched.error)
+        level = logging.DEBUG if download.attempts else logging.INFO
+        log.log(level, tr("Will retry {url}: {error}", url=entry.url, error=fetched.error))
         interval = self._engine.config.file.feed.interval
         pause = backoff(download.attempts + 1, min(interval, 2), interval * (1 if download.attempts < 30 else 10))
         entries.postpone(connection, entry.id, fetched.error, step.now + pause)
@@ -220,7 +223,7 @@ def commit_or_isolate(
     except Exception as error:
         if not any(fetched.report for fetched in batch):
             raise
-        log.exception("Taking in a telegram failed in an unforeseen way")
+        log.exception(tr("Taking in a telegram failed in an unforeseen way."))
         failed = Fetched(batch[0].download, error=one_line(repr(error)), hopeless=True)
         for fetched in sorted(batch, key=lambda f: f.download.entry.published_at) if batch[1:] else [failed]:
             commit_or_isolate(engine, [fetched], apply)

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from bot.delivery.courier import Courier
 from bot.insight import health
+from bot.language import later
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
@@ -63,8 +64,8 @@ class Engine:
                         regroup(step)
                     yield step, connection
                     for problem in set(step.template_failures):
-                        title = "A template failed, and the built-in one went out."
-                        troubles.report(step, f"template {problem.path}", title, str(problem), passing=True)
+                        title = later("A template failed, and the built-in one went out.")
+                        troubles.report(step, f"template {problem.path}", title, cause=str(problem), passing=True)
                     memory.save(connection, step)
                     send = self._courier.join_in(connection, step.letters) if step.letters else None
             except BaseException:

@@ -7,7 +7,9 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
+from bot.insight import push
 from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, FeedMark
+from bot.language import later, listing, speaking, tr
 from bot.model import watches
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED
 from bot.network import http
@@ -56,7 +58,8 @@ class Poller:
             return False
         known = mark.validators if mark.interest == interest.fingerprint else Validators()
         try:
-            copy = self._client.feed(self.name, known, self._engine.clock())
+            with speaking(self._engine.config.language_of_causes):
+                copy = self._client.feed(self.name, known, self._engine.clock())
         except http.HttpError as error:
             self._failed(str(error))
             return False
@@ -64,7 +67,7 @@ class Poller:
             self._note(step, connection, copy, interest, catch_up)
         metrics.POLLS.labels(self.name, "changed" if copy.feed else "unchanged").inc()
         if self._failing:
-            log.info("JMA's %s feed can be reached again.", self.name)
+            log.info(tr("JMA's {feed} feed can be reached again.", feed=self.name))
         self.tried, self._failing = True, False
         self.wait = pacing.next_poll(interval, copy.age, copy.max_age)
         return True
@@ -92,8 +95,8 @@ class Poller:
     def _failed(self, error: str) -> None:
         metrics.POLLS.labels(self.name, "failed").inc()
         if not self._failing and self.name == URGENT_FEED:
-            url = self._client.base_url
-            log.error("Cannot reach JMA's feed at %s (%s). Still trying; `keiho demo` needs no network.", url, error)
+            line = later("Cannot reach JMA's feed at {url} ({error}). Still trying; `keiho demo` needs no network.")
+            log.error(tr(line, url=self._client.base_url, error=error))
         with self._engine.step() as (step, connection):
             self._follow(step, self._engine.interest.hazards_on(self.name))
             mark = self._mark(step, connection)
@@ -114,7 +117,8 @@ class Poller:
         mark = replace(before, validators=copy.validators, interest=interest.fingerprint)
         gap = False
         if self.name == URGENT_FEED and before.read_at:
-            troubles.note_gap(step, before.read_at, self._engine.config.file.operator.blind_after)
+            last_heard = max(before.read_at, push.covered_until(step.ledger) or before.read_at)
+            troubles.note_gap(step, last_heard, self._engine.config.file.operator.blind_after)
         if feed := copy.feed:
             self._add(step, connection, feed, interest, long_feed=False)
             self._count_passed_over(feed, interest)
@@ -165,7 +169,8 @@ class Poller:
         for telegram, count in passed.items():
             metrics.TELEGRAMS.labels(telegram, "passed_over").inc(count)
         if passed:
-            log.debug("Passed over in %s: %s", self.name, ", ".join(f"{n} {code}" for code, n in passed.items()))
+            counts = listing(f"{code} ×{count}" for code, count in passed.items())
+            log.debug(tr("Passed over in {feed}: {counts}", feed=self.name, counts=counts))
         self._listed = frozenset(entry.id for entry in feed.entries)
 
     def catch_up(self) -> None:
@@ -179,9 +184,8 @@ class Poller:
         try:
             feed = self._client.feed(f"{self.name}_l", Validators(), now).feed
         except http.HttpError as error:
-            log.log(
-                logging.DEBUG if self._long_failures else logging.WARNING, "Cannot read %s_l.xml: %s", self.name, error
-            )
+            level = logging.DEBUG if self._long_failures else logging.WARNING
+            log.log(level, tr("Cannot read {feed}_l.xml: {error}", feed=self.name, error=error))
         self._long_failures = 0 if feed else self._long_failures + 1
         with self._engine.step() as (step, connection):
             if (latest := step.ledger.get(FEEDS, self.name)) is None:

@@ -6,13 +6,15 @@ import threading
 import time
 from contextlib import closing
 from dataclasses import dataclass, replace
+from datetime import datetime
 from hashlib import sha256
 from http import HTTPStatus
 
 from bot.families import TYPES
 from bot.families.push_classes import push_class
-from bot.insight.push import SOCKET, Socket
-from bot.language import listing, tr
+from bot.insight.push import COVERED, SOCKET, Socket
+from bot.language import current, later, listing, speaking, tr
+from bot.model.telegram_types import QUAKE_FEED, URGENT_FEED
 from bot.network import http
 from bot.network.backoff import backoff
 from bot.pipeline import troubles
@@ -46,6 +48,7 @@ class PushLine:
     def __init__(self, engine: Engine) -> None:
         settings = engine.config.file.dmdata
         self._engine = engine
+        self._language_of_the_log = current()
         self._interval = engine.config.file.feed.interval
         self._account = Account(settings.api_url, settings.api_key or "", _app_name(engine), settings.timeout)
         self._pushes = Pushes(engine)
@@ -54,6 +57,7 @@ class PushLine:
         self._connected = False
         self._outage: _Outage | None = None
         self._steady = False
+        self._covered: dict[str, datetime] = {}
 
     def start(self) -> None:
         self._pushes.start(self._stopping)
@@ -68,8 +72,12 @@ class PushLine:
     def _needed(self) -> frozenset[str]:
         if self._stopping.is_set() or not self._engine.database.leading:
             return frozenset()
+        return self._classes()
+
+    def _classes(self, feed: str | None = None) -> frozenset[str]:
         interest = self._engine.interest
-        return frozenset(push_class(code) for code in TYPES if interest.wants(code))
+        codes = (code for code, type_ in TYPES.items() if feed in (None, type_.feed))
+        return frozenset(push_class(code) for code in codes if interest.wants(code))
 
     def _run(self) -> None:
         pause = 0.0
@@ -77,7 +85,8 @@ class PushLine:
             pause = _LOOK_SECONDS
             try:
                 if classes := self._needed():
-                    self._listen(classes)
+                    with speaking(self._engine.config.language_of_causes):
+                        self._listen(classes)
                 else:
                     self._outage = None
             except http.HttpError as error:
@@ -98,8 +107,11 @@ class PushLine:
                 for push in pushes:
                     if push:
                         self._pushes.offer(push)
+                        covered = (feed for feed in (URGENT_FEED, QUAKE_FEED) if self._classes(feed) <= ticket.classes)
+                        self._covered = self._covered | dict.fromkeys(covered, self._engine.clock())
                     if not self._connected:
-                        self._note_connected(ticket.classes, classes - ticket.classes)
+                        with speaking(self._language_of_the_log):
+                            self._note_connected(ticket.classes, classes - ticket.classes)
                     if time.monotonic() >= steady_at:
                         self._outage, self._steady = None, True
                     if self._needed() != classes:
@@ -128,13 +140,15 @@ class PushLine:
     def watch(self, step: Step) -> None:
         """The monthly restart of a server is over in seconds, and is nothing to the operator."""
         step.ledger.put(SOCKET, "", Socket.UP if self._connected else Socket.DOWN)
+        for feed, moment in self._covered.items():
+            step.ledger.put(COVERED, feed, moment)
         outage = self._outage
         if self._steady:
             troubles.resolve(step, _TROUBLE)
         elif outage and (outage.error.needs_the_operator or self._has_lasted(outage)):
-            title = tr("DMDATA's push is down.")
-            detail = tr("Warnings still come from JMA's feed, a few minutes later.")
-            troubles.report(step, _TROUBLE, title, f"{detail}\n{outage.error}", logged=True)
+            title = later("DMDATA's push is down.")
+            advice = later("Keiho carries on with JMA's feed alone, which is a few minutes slower.")
+            troubles.report(step, _TROUBLE, title, advice, cause=str(outage.error), logged=True)
 
     def _has_lasted(self, outage: _Outage) -> bool:
         return outage.tries >= FAILED_TRIES and time.monotonic() - outage.began >= 2 * self._interval

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from bot.documents.problems import Problem, ProblemsError, display_path, errors
+from bot.language import current, later, speaking, tr, tr_count
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format, Templates
 from bot.pipeline import inheritance, troubles, unread_sites
@@ -22,6 +23,14 @@ log = logging.getLogger(__name__)
 
 # Each team file as it last loaded, with its lists of sites, so that a restart does not lose it either.
 LAST_GOOD: Shelf[dict[str, bytes]] = Shelf("team_files", dict[str, bytes])
+
+_SHOWN = 10  # problems of one file
+_FOLDER, _TEMPLATES = "the rules folder", "the templates"  # in the keys of stored troubles
+_TITLE = later("Errors in {file}; what last loaded stays in use.")
+_TITLES = {
+    _FOLDER: later("Errors in the rules folder; what last loaded stays in use."),
+    _TEMPLATES: later("Errors in the templates; what last loaded stays in use."),
+}
 
 Signature = dict[Path, tuple[int, int] | None]
 
@@ -52,7 +61,8 @@ class Reloader:
             self._glimpsed = glimpse
             # A change must hold still between two looks: half a saved file can be valid, and lack half its rules.
             if force or (glimpse != self._loaded and glimpse == earlier):
-                self._read(everything=force)
+                with speaking(self._engine.config.language_of_causes):
+                    self._read(everything=force)
                 self._loaded = {path: stamp for own, _ in self._files.values() for path, stamp in own.items()}
                 self._loaded |= self._template_signature or {}
                 self._loaded = glimpse if self._folder_problems else self._loaded
@@ -92,7 +102,7 @@ class Reloader:
         if paths and (not self._files or any(path.exists() for path in paths)):
             self._files = {path: self._read_team(path, everything) for path in paths}
         elif paths:
-            self._folder_problems.append(Problem(paths[0], None, "it is gone."))
+            self._folder_problems.append(Problem(paths[0], None, tr("it is gone.")))
         if (signature := self._signature_of(self._template_paths())) != self._template_signature or everything:
             config = self._engine.config
             templates = Templates(config.templates, earlier=self._renderer.templates)
@@ -113,12 +123,14 @@ class Reloader:
     def adopt(self) -> None:
         """Put what was last read to work."""
         engine = self._engine
-        found = {path: self._errors_of(file) for path, (_, file) in self._files.items()}  # not under the lock
+        with speaking(engine.config.language_of_causes):
+            found = {path: self._errors_of(file) for path, (_, file) in self._files.items()}  # not under the lock
+        self._log_in_its_own_language(path for path, problems in found.items() if problems)
         with engine.step() as (step, _):
             if inheritance.is_due(step):
                 were = (self._last_good(step, Path(path)) for path in step.ledger.keys(LAST_GOOD))
                 inheritance.inherit(step, filter(None, were) if engine.config.rules else [default_team()])
-            flaws = {"the rules folder": errors(self._folder_problems), "the templates": self._template_problems}
+            flaws = {_FOLDER: errors(self._folder_problems), _TEMPLATES: self._template_problems}
             teams = self._teams(step, found, flaws) if engine.config.rules else [default_team()]
             engine.rulebook = step.pipeline.rulebook = Rulebook(teams)
             engine.renderer = step.pipeline.renderer = self._renderer
@@ -126,7 +138,16 @@ class Reloader:
             unread_sites.tell(step)
             _report(step, flaws)
         self._unadopted = False
-        log.info("Loaded %d rules of %d teams.", len(engine.rulebook.rules), len(teams))
+        rules = tr_count("{count} rule", "{count} rules", len(engine.rulebook.rules))
+        log.info(
+            tr_count("Loaded {rules} of {count} team.", "Loaded {rules} of {count} teams.", len(teams), rules=rules)
+        )
+
+    def _log_in_its_own_language(self, broken: Iterable[Path]) -> None:
+        """What was found is in the operator's."""
+        for path in broken if current() != self._engine.config.language_of_causes else ():
+            for problem in self._errors_of(load_team(path))[:_SHOWN]:
+                log.error("%s", problem)
 
     def _teams(self, step: Step, found: dict[Path, list[Problem]], flaws: dict[str, list[Problem]]) -> list[Team]:
         teams: dict[str, Team] = {}
@@ -139,7 +160,9 @@ class Reloader:
             team = (self._last_good(step, path) or file.team) if problems else file.team
             if team and teams.setdefault(team.name, team) is not team:
                 other = display_path(teams[team.name].path)
-                problems.append(Problem(path, 1, f"the team {team.name} is also in {other}."))
+                with speaking(self._engine.config.language_of_causes):
+                    message = tr("the team {team} is also in {path}.", team=team.name, path=other)
+                problems.append(Problem(path, 1, message))
             elif team and not problems:
                 self._keep(step, file)
         for key in running - set(map(str, self._files)):
@@ -179,10 +202,10 @@ def _stored(file: Loaded) -> dict[str, bytes]:
 def _report(step: Step, flaws: dict[str, list[Problem]]) -> None:
     broken = {f"reload {name}": (name, problems) for name, problems in flaws.items() if problems}
     for key, (name, problems) in broken.items():
-        detail = "\n".join(map(str, problems[:10]))
+        detail = "\n".join(map(str, problems[:_SHOWN]))
         if step.ledger.get(troubles.TROUBLES, key):
             log.error("%s", detail)
-        troubles.report(step, key, f"Errors in {name}; what last loaded stays in use.", detail)
+        troubles.report(step, key, _TITLES.get(name, _TITLE), cause=detail, file=name)
     for key in step.ledger.keys(troubles.TROUBLES):
         if key.startswith("reload ") and key not in broken:
             troubles.resolve(step, key)

@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable
 
+from bot.language import tr
 from bot.model.telegram_types import QUAKE_FEED
 from bot.service import allocator
 from bot.service.bot import Bot
@@ -65,11 +66,11 @@ class Runner:
                     duty()
             except StoreError as error:
                 if str(error) != self._store_error and not self.stopping.is_set():
-                    log.error("Nothing is lost, and Keiho keeps trying, but %s", error)
+                    log.error(tr("Nothing is lost, and Keiho keeps trying: {error}", error=error))
                 self._store_error = str(error)
             except Exception:
                 if not self.stopping.is_set():
-                    log.exception("The %s job failed, and will run again", name)
+                    log.exception(tr("The {job} job failed, and will run again.", job=name))
 
         # The chores run between the polls, so that they are not in the way when a warning comes.
         delay = 0 if name in self.bot.pollers else min(self.bot.config.file.feed.interval, 1) / 2
@@ -85,11 +86,11 @@ class Runner:
     def _lead(self) -> None:
         was_leading = self.bot.database.leading
         if self.bot.lead() and not was_leading:
-            log.info("This instance now polls and sends.")
+            log.info(tr("This instance now polls and sends."))
             for feed in self.bot.pollers:
                 self._schedule.run_in(feed, 0)
         elif not self.bot.database.leading and not self._standing_by:
-            log.info("Another instance polls and sends; this one stands by.")
+            log.info(tr("Another instance polls and sends; this one stands by."))
         self._standing_by = not self.bot.database.leading
 
     def _reload(self) -> None:

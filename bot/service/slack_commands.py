@@ -12,6 +12,7 @@ from bot.delivery.contract import DeliveryError
 from bot.delivery.slack import SlackSender
 from bot.documents.values import parse_duration
 from bot.insight import explanation
+from bot.language import speaking, tr
 from bot.messages import slack
 from bot.messages.words import WORDS
 from bot.model.destinations import Channel, Destination
@@ -51,7 +52,7 @@ class SlackCommands:
             answer = self._command(request.payload) if request.type == "slash_commands" else None
             self._press(request.payload)
         except StoreError as error:
-            log.warning("A request from Slack went unanswered: %s", error)
+            log.warning(tr("A request from Slack went unanswered: {error}", error=error))
             return  # Unacknowledged, so that Slack shows the person that it failed.
         client.send_socket_mode_response(SocketModeResponse(request.envelope_id, answer))
 
@@ -90,7 +91,7 @@ class SlackCommands:
             try:
                 names |= {to.address for _, to in posting if id_of(to.address) == channel_id}
             except DeliveryError as error:
-                log.warning("The channel's name could not be looked up: %s", error)
+                log.warning(tr("The channel's name could not be looked up: {error}", error=error))
         return {team: destination for team, destination in posting if destination.address in names}
 
     def _status(self, teams: dict[Team, Destination]) -> Answer:
@@ -111,12 +112,11 @@ class SlackCommands:
 
     def _why(self, teams: dict[Team, Destination]) -> Answer:
         now = self._bot.engine.clock()
+        lines: list[str] = []
         with self._bot.database.visit() as connection:
-            lines = [
-                line
-                for team in teams
-                for line in explanation.from_history(connection, team, now - _WHY_SPAN, now, last=_WHY_TELEGRAMS)
-            ]
+            for team in teams:
+                with speaking(team.language):
+                    lines += explanation.from_history(connection, team, now - _WHY_SPAN, now, last=_WHY_TELEGRAMS)
         text = explanation.without_addresses("\n".join(lines))
         parts = pieces(slack.escape(text.replace("`", "'")), slack.SECTION_CHARACTERS)
         return _answer(text, [slack.section(f"```{part}```") for part in parts])

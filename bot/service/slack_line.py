@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from bot.delivery.contract import DeliveryError
 from bot.delivery.slack_socket import Listener, Socket
+from bot.language import later, speaking, tr
 from bot.pipeline import troubles
 from bot.service import checkups
 from bot.service.bot import Bot
@@ -12,7 +13,7 @@ from bot.service.bot import Bot
 log = logging.getLogger(__name__)
 
 DOWN_FOR = timedelta(minutes=2)  # Slack itself hangs up every few hours.
-_TITLE = "/keiho and the buttons are down."
+_TITLE = later("/keiho and the buttons are down.")
 _CONNECTION, _TOKEN = "socket mode", checkups.trouble_key("slack.app_token")
 
 
@@ -30,7 +31,8 @@ class SlackLine:
             return
         socket = self._socket = self._socket or Socket(self._bot.config.file.slack, self._listener)
         try:
-            socket.ensure_connected()
+            with speaking(self._bot.config.language_of_causes):
+                socket.ensure_connected()
         except DeliveryError as error:
             self._note_failure(error)
         else:
@@ -42,12 +44,12 @@ class SlackLine:
     def _note_failure(self, error: DeliveryError) -> None:
         with self._bot.engine.step() as (step, _):
             if self._down_since is None:
-                log.warning("%s %s", _TITLE, error)
+                log.warning("%s %s", tr(_TITLE), error)
                 self._down_since = step.now
             if not error.verdict.may_pass:  # The daily check finds this too, and the operator is to hear of it once.
-                troubles.report(step, _TOKEN, _TITLE, str(error), logged=True)
+                troubles.report(step, _TOKEN, _TITLE, cause=str(error), logged=True)
             elif step.now - self._down_since >= DOWN_FOR:
-                troubles.report(step, _CONNECTION, _TITLE, str(error), logged=True)
+                troubles.report(step, _CONNECTION, _TITLE, cause=str(error), logged=True)
 
     def close(self) -> None:
         socket, self._socket = self._socket, None

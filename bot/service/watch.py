@@ -1,10 +1,13 @@
 """Keiho watches itself, and says so when it is broken."""
 
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
+from bot.insight import push
 from bot.insight.health import FEEDS, FeedMark, Health, quake_feed_frozen
+from bot.language import later
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED
 from bot.pipeline import troubles
 from bot.pipeline.ledger import Shelf
@@ -32,9 +35,9 @@ def watch(step: Step, connection: sa.Connection, config: Config, health: Health)
     metrics.FRESH_AT.set(health.seeing_at.timestamp() if health.seeing_at else 0)
 
 
-def _set(step: Step, key: str, broken: bool, title: str, detail: str = "", *, logged: bool = False) -> None:
+def _set(step: Step, key: str, broken: bool, title: str, advice: str = "", **more: Any) -> None:
     if broken:
-        troubles.report(step, key, title, detail, logged=logged)
+        troubles.report(step, key, title, advice, **more)
     else:
         troubles.resolve(step, key)
 
@@ -45,22 +48,25 @@ def _watch_feeds(step: Step, health: Health) -> None:
         # When the network is down every feed fails, and that is one trouble.
         urgent_failing = name != URGENT_FEED and (step.ledger.get(FEEDS, URGENT_FEED) or mark).failures
         if not mark.failures or (mark.failures >= FAILED_POLLS and not urgent_failing):
-            title = f"JMA's {name} feed is unreachable."
-            _set(step, f"feed {name}", bool(mark.failures), title, mark.error, logged=name == URGENT_FEED)
-    detail = f"{health.frozen}.xml answers, but has nothing new. Check any proxy, and this machine's clock."
-    _set(step, "frozen", bool(health.frozen), "JMA's feed is frozen.", detail)
+            title = later("JMA's {feed} feed is unreachable.")
+            _set(
+                step, f"feed {name}", mark.failures > 0, title, cause=mark.error, logged=name == URGENT_FEED, feed=name
+            )
+    advice = later("{feed}.xml answers, but has nothing new. Check any proxy, and this machine's clock.")
+    _set(step, "frozen", bool(health.frozen), later("JMA's feed is frozen."), advice, feed=health.frozen)
     frozen = quake_feed_frozen(step.ledger.get(FEEDS, QUAKE_FEED) or FeedMark())
     if not (frozen and health.frozen):  # That too is one trouble.
-        detail = f"{QUAKE_FEED}.xml answers, but has nothing new. Check any proxy."
-        _set(step, f"frozen {QUAKE_FEED}", frozen, f"JMA's {QUAKE_FEED} feed is frozen.", detail)
+        advice = later("{feed}.xml answers, but has nothing new. Check any proxy.")
+        _set(step, f"frozen {QUAKE_FEED}", frozen, later("JMA's {feed} feed is frozen."), advice, feed=QUAKE_FEED)
 
 
 def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> None:
     pending = [download for download in entries.unread(connection) if not download.aside]
     stuck = [f"{download.entry.url}: {download.error}" for download in pending if download.attempts >= FAILED_DOWNLOADS]
-    _set(step, "downloads", bool(stuck), "Telegrams keep failing to download.", "\n".join(stuck[:5]))
-    detail = "Forecasts wait until midnight. Warnings are still downloaded."
-    _set(step, "budget", budget.used(step, config.file.feed) >= 1, "The daily download budget is used up.", detail)
+    _set(step, "downloads", bool(stuck), later("Telegrams keep failing to download."), cause="\n".join(stuck[:5]))
+    title = later("The daily download budget is used up.")
+    advice = later("Forecasts wait until midnight. Warnings are still downloaded.")
+    _set(step, "budget", budget.used(step, config.file.feed) >= 1, title, advice)
 
 
 def _watch_destinations(step: Step, connection: sa.Connection) -> None:
@@ -74,8 +80,9 @@ def _watch_destinations(step: Step, connection: sa.Connection) -> None:
             troubles.resolve(step, key)
             del failing[key]
     for key, entry in failing.items():
-        detail = f"{entry.error}\n`keiho history --undelivered` lists the messages; `keiho retry` sends them again."
-        troubles.report(step, key, f"Messages to {entry.destination} keep failing.", detail)
+        title = later("Messages to {destination} keep failing.")
+        advice = later("`keiho history --undelivered` lists the messages; `keiho retry` sends them again.")
+        troubles.report(step, key, title, advice, cause=entry.error, destination=entry.destination)
     for key in (key for key in step.ledger.keys(troubles.TROUBLES) if key.startswith("destination ")):
         trouble = step.ledger.get(troubles.TROUBLES, key)
         if trouble and key not in failing and outbox.delivered_since(connection, key.partition(" ")[2], trouble.since):
@@ -87,7 +94,7 @@ def _watch_blindness(step: Step, config: Config, health: Health) -> None:
     step.ledger.put(WATCHING_SINCE, "", first_start)
     if health.stale:
         step.ledger.remove(WATCHING_SINCE, QUAKE_FEED)
-    since = max(first_start, health.seeing_at or first_start)
+    since = max(first_start, health.seeing_at or first_start, push.covered_until(step.ledger) or first_start)
     if health.stale and step.now - since >= config.file.operator.blind_after:
         troubles.tell_blind(step, since)
 
@@ -104,6 +111,7 @@ def watch_quake_feed(step: Step, config: Config, health: Health, hazards: frozen
     lost_at = step.ledger.get(WATCHING_SINCE, QUAKE_FEED) or step.now
     step.ledger.put(WATCHING_SINCE, QUAKE_FEED, lost_at)
     since = (mark.updated if quake_feed_frozen(mark) else mark.read_at) or lost_at
+    since = max(since, push.covered_until(step.ledger, [QUAKE_FEED]) or since)
     # After an outage the feeds come back one by one, so this one must fail again by itself.
     still_lost = mark.polled_at is not None and mark.polled_at > lost_at
     if still_lost and step.now - since >= config.file.operator.blind_after:

@@ -18,7 +18,7 @@ from bot.documents.problems import Gravity, Problem, ProblemsError, either, erro
 from bot.documents.reading import Document, Location, read_yaml
 from bot.documents.validation import Section, validate
 from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
-from bot.language import tr
+from bot.language import current, later, tr
 from bot.model.destinations import Channel, Target
 from bot.network import tls
 from bot.rules.destinations import Notify, mail_address
@@ -36,7 +36,7 @@ _VARIABLE = re.compile(r"\$\{(\w+)\}")
 def _database(url: str) -> str:
     scheme, _, rest = url.partition("://")
     if scheme not in ("sqlite", "postgresql", "postgres", "postgresql+psycopg") or not rest.strip("/"):
-        raise ValueError("database takes sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME.")
+        raise ValueError(tr("database takes sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME."))
     for password in re.findall(r"(?:^[^:/]*:(.+)@|[?&]password=([^&]+))", rest):
         secrets.remember(unquote("".join(password)))
     return url
@@ -44,7 +44,7 @@ def _database(url: str) -> str:
 
 def parse_listen(text: str) -> tuple[str, int]:
     if not (match := re.fullmatch(r"(?:\[?([\w.:-]+?)\]?:)?(\d{1,5})", half_width(text))) or int(match[2]) > 65535:
-        raise ValueError(f"{text} is not an address to listen on. Write it like 127.0.0.1:8730.")
+        raise ValueError(tr("{text} is not an address to listen on. Write it like 127.0.0.1:8730.", text=text))
     return match[1] or "127.0.0.1", int(match[2])
 
 
@@ -54,12 +54,12 @@ def _sender(text: str) -> tuple[str, str]:
 
 def _host_name(text: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9.-]+|\[[\w.:]+]", half_width(text), re.ASCII):
-        raise ValueError("{key} takes this machine's name in DNS, like keiho.example.com.")
+        raise ValueError(tr("{key} takes this machine's name in DNS, like keiho.example.com.", key="{key}"))
     return half_width(text)
 
 
 def _one_of(*words: str) -> Parsed:
-    return choice("a choice for {key}", {word: word for word in words})
+    return choice(later("a choice for {key}"), {word: word for word in words})
 
 
 class FeedConfig(Section):
@@ -203,10 +203,15 @@ class Config:
         notify = enumerate(self.file.operator.notify)
         return [target for index, entry in notify for target in entry.targets(self.line("operator", "notify", index))]
 
+    @property
+    def language_of_causes(self) -> str:
+        """An error that is kept, to be quoted to the operator later, is worded in their language from the start."""
+        return self.file.operator.language if self.file.operator.notify else current()
+
     def require(self, *location: str) -> None:
         """Raises if the setting names an unset variable, for one whose default must never stand in."""
         if name := self.unset.get(location):
-            message = f"${{{name}}} is not set. Set it in the environment, or remove this line."
+            message = tr("${{{variable}}} is not set. Set it in the environment, or remove this line.", variable=name)
             raise ProblemsError(self.problem(location, message))
 
     def missing_keys(self, named: Named, *location: str) -> list[str]:
@@ -239,7 +244,8 @@ def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) 
     if file:
         host = urlsplit(file.feed.base_url).hostname or ""
         if file.feed.interval < JMA_INTERVAL and f".{host}".rstrip(".").endswith(".jma.go.jp"):
-            document.report(("feed", "interval"), f"JMA's feed changes once a minute. Write {JMA_INTERVAL} or more.")
+            message = tr("JMA's feed changes once a minute. Write {seconds} or more.", seconds=JMA_INTERVAL)
+            document.report(("feed", "interval"), message)
         if file.dmdata.model_fields_set and not file.dmdata.api_key and ("dmdata", "api_key") not in unset:
             document.report(("dmdata",), tr("dmdata.api_key is missing."))
     if file is None or errors(document.problems):

@@ -7,19 +7,25 @@ from pydantic import Field, model_validator
 
 from bot.documents.validation import Section
 from bot.documents.values import Name, Parsed, Text, half_width
+from bot.language import later, tr
 from bot.settings.values import BaseUrl, Secret, SecretUrl, Token, Url
 from bot.telemetry import secrets
 
 Needs = tuple[tuple[str, ...], ...]  # of each inner tuple, one key
 
+_NO_ROOM = later("{key} takes the digits after #!rid in the room's address.")
+_NO_BOT = later("{key} takes the Bot ID from the Developer Console, which is all digits.")
+_NO_CHANNEL = later("{key} takes the チャンネルID in the room's menu.")
+_NO_USER = later("{key} takes a member's ID or mail address.")
 
-def _matching(pattern: str, what: str) -> Parsed:
+
+def _matching(pattern: str, mistake: str) -> Parsed:
     """The pattern's one group is the value."""
 
     def parse(text: str) -> str:
         found = re.fullmatch(pattern, half_width(text), re.ASCII)
         if not found:
-            raise ValueError(f"{{key}} takes {what}.")
+            raise ValueError(tr(mistake))
         return found[1]
 
     return Parsed(parse)
@@ -63,7 +69,7 @@ class GoogleChatConfig(_AtUrl):
 
 class ChatworkConfig(Named):
     token: Token | None = Field(None, repr=False)
-    room_id: Annotated[str, _matching(r"(?:\S*rid)?(\d+)", "the digits after #!rid in the room's address")] = ""
+    room_id: Annotated[str, _matching(r"(?:\S*rid)?(\d+)", _NO_ROOM)] = ""
     api_url: BaseUrl = "https://api.chatwork.com/v2/"
 
     def needs(self, written: set[str]) -> Needs:
@@ -73,9 +79,9 @@ class ChatworkConfig(Named):
 class LineWorksConfig(_AtUrl):
     """An Incoming Webhook's URL, or else a bot."""
 
-    bot_id: Annotated[str, _matching(r"(\d+)", "the Bot ID from the Developer Console, which is all digits")] = ""
-    channel_id: Annotated[str, _matching(r"([\w-]+)", "the チャンネルID in the room's menu")] = ""
-    user_id: Annotated[str, _matching(r"([\w.@+:-]+)", "a member's ID or mail address")] = ""
+    bot_id: Annotated[str, _matching(r"(\d+)", _NO_BOT)] = ""
+    channel_id: Annotated[str, _matching(r"([\w-]+)", _NO_CHANNEL)] = ""
+    user_id: Annotated[str, _matching(r"([\w.@+:-]+)", _NO_USER)] = ""
     client_id: Annotated[str, Parsed(half_width)] = ""
     client_secret: Token | None = Field(None, repr=False)
     service_account: Annotated[str, Parsed(half_width)] = ""

@@ -5,6 +5,7 @@ from typing import Annotated
 from urllib.parse import urlsplit
 
 from bot.documents.values import Parsed, half_width, number
+from bot.language import tr
 from bot.telemetry import secrets
 
 
@@ -16,7 +17,7 @@ def _url(text: str) -> str:
     except ValueError:
         sound = False
     if not sound:
-        raise ValueError("{key} is not a URL. It starts with https:// and has no spaces.")
+        raise ValueError(tr("{key} is not a URL. It starts with https:// and has no spaces.", key="{key}"))
     return url
 
 
@@ -29,7 +30,7 @@ def _secret_url(text: str) -> str:
 
 def _token(text: str) -> str:
     if not re.fullmatch("[!-~]+", text):
-        raise ValueError("{key} has a space or a full-width character in it. Copy it again.")
+        raise ValueError(tr("{key} has a space or a full-width character in it. Copy it again.", key="{key}"))
     return secrets.remember(text)
 
 

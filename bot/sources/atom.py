@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 
 from bot.families import reading
 from bot.jma import xml
+from bot.language import tr
 from bot.model import limits
 from bot.model.reports import UnreadableError
 from bot.model.text import one_line
@@ -35,7 +36,7 @@ def parse(data: bytes, url: str, now: datetime) -> Feed:
     """Raises UnreadableError for anything but a whole Atom feed, which must never pass for "no warnings"."""
     root = xml.load(xml.unpack(data, limits.FEED_BYTES))
     if isinstance(root, str) or root.tag != ATOM + "feed":
-        raise UnreadableError("the answer is not an Atom feed")
+        raise UnreadableError(tr("the answer is not an Atom feed"))
     updated = _time(xml.text(root, ATOM + "updated"))
     return Feed(updated, tuple(_entry(entry, url, updated or now) for entry in root.iterchildren(ATOM + "entry")))
 

@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 from urllib3.exceptions import LocationParseError
 from urllib3.util import parse_url
 
+from bot.language import tr
 from bot.model import limits
 from bot.model.reports import UnreadableError
 from bot.network import http
@@ -67,7 +68,7 @@ class FeedClient:
     def _get(self, url: str, conditions: dict[str, str], limit: int) -> http.Response:
         for _ in range(4):
             if _origin(url) != _origin(self.base_url):
-                raise ForeignLinkError(f"{url[:200]} is not on the feed's own origin, and was not followed")
+                raise ForeignLinkError(tr("{url} is not on the feed's own origin, and was not followed", url=url[:200]))
             response = self.http.request("GET", url, conditions, limit=limit)
             if response.status == 200 or (response.status == 304 and conditions):
                 return response
@@ -77,7 +78,7 @@ class FeedClient:
                 url = urljoin(url, response.headers.get("Location", ""))
             except ValueError:
                 break
-        raise http.HttpError("the redirects lead nowhere")
+        raise http.HttpError(tr("the redirects lead nowhere"))
 
 
 def _origin(url: str) -> tuple[str | None, str | None, int | None] | None:

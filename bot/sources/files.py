@@ -12,6 +12,7 @@ from bot.documents.problems import Problem, ProblemsError
 from bot.documents.reading import read_file
 from bot.families import reading
 from bot.jma.areas import office_of
+from bot.language import tr
 from bot.model import limits
 from bot.model.reports import OtherTypeError, Report, Source, UnreadableError
 
@@ -40,7 +41,7 @@ def read(path: Path, data: bytes | None = None) -> Report:
     try:
         return reading.read(read_file(path, limits.TELEGRAM_BYTES) if data is None else data, path.name)
     except UnreadableError as error:
-        raise ProblemsError(Problem(path, None, f"{str(error).rstrip('.')}.")) from None
+        raise ProblemsError(Problem(path, None, tr("{reason}.", reason=str(error).rstrip(".。")))) from None
 
 
 class Archive:

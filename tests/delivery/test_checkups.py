@@ -38,7 +38,7 @@ def test_a_credential_that_dies_in_winter_is_told_within_a_day_once_and_without_
     assert f"The daily check of {tool.channel}" in trouble
     assert len(check(world, hours=1)) == 1
     tool.revoke(False)
-    assert "復旧" in check(world, hours=1)[1]
+    assert "recovered" in check(world, hours=1)[1]
     assert tool.posts("soumu") == []
 
 
@@ -179,6 +179,6 @@ def test_a_socket_that_cannot_connect_is_logged_then_told_and_so_is_its_return(w
         assert "WebSockets" in check(world)[0]
         world.slack.socket_url = None
         commands.keep_connected()
-        assert "復旧" in check(world)[1]
+        assert "recovered" in check(world)[1]
     finally:
         commands.close()

@@ -102,7 +102,7 @@ def test_what_only_the_operator_can_fix_is_kept_and_told_once_with_its_recovery(
     trouble, recovery = world.slack.to("#ops")
     assert code in trouble["text"]
     assert fix in trouble["text"]
-    assert "復旧" in recovery["text"]
+    assert "recovered" in recovery["text"]
     assert len(world.slack.to("#bosai")) == 1
 
 

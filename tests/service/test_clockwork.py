@@ -64,7 +64,7 @@ def test_a_broken_team_file_keeps_its_last_good_version_through_a_restart(each_d
     assert len(world.slack.to("#bosai")) == 1
     world.team()
     world.reload()
-    assert "復旧" in world.slack.titles("#ops")[1]
+    assert "recovered" in world.slack.titles("#ops")[1]
     assert len(world.slack.to("#bosai")) == 1
 
 

@@ -5,6 +5,7 @@ import select
 import socket
 import ssl
 from contextlib import closing
+from datetime import timedelta
 from urllib.request import urlopen
 
 import pytest
@@ -27,7 +28,7 @@ def short_pauses(monkeypatch):
 
 
 def connect(world, **settings):
-    world.configure(feed={"interval": 0.05}, dmdata=world.dmdata.settings | settings, operator={"language": "en"})
+    world.configure(feed={"interval": 0.05}, dmdata=world.dmdata.settings | settings)
     world.start()
     world.bot.push_line = PushLine(world.bot.engine)
     world.bot.push_line.start()
@@ -114,6 +115,22 @@ def test_while_it_is_down_the_feed_carries_on_and_the_operator_hears_once(world,
     world.poll(rain(千代田区="03"), seconds=1)
     until(world, lambda: len(server.calls) > calls + 2)
     assert (ISSUED in world.slack.titles(), len(world.slack.to("#ops"))) == (True, 1)
+
+
+def test_teams_are_not_told_that_nothing_is_coming_for_as_long_as_telegrams_are_pushed(world):
+    def ten_minutes_pass(*pushed):
+        world.now += timedelta(minutes=10)
+        server.push(*world.issue(*pushed))
+        server.ping()
+        world.bot.once()
+        return [title for title in world.slack.titles() if "受信できていません" in title]
+
+    world.configure(operator={"blind_after": "30m"})
+    server = connect(world)
+    server.wait()
+    world.jma.faults["/feed/"] = 503
+    assert [ten_minutes_pass(snapshot()) for _ in range(5)] == [[]] * 5
+    assert [len(ten_minutes_pass()) for _ in range(3)] == [0, 0, 1]
 
 
 def test_only_classes_that_are_needed_and_bought_are_taken(world):

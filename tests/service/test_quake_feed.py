@@ -92,7 +92,7 @@ def test_its_loss_is_told_to_the_operator_and_to_the_teams_that_rely_on_it(follo
     world.jma.faults["eqvol"] = 503 if fault == "unreachable" else world.jma.atom("eqvol")
     for _ in range(8 if fault == "unreachable" else 40):
         world.poll(snapshot(), minutes=5 if fault == "unreachable" else 20)
-    assert world.slack.titles("#ops") == [f"⚠️ Keiho 障害：JMA's eqvol feed is {fault}."]
+    assert world.slack.titles("#ops") == [f"⚠️ Keiho trouble: JMA's eqvol feed is {fault}."]
     assert world.slack.titles()[1:] == ["⚠️ 気象庁の地震の情報を受信できていません"]
     with world.bot.engine.step() as (step, connection):
         assert not world.bot.health(step, connection).sound

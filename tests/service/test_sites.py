@@ -38,7 +38,7 @@ def test_the_readable_rows_are_watched_and_each_other_row_is_told_once(each_data
 
     listed(rules, "本社,新宿区")
     world.reload()
-    assert "復旧" in world.slack.titles("#ops")[-1]
+    assert "recovered" in world.slack.titles("#ops")[-1]
     assert world.slack.titles().count(UNREAD) == 2
 
 

@@ -27,7 +27,7 @@ def test_the_operator_hears_once_of_an_unreachable_feed_and_teams_after_30_minut
     world.jma.faults["/feed/"] = 503
     minutes_pass(world, 25)
     assert (world.slack.titles("#ops"), world.slack.titles()) == (
-        ["⚠️ Keiho 障害：JMA's extra feed is unreachable."],
+        ["⚠️ Keiho trouble: JMA's extra feed is unreachable."],
         [],
     )
     world.start()
@@ -36,7 +36,7 @@ def test_the_operator_hears_once_of_an_unreachable_feed_and_teams_after_30_minut
     world.jma.faults.clear()
     world.poll(snapshot(千代田区="03"))
     world.poll()
-    assert world.slack.titles("#ops")[1:] == ["✅ Keiho 復旧：JMA's extra feed is unreachable."]
+    assert world.slack.titles("#ops")[1:] == ["✅ Keiho recovered: JMA's extra feed is unreachable."]
     assert world.slack.titles()[1:] == ["【受信再開】🟥 レベル３大雨警報 発表中：千代田区"]
 
 
@@ -44,10 +44,10 @@ def test_a_feed_that_answers_but_never_moves_is_frozen(world):
     world.publish(snapshot())
     world.start()
     minutes_pass(world, 60)
-    assert world.slack.titles("#ops") == ["⚠️ Keiho 障害：JMA's feed is frozen."]
+    assert world.slack.titles("#ops") == ["⚠️ Keiho trouble: JMA's feed is frozen."]
     assert world.slack.titles()[1:] == ["⚠️ 気象庁の情報を受信できていません"]
     world.poll(snapshot())
-    assert "復旧" in world.slack.titles("#ops")[1]
+    assert "recovered" in world.slack.titles("#ops")[1]
 
 
 def test_a_quiet_urgent_feed_is_no_trouble_until_it_has_been_quiet_far_too_long(world):
@@ -92,7 +92,7 @@ def test_a_mistyped_channel_stops_being_a_trouble_once_corrected_and_its_message
     world.poll()
     world.team()
     world.reload()
-    assert ["復旧" in title for title in world.slack.titles("#ops")] == [False, True]
+    assert ["recovered" in title for title in world.slack.titles("#ops")] == [False, True]
     [stuck] = json_lines(world.cli("history", "--undelivered", "--json").stdout)
     assert world.cli("discard", stuck["id"][:8]).returncode == 0
     assert world.cli("history", "--undelivered", "--json").stdout == ""
@@ -113,7 +113,7 @@ def test_a_download_that_keeps_failing_is_told(world):
     world.jma.faults["/data/"] = 404
     world.poll(rain(千代田区="03"))
     minutes_pass(world, 45)
-    assert world.slack.titles("#ops") == ["⚠️ Keiho 障害：Telegrams keep failing to download."]
+    assert world.slack.titles("#ops") == ["⚠️ Keiho trouble: Telegrams keep failing to download."]
 
 
 def test_a_template_that_fails_in_earnest_is_told(world):

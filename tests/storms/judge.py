@@ -227,10 +227,14 @@ class Judge:
     def _check_promptness(self, recent):
         """With nothing in the way for three polls, what the bot has been handed has been told."""
         turn = recent[-1]
-        if sum(earlier.polled for earlier in recent) < 3 or any(earlier.feed_down or earlier.teams != turn.teams for earlier in recent):
+        if sum(earlier.polled for earlier in recent) < 3 or any(
+            earlier.feed_down or earlier.teams != turn.teams for earlier in recent
+        ):
             return
         for thing in THINGS:
-            if not (level := self._served(thing, turn)):
+            # Between polls the bot is not woken for a hold that ends, so only what has just been pushed is due.
+            due = turn.polled or any(s.pushed_at == turn.at and self._begins(s, thing) for s in self.weather.sent)
+            if not (due and (level := self._served(thing, turn))):
                 continue
             for team in turn.teams.values():
                 for destination in team.destinations:
@@ -242,6 +246,9 @@ class Judge:
                         believed = self.readers[team.id, destination].believes.get(thing, 0)
                         self._check("missed", believed >= level, turn, f"{team.id} {destination} {thing} {level}")
                         self._check_end_time(turn, self.readers[team.id, destination], thing)
+
+    def _begins(self, sent, thing):
+        return thing in sent.says and self.weather.since(thing, sent.true_at) == sent.true_at
 
     def _check_end_time(self, turn, reader, thing):
         served = [s for s in self.weather.sent if thing in s.says and s.served_at and s.served_at <= turn.at]

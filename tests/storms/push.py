@@ -38,7 +38,7 @@ class Push:
 
     def before(self, moment):
         """Each telegram that is sent down the socket until then, with its time."""
-        while self._coming and self._coming[0][0] < moment:
+        while self._coming and self._coming[0][0] <= moment:
             yield self._coming.pop(0)
 
     def hand_over(self, bot, sent, at):

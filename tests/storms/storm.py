@@ -189,7 +189,11 @@ class Storm:
     def _restart(self, bot, config, feed, channels):
         if bot:
             bot.close(timeout=0)
-        bot = Bot(Push.configured(config) if self.push else config, lambda: self.turns[-1].clock, dict.fromkeys(Channel, channels))
+        bot = Bot(
+            Push.configured(config) if self.push else config,
+            lambda: self.turns[-1].clock,
+            dict.fromkeys(Channel, channels),
+        )
         bot.client.http = feed
         if not self._cron:  # As in `keiho run`, each feed's telegrams are committed by themselves.
             bot.collect_together = lambda feeds: [bot.collect(feed) for feed in feeds]

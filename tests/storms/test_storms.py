@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from bot.insight import push
 from bot.pipeline import telling, threads
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
@@ -55,6 +56,7 @@ def hushed(notice, hits, *, warned, tone_of=threads.tone_of):
     ("owner", "name", "breakage", "violation", "first"),
     [
         (Knowledge, "proves", lambda *_, **__: True, "unproven calm", 29),
+        (push, "awaited", lambda *_: (), "calm ahead of the feed", 0),
         (Ledger, "put", forgetful, "told twice", 0),
         (threads, "tone_of", hushed, "quiet worsening", 9),
         (telling, "review", lambda *_: None, "missed", 0),
@@ -75,5 +77,6 @@ def test_the_judge_notices_a_breakage(monkeypatch, owner, name, breakage, violat
         pytest.param(4863, id="a held tsunami warning drops to an advisory, which is as urgent"),
     ],
 )
-def test_the_storms_with_a_tsunami_that_are_hard_to_get_right(seed):
+def test_the_storms_with_a_tsunami_that_are_hard_to_get_right(monkeypatch, seed):
+    monkeypatch.setattr(storm, "has_push", lambda seed: False)
     assert run.judge([seed])[0] == []

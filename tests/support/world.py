@@ -65,7 +65,12 @@ class World:
                 "webhooks": {"osaka": f"{self.slack.url}/services/T0/B0/made-up-secret"},
                 "pace": 0,
             },
-            "operator": {"name": "Example Inc.", "notify": [{"slack": "#ops"}], "blind_after": "3650d"},
+            "operator": {
+                "name": "Example Inc.",
+                "language": "en",
+                "notify": [{"slack": "#ops"}],
+                "blind_after": "3650d",
+            },
             **({"database": database} if database else {}),
         }
 
