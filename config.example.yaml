@@ -12,6 +12,9 @@ feed:
   formats: current               # or legacy, until JMA ends those
   daily_budget_mb: 2000          # timelines are dropped first, warnings never
 
+# dmdata:                        # paid push beside the feed: seconds instead of minutes; see docs/dmdata.md
+#   api_key: ${DMDATA_API_KEY}
+
 slack:
   token: ${SLACK_BOT_TOKEN}      # xoxb-...; deploy/slack-manifest.yaml makes the app
   # app_token: ${SLACK_APP_TOKEN}  # xapp-...; turns on /keiho and the 確認しました button
@@ -49,6 +52,7 @@ email:
 
 operator:
   name: Example Inc.             # named in each message's credit line, as JMA's terms ask
+  language: ja                   # or en; of the messages about Keiho's own trouble
   notify:                        # where Keiho reports its own trouble; two channels are safer than one
     - slack: "#keiho-ops"
     - email: it@example.com
