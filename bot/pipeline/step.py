@@ -10,6 +10,7 @@ from uuid import uuid4
 from bot.documents.problems import Problem
 from bot.families import family_of
 from bot.families.describing import describe_change
+from bot.language import current, speaking
 from bot.messages import slack
 from bot.messages.rendering import Message, Renderer
 from bot.model.changes import Change, ChangeType
@@ -123,7 +124,9 @@ class Step:
         return [first, *(replace(bare, id=uuid4().hex, blocks=page.blocks, text=page.text) for page in later)]
 
     def _draft(self, notice: Notice, to: Destination) -> list[Letter]:
-        message = self._render(notice, to.channel)
+        # A template's failure is told to the operator.
+        with speaking(self.pipeline.operator.language if self.pipeline.operator_targets else current()):
+            message = self._render(notice, to.channel)
         self.template_failures += [message.failure] if message.failure else []
         wants_data = to.channel.can.data or not self.pipeline.live
         passed = notice.retrospect.passed if notice.retrospect else ()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from hashlib import sha256
 
 from bot.documents.problems import display_path
+from bot.language import later
 from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.model.letters import Purpose
@@ -69,8 +70,9 @@ def _tell_operator(step: Step, flawed: dict[str, SiteList], grown: set[str]) -> 
     for key, listed in flawed.items():
         if key in grown:
             step.ledger.remove(troubles.TROUBLES, key)
-        title = f"Some rows of {display_path(listed.path)} are not read; the others are watched."
-        troubles.report(step, key, title, "\n".join(map(str, listed.row_errors[:_ROWS_FOR_OPERATOR])))
+        title = later("Some rows of {file} are not read; the others are watched.")
+        rows = "\n".join(map(str, listed.row_errors[:_ROWS_FOR_OPERATOR]))
+        troubles.report(step, key, title, cause=rows, file=display_path(listed.path))
     for key in step.ledger.keys(troubles.TROUBLES):
         if key.startswith(_TROUBLE) and key not in flawed:
             troubles.resolve(step, key)

@@ -11,10 +11,11 @@ from bot.families.reading import type_of
 from bot.insight.push import AHEAD, Ahead
 from bot.jma.areas import office_of
 from bot.model.changes import Change, ChangeType
+from bot.model.charts import EVERYWHERE
 from bot.model.reports import Report
 from bot.pipeline import news
 from bot.pipeline.ledger import Shelf
-from bot.pipeline.step import Step
+from bot.pipeline.step import Reading, Step
 from bot.settings.config import Config
 
 TAKEN: Shelf[datetime] = Shelf("taken", datetime)  # by telegram: when its first copy was
@@ -41,11 +42,17 @@ def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
             noted[key] = source
     news.receive(step, firsts)
     # What only begins or goes on brings no calm nearer, and need not put anyone's in doubt.
-    endings = {(r.source.telegram, r.source.sent_at) for r in step.readings if any(map(_eases, r.changes))}
+    endings = {(r.source.telegram, r.source.sent_at) for r in step.readings if _eases_anything(step, r)}
     for key, source in noted.items():
         if (source.telegram, source.sent_at) not in endings:
             step.ledger.remove(AHEAD, key)
     return firsts
+
+
+def _eases_anything(step: Step, reading: Reading) -> bool:
+    """Every snapshot ends something somewhere, so there only what a rule watches counts."""
+    eased = filter(_eases, reading.changes)
+    return any(not reading.source.snapshot or step.rulebook.watches(change.alert.area_code) for change in eased)
 
 
 def _eases(change: Change) -> bool:
@@ -70,7 +77,8 @@ def _announcement(report: Report) -> str:
 
 def office_in(report: Report) -> str:
     """The issuing area that its link on the feed would name, or nothing if it is not about just one."""
-    offices = {office_of(area) for area in report.areas or (alert.area_code for alert in report.alerts)}
+    named = (part.area_code for parts in (report.alerts, report.charts) for part in parts)
+    offices = {office_of(area) for area in report.areas or set(named) - {EVERYWHERE}}
     return offices.pop() if len(offices) == 1 else ""
 
 

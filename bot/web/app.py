@@ -18,7 +18,7 @@ from pydantic_core import to_json
 
 from bot.insight import health, push
 from bot.insight.status import LEGEND, Status, status
-from bot.language import LANGUAGES, speaking, tr
+from bot.language import LANGUAGES, current, speaking, tr
 from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.settings.config import is_loopback
@@ -141,7 +141,7 @@ class Application:
         return self._page.render(
             status=shown,
             language=language,
-            operator_language=self._config.operator.language,
+            trouble_language=current(),
             words=words,
             time=time,
             briefly=lambda labels: sites.briefly(labels, _SITES_PER_TOWN, words),

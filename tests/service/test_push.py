@@ -10,15 +10,18 @@ from dataclasses import replace
 
 import pytest
 
+from bot.demo import builders
 from bot.families import reading
+from bot.families.warnings.kinds import Weather
 from bot.model import limits
+from bot.pipeline.step import CHARTS
 from bot.service.pushes import Pushes
 from bot.sources.dmdata_socket import push_in
 from tests.support import tsunami
 from tests.support.dmdata import KEY, frame, frame_of, respaced
 from tests.support.quakes import Quake
 from tests.support.servers import eventually
-from tests.support.story import legacy, rain, snapshot, tornado, wind
+from tests.support.story import legacy, rain, snapshot, tornado, town, wind
 
 ISSUED, CALM = "🟥 レベル３大雨警報 発表：千代田区", "⬜"
 EVERYTHING = [
@@ -163,6 +166,26 @@ def test_a_pushed_beginning_puts_no_calm_in_doubt(world):
     push(world, wind(新宿区="15"))
     world.poll(rain(千代田区=""))
     assert told(world)[-1] == "⬜ レベル３大雨警報 解除：千代田区"
+
+
+def test_nor_does_a_pushed_snapshot_that_ends_something_elsewhere(world):
+    world.start().poll(rain(千代田区="03"))
+    world.poll(snapshot(千代田区="03", 那覇市="03"), minutes=10)
+    world.poll(minutes=16)
+    push(world, snapshot(千代田区="03", 那覇市=""))
+    world.poll(rain(千代田区=""))
+    assert told(world)[-1] == "⬜ レベル３大雨警報 解除：千代田区"
+
+
+def test_a_timeline_that_was_of_no_use_when_pushed_is_taken_from_the_feed_for_a_new_team(world):
+    world.configure(web={"listen": 8730})  # for its charts; nothing is served here
+    world.start()
+    timeline = push(world, lambda at: builders.timeline(at, [town("那覇市")], {Weather.RAIN: [2, 3]}))
+    world.team("okinawa", areas="那覇市", notify=[{"slack": "#general"}])
+    world.reload()
+    before = world.bot.engine._pipeline.ledger.keys(CHARTS)
+    world.poll(timeline)
+    assert (len(before), len(world.bot.engine._pipeline.ledger.keys(CHARTS))) == (0, 1)
 
 
 def test_what_is_pushed_during_a_first_start_waits_for_it(world):

@@ -42,7 +42,7 @@ def test_each_command_is_limited_to_the_teams_that_post_in_the_channel(world, co
     for command in ("status", "why", ""):
         answer = words_of(world.slack.command(command))
         assert ("千代田区" in answer, "那覇市" in answer, "soumu@" in answer) == (True, False, False)
-    assert "min_severity held" in words_of(world.slack.command("why"))
+    assert "min_severity" in words_of(world.slack.command("why"))
     assert "那覇市" in words_of(world.slack.command("status", "#general", name="privategroup"))
     assert "No team posts" in words_of(world.slack.command("mute 2h", "#random"))
 

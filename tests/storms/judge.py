@@ -109,10 +109,7 @@ class Judge:
             faults = [self._calm_fault(moment, team.id, delivery, message) for moment in moments]
             for name in ("false calm", "unproven calm", "nameless calm", "calm mark"):
                 self._check(name, not all(faults) or faults[0][0] != name, turn, f"{where}: {faults}")
-        if message.calm and not message.dated:
-            ended = reader.just_ended | {said.thing for said in message.statements if said.verb == "ends"}
-            ahead = [thing for thing in ended if thing[1] != "tornado" and self._ahead_of_the_feed(thing, turn.at)]
-            self._check("calm ahead of the feed", not ahead, turn, f"{where}: {ahead}")
+        self._check_against_the_feed(turn, reader, message, where)
         if delivery.placement == "edit":
             reader.boards[delivery.parent] = message
             return
@@ -128,6 +125,12 @@ class Judge:
                 if said.section == "news" and not message.tagged(*_RESTATING):
                     self._check_news(turn, team, delivery, message, said)
             self._take_in(turn, team, delivery.destination, message)
+
+    def _check_against_the_feed(self, turn, reader, message, where):
+        if message.calm and not message.dated:
+            ended = reader.just_ended | {said.thing for said in message.statements if said.verb == "ends"}
+            ahead = [thing for thing in ended if thing[1] != "tornado" and self._ahead_of_the_feed(thing, turn.at)]
+            self._check("calm ahead of the feed", not ahead, turn, f"{where}: {ahead}")
 
     def _calm_fault(self, turn, team_id, delivery, message):
         team, destination = turn.teams[team_id], delivery.destination
