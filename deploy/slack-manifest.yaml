@@ -11,7 +11,7 @@ features:
     display_name: Keiho
   slash_commands:
     - command: /keiho
-      description: What is in force, why a message did or did not come, or a pause
+      description: 発表中の警報等の確認、通知の有無の理由、通知の一時停止
       usage_hint: status | why | mute 2h | unmute
 oauth_config:
   scopes:

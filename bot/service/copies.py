@@ -1,7 +1,7 @@
 """With a push source a telegram comes twice. The first copy is taken in, and the second is not even looked at.
 
-The order of telegrams would keep most second copies from changing anything, but not those that amend a series or tie
-with a snapshot, and each would be a line in `keiho explain` that says "no message".
+The order of telegrams keeps a second copy from being news. But merging it would hold the database, and leave a line in
+`keiho explain` that says "no message" of a telegram that was told.
 """
 
 from collections.abc import Iterable, Sequence

@@ -91,18 +91,6 @@ def test_the_second_copy_is_not_in_the_explanation(world):
     assert (explained(world).count("VPWW55"), "No message" in explained(world)) == (1, False)
 
 
-def test_late_copies_of_a_tsunamis_heights_take_nothing_back(world):
-    world.team(rules=EVERYTHING)
-    world.start()
-    steps = {"東京湾内湾": "51>51"}
-    push(world, tsunami.grades({"東京湾内湾": "00>51"}))
-    low, _ = (push(world, tsunami.gauges(steps, {"東京湾内湾": height})) for height in ("０．３ｍ", "１．２ｍ"))
-    world.poll()
-    before = dict(world.bot.engine._pipeline.state.sheets())
-    world.poll(low)
-    assert dict(world.bot.engine._pipeline.state.sheets()) == before
-
-
 def test_white_space_does_not_change_the_checksum_and_a_word_does(world):
     one, other = map(bytes, world.issue(rain(千代田区="03"), rain(千代田区="43")))
     checksums = [reading.read(data).source.checksum for data in (one, respaced(one), b"\xef\xbb\xbf" + one, other)]

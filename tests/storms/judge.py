@@ -243,7 +243,8 @@ class Judge:
                 for destination in team.destinations:
                     rules = team.selecting(destination, thing, level)
                     urgency = max(level, 4) if thing[1] == "tsunami" else level
-                    free = any(not rule.holds(urgency, turn.clock) for rule in rules)
+                    clocks = [turn.clock] if turn.polled else [recent[-2].clock, turn.clock]
+                    free = any(not any(rule.holds(urgency, clock) for clock in clocks) for rule in rules)
                     blocked = any(destination in earlier.channels_down for earlier in recent)
                     if free and not blocked and not (team.id in turn.muted and urgency < 4):
                         believed = self.readers[team.id, destination].believes.get(thing, 0)
