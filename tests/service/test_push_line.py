@@ -226,3 +226,19 @@ def test_the_real_process_tells_by_push_and_shows_an_outage_without_failing_its_
     eventually(lambda: not server.sockets)
     assert live.slack.titles().count(ISSUED) == 1
     assert [secret for secret in (KEY, *server.tickets) if secret in bot.log()] == []
+
+
+def test_of_two_instances_only_the_leader_connects_and_its_successor_clears_its_socket(postgres_url, make_world):
+    live = make_world(database=postgres_url, real_time=True)
+    server = live.dmdata
+    live.team()
+    first, second = live.spawn(), live.spawn()
+    eventually(lambda: "stands by" in second.log())
+    dead = server.wait()
+    assert len(server.wishes) == 1
+    dead.silent = True
+    first.kill()
+    server.wait()
+    server.push(*live.issue(rain(千代田区="03")))
+    eventually(lambda: ISSUED in live.slack.titles())
+    assert server.closed == [dead]

@@ -56,7 +56,7 @@ def hushed(notice, hits, *, warned, tone_of=threads.tone_of):
     ("owner", "name", "breakage", "violation", "first"),
     [
         (Knowledge, "proves", lambda *_, **__: True, "unproven calm", 29),
-        (push, "awaited", lambda *_: (), "calm ahead of the feed", 0),
+        (push, "awaited", lambda *_: (), "calm ahead of the feed", 14),
         (Ledger, "put", forgetful, "told twice", 0),
         (threads, "tone_of", hushed, "quiet worsening", 9),
         (telling, "review", lambda *_: None, "missed", 0),
