@@ -23,6 +23,7 @@ class Internet:
         authority.cert_pem.write_to_path(self.ca_file)
         self._tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         authority.issue_cert("127.0.0.1").configure_cert(self._tls)
+        self._tls.num_tickets = 0  # Neither side resumes a session, and making them would slow this server.
         self._servers: list[asyncio.Server] = []
         self._connections: set[asyncio.StreamWriter] = set()
         self._loop = asyncio.new_event_loop()

@@ -139,8 +139,10 @@ class Templates:
 
     def compile(self, format_: Format) -> None:
         """Compile the default template now, which the first warning would otherwise wait for."""
-        for file in (file for file in self.paths if file not in self.own and (f".{format_}." in file or "/" in file)):
-            self._environments[format_].get_template(file)
+        for file in self.paths.keys() - self.own:
+            for_any_format = file.count(".") == 1
+            if for_any_format or f".{format_}." in file:
+                self._environments[format_].get_template(file)
 
     def _problem(self, file: str, error: Exception) -> Problem:
         if isinstance(error, TemplateSyntaxError):

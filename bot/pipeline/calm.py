@@ -73,7 +73,9 @@ def _still_believed(step: Step, audience: Audience) -> Iterator[Change]:
 
 def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> Iterator[Change]:
     """In the areas of any rule that its readers hear from, as far as their telegrams are still downloaded."""
-    for change in filter(is_warning, step.state.in_force(_offices(step, scope, to))):
+    heard = (*scope, *step.rulebook.rules_at(to))
+    offices, towns = _union(rule.offices for rule in heard), _union(rule.in_sight for rule in heard)
+    for change in filter(is_warning, step.state.in_force(offices, towns)):
         area = change.alert.area_code
         kept_up = not step.pipeline.live or watches.includes(step.rulebook.interest, (change.hazard, area[:2]))
         own = [rule for rule in step.rulebook.watching(area) if rule in scope or to in rule.destinations]
@@ -94,13 +96,14 @@ def _parts_alone(step: Step, scope: Sequence[Rule]) -> Iterable[Change]:
     return found.values()
 
 
-def _offices(step: Step, scope: Sequence[Rule], to: Destination) -> set[str] | None:
-    offices: set[str] = set()
-    for rule in (*scope, *step.rulebook.rules_at(to)):
-        if rule.offices is None:
+def _union(sets: Iterable[frozenset[str] | None]) -> frozenset[str] | None:
+    """None stands for everything."""
+    whole: set[str] = set()
+    for codes in sets:
+        if codes is None:
             return None
-        offices |= rule.offices
-    return offices
+        whole |= codes
+    return frozenset(whole)
 
 
 def retold(

@@ -54,10 +54,13 @@ class Rule:
         return f"{self.team}\t{self.name}"
 
     @cached_property
+    def in_sight(self) -> frozenset[str] | None:
+        return self.selection.in_sight
+
+    @cached_property
     def offices(self) -> frozenset[str] | None:
         """The issuing areas that the rule watches, or None for all."""
-        codes = self.selection.in_sight
-        return None if codes is None else frozenset(map(areas.office_of, codes))
+        return None if self.in_sight is None else frozenset(map(areas.office_of, self.in_sight))
 
     @cached_property
     def interest(self) -> frozenset[Watch]:
@@ -100,7 +103,8 @@ class Rule:
         return [change for change in self.nearby(state) if self.selection.selects(change.after)]
 
     def nearby(self, state: State) -> Iterator[Change]:
-        return (change for change in state.in_force(self.offices) if self.selection.sees(change.alert))
+        in_sight = state.in_force(self.offices, self.in_sight)
+        return (change for change in in_sight if self.selection.sees(change.alert))
 
     def in_force_or_worse(self, state: State) -> Iterator[Change]:
         return (change for change in self.nearby(state) if self.selection.selects_or_outgrown(change.alert))

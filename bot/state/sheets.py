@@ -1,12 +1,13 @@
 """The state: per issuing area and topic, a sheet with the last word on each town."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from bot.jma.areas import office_of
+from bot.jma.areas import office_of, reach
 from bot.model.changes import Change, standing
 from bot.model.kinds import Kind
 from bot.model.reports import REAL, Alert, Details, Source
@@ -44,6 +45,19 @@ class Sheet:
     @cached_property
     def in_force(self) -> tuple[Change, ...]:
         return tuple(change for change in self._standing if not change.event)
+
+    def in_force_in(self, towns: frozenset[str]) -> list[Change]:
+        """In the same order. A typhoon's sheet has all Japan, and each rule wants its own few towns of it."""
+        positions = {position for town in self._positions.keys() & towns for position in self._positions[town]}
+        return [self.in_force[position] for position in sorted(positions)]
+
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        by_town = defaultdict(list)
+        for position, change in enumerate(self.in_force):
+            for town in reach(change.alert.area_code):
+                by_town[town].append(position)
+        return by_town
 
     @cached_property
     def events(self) -> tuple[Change, ...]:
@@ -88,12 +102,12 @@ class State:
         }
         return following
 
-    def in_force(self, offices: Iterable[str] | None = None) -> Iterator[Change]:
-        """What is really in force (no drills) in these issuing areas or all, and in any series."""
+    def in_force(self, offices: Iterable[str] | None = None, towns: frozenset[str] | None = None) -> Iterator[Change]:
+        """What is really in force (no drills) in these issuing areas and in any series, if it reaches `towns`."""
         for office in self._offices if offices is None else sorted({*offices, ANYWHERE}):
             for key, sheet in self.of_office(office).items():
-                if key.mode == REAL:
-                    yield from sheet.in_force
+                if key.mode == REAL and sheet.in_force:
+                    yield from sheet.in_force if towns is None else sheet.in_force_in(towns)
 
     def events(self) -> Iterator[Change]:
         """What has really happened, for as long as it is remembered."""

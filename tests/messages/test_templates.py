@@ -2,6 +2,7 @@
 
 import json
 
+import jinja2
 import pytest
 
 from bot.model import limits
@@ -103,3 +104,11 @@ def test_when_a_template_fails_the_built_in_one_goes_out(bot, monkeypatch, templ
     bot.receive(rain(千代田区="03"))
     assert {message.subject for message in bot.messages} == {"🟥 レベル３大雨警報 発表：千代田区"}
     assert reason in str(bot.steps[0].template_failures[0])
+
+
+def test_the_first_warning_waits_for_no_template_to_be_compiled(world, monkeypatch):
+    world.start()
+    compiled, compile_ = [], jinja2.Environment.compile
+    monkeypatch.setattr(jinja2.Environment, "compile", lambda *given: compiled.append(given[2]) or compile_(*given))
+    world.poll(rain(千代田区="03"))
+    assert (len(world.slack.to("#bosai")), compiled) == (1, [])
