@@ -182,7 +182,9 @@ class Judge:
 
         believed = reader.believes.get(said.thing, 0)
         if said.verb in ("begins", "stands") and said.level > believed:
-            first_warning = said.level == 3 and max(reader.believes.values(), default=0) < 3
+            # What a destination believes is forgotten when an edit drops it, though its waiting letters still come.
+            followed = delivery.destination in team.destinations
+            first_warning = followed and said.level == 3 and max(reader.believes.values(), default=0) < 3
             rings = delivery.placement == "top" and (delivery.mentioned or "@" in delivery.destination)
             loud = (
                 rings
