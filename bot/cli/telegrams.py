@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bot.cli.shared import PATH, complain, config_option, json_option, load, print_json, print_table, report_on
-from bot.language import later
+from bot.language import later, tr, tr_count
 
 if TYPE_CHECKING:
     from bot.setup.installation import Installation
@@ -27,7 +27,7 @@ def parse(paths: tuple[Path, ...]) -> None:
 
     failed = passed_over = 0
     if not (found := list(files.expand(paths))):
-        raise click.ClickException("There is no telegram in those folders.")
+        raise click.ClickException(tr("There is no telegram in those folders."))
     for path in found:
         try:
             report = files.read(path)
@@ -39,10 +39,10 @@ def parse(paths: tuple[Path, ...]) -> None:
             report = Report(other.source)
             passed_over += 1
         for code in sorted(report.unknown):
-            complain(f"{path}: unknown {code}; it still alerts where it can.")
+            complain(tr("{path}: unknown {code}; it still alerts where it can.", path=path, code=code))
         print_json({"file": str(path), **describe(report)})
     if passed_over:
-        complain(f"Passed over {passed_over} of other types.")
+        complain(tr("Passed over {count} of other types.", count=passed_over))
     raise SystemExit(bool(failed))
 
 
@@ -74,19 +74,22 @@ def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Pat
     rehearsal = Rehearsal(loaded.teams, loaded.renderer("replay" if send else ""))
     for step in chain([rehearsal.opening(system_clock())], rehearsal.play(archive.polls())):
         letters += step.letters if send else []
-        complaints.update(f"{problem} The built-in template stood in." for problem in step.template_failures)
+        complaints.update(
+            tr("{problem} The built-in template stood in.", problem=problem) for problem in step.template_failures
+        )
         for letter in step.letters:
             if not as_json:
                 console.show(letter)
             elif letter.placement is not Placement.EDIT and not letter.first_page:
                 print_json(letter.as_json())
+    undelivered: list[str] = []
     if send:
         from bot.delivery.direct import deliver
 
-        complaints.update(deliver(loaded.config, letters))
-    for complaint in sorted(complaints):
+        undelivered = deliver(loaded.config, letters)
+    for complaint in sorted(complaints.union(undelivered)):
         complain(complaint)
-    raise SystemExit(bool(archive.failures) or any(complaint.startswith("Not delivered") for complaint in complaints))
+    raise SystemExit(bool(archive.failures or undelivered))
 
 
 @click.command()
@@ -133,9 +136,15 @@ def backtest(
             print_json({"team": name, "messages": sum(per_day.values()), "days": per_day})
     else:
         rows = [[day, *(counts[name, day] for name in names)] for day in dates]
-        rows.append(["total", *(sum(counts[name, day] for day in dates) for name in names)])
-        print_table(["day (JST)", *names], rows)
-        complain(f"Messages to each team's busiest destination, from {len(archive)} telegrams.")
+        rows.append([tr("total"), *(sum(counts[name, day] for day in dates) for name in names)])
+        print_table([tr("day (JST)"), *names], rows)
+        complain(
+            tr_count(
+                "Messages to each team's busiest destination, from {count} telegram.",
+                "Messages to each team's busiest destination, from {count} telegrams.",
+                len(archive),
+            )
+        )
     raise SystemExit(bool(archive.failures or missed))
 
 
@@ -155,13 +164,15 @@ def _download(loaded: Installation, days: int, cache: Path) -> tuple[list[Path],
     try:
         entries = fetch.entries(days)
     except HttpError as error:
-        raise click.ClickException(f"Cannot read JMA's feed ({error}). Give a folder of telegrams instead.") from None
+        raise click.ClickException(
+            tr("Cannot read JMA's feed ({error}). Give a folder of telegrams instead.", error=error)
+        ) from None
     with Progress(console=Console(stderr=True)) as progress:
-        task = progress.add_task("Downloading", total=len(entries))
+        task = progress.add_task(tr("Downloading"), total=len(entries))
         paths = fetch.download(entries, lambda: progress.advance(task))
     for failure in fetch.failures:
         complain(failure)
-    complain(f"Downloaded {fetch.received / 1e6:.1f} MB; the cache is {cache}.")
+    complain(tr("Downloaded {size} MB; the cache is {cache}.", size=f"{fetch.received / 1000000.0:.1f}", cache=cache))
     return paths, fetch.failures
 
 

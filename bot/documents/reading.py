@@ -18,7 +18,7 @@ import yaml
 from bot.documents import causes, typed
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.language import tr
-from bot.language.reasons import reason_for
+from bot.language.reasons import NOT_TEXT, reason_for
 from bot.model import limits
 from bot.model.text import EncodingError, decode, fold
 
@@ -83,7 +83,7 @@ def as_text(path: Path, data: bytes) -> str:
     try:
         text = decode(data)
     except EncodingError as error:
-        raise ProblemsError(Problem(path, error.line, str(error))) from None
+        raise ProblemsError(Problem(path, error.line, tr(NOT_TEXT))) from None
     check_accents(path, text)
     return text
 

@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from bot.families import TYPES, reading
+from bot.language import tr
 from bot.model.clock import JST
 from bot.model.letters import Placement
 from bot.model.limits import MB
@@ -90,11 +91,14 @@ class Fetch:
             return path
         self.received += self._client.http.take_received()
         if self.received > self.config.daily_budget_mb * MB:
-            self.failures.append(f"{entry.url}: not downloaded, as feed.daily_budget_mb is used up")
+            self.failures.append(tr("{url}: not downloaded, as feed.daily_budget_mb is used up", url=entry.url))
             return None
         try:
             reading.read(body := self._client.telegram(entry.url), entry.url)
-        except (http.HttpError, UnreadableError, OtherTypeError) as error:
+        except OtherTypeError as other:
+            self.failures.append(tr("{url}: {type} is not a type that Keiho alerts on", url=entry.url, type=other))
+            return None
+        except (http.HttpError, UnreadableError) as error:
             self.failures.append(f"{entry.url}: {error}")
             return None
         _write(path, body)

@@ -9,9 +9,10 @@ import sqlalchemy as sa
 
 from bot.documents.problems import display_path
 from bot.families import HAZARDS, KINDS, family_of
-from bot.language import listing, tr
+from bot.language import current, later, listing, tr
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
+from bot.model.kinds import Severity
 from bot.model.reports import Alert
 from bot.pipeline.step import Reading
 from bot.rules.selection import Selection
@@ -21,6 +22,16 @@ from bot.store.history import Posting
 from bot.store.outbox import Fate
 
 _NAMED = 5
+_EVENTS = {
+    ChangeType.ISSUED: later("{kind} issued"),
+    ChangeType.RAISED: later("{kind} raised"),
+    ChangeType.LOWERED: later("{kind} lowered"),
+    ChangeType.LIFTED: later("{kind} lifted"),
+    ChangeType.CONTINUED: later("{kind} continued"),
+    ChangeType.EXPIRED: later("{kind} expired"),
+    ChangeType.CANCELLED: later("{kind} cancelled"),
+    ChangeType.UNWATCHED: later("{kind} unwatched"),
+}
 _MAIL_ADDRESS = re.compile(r"""[^\s:<>"'(),]+"?@[\w.-]+""")
 
 
@@ -40,12 +51,12 @@ def heading(reading: Reading) -> str:
 
 def explain(team: Team, reading: Reading) -> Iterator[str]:
     if reading.note:
-        yield f"  No message: {tr(reading.note)}."
+        yield "  " + tr("No message: {reason}.", reason=tr(reading.note))
     elif not reading.changes:
-        yield "  No message: it changed nothing."
+        yield "  " + tr("No message: it changed nothing.")
     for rule in team.rules if reading.changes else ():
         place = f" ({display_path(team.path)}:{rule.line})" if rule.line else ""
-        yield f"  {team.name}, rule {rule.name}{place}"
+        yield "  " + tr("{team}, rule {rule}", team=team.name, rule=rule.name) + place
         yield from (f"    {line}" for line in _explain_rule(rule, reading.changes))
 
 
@@ -58,27 +69,34 @@ def _explain_rule(rule: Rule, changes: Sequence[Change]) -> Iterator[str]:
         yield tr("no match: it changed nothing that this rule asks about.")
         return
     if not (near := [change for change in changes if rule.selection.sees(change.alert)]):
-        yield f"no match: areas failed. The changes are in {_names(changes)}, which it does not watch."
-    alike: dict[tuple[str, ...], list[Change]] = defaultdict(list)
+        yield tr("no match: areas failed. The changes are in {areas}, which it does not watch.", areas=_names(changes))
+    alike: dict[tuple[str, bool, tuple[str, ...]], list[Change]] = defaultdict(list)
     for change in near:
         alike[(_event(change), *_verdict(rule.selection, change))].append(change)
-    for (event, verdict, *conditions), members in alike.items():
-        yield f"{verdict}: {event} in {_names(members)}"
+    for (event, matches, conditions), members in alike.items():
+        if matches:
+            yield tr("match: {event} in {areas}", event=event, areas=_names(members))
+        else:
+            yield tr("no match: {event} in {areas}", event=event, areas=_names(members))
         yield from (f"  {condition}" for condition in conditions)
 
 
 def _names(changes: Sequence[Change]) -> str:
     names = list(dict.fromkeys(change.alert.area_name for change in changes))
-    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if names[_NAMED:] else "")
+    first = listing(names[:_NAMED])
+    return tr("{first} and {count} more", first=first, count=len(names) - _NAMED) if names[_NAMED:] else first
 
 
 def _event(change: Change) -> str:
     before, after = change.before, change.after
-    origin = f" from {before.kind.name}" if before and after and before.kind.key != after.kind.key else ""
-    return f"{change.alert.subject} {change.alert.kind.name} {change.type}{origin}".strip()
+    event = tr(_EVENTS[change.type], kind=f"{change.alert.subject} {change.alert.kind.name}".strip())
+    if before and after and before.kind.key != after.kind.key:
+        return tr("{event} from {kind}", event=event, kind=before.kind.name)
+    return event
 
 
-def _verdict(selection: Selection, change: Change) -> list[str]:
+def _verdict(selection: Selection, change: Change) -> tuple[bool, tuple[str, ...]]:
+    """Whether the change matches, and a line for each condition."""
     # A change matches by the kind before or after it; show the side that does.
     alert = (
         change.before
@@ -88,47 +106,70 @@ def _verdict(selection: Selection, change: Change) -> list[str]:
     checks: dict[str, bool] = {}
     for key, holds in selection.checks(alert):
         checks[key] = holds and checks.get(key, True)
-    lines = [
-        f"{key} {'held' if holds else 'failed'}: {_reason(selection, key, alert)}" for key, holds in checks.items()
-    ]
+    lines = [_condition(key, _reason(selection, key, alert), holds=holds) for key, holds in checks.items()]
     if change.source.drill:
-        lines.append(f"drills {'held' if selection.drills else 'failed'}: this is a {change.source.mode} telegram")
+        mode = tr("this is a {mode} telegram", mode=change.source.mode)
+        lines.append(_condition("drills", mode, holds=selection.drills))
     if not selection.concerns(change):
-        return ["no match", *lines]
+        return False, tuple(lines)
     heard = selection.hears(change)
     if selection.statuses:
-        words = f"wants {_list(selection.statuses)}; this is {_list(selection.statuses_of(change))}"
-        lines.append(f"statuses {'held' if heard else 'failed'}: {words}")
+        lines.append(_condition("statuses", _compared(selection.statuses, selection.statuses_of(change)), holds=heard))
     elif not heard:
-        why = "no possibility appeared or rose" if change.forecast else f"{change.type} is not told"
-        if change.forecast and alert.kind.derived:
-            why = tr("each spell is told once, and no new one has appeared")
-        why = family_of(alert.kind).untold_because or why
-        lines.append(f"statuses failed: {why}" + (" unless asked for" if change.type is ChangeType.EXPIRED else ""))
-    return ["match" if heard else "no match", *lines]
+        lines.append(_condition("statuses", _why_untold(change), holds=False))
+    return heard, tuple(lines)
+
+
+def _condition(key: str, reason: str, *, holds: bool) -> str:
+    if holds:
+        return tr("{key} held: {reason}", key=key, reason=reason)
+    return tr("{key} failed: {reason}", key=key, reason=reason)
+
+
+def _why_untold(change: Change) -> str:
+    kind = change.alert.kind
+    if change.type is ChangeType.EXPIRED:
+        return tr("expired is not told unless asked for")
+    if own := family_of(kind).untold_because:
+        return tr(own)
+    if change.forecast and kind.derived:
+        return tr("each spell is told once, and no new one has appeared")
+    if change.forecast:
+        return tr("no possibility appeared or rose")
+    if change.type is ChangeType.CONTINUED:
+        return tr("continued is not told")
+    return tr("{status} is not told", status=change.type)
+
+
+def _compared(wanted: object, actual: object) -> str:
+    return tr("wants {wanted}; this is {actual}", wanted=_list(wanted), actual=_list(actual))
 
 
 def _list(values: object) -> str:
-    return ", ".join(sorted(map(str, values))) if isinstance(values, set | frozenset) else str(values)
+    return listing(sorted(map(str, values))) if isinstance(values, set | frozenset) else str(values)
+
+
+def _severity(severity: Severity) -> str:
+    return severity.japanese if current() == "ja" else severity.word
 
 
 def _reason(selection: Selection, key: str, alert: Alert) -> str:
     kind = alert.kind
+    if key == "areas":  # Changes elsewhere never get this far.
+        return tr("this is one of its areas")
     wanted_kinds = {k.code if k.key == k.code else k.name for k in KINDS if k.key in selection.kinds}
-    on_request = " and ".join(name for name, hazard in HAZARDS.items() if hazard.on_request)
-    lowest = selection.min_severity or kind.severity
+    on_request = listing(name for name, hazard in HAZARDS.items() if hazard.on_request)
+    lowest = _severity(selection.min_severity or kind.severity)
     usual: dict[str, tuple[object, object]] = {
-        "areas": ("its areas", "one of them"),
         "kinds": (wanted_kinds, f"{kind.code} ({kind.name})"),
-        "hazards": (selection.hazards or f"any but {on_request}", kind.hazard),
-        "min_severity": (f"{lowest.word} or worse", kind.severity.word),
+        "hazards": (selection.hazards or tr("any but {hazards}", hazards=on_request), kind.hazard),
+        "min_severity": (tr("{severity} or worse", severity=lowest), _severity(kind.severity)),
         "min_level": (f">= {selection.min_level}", kind.level or tr("a kind with no alert level")),
         "all_of": (tr("every part at once in one town"), _parts_met(selection, alert)),
         "conditions": (selection.conditions, set(alert.conditions) or kind.name),
     }
     reasons = (own.reason(key, alert) for own in selection.filters)
-    wanted, actual = usual.get(key) or next(reason for reason in reasons if reason)
-    return f"wants {_list(wanted)}; this is {_list(actual)}"
+    return _compared(*(usual.get(key) or next(reason for reason in reasons if reason)))
 
 
 def _parts_met(selection: Selection, alert: Alert) -> str:
@@ -140,19 +181,26 @@ def _parts_met(selection: Selection, alert: Alert) -> str:
     return tr("only part {numbers} of {count}", numbers=listing(met), count=len(selection.all_of))
 
 
+def held(reason: str) -> str:
+    return tr("held ({reason})", reason=tr(reason))
+
+
 def fate(posting: Posting) -> str:
     when = stamp(posting.finished_at) if posting.finished_at else ""
-    tries = f" after {posting.attempts} tries" if posting.attempts > 1 else ""
+    tries = tr(" after {count} tries", count=posting.attempts) if posting.attempts > 1 else ""
+    error = posting.error
     return {
-        Fate.SENT: f"sent {when}{tries}",
-        Fate.PENDING: f"waiting{tries} {posting.error}".strip(),
-        Fate.SENDING: "being sent",
-        Fate.FAILED: f"failed{tries}: {posting.error}",
-        Fate.DISCARDED: f"discarded {when}, undelivered: {posting.error}",
-        Fate.HELD: f"held ({posting.error})",
-        Fate.SUMMARISED: f"held ({posting.error}) until {when}, then summarised if it still mattered",
-        Fate.FOLDED: f"undeliverable for a while, and folded into one message {when}",
-        Fate.REPLACED: "replaced by a newer edit",
+        Fate.SENT: tr("sent {when}{tries}", when=when, tries=tries),
+        Fate.PENDING: tr("waiting{tries} {error}", tries=tries, error=error).strip(),
+        Fate.SENDING: tr("being sent"),
+        Fate.FAILED: tr("failed{tries}: {error}", tries=tries, error=error),
+        Fate.DISCARDED: tr("discarded {when}, undelivered: {error}", when=when, error=error),
+        Fate.HELD: held(error),
+        Fate.SUMMARISED: tr(
+            "held ({reason}) until {when}, then summarised if it still mattered", reason=tr(error), when=when
+        ),
+        Fate.FOLDED: tr("undeliverable for a while, and folded into one message {when}", when=when),
+        Fate.REPLACED: tr("replaced by a newer edit"),
     }[posting.fate]
 
 
@@ -164,8 +212,13 @@ def from_history(connection: sa.Connection, team: Team, start: datetime, end: da
     past = history.readings(connection, start, end, offices)[-last:]
     postings = history.postings(connection, team=team.name, start=past[0].read_at if last and past else start, end=end)
     if not past:
-        yield f"No telegram for the areas of {team.name} was read between {stamp(start)} and {stamp(end)} JST."
-        yield "Either JMA sent none that any rule could use, or Keiho was not running or not receiving."
+        yield tr(
+            "No telegram for the areas of {team} was read between {start} and {end} JST.",
+            team=team.name,
+            start=stamp(start),
+            end=stamp(end),
+        )
+        yield tr("Either JMA sent none that any rule could use, or Keiho was not running or not receiving.")
     steps = sorted({(p.read_at, p.step) for p in past} | {(p.letter.created_at, p.step) for p in postings})
     for step in dict.fromkeys(step for _, step in steps):
         for entry in (entry for entry in past if entry.step == step):

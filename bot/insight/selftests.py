@@ -8,7 +8,7 @@ from pathlib import Path
 from bot.families import FAMILIES
 from bot.insight import explanation
 from bot.jma import areas
-from bot.language import tr
+from bot.language import listing, tr
 from bot.messages.rendering import Renderer
 from bot.model.clock import JST
 from bot.model.letters import Letter, Purpose
@@ -37,7 +37,7 @@ def run(team: Team, renderer: Renderer) -> Iterator[Outcome]:
             failure = _run(team, test, renderer)
         except ValueError as error:
             failure = [str(error)]
-        yield Outcome(test.name or f"test {number}", line, failure)
+        yield Outcome(test.name or tr("test {number}", number=number), line, failure)
 
 
 def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
@@ -61,10 +61,14 @@ def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
     if told == expected:
         return _wrong_words(test, "\n".join(dict.fromkeys(letter.text for letter in letters)))
     return [
-        f"expected {', '.join(sorted(expected)) or 'silence'}, got {', '.join(sorted(told)) or 'silence'}",
+        tr("expected {expected}, got {told}", expected=_or_silence(expected), told=_or_silence(told)),
         *(line for step in steps for reading in step.readings for line in explanation.explain(team, reading)),
-        *(f"  → {letter.destination}: held ({reason})" for step in steps for letter, reason in step.held),
+        *(f"  → {letter.destination}: {explanation.held(reason)}" for step in steps for letter, reason in step.held),
     ]
+
+
+def _or_silence(destinations: set[str]) -> str:
+    return listing(sorted(destinations)) or tr("silence")
 
 
 def _waits(test: TestSection) -> bool:
@@ -84,7 +88,7 @@ def _receive(
         polls = [[report for report in _made_up(given, now) if report.alerts or report.charts]]
     if not any(polls):
         raise ValueError(
-            "this `given` comes to no telegram, so the test would prove nothing. Check its areas or files."
+            tr("this `given` comes to no telegram, so the test would prove nothing. Check its areas or files.")
         )
     times = (poll[0].source.sent_at if at_their_own_times else now for poll in polls)
     return [rehearsal.poll(poll, at, reminding=False) for poll, at in zip(polls, times, strict=True)]

@@ -10,7 +10,7 @@ from typing import Any
 from lxml import etree
 
 from bot.language import later, tr
-from bot.language.reasons import library_says
+from bot.language.reasons import NOT_TEXT, library_says
 from bot.model.clock import JST
 from bot.model.limits import MB
 from bot.model.reports import UnreadableError
@@ -71,7 +71,7 @@ def load(data: bytes, trim_item: Callable[[Element], None] | None = None) -> Ele
         if declared and "\x1b" in text:
             text = data.decode("iso-2022-jp", "replace")
     except EncodingError as error:
-        raise UnreadableError(tr("line {line}: {reason}", line=error.line, reason=error)) from None
+        raise UnreadableError(tr("line {line}: {reason}", line=error.line, reason=tr(NOT_TEXT))) from None
     return _parse(text.strip(" \t\n\u3000\x00\x1a")) if text.lstrip().startswith("<") else text
 
 

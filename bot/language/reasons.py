@@ -5,6 +5,8 @@ import socket
 
 from bot.language import current, later, tr
 
+NOT_TEXT = later("this is not readable as UTF-8, UTF-16 or Shift_JIS text. Save the file as UTF-8.")
+
 _BY_NUMBER = {
     errno.ENOENT: later("No such file or directory"),
     errno.EACCES: later("Permission denied"),

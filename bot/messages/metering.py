@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from jinja2 import TemplateRuntimeError
 
+from bot.language import tr
 from bot.model import limits
 
 T = TypeVar("T")
@@ -35,7 +36,12 @@ class Ration:
 
     def next_limit(self) -> float:
         if self.spent >= self.seconds:
-            raise NoTimeLeftError(f"it was not run, since templates had taken their {self.seconds:g} seconds of a poll")
+            raise NoTimeLeftError(
+                tr(
+                    "it was not run, since templates had taken their {seconds} seconds of a poll",
+                    seconds=f"{self.seconds:g}",
+                )
+            )
         patient = self.spent_by_slow < limits.TEMPLATE_SECONDS
         return limits.TEMPLATE_SECONDS if patient else limits.TEMPLATE_QUICK_SECONDS
 
@@ -84,12 +90,14 @@ def rendering() -> Iterator[None]:
 def check_time() -> None:
     meter = _meter.get()
     if time.thread_time() > meter.deadline:
-        raise LimitError(f"it ran for more than the limit of {meter.seconds:g} seconds")
+        raise LimitError(tr("it ran for more than the limit of {seconds} seconds", seconds=f"{meter.seconds:g}"))
 
 
 def check_size(size: float) -> None:
     if size > limits.TEMPLATE_OUTPUT_CHARACTERS:
-        raise LimitError(f"it made more than the limit of {limits.TEMPLATE_OUTPUT_CHARACTERS:,} characters")
+        raise LimitError(
+            tr("it made more than the limit of {limit} characters", limit=f"{limits.TEMPLATE_OUTPUT_CHARACTERS:,}")
+        )
 
 
 def spend(size: int) -> None:
@@ -99,7 +107,12 @@ def spend(size: int) -> None:
     meter = _meter.get()
     meter.made += size
     if meter.made > limits.TEMPLATE_WORKING_CHARACTERS:
-        raise LimitError(f"it went through more than the limit of {limits.TEMPLATE_WORKING_CHARACTERS:,} characters")
+        raise LimitError(
+            tr(
+                "it went through more than the limit of {limit} characters",
+                limit=f"{limits.TEMPLATE_WORKING_CHARACTERS:,}",
+            )
+        )
 
 
 def printed_size(value: Any, depth: int = 0) -> int:
@@ -108,13 +121,15 @@ def printed_size(value: Any, depth: int = 0) -> int:
         return len(value)
     if isinstance(value, int):
         if value.bit_length() > limits.TEMPLATE_NUMBER_BITS:
-            raise LimitError(f"it made a number of more than the limit of {limits.TEMPLATE_NUMBER_BITS} bits")
+            raise LimitError(
+                tr("it made a number of more than the limit of {limit} bits", limit=limits.TEMPLATE_NUMBER_BITS)
+            )
         return 1 + value.bit_length() // 3
     check_time()
     if not isinstance(value, list | tuple | dict):
         return len(repr(value))
     if depth > _DEEPEST:
-        raise LimitError(f"it nested lists more than the limit of {_DEEPEST} deep")
+        raise LimitError(tr("it nested lists more than the limit of {limit} deep", limit=_DEEPEST))
     total = 1
     for item in value.items() if isinstance(value, dict) else value:
         total += 1 + printed_size(item, depth + 1)

@@ -9,6 +9,7 @@ from itertools import product
 
 from bot.documents.problems import Problem
 from bot.families import FAMILIES
+from bot.language import tr
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format
@@ -37,7 +38,10 @@ def proofread(renderer: Renderer, template: str) -> list[Problem]:
                 problems.setdefault((problem.path, problem.line), problem)
             if time.thread_time() > deadline:
                 path = templates.paths[templates.file_for(template, Format.TEXT)]
-                message = f"a few short messages took more than the limit of {limits.PROOFREADING_SECONDS:g} seconds."
+                message = tr(
+                    "a few short messages took more than the limit of {seconds} seconds.",
+                    seconds=f"{limits.PROOFREADING_SECONDS:g}",
+                )
                 return [*problems.values(), templates.set_aside(template, Problem(path, None, message))]
     return list(problems.values())
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bot.documents.problems import Problem
+from bot.language import tr
 from bot.messages import slack
 from bot.messages.templates import Format, TemplateError, Templates
 from bot.messages.variables import variables
@@ -65,7 +66,9 @@ def _render(templates: Templates, name: str, format_: Format, values: dict[str, 
     def output(of: Format, **more: Any) -> str:
         if not (rendered := templates.render(name, of, values | more).strip()):
             path = templates.paths.get(templates.file_for(name, of), Path(name))
-            raise TemplateError(Problem(path, None, f"it gives an empty {values['purpose']} message."))
+            raise TemplateError(
+                Problem(path, None, tr("it gives an empty {purpose} message.", purpose=values["purpose"]))
+            )
         return rendered
 
     credit, link = values["credit"], values["link"]

@@ -14,6 +14,7 @@ from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from jinja2.visitor import NodeTransformer
 
+from bot.language import tr
 from bot.messages.metering import LimitError, check_size, check_time, counted, paced, printed_size, spend, weighed
 from bot.model import limits
 
@@ -37,7 +38,9 @@ _LONGEST_REPEATED = 200
 
 def _check_repeated(name: str, arguments: Iterable[Any]) -> None:
     if name in _REPEATING and any(printed_size(argument) > _LONGEST_REPEATED for argument in arguments):
-        raise LimitError(f"{name} was given more than the limit of {_LONGEST_REPEATED} characters")
+        raise LimitError(
+            tr("{name} was given more than the limit of {limit} characters", name=name, limit=_LONGEST_REPEATED)
+        )
 
 
 def _metered_filter(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -60,7 +63,9 @@ def _metered_test(name: str, function: Callable[..., Any]) -> Callable[..., Any]
     def metered(*args: Any, **kwargs: Any) -> Any:
         check_time()
         if name in ("odd", "even", "divisibleby") and isinstance(args[0] if args else kwargs.get("value"), str):
-            raise TemplateRuntimeError(f"{name} takes a number")  # Its % would format the text, to any width.
+            raise TemplateRuntimeError(
+                tr("{name} takes a number", name=name)
+            )  # Its % would format the text, to any width.
         if name in ("lower", "upper"):
             weighed([args, kwargs])
         return function(*args, **kwargs)
@@ -85,7 +90,7 @@ def _join(items: Iterable[Any], separator: str = "", attribute: str | None = Non
 
 def _public(item: Any, attribute: str) -> Any:
     if attribute.startswith("_"):
-        raise TemplateRuntimeError(f"{attribute} is not available to templates")
+        raise TemplateRuntimeError(tr("{attribute} is not available to templates", attribute=attribute))
     return item[attribute] if isinstance(item, dict) else getattr(item, attribute)
 
 
@@ -155,7 +160,13 @@ class Sandbox(ImmutableSandboxedEnvironment):
     def compile(self, source: Any, name: Any = None, filename: Any = None, *args: Any, **kwargs: Any) -> Any:
         tree = self.parse(source, name, filename)
         if sum(1 for _ in tree.find_all(nodes.Node)) > limits.TEMPLATE_PARTS:  # Compiling is not linear in them.
-            raise LimitError(f"{name} has more than the limit of {limits.TEMPLATE_PARTS:,} tags, names and values")
+            raise LimitError(
+                tr(
+                    "{name} has more than the limit of {limit} tags, names and values",
+                    name=name,
+                    limit=f"{limits.TEMPLATE_PARTS:,}",
+                )
+            )
         return super().compile(_Guard().visit(tree).set_environment(self), name, filename, *args, **kwargs)
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
@@ -182,5 +193,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
             sizes = [abs(side) if isinstance(side, int | float) else printed_size(side) for side in (left, right)]
             check_size(sizes[0] * sizes[1])
         elif operator == "**" or isinstance(left, str):
-            raise TemplateRuntimeError(f"{operator} is not available to templates; join text with ~")
+            raise TemplateRuntimeError(
+                tr("{operator} is not available to templates; join text with ~", operator=operator)
+            )
         return super().call_binop(context, operator, left, right)

@@ -15,14 +15,14 @@ from markupsafe import Markup
 
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.documents.reading import read_text
-from bot.messages import metering, sandbox, slack
+from bot.language import tr
+from bot.messages import causes, metering, sandbox, slack
 from bot.model import limits
 from bot.model.clock import JST
 from bot.model.text import fold, printable
 
 _PACKAGE = Path(__file__).parent.parent
 BUILT_IN = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
-_MESSAGE_CHARACTERS = 300
 
 
 class Format(StrEnum):
@@ -55,14 +55,14 @@ class Templates:
             if wide := re.search("[{｛][｛％]|｛[{%]", source):
                 line = source.count("\n", 0, wide.start()) + 1
                 self.problems.append(
-                    Problem(path, line, "full-width braces go out as they are. Write {{ }} in half width.")
+                    Problem(path, line, tr("full-width braces go out as they are. Write {{ }} in half width."))
                 )
             if source != self._sources.get(name):
                 self.paths[name], self._sources[name] = path, source
                 self.own.add(name)
         for path in folder.rglob("*") if folder else ():
             if re.search(r"\.j2\.txt$|^default\.j2$", path.name, re.IGNORECASE):
-                self.problems.append(Problem(path, None, "not used. Name it like default.txt.j2.", Gravity.WARNING))
+                self.problems.append(Problem(path, None, tr("not used. Name it like default.txt.j2."), Gravity.WARNING))
         self._environments = {format_: self._environment(format_) for format_ in Format}
         self.proofreading = metering.Ration()
         self._set_aside: dict[str, Problem] = {}
@@ -134,7 +134,9 @@ class Templates:
 
     def set_aside(self, name: str, problem: Problem) -> Problem:
         """A template that has hit a limit would cost as much every time."""
-        message = f"{problem.message} The template {name} is set aside until its files change."
+        message = tr(
+            "{problem} The template {name} is set aside until its files change.", problem=problem.message, name=name
+        )
         return self._set_aside.setdefault(name, replace(problem, message=message))
 
     def compile(self, format_: Format) -> None:
@@ -146,16 +148,12 @@ class Templates:
 
     def _problem(self, file: str, error: Exception) -> Problem:
         if isinstance(error, TemplateSyntaxError):
-            return Problem(self.paths.get(error.name or file, Path(file)), error.lineno, f"{error.message}")
+            return Problem(
+                self.paths.get(error.name or file, Path(file)), error.lineno, causes.of_syntax(error.message or "")
+            )
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in self.paths]
         file, line = (frames[-1].filename, frames[-1].lineno) if frames else (file, None)
-        hint = (
-            " docs/templates.md lists the variables."
-            if "undefined" in str(error) or "no attribute" in str(error)
-            else ""
-        )
-        cause = str(error)[:_MESSAGE_CHARACTERS]
-        return Problem(self.paths.get(file, Path(file)), line, f"{type(error).__name__}: {cause}.{hint}")
+        return Problem(self.paths.get(file, Path(file)), line, causes.of_rendering(error))
 
 
 def _files(folder: Path) -> dict[str, Path]:

@@ -36,7 +36,7 @@ class Change:
         """What is in force now, or else what has ended."""
         alert = self.after or self.before
         if alert is None:
-            raise ValueError("a change has a before or an after")
+            raise TypeError("a change has a before or an after")
         return alert
 
     @property

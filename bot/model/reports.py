@@ -29,7 +29,7 @@ class OtherTypeError(Exception):
     """A sound telegram of a type that Keiho does not alert on."""
 
     def __init__(self, source: "Source") -> None:
-        super().__init__(f"{source.telegram} ({source.title}) is not a type that Keiho alerts on")
+        super().__init__(f"{source.telegram} ({source.title})")
         self.source = source
 
 

@@ -17,8 +17,10 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2
 
 
 class EncodingError(ValueError):
+    """The bytes are not text in any encoding that `decode` reads."""
+
     def __init__(self, line: int) -> None:
-        super().__init__("this is not readable as UTF-8, UTF-16 or Shift_JIS text. Save the file as UTF-8.")
+        super().__init__(line)
         self.line = line
 
 

@@ -63,7 +63,7 @@ def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
             made = made + deriving.read_gauges(step, gauged)
         changes += made
         if made or gauged or (report.topics and not report.source.snapshot):
-            note = "" if edits or made else "it was older than what was known, a repeat, or a legacy copy"
+            note = "" if edits or made else later("it was older than what was known, a repeat, or a legacy copy")
             if gauged and not (edits or made):
                 note = later("it reaches no figure that a rule asks for, in the hours that the rule looks ahead")
             offices = tuple(sorted(set(map(office_of, (*report.areas, *(chart.area_code for chart in gauged))))))
@@ -122,7 +122,9 @@ def _expire(step: Step) -> list[Change]:
 
 
 def _note_untold(step: Step, first: int, told: set[str], quietly: bool) -> None:
-    note = "it was taken in at the first start" if quietly else "it was over by the time that Keiho saw it"
+    note = (
+        later("it was taken in at the first start") if quietly else later("it was over by the time that Keiho saw it")
+    )
     for index, reading in enumerate(step.readings[first:], first):
         if reading.changes and not any(change.key in told for change in reading.changes):
             step.readings[index] = replace(reading, note=note)

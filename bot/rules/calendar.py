@@ -72,8 +72,8 @@ def parse_day(text: str) -> Day:
         return lambda day: (day.weekday() - first) % 7 <= (last - first) % 7
     if all(_DATE.fullmatch(end) for end in ends):
         return _date_range(text, _date(text, ends[0]), _date(text, ends[-1]))
-    hint = "Write weekdays, weekends, holidays, mon-fri, 2026-08-13 or 2026-08-13..2026-08-16."
-    raise ValueError(f"{text} is not a day. " + did_you_mean(text, [*_GROUPS, *_ENGLISH], hint))
+    hint = tr("Write weekdays, weekends, holidays, mon-fri, 2026-08-13 or 2026-08-13..2026-08-16.")
+    raise ValueError(tr("{text} is not a day. {hint}", text=text, hint=did_you_mean(text, [*_GROUPS, *_ENGLISH], hint)))
 
 
 def _date(text: str, end: str) -> tuple[int, ...]:
@@ -81,13 +81,15 @@ def _date(text: str, end: str) -> tuple[int, ...]:
     try:
         date(*(2000, *parts)[-3:])  # a leap year, so that 02-29 passes
     except ValueError:
-        raise ValueError(f"{text} is not in the calendar. Write year-month-day, like 2026-08-13.") from None
+        raise ValueError(
+            tr("{text} is not in the calendar. Write year-month-day, like 2026-08-13.", text=text)
+        ) from None
     return parts
 
 
 def _date_range(text: str, first: tuple[int, ...], last: tuple[int, ...]) -> Day:
     if len(first) != len(last) or (len(first) == 3 and first > last):
-        raise ValueError(f"{text} is not a range of dates. Write it like 2026-08-13..2026-08-16.")
+        raise ValueError(tr("{text} is not a range of dates. Write it like 2026-08-13..2026-08-16.", text=text))
 
     def holds(day: date) -> bool:
         today = (day.year, day.month, day.day)[-len(first) :]
@@ -104,7 +106,7 @@ def parse_time(text: str) -> timedelta:
         minutes = 30 if match["half"] else int(match["minute"] or match["kanji_minute"] or 0)
         if hours is not None and minutes < 60 and (hours, minutes) <= (24, 0):
             return timedelta(hours=hours, minutes=minutes)
-    raise ValueError(f'{text} is not a time of day. Write it like "06:30", on the 24-hour clock.')
+    raise ValueError(tr('{text} is not a time of day. Write it like "06:30", on the 24-hour clock.', text=text))
 
 
 def _part_of_day(time_: re.Match[str]) -> str:
@@ -122,12 +124,16 @@ def _end_is_in_doubt(start: str, end: str) -> bool:
 def parse_hours(text: str) -> Hours:
     ends = re.split(r"[-~−‐–—ー]|\.\.|から", fold(text))
     if len(ends) != 2:
-        raise ValueError(f'{text} is not a span of hours. Write it like "22:00-07:00".')
+        raise ValueError(tr('{text} is not a span of hours. Write it like "22:00-07:00".', text=text))
     start, end = map(parse_time, ends)
     if _end_is_in_doubt(*ends):
-        raise ValueError(f'{text} could end in the morning or the afternoon. Write it like "13:00-17:00".')
+        raise ValueError(
+            tr('{text} could end in the morning or the afternoon. Write it like "13:00-17:00".', text=text)
+        )
     if start == end:
-        raise ValueError(f'{text} starts and ends at the same time. For the whole day write "00:00-24:00".')
+        raise ValueError(
+            tr('{text} starts and ends at the same time. For the whole day write "00:00-24:00".', text=text)
+        )
     return start, end
 
 
@@ -164,7 +170,7 @@ def parse_moment(text: str) -> datetime:
     except ValueError:
         moment = None
     if moment is None or not 1900 < moment.year < 3000:
-        raise ValueError(f'{text} is not a date and time. Write it like "2026-07-28 16:45" (JST).')
+        raise ValueError(tr('{text} is not a date and time. Write it like "2026-07-28 16:45" (JST).', text=text))
     return moment if moment.tzinfo else moment.replace(tzinfo=JST)
 
 

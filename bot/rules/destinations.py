@@ -8,6 +8,7 @@ from pydantic import ConfigDict, ValidationInfo, field_validator, model_validato
 from bot.documents.problems import either
 from bot.documents.validation import Section
 from bot.documents.values import Flag, Many, Name, Parsed, half_width
+from bot.language import tr
 from bot.model.destinations import MOST_MENTIONS, Channel, Destination, Target
 from bot.model.text import fold
 from bot.rules import mentions
@@ -24,16 +25,18 @@ def slack_channel(text: str) -> str:
     if _SLACK_ID.fullmatch(name):
         return name
     if "://" in name:
-        raise ValueError("a webhook's URL is a secret, and goes in the config under slack.webhooks, not here.")
+        raise ValueError(tr("a webhook's URL is a secret, and goes in the config under slack.webhooks, not here."))
     if not re.fullmatch(r"#?[^\s#@<>&|/:]{1,80}", name):
-        raise ValueError(f'{text} is not a Slack channel. Write its name, like "#bosai", or its ID, like C0123456789.')
+        raise ValueError(
+            tr('{text} is not a Slack channel. Write its name, like "#bosai", or its ID, like C0123456789.', text=text)
+        )
     return "#" + name.removeprefix("#").lower()
 
 
 def mail_address(text: str) -> str:
     named = re.fullmatch(r"[^<>]*<([^<>]+)>", half_width(text))
     if not (address := _ADDRESS.fullmatch(named[1] if named else half_width(text))):
-        raise ValueError(f"{text} is not a mail address. Write it like soumu@example.com.")
+        raise ValueError(tr("{text} is not a mail address. Write it like soumu@example.com.", text=text))
     return f"{address[1]}@{address[2].lower()}"
 
 
@@ -69,7 +72,9 @@ class Notify(Section):
             return {"console": "true"}
         if isinstance(value, str):
             guess = f"email: {value}" if "@" in value else f'slack: "{value}"'
-            raise ValueError(f"{value} needs its kind of destination in front, as in `- {guess}`.")
+            raise ValueError(
+                tr("{value} needs its kind of destination in front, as in `- {guess}`.", value=value, guess=guess)
+            )
         return value
 
     @field_validator("mention")
@@ -77,15 +82,17 @@ class Notify(Section):
     def _each_tool_can_ring_them(cls, written: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
         for channel in (channel for channel in Channel if info.data.get(channel)):
             if len(_mentions(channel, written)) > MOST_MENTIONS and not channel.can.blocks:
-                raise ValueError(f"{channel} takes at most {MOST_MENTIONS} mentions. Remove some.")
+                raise ValueError(
+                    tr("{channel} takes at most {limit} mentions. Remove some.", channel=channel, limit=MOST_MENTIONS)
+                )
         return written
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not self.targets():
-            raise ValueError(f"this names no destination. Add {either(Channel)}.")
+            raise ValueError(tr("this names no destination. Add {channels}.", channels=either(Channel)))
         if self.mention and not any(target.mentions for target in self.targets()):
-            raise ValueError(f"mention works only beside {either(mentions.PARSERS)}.")
+            raise ValueError(tr("mention works only beside {channels}.", channels=either(mentions.PARSERS)))
         return self
 
     def targets(self, line: int | None = None) -> list[Target]:

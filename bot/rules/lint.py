@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from bot.documents.problems import Gravity, Problem, did_you_mean
 from bot.families import FAMILIES, HAZARDS, KINDS
-from bot.language import tr
+from bot.language import listing, tr
 from bot.model.kinds import Lasts
 from bot.rules import words
 from bot.rules.selection import Selection
@@ -25,7 +25,10 @@ def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
         doubts += (doubt for family, match in asked for doubt in family.doubts(match, legacy_feed=legacy_feed))
         notes = [note for family, match in asked for note in family.notes(match, whole_team)]
         for gravity, messages in ((Gravity.WARNING, doubts), (Gravity.NOTE, notes)):
-            problems += (Problem(team.path, rule.line, f"rule {rule.name}: {text}", gravity) for text in messages)
+            problems += (
+                Problem(team.path, rule.line, tr("rule {rule}: {text}", rule=rule.name, text=text), gravity)
+                for text in messages
+            )
     return list(dict.fromkeys(problems))
 
 
@@ -38,27 +41,38 @@ def _matches(rule: Rule) -> list[Selection]:
 def _doubts(selection: Selection) -> Iterator[str]:
     admitted = selection.kinds_needed
     if not admitted:
-        yield "no kind meets all of the keys under match, so it never fires. Drop one."
+        yield tr("no kind meets all of the keys under match, so it never fires. Drop one.")
         return
     if selection.towns == frozenset():
-        yield "except_areas leaves none of its areas, so it never fires."
+        yield tr("except_areas leaves none of its areas, so it never fires.")
     if unreached := sorted(selection.hazards - {kind.hazard for kind in admitted}):
-        yield f"the other keys rule out every kind of {', '.join(unreached)}. Give that a rule of its own."
+        yield tr(
+            "the other keys rule out every kind of {hazards}. Give that a rule of its own.", hazards=listing(unreached)
+        )
     if codes := sorted(selection.kinds - {kind.key for kind in admitted}):
-        yield f"the other keys rule out {', '.join(codes)} under kinds. Give that a rule of its own."
+        yield tr("the other keys rule out {kinds} under kinds. Give that a rule of its own.", kinds=listing(codes))
     if selection.statuses == {"expired"} and not any(kind.lasts is Lasts.UNTIL_A_TIME for kind in admitted):
         expiring = {
             kind.hazard for kind in KINDS if kind.lasts is Lasts.UNTIL_A_TIME and not HAZARDS[kind.hazard].on_request
         }
-        yield f"only {', '.join(sorted(expiring))} advisories expire, so it never fires. Write `statuses: 解除`."
+        yield tr(
+            "only {hazards} advisories expire, so it never fires. Write `statuses: 解除`.",
+            hazards=listing(sorted(expiring)),
+        )
     for word in sorted(selection.conditions - set(words.CONDITIONS)):
-        yield f"JMA is not known to use the condition {word}. {did_you_mean(word, words.CONDITIONS)}"
+        yield tr(
+            "JMA is not known to use the condition {word}. {hint}", word=word, hint=did_you_mean(word, words.CONDITIONS)
+        )
 
 
 def _wrong_times(rule: Rule, today: date) -> Iterator[str]:
     coming = [today + timedelta(days=ahead) for ahead in range(366)] if rule.active else []
     if coming and not any(window.on(day) for window in rule.active for day in coming):
-        yield "it is active on no day of the coming year. Check the days under active."
+        yield tr("it is active on no day of the coming year. Check the days under active.")
     for key, windows in (("quiet_hours", [quiet.window for quiet in rule.quiet_hours]), ("active", rule.active)):
         if any(not w.hours for w in windows) and any(not (w.days or w.except_days) for w in windows):
-            yield f"each entry of {key} counts by itself, and one is whole days. Combine them: {{days: , hours: }}."
+            yield tr(
+                "each entry of {key} counts by itself, and one is whole days. Combine them: {example}.",
+                key=key,
+                example="{days: , hours: }",
+            )

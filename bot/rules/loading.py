@@ -11,6 +11,7 @@ from bot.documents.reading import Document, Location, Reader, count_values, read
 from bot.documents.validation import validate
 from bot.jma import areas
 from bot.jma.areas import Level, Place
+from bot.language import tr
 from bot.model import limits
 from bot.model.destinations import Target
 from bot.rules import places, selecting
@@ -43,14 +44,14 @@ def team_files(rules: Path, besides: Path | None = None) -> tuple[list[Path], li
         if not any(part.startswith((".", "~")) for part in path.relative_to(rules).parts) and path != besides
     ]
     problems = [
-        Problem(path, None, "not read, because its name does not end in .yaml. Rename it.", Gravity.WARNING)
+        Problem(path, None, tr("not read, because its name does not end in .yaml. Rename it."), Gravity.WARNING)
         for path in visible
         if _MISNAMED.search(path.name)
         and path.suffix.lower() not in SUFFIXES
         and not path.name.lower().startswith("readme")
     ]
     if not (paths := [path for path in visible if path.suffix.lower() in SUFFIXES]):
-        problems.append(Problem(rules, None, "this folder has no team file (*.yaml). `keiho init` writes one."))
+        problems.append(Problem(rules, None, tr("this folder has no team file (*.yaml). `keiho init` writes one.")))
     return paths, problems
 
 
@@ -58,7 +59,11 @@ def refuse_namesakes(loaded: Iterable[Loaded]) -> None:
     first: dict[str, Path] = {}
     for file in loaded:
         if file.team and first.setdefault(file.team.name, file.path) != file.path:
-            message = f"the team {file.team.name} is also in {display_path(first[file.team.name])}. Rename one of them."
+            message = tr(
+                "the team {team} is also in {path}. Rename one of them.",
+                team=file.team.name,
+                path=display_path(first[file.team.name]),
+            )
             file.problems.append(Problem(file.path, 1, message))
             file.team = None
 
@@ -77,7 +82,7 @@ def load_team(path: Path, read: Reader = read_regular_file) -> Loaded:
         loaded.problems = list(error.problems)
         return loaded
     if document.data is None:
-        document.report((), "the file is empty. It needs `rules:`; `keiho init` writes an example.")
+        document.report((), tr("the file is empty. It needs `rules:`; `keiho init` writes an example."))
     elif excess := _excess(document.data):
         document.report(("rules",), excess)
     elif sections := _sections(document):
@@ -93,10 +98,15 @@ def _excess(data: object) -> str | None:
         return None
     rules = len(data["rules"])
     if rules > limits.RULES:
-        return f"it has more than the limit of {limits.RULES:,} rules. Split it into several teams."
+        return tr(
+            "it has more than the limit of {limit} rules. Split it into several teams.", limit=f"{limits.RULES:,}"
+        )
     copied = sum(count_values(data[key]) for key in ("notify", "quiet_hours", "active", "report") if key in data)
     if rules * copied > limits.YAML_NODES:
-        return f"the team's keys, counted for each rule, pass the limit of {limits.YAML_NODES:,} values. Split it."
+        return tr(
+            "the team's keys, counted for each rule, pass the limit of {limit} values. Split it.",
+            limit=f"{limits.YAML_NODES:,}",
+        )
     return None
 
 
@@ -137,18 +147,29 @@ class _Builder:
         for index, section in sections.items():
             rule = self.rule(section, index)
             if rules.setdefault(rule.name, rule) is not rule:
-                message = f"a rule on line {rules[rule.name].line} is also called {rule.name}. Rename one of them."
+                message = tr(
+                    "a rule on line {line} is also called {name}. Rename one of them.",
+                    line=rules[rule.name].line,
+                    name=rule.name,
+                )
                 self.document.report(("rules", index, "name"), message)
             if section.model_fields_set == {"name"} and (following := sections.get(index + 1)) and not following.name:
-                message = f"rule {rule.name} has only a name, so it matches everything. Is the next line's dash a slip?"
+                message = tr(
+                    "rule {rule} has only a name, so it matches everything. Is the next line's dash a slip?",
+                    rule=rule.name,
+                )
                 self.document.report(("rules", index), message, Gravity.WARNING)
             reports += self.reports(section.report, ("rules", index), [rule], rule.targets)
         usual = self.targets(self.file.notify, ("notify",)) or [t for rule in rules.values() for t in rule.targets]
         reports += self.reports(self.file.report, (), list(rules.values()), tuple(usual))
         named = sum(len(rule.targets) for rule in rules.values()) + sum(len(report.targets) for report in reports)
         if named > limits.DESTINATIONS:
-            message = f"its rules and reports name more than the limit of {limits.DESTINATIONS:,} destinations."
-            self.document.report((), f"{message} Use a mailing list, or split the team.")
+            message = tr(
+                "its rules and reports name more than the limit of {limit} destinations. Use a "
+                "mailing list, or split the team.",
+                limit=f"{limits.DESTINATIONS:,}",
+            )
+            self.document.report((), message)
             rules, reports = {}, []
         return Team(
             self.name,
@@ -165,7 +186,7 @@ class _Builder:
         at, file, ack = ("rules", index), self.file, section.acknowledge
         targets = self.targets(section.notify, (*at, "notify")) or self.targets(file.notify, ("notify",))
         if not targets:
-            self.document.report(at, "this rule has nowhere to send. Add `notify:` to it or to the team.")
+            self.document.report(at, tr("this rule has nowhere to send. Add `notify:` to it or to the team."))
         return Rule(
             team=self.name,
             name=section.name or f"rule-{index + 1}",
@@ -187,11 +208,13 @@ class _Builder:
         watched = self.watched(match if own_areas else self.file)
         left_out = (*match.except_areas, *(() if own_areas else self.file.except_areas))
         if None in left_out:
-            self.document.report((*at, "except_areas"), "leaving out all Japan leaves nothing to watch.")
+            self.document.report((*at, "except_areas"), tr("leaving out all Japan leaves nothing to watch."))
         for ward in (place for place in left_out if place and place.level is Level.WARD):
             whole = "、".join(areas.places()[code].name for code in sorted(ward.towns))
-            message = (
-                f"JMA does not warn {ward.name} by itself, so this leaves out all of {whole}. List the areas to keep."
+            message = tr(
+                "JMA does not warn {ward} by itself, so this leaves out all of {whole}. List the areas to keep.",
+                ward=ward.name,
+                whole=whole,
             )
             self.document.report((*at, "except_areas"), message, Gravity.WARNING)
         excepted = (place.towns if len(place.code) > 2 else _codes((place,)) for place in left_out if place)

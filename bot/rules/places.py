@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from bot.documents.problems import did_you_mean, either
 from bot.jma import areas
 from bot.jma.areas import Level, Place
+from bot.language import tr
 from bot.model.text import fold
 from bot.rules.regions import Region, regions
 
@@ -30,7 +31,7 @@ def resolve(text: str) -> Place | None:
     if not found and name in regions():
         return regions()[name]
     if not found:
-        raise ValueError(f"{text} is not a place that JMA knows. {_suggestion(name)}")
+        raise ValueError(tr("{text} is not a place that JMA knows. {hint}", text=text, hint=_suggestion(name)))
     return only(text, found)
 
 
@@ -38,7 +39,7 @@ def only(text: str, candidates: Iterable[Place]) -> Place:
     distinct = {place.towns: place for place in sorted(candidates, key=_precedence)}
     if len(distinct) > 1:
         options = either(map(unambiguous_name, sorted(distinct.values(), key=lambda place: place.code)))
-        raise ValueError(f"{text} could be {options}. Write one of those.")
+        raise ValueError(tr("{text} could be {options}. Write one of those.", text=text, options=options))
     return next(iter(distinct.values()))
 
 
@@ -112,16 +113,20 @@ def _check_digit(code: str) -> str:
 
 
 def _suggestion(name: str) -> str:
-    lookup = "`keiho areas` searches by name, kana or romaji."
+    lookup = tr("`keiho areas` searches by name, kana or romaji.")
     if name == "首都圏":
-        return "Write 南関東 for 東京都 and its three neighbours, or 関東 and 山梨県 for the legal sense."
+        return tr("Write 南関東 for 東京都 and its three neighbours, or 関東 and 山梨県 for the legal sense.")
     if name.isdecimal():
         padded = _by_code("0" + name)
-        return f"Did you mean 0{name} ({padded[0].full_name}), with its leading zero?" if padded else lookup
+        return (
+            tr("Did you mean {code} ({place}), with its leading zero?", code=f"0{name}", place=padded[0].full_name)
+            if padded
+            else lookup
+        )
     completed = [place for suffix in "都府県市区町村" for place in names().get(name + suffix, [])]
     completed += [p for p in areas.places().values() if name in (p.kana, fold(p.english), fold(p.english[:-5]))]
     if completed:
-        return f"Did you mean {either(map(unambiguous_name, completed))}?"
+        return tr("Did you mean {choices}?", choices=either(map(unambiguous_name, completed)))
     shown = {key: found[0].full_name for key, found in names().items() if not set(key[:4]).isdisjoint(name)}
     return did_you_mean(name, shown, lookup)
 

@@ -10,7 +10,7 @@ from bot.documents.validation import Section
 from bot.documents.values import Duration, Flag, Language, Many, Name, Parsed, Text, choice
 from bot.families import FAMILIES, HAZARDS
 from bot.jma.areas import Place
-from bot.language import tr
+from bot.language import later, tr
 from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import calendar, places, words
@@ -92,9 +92,9 @@ class WindowSection(DaysSection):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if (self.start is None) != (self.end is None) or (self.start is not None and self.start == self.end):
-            raise ValueError("from and to go together, with two different times.")
+            raise ValueError(tr("from and to go together, with two different times."))
         if not (self.hours or self.days or self.except_days or self.end is not None):
-            raise ValueError("{key} needs hours or days.")
+            raise ValueError(tr("{key} needs hours or days.", key="{key}"))
         return self
 
     def window(self) -> Window:
@@ -106,7 +106,8 @@ class QuietSection(WindowSection):
     """Hours in which messages are held, and then summarised."""
 
     unless: Annotated[
-        Severity | None, choice("a severity or never", words.SEVERITIES | {"never": None}, words.SEVERITY_PHRASES)
+        Severity | None,
+        choice(later("a severity or never"), words.SEVERITIES | {"never": None}, words.SEVERITY_PHRASES),
     ] = Field(Severity.DANGER, description="This severity and worse is sent anyway.")
 
 
@@ -138,8 +139,8 @@ class DeliverySection(Section):
     remind: Duration | None = Field(None, description="Repeat this often while something stays in force.")
     report: Many[ReportSection] = ()
     threads: Flag | None = Field(None, description="One thread per storm. Default: true.")
-    spread: Annotated[str, choice("thread or channel", {"thread": "thread", "channel": "channel"})] | None = Field(
-        None, description="thread: a kind that merely reaches further towns stays in the thread."
+    spread: Annotated[str, choice(later("thread or channel"), {"thread": "thread", "channel": "channel"})] | None = (
+        Field(None, description="thread: a kind that merely reaches further towns stays in the thread.")
     )
 
 
@@ -168,9 +169,9 @@ class GivenSection(_GivenKeys):
             return self
         own_keys = self.model_fields_set & _FAMILY_GIVEN_KEYS
         if bool(self.telegrams) == bool(self.kinds or own_keys):
-            raise ValueError("given takes either kinds and areas, or telegrams.")
+            raise ValueError(tr("given takes either kinds and areas, or telegrams."))
         if not (self.telegrams or self.areas or own_keys):
-            raise ValueError("given needs areas beside its kinds.")
+            raise ValueError(tr("given needs areas beside its kinds."))
         return self
 
 
@@ -190,7 +191,7 @@ class TestSection(Section):
         if not isinstance(value, dict):
             return value
         if "expect" not in value:
-            raise ValueError("expect is missing. Write the destinations, or `expect: silence`.")
+            raise ValueError(tr("expect is missing. Write the destinations, or `expect: silence`."))
         silent = value["expect"] == [] or fold(str(value["expect"])) in ("silence", "nothing", "なし")
         return {key: item for key, item in value.items() if not (silent and key == "expect")}
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bot.families import FAMILIES, USUAL_MATCHES, family_of
 from bot.jma import areas
+from bot.language import later
 from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Channel, Destination, Target
 from bot.model.kinds import Severity
@@ -92,12 +93,12 @@ class Rule:
         return self.selection.wants_beginnings and self.selection.selects_or_outgrown(change.after)
 
     def hold(self, urgency: Severity, now: datetime, muted: bool) -> str | None:
-        """Why news of this urgency must wait, or None if it may go."""
+        """Why news of this urgency must wait, or None if it may go. It is stored, and translated where shown."""
         if not self.is_active(now):
-            return "outside the active hours"
+            return later("outside the active hours")
         if any(q.window.holds(now) and not (q.unless and urgency >= q.unless) for q in self.quiet_hours):
-            return "quiet hours"
-        return "muted" if muted and urgency < Severity.DANGER else None
+            return later("quiet hours")
+        return later("muted") if muted and urgency < Severity.DANGER else None
 
     def in_force(self, state: State) -> list[Change]:
         return [change for change in self.nearby(state) if self.selection.selects(change.after)]

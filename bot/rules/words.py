@@ -6,6 +6,7 @@ from typing import Annotated
 from bot.documents.problems import did_you_mean
 from bot.documents.values import Parsed, choice
 from bot.families import FAMILIES, HAZARDS, english_name
+from bot.language import later, tr
 from bot.model.changes import ChangeType
 from bot.model.kinds import Kind, Lasts, Severity
 from bot.model.reports import CONTINUED, DOWNGRADES, ISSUED, LIFTED
@@ -45,18 +46,19 @@ def parse_kind(text: str) -> Kind:
     if kind := _BY_CODE.get(word.zfill(2)) or _FOLDED_KINDS.get(word):
         return kind
     if word.isdecimal():
-        hint = "Other kinds go by name or under hazards. `keiho kinds` lists them all."
-        raise ValueError(f"{text} is not a code in JMA's weather warning table. {hint}")
+        hint = tr("Other kinds go by name or under hazards. `keiho kinds` lists them all.")
+        raise ValueError(tr("{text} is not a code in JMA's weather warning table. {hint}", text=text, hint=hint))
     for key, words in (("min_severity", SEVERITY_PHRASES), ("hazards", _HAZARDS)):
         if word in words:
-            raise ValueError(f"{text} is not one kind. Did you mean `{key}: {text}`?")
-    raise ValueError(f"{text} is not a kind. " + did_you_mean(text, list(KIND_NAMES), "`keiho kinds` lists them."))
+            raise ValueError(tr("{text} is not one kind. Did you mean `{key}: {text}`?", text=text, key=key))
+    hint = did_you_mean(text, list(KIND_NAMES), tr("`keiho kinds` lists them."))
+    raise ValueError(tr("{text} is not a kind. {hint}", text=text, hint=hint))
 
 
 KindWord = Annotated[Kind, Parsed(parse_kind, tuple(KIND_NAMES))]
-HazardWord = Annotated[str, choice("a hazard", _HAZARDS)]
-SeverityWord = Annotated[Severity, choice("a severity", SEVERITIES, also=SEVERITY_PHRASES)]
+HazardWord = Annotated[str, choice(later("a hazard"), _HAZARDS)]
+SeverityWord = Annotated[Severity, choice(later("a severity"), SEVERITIES, also=SEVERITY_PHRASES)]
 _LEVELS = {word: int(severity) for word, severity in SEVERITY_PHRASES.items() if re.search(r"\d", word)}
-LevelWord = Annotated[int, choice("an alert level", {str(int(s)): int(s) for s in Severity}, also=_LEVELS)]
-StatusWord = Annotated[str, choice("a status", {word: word for word in _STATUSES})]
+LevelWord = Annotated[int, choice(later("an alert level"), {str(int(s)): int(s) for s in Severity}, also=_LEVELS)]
+StatusWord = Annotated[str, choice(later("a status"), {word: word for word in _STATUSES})]
 ConditionWord = Annotated[str, Parsed(fold, CONDITIONS)]

@@ -101,6 +101,7 @@ def test_replay_sends_only_with_send_and_marks_it(world):
     assert [title[:11] for title in world.slack.titles()] == ["【テスト・過去の電文】"] * 2
     world.mail.refuse = lambda address: "550 Gone"
     assert world.cli("replay", "--send", "t").returncode == 1
+    assert world.cli("--language", "ja", "replay", "--send", "t").returncode == 1
     assert not (world.folder / "keiho.db").exists()
 
 

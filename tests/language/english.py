@@ -66,6 +66,8 @@ def _is_the_english_half(node):
     match node:
         case ast.Dict(keys=keys):
             return "ja" in map(_text, keys)
+        case ast.keyword(arg="english") | ast.Tuple(elts=[ast.Constant(value="{text}"), _]):
+            return True
         case ast.Tuple(elts=[first, _]):
             return bool(JAPANESE.search(_text(first))) and not _SENTENCE.search(_text(first))
         case ast.FunctionDef(name=name) | ast.Assign(targets=[ast.Name(id=name)]):

@@ -3,33 +3,17 @@ import pytest
 from tests.language.english import unmarked
 from tools.catalogues import SOURCE
 
-# Files and folders of bot/ that still have English sentences of their own. Nothing is to be added.
-NOT_YET_TRANSLATED = {
-    "cli/telegrams.py",
-    "families/outlooks",
-    "families/warnings",
-    "insight",
-    "messages",
-    "model",
-    "network",
-    "pipeline",
-    "rules/*.py",
-    "service",
-    "settings",
-    "sources",
-    "state",
-    "store",
-    "web",
-}
+# Files of bot/ that still have English sentences of their own. Nothing is to be added.
+NOT_YET_TRANSLATED = {"service/reloading.py", "service/runner.py", "service/slack_commands.py", "sources/dmdata.py"}
 FOR_ENGLISH_TEAMS = {"jma/english.py"}
 
 
 def test_every_english_sentence_is_marked_for_the_catalogues():
-    spared = {path for pattern in NOT_YET_TRANSLATED | FOR_ENGLISH_TEAMS for path in SOURCE.glob(pattern)}
+    spared = {SOURCE / name for name in NOT_YET_TRANSLATED | FOR_ENGLISH_TEAMS}
     found = [
         f"{path}:{line}: {text}"
         for path in SOURCE.rglob("*.py")
-        if spared.isdisjoint((path, *path.parents))
+        if path not in spared
         for line, text in unmarked(path.read_text(encoding="utf-8"))
     ]
     assert found == []

@@ -43,7 +43,9 @@ _PHRASES = {
 
 class Outlooks(Family):
     name = NAME
-    hazards = (Hazard(HIGH.hazard, ("早期注意情報", "警報級の可能性"), "Probability of Warnings", on_request=True),)
+    hazards = (
+        Hazard(HIGH.hazard, ("早期注意情報", "警報級の可能性"), english="Probability of Warnings", on_request=True),
+    )
     kinds = (MEDIUM, HIGH)
     telegram_types = (
         replace(_FAR, code="VPFD61", title="早期注意情報（明後日まで）", formats=(CURRENT,)),

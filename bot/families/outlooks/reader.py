@@ -7,6 +7,7 @@ from bot.families.warnings.kinds import Weather
 from bot.families.warnings.series import read_charts
 from bot.jma import areas
 from bot.jma.xml import Element
+from bot.language import tr
 from bot.model.charts import Chart
 from bot.model.kinds import Severity
 from bot.model.reports import ISSUED, Alert, Report, Source, UnreadableError
@@ -15,7 +16,7 @@ from bot.model.reports import ISSUED, Alert, Report, Source, UnreadableError
 def read(root: Element, source: Source) -> Report:
     type_ = FAR if source.telegram == "VPFW60" else NEAR
     if not (charts := read_charts(root, source, type_)):
-        raise UnreadableError("it has no forecast region")
+        raise UnreadableError(tr("it has no forecast region"))
     return report_of(source, charts, type_)
 
 

@@ -11,6 +11,7 @@ from bot.documents.validation import Section
 from bot.documents.values import Duration, Many, choice
 from bot.families.outlooks.kinds import HAZARDS, HIGH, MEDIUM, NAME, chances_of, outlook_days, outlook_for
 from bot.families.warnings.kinds import HAZARD_WORDS, Weather
+from bot.language import later, tr
 from bot.model.asking import Check, Filter, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
@@ -23,10 +24,10 @@ _RANKS = {"高": True, "中": False, "high": True, "medium": False}
 
 
 class MatchKeys(Section):
-    possibility: Many[Annotated[bool, choice("a possibility", _RANKS)]] = Field(
+    possibility: Many[Annotated[bool, choice(later("a possibility"), _RANKS)]] = Field(
         (), description="For outlooks: 高, 中 or both."
     )
-    outlook_for: Many[Annotated[str, choice("a hazard that has an outlook", _HAZARDS)]] = Field(
+    outlook_for: Many[Annotated[str, choice(later("a hazard that has an outlook"), _HAZARDS)]] = Field(
         (), description="For outlooks: of which hazards."
     )
     within: Duration | None = Field(None, description="For outlooks: how far ahead.")
@@ -53,11 +54,11 @@ class Narrowing(Filter):
             yield "within", bool(outlook_days([alert], self.possibility, self.within))
 
     def reason(self, key: str, alert: Alert) -> tuple[object, object] | None:
-        starts = [f"from {chance.start.astimezone(JST):%Y-%m-%d %H:%M:%S}" for chance in chances_of(alert)]
+        starts = [f"{chance.start.astimezone(JST):%Y-%m-%d %H:%M:%S}" for chance in chances_of(alert)]
         reasons: dict[str, tuple[object, object]] = {
             "outlook_for": (self.hazards, outlook_for(alert)),
             "possibility": ({"高" if high else "中" for high in self.possibility}, alert.kind.name),
-            "within": (self.within, "".join(starts[:1])),
+            "within": (self.within, tr("from {time}", time=starts[0]) if starts else ""),
         }
         return reasons.get(key)
 
@@ -80,6 +81,6 @@ def doubts(match: Match) -> Iterator[str]:
     if (own := _narrowing(match)) is None:
         return
     if not (match.admits(MEDIUM) or match.admits(HIGH)):
-        yield "possibility, outlook_for and within narrow outlooks only. Add outlook to hazards."
+        yield tr("possibility, outlook_for and within narrow outlooks only. Add outlook to hazards.")
     if own.possibility == {False}:
-        yield "possibility has 中 without 高, so it stays silent when a warning is most likely. Write [高, 中]."
+        yield tr("possibility has 中 without 高, so it stays silent when a warning is most likely. Write [高, 中].")

@@ -21,6 +21,7 @@ from bot.families.warnings.kinds import (
 from bot.families.warnings.series import TIMELINE
 from bot.families.warnings.timelines import Timelines
 from bot.jma import areas
+from bot.language import tr
 from bot.model.asking import Match
 from bot.model.changes import Change
 from bot.model.family import JMA_SITE, Family, Setting, Wording
@@ -78,7 +79,7 @@ class Warnings(Family):
         return english(kind)
 
     def remark(self, kind: Kind) -> str:
-        return "(legacy feed only)" if kind.hazard == Weather.FLOOD else ""
+        return tr("(legacy feed only)") if kind.hazard == Weather.FLOOD else ""
 
     def companions(self, kind: Kind) -> frozenset[str]:
         # 洪水 comes only on the legacy feed, so a rule for floods is a rule for rivers.

@@ -63,5 +63,5 @@ def _amount(property_: Element, value: Element) -> str:
 
 
 def _day_and_time(text: str) -> str:
-    time = xml.moment(text, "the time of an amount").astimezone(JST)
+    time = xml.moment(text, "Property/Time").astimezone(JST)
     return f"{time.day}日{time:%H:%M}"

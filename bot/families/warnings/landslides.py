@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bot.families.warnings import kinds
 from bot.jma import areas, xml
 from bot.jma.xml import BODY, Element
+from bot.language import tr
 from bot.model.reports import ISSUED, LIFTED, Alert, Report, Source, UnreadableError
 
 QUIET, RELEASED, ALERTED = "0", "1", "3"
@@ -39,7 +40,7 @@ def alert(source: Source, listings: Iterable[Listing]) -> Report:
     """Every municipality is listed, so being listed is not being under alert."""
     towns = [town for town in listings if town.area_code]
     if not towns:
-        raise UnreadableError("it lists no municipality")
+        raise UnreadableError(tr("it lists no municipality"))
     kind = kinds.WEATHER["49"]
     if kind.name not in source.title:
         kind = replace(kind, name="土砂災害警戒情報")

@@ -12,6 +12,7 @@ from bot.families.warnings.kinds import Weather
 from bot.families.warnings.series import TIMELINE, read_charts
 from bot.jma import areas, xml
 from bot.jma.xml import BODY, Element
+from bot.language import tr
 from bot.model.kinds import Kind, Severity
 from bot.model.reports import LIFTED, STATUSES, Alert, Details, Report, Source, UnreadableError
 
@@ -53,7 +54,7 @@ def read(root: Element, source: Source) -> Report:
             for item in layer:
                 reading.add_town(item)
     if not reading.items:
-        raise UnreadableError(f"it lists no municipality under Body/Warning[@type={TOWN_LAYER}]")
+        raise UnreadableError(tr("it lists no municipality under Body/Warning[@type={layer}]", layer=TOWN_LAYER))
     clear_as_of: dict[str, Source] = {}
     if source.snapshot:
         source, clear_as_of = snapshots.date_the_quiet(source, reading.items, reading.quiet, reading.alerts)
@@ -101,7 +102,7 @@ class _Reading:
         area = next((child for child in reversed(children) if child.tag == _AREA), None)
         name, code = ("", "") if area is None else _name_and_code(area)
         if area is None or not code:
-            self.unknown.add(f"area without a code, {name or 'or a name'}")
+            self.unknown.add(f"Area/Code {name}".strip())
             return
         self.items[code] = item
         for entry in children[: children.index(area)]:

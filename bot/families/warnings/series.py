@@ -9,6 +9,7 @@ from bot.families.warnings.details import local_part, term
 from bot.families.warnings.kinds import Weather, hazard_named
 from bot.jma import xml
 from bot.jma.xml import BODY, Element
+from bot.language import tr
 from bot.model.charts import Chart, Period, Row, Table
 from bot.model.kinds import Severity
 from bot.model.reports import Report, Source, UnreadableError
@@ -31,7 +32,7 @@ _HAZARD_OF_AMOUNT = {
 
 def read_timeline(root: Element, source: Source) -> Report:
     if not (charts := read_charts(root, source, TIMELINE)):
-        raise UnreadableError("it has no time series")
+        raise UnreadableError(tr("it has no time series"))
     return Report(source, charts=charts)
 
 
@@ -49,7 +50,7 @@ def read_charts(root: Element, source: Source, type_: str) -> tuple[Chart, ...]:
 
 
 def _period(element: Element) -> Period:
-    start = xml.moment(xml.text(element, BODY + "DateTime"), "the start of a period")
+    start = xml.moment(xml.text(element, BODY + "DateTime"), "TimeDefine/DateTime")
     duration = _DURATION.fullmatch(xml.text(element, BODY + "Duration"))
     days, hours, minutes = map(int, duration.groups("0")) if duration else (0, 0, 0)
     return Period(start, start + timedelta(days=days, hours=hours, minutes=minutes))

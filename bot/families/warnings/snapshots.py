@@ -9,6 +9,7 @@ from lxml import etree
 
 from bot.jma.areas import office_of
 from bot.jma.xml import BODY, Element
+from bot.language import tr
 from bot.model.reports import Alert, Source, UnreadableError
 
 # Offices do not send in exactly the order of their ReportDateTimes.
@@ -38,7 +39,7 @@ def date_the_quiet(
         if time and (office not in newest or time > newest[office]):
             newest[office] = time
     if not newest:
-        raise UnreadableError("the snapshot gives no Kind a time, so it cannot be merged safely")
+        raise UnreadableError(tr("the snapshot gives no Kind a time, so it cannot be merged safely"))
     nationwide = max(newest.values())
     source = replace(source, knows_until=nationwide)
 

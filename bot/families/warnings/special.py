@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from bot.families.warnings import kinds
 from bot.jma import areas, xml
 from bot.jma.xml import HEAD, Element
+from bot.language import tr
 from bot.model.kinds import Severity
 from bot.model.reports import ISSUED, Alert, Report, Source, UnreadableError
 
@@ -27,6 +28,6 @@ def read(root: Element, source: Source) -> Report:
 
 def notice(source: Source, alerts: Sequence[Alert], regions: Sequence[str]) -> Report:
     if not regions:
-        raise UnreadableError("it names no prefecture")
+        raise UnreadableError(tr("it names no prefecture"))
     towns = sorted(frozenset().union(*map(areas.reach, regions)))
     return Report(source, tuple(alerts), tuple(towns), HAZARDS, doubled=True)

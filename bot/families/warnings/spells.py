@@ -29,12 +29,12 @@ class Measure:
 
 
 MEASURES = {
-    "wind": Measure("最大風速", "m/s", Weather.WIND, "Maximum wind"),
-    "rain_1h": Measure("１時間最大雨量", "mm", Weather.RAIN, "Rain in 1 hour"),
-    "rain_24h": Measure("２４時間最大雨量", "mm", Weather.RAIN, "Rain in 24 hours"),
-    "snow_6h": Measure("６時間最大降雪量", "cm", Weather.SNOW, "Snow in 6 hours"),
-    "snow_24h": Measure("２４時間最大降雪量", "cm", Weather.SNOW, "Snow in 24 hours"),
-    "wave": Measure("波高", "m", Weather.WAVE, "Wave height"),
+    "wind": Measure("最大風速", "m/s", Weather.WIND, english="Maximum wind"),
+    "rain_1h": Measure("１時間最大雨量", "mm", Weather.RAIN, english="Rain in 1 hour"),
+    "rain_24h": Measure("２４時間最大雨量", "mm", Weather.RAIN, english="Rain in 24 hours"),
+    "snow_6h": Measure("６時間最大降雪量", "cm", Weather.SNOW, english="Snow in 6 hours"),
+    "snow_24h": Measure("２４時間最大降雪量", "cm", Weather.SNOW, english="Snow in 24 hours"),
+    "wave": Measure("波高", "m", Weather.WAVE, english="Wave height"),
 }
 
 
