@@ -19,10 +19,17 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_USUAL_TEAM = "my-team"
+
 
 @click.command()
 @click.option(
     "--areas", "--area", "places", multiple=True, help=later("A place to watch. Repeat it, or join with commas.")
+)
+@click.option(
+    "--preset",
+    metavar="office|school|site|care",
+    help=later("Write a whole example policy, for an office, a school, a building site or a care home."),
 )
 @click.option("--min-severity", "severity", help=later("advisory, warning, danger or emergency. Default: warning."))
 @click.option("--slack", multiple=True, metavar="CHANNEL", help=later('A Slack channel, like "#bosai".'))
@@ -35,11 +42,12 @@ T = TypeVar("T")
 @click.option(
     "--operator", metavar="WHERE", help=later("Who hears of Keiho's own trouble. Default: the same destinations.")
 )
-@click.option("--team", default="my-team", show_default=True, help=later("The team's name."))
+@click.option("--team", default=_USUAL_TEAM, show_default=True, help=later("The team's name."))
 @click.option("--dir", "folder", type=PATH, default=".", help=later("Where to write. Default: here."))
 @click.option("--force", is_flag=True, help=later("Replace the team's file if there is one."))
 def init(
     places: tuple[str, ...],
+    preset: str | None,
     severity: str | None,
     slack: tuple[str, ...],
     slack_webhook: bool,
@@ -54,20 +62,27 @@ def init(
 
     With none of the options for places, threshold and destination, it asks.
     """
-    from bot.setup import scaffold
+    from bot.setup import presets, scaffold
 
+    if preset is not None and severity:
+        raise click.UsageError(tr("A preset has its own thresholds. Give --preset or --min-severity, and not both."))
+    example = None if preset is None else parsed(presets.parse, preset, "--preset")
+    name = parsed(scaffold.parse_team_name, team, "--team")
     watchers = None
     if places or severity or slack or slack_webhook or email or any(tools.values()):
         chosen = parsed(scaffold.parse_places, ",".join(places) or "全国", "--areas")
-        threshold = parsed(scaffold.parse_severity, severity or "warning", "--min-severity")
+        policy = example or parsed(scaffold.parse_severity, severity or "warning", "--min-severity")
         written = [*(f"slack:{name}" for name in slack), *(f"email:{to}" for to in email), *["webhook"] * slack_webhook]
         written += [tool for tool, wanted in tools.items() if wanted]
         destinations = parsed(scaffold.parse_destinations, ",".join(written) or "console", "--slack / --email")
     else:
         chosen = _ask(tr("Places to watch (千代田区, 横浜市)"), "全国", scaffold.parse_places)
         usual = {"ja": "警報", "en": "warning"}[language.current()]
-        threshold = _ask(
-            tr("From which severity (advisory, warning, danger, emergency)"), usual, scaffold.parse_severity
+        # One question for both, so that answers piped in keep their order.
+        policy = example or _ask(
+            tr("A preset (office, school, site, care), or from which severity (advisory, warning, danger, emergency)"),
+            usual,
+            scaffold.parse_policy,
         )
         destinations = _ask(
             tr("Send to (#channel, a mail address, teams, google-chat, chatwork, lineworks, webhook or console)"),
@@ -78,10 +93,11 @@ def init(
             watchers = _ask(
                 tr("Who hears of Keiho's own trouble"), "same", partial(scaffold.parse_operator, destinations)
             )
+        if isinstance(policy, presets.Preset) and name == _USUAL_TEAM:
+            name = _ask(tr("The team's name, which signs its messages"), name, scaffold.parse_team_name)
     if watchers is None:
         watchers = parsed(partial(scaffold.parse_operator, destinations), operator or "same", "--operator")
-    name = parsed(scaffold.parse_team_name, team, "--team")
-    for line in scaffold.write(folder, scaffold.Answers(name, chosen, threshold, destinations, watchers), force=force):
+    for line in scaffold.write(folder, scaffold.Answers(name, chosen, policy, destinations, watchers), force=force):
         say(line)
 
 

@@ -18,7 +18,8 @@ from bot.rules import places
 from bot.rules.destinations import mail_address, slack_channel
 from bot.rules.words import SEVERITY_PHRASES
 from bot.settings.config import DEFAULT_FILE, load_config
-from bot.setup import shell
+from bot.setup import presets, shell
+from bot.setup.presets import Preset
 
 _NAME = "main"
 # For each channel, its section of the config and the lines that go there.
@@ -47,7 +48,7 @@ _WORDS = {
 class Answers:
     team: str
     places: list[Place]  # none for all Japan
-    severity: Severity
+    policy: Severity | Preset  # a plain threshold, or a whole example
     destinations: list[Destination]
     operator: list[Destination]  # who hears of Keiho's own trouble
 
@@ -73,6 +74,15 @@ def parse_severity(text: str) -> Severity:
     if fold(text) not in SEVERITY_PHRASES:
         raise ValueError(tr("{text} is not a severity. Write advisory, warning, danger or emergency.", text=text))
     return SEVERITY_PHRASES[fold(text)]
+
+
+def parse_policy(text: str) -> Severity | Preset:
+    if fold(text) in presets.WORDS:
+        return presets.parse(text)
+    try:
+        return parse_severity(text)
+    except ValueError as error:
+        raise ValueError(f"{error} {tr('The presets are office, school, site and care.')}") from None
 
 
 def parse_destinations(text: str) -> list[Destination]:
@@ -118,6 +128,10 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
     rules.mkdir(parents=True, exist_ok=True)
     team_path.write_text(_team_file(answers), "utf-8")
     lines = [tr("Wrote {path}.", path=display_path(team_path))]
+    if isinstance(answers.policy, Preset):
+        lines.append(tr("It is an example. Read it, and match its rules and messages to your own policy."))
+        if not answers.places:
+            lines.append(tr("It watches all Japan, which means a great many messages. Put your own places in `areas`."))
     operator = [] if config and config.file.operator.notify else answers.operator
     settings = _settings([*answers.destinations, *operator])
     if operator:
@@ -157,9 +171,27 @@ def _rule(name: str, match: Mapping[str, str | list[str]]) -> str:
 
 
 def _team_file(answers: Answers) -> str:
-    names = [places.unambiguous_name(place).partition(" (")[0] for place in answers.places] or ["全国"]
+    names = [_name(place) for place in answers.places] or ["全国"]
     town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
-    kind = next(kind for kind in KINDS if kind.severity == answers.severity and not HAZARDS[kind.hazard].on_request)
+    if isinstance(answers.policy, Severity):
+        return _plain_file(answers, answers.policy, names, town)
+    watched = answers.places or areas.at_level(areas.Level.TOWN)
+    return presets.team_file(
+        answers.policy,
+        frozenset(code for place in watched for code in place.towns),
+        team=json.dumps(answers.team, ensure_ascii=False),
+        areas=", ".join(names),
+        notify=_listing(answers.destinations, 2),
+        town=_name(town),
+    )
+
+
+def _name(place: Place) -> str:
+    return places.unambiguous_name(place).partition(" (")[0]
+
+
+def _plain_file(answers: Answers, severity: Severity, names: list[str], town: Place) -> str:
+    kind = next(kind for kind in KINDS if kind.severity == severity and not HAZARDS[kind.hazard].on_request)
     comment = tr("`keiho check` finds mistakes in this file, and `keiho test` runs its tests.")
     test_name = tr("{kind} in {town}", kind=kind.name, town=town.name)
     return (
@@ -171,7 +203,7 @@ def _team_file(answers: Answers) -> str:
         "rules:\n"
         "  - name: warnings\n"
         "    match:\n"
-        f"      min_severity: {answers.severity.word}\n"
+        f"      min_severity: {severity.word}\n"
         f"{''.join(_rule(name, match) for name, match in USUAL_MATCHES.items())}"
         "tests:\n"
         f"  - name: {test_name}\n"
