@@ -20,7 +20,7 @@ from bot.rules.teams import default_team
 from tests.support.shared import ROOT
 from tests.support.story import NOON, write_yaml
 
-PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md")])
 CONFIG = "slack:\n  token: ${A}\n  app_token: ${B}\nemail:\n  host: localhost\n  from: a@example.com"
 
 
@@ -37,7 +37,6 @@ TEAM_FILES = RECIPES + [
     b
     for name in (
         "README.md",
-        "README.ja.md",
         "docs/rules.md",
         "docs/tsunami.md",
         "docs/megaquakes.md",
@@ -96,7 +95,13 @@ def test_every_template_variable_telegram_and_command_is_documented():
     assert [command for command in main.commands if f"keiho {command}" not in everything] == []
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def anchors(path):
+    headings = re.findall(r"^#+ (.+)", path.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
 def test_links_lead_somewhere(path):
-    links = re.findall(r"\]\((?!http|#)([^)#]+)", path.read_text("utf-8"))
-    assert [link for link in links if not (path.parent / link).exists()] == []
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", path.read_text("utf-8"))
+    targets = [(path.parent / (name or path.name), anchor) for name, anchor in links]
+    assert [(to, anchor) for to, anchor in targets if not to.exists() or (anchor and anchor not in anchors(to))] == []
