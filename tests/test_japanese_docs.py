@@ -48,7 +48,9 @@ def test_a_team_file_is_sound_and_passes_its_tests(cli, tmp_path, path, text):
 
 
 @pytest.mark.parametrize(("path", "text"), examples(of_teams=False))
-def test_a_config_is_sound(cli, tmp_path, path, text):
+def test_a_config_is_sound(cli, tmp_path, monkeypatch, path, text):
+    for variable in re.findall(r"\$\{(\w+)\}", text):  # A key whose variable is unset is not checked.
+        monkeypatch.setenv(variable, "https://127.0.0.1/hook" if variable.endswith("_URL") else "1")
     write_yaml(tmp_path / "config.yaml", text)
     result = cli("check", "--strict")
     assert result.exit_code == 0, result.output
