@@ -54,7 +54,7 @@ class Child:
 
 
 def main(config: str, now: str) -> None:
-    logs.configure("error")
+    logs.configure("critical")  # A duty that fails raises in the parent.
     parent, sys.stdout = sys.stdout, Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115 (for the console channel)
     child = Child(Path(config), datetime.fromisoformat(now))
     server = Server(("127.0.0.1", 0), logRequests=False, allow_none=True)

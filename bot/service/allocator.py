@@ -4,7 +4,7 @@ import ctypes
 import gc
 import platform
 
-_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
+_M_ARENA_MAX = -8
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
@@ -12,7 +12,6 @@ def share_one_heap() -> None:
     """Or each thread keeps a heap as large as the largest telegram it has parsed. Call before any thread starts."""
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
-        _GLIBC.mallopt(_M_MMAP_THRESHOLD, 256 * 1024)  # Larger buffers go straight back to the system.
 
 
 def freeze_what_is_loaded() -> None:
