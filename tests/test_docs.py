@@ -32,6 +32,10 @@ def blocks(name, language="yaml"):
     return re.findall(f"```{language}\n(.*?)```", page(name), re.DOTALL)
 
 
+def missed(checked):
+    return [line for line in checked.stderr.splitlines() if "warning: rule" in line or "no rule of this team" in line]
+
+
 RECIPES = blocks("docs/recipes.md")
 TEAM_FILES = RECIPES + [
     b
@@ -53,9 +57,17 @@ TEAM_FILES = RECIPES + [
 def test_a_team_file_in_the_docs_is_sound_and_passes_its_tests(cli, tmp_path, text):
     write_yaml(tmp_path / "config.yaml", CONFIG)
     write_yaml(tmp_path / "rules/team.yaml", text)
-    assert cli("check", "--strict").stdout.startswith("OK: 1 team,")
+    checked = cli("check", "--strict")
+    assert (checked.stdout.startswith("OK: 1 team,"), missed(checked)) == (True, [])
     result = cli("test")
     assert (result.exit_code, " passed" in result.stdout or text not in RECIPES) == (0, True), result.stdout
+
+
+@pytest.mark.parametrize("folder", ["rules", "bot/demo/teams/en", "bot/demo/teams/ja"])
+def test_our_own_teams_miss_nothing(cli, tmp_path, folder):
+    write_yaml(tmp_path / "config.yaml", {"rules": str(ROOT / folder), "slack": {"webhooks": {"site": "${A}"}}})
+    checked = cli("check")
+    assert (checked.exit_code, missed(checked)) == (0, [])
 
 
 @pytest.mark.parametrize("text", blocks("docs/delivery.md") + blocks("docs/chat-tools.md"))

@@ -1,7 +1,7 @@
 """Check a Document against a pydantic model, and word pydantic's errors for people."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
@@ -30,8 +30,17 @@ class Section(BaseModel):
 S = TypeVar("S", bound=Section)
 
 
-def validate(document: Document, model: type[S], data: Any, at: Location = ()) -> S | None:
-    """The model, or None after adding every problem to the document."""
+def validate(
+    document: Document,
+    model: type[S],
+    data: Any,
+    at: Location = (),
+    recognise: Callable[[Location, str], str | None] | None = None,
+) -> S | None:
+    """The model, or None after adding every problem to the document.
+
+    `recognise` may know better than its key what a refused word is.
+    """
     try:
         return model.model_validate(data, context=document)
     except ValidationError as failure:
@@ -39,7 +48,9 @@ def validate(document: Document, model: type[S], data: Any, at: Location = ()) -
         checked = [error for error in found if not isinstance(error.get("ctx", {}).get("error"), UncheckedError)]
         for error in checked[: limits.MISTAKES]:
             location = (*at, *error["loc"])
-            document.report(location, _explain(document, model, location, error))
+            is_a_word = error["type"] == "value_error" and isinstance(error["input"], str)
+            known = recognise(location, error["input"].strip()) if recognise and is_a_word else None
+            document.report(location, known or _explain(document, model, location, error))
         document.refused_values = max(document.refused_values, len(found))
         if document.hopeless:
             document.report(

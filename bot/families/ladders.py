@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bot import language
 from bot.language import tr
-from bot.model.asking import Match
+from bot.model.asking import Heard, Match
 from bot.model.kinds import Kind
 
 
@@ -12,11 +12,12 @@ def listing(listed: Sequence[Kind]) -> str:
     return language.listing(f"{kind.code} ({kind.name})" if kind.key == kind.code else kind.name for kind in listed)
 
 
-def missing_steps(match: Match, ladder: Sequence[Kind]) -> Iterator[str]:
+def missing_steps(match: Match, heard: Heard, ladder: Sequence[Kind]) -> Iterator[str]:
     lowest = next((kind for kind in ladder if kind.key in match.kinds), None)
     if lowest is None:
         return
-    if higher := [kind for kind in ladder if kind.severity > lowest.severity and kind.key not in match.kinds]:
+    worse = (kind for kind in ladder if kind.severity > lowest.severity)
+    if higher := [kind for kind in worse if kind.key not in match.kinds and not heard(kind)]:
         yield (
             tr(
                 "it has {kind} but not {higher}, and JMA can go straight to those. Add them, or use hazards with "

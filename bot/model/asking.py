@@ -1,7 +1,8 @@
 """How a family takes part in rules: what it sees of one, and what its own keys come to."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol
 
@@ -11,6 +12,19 @@ from bot.model.kinds import Kind, Severity
 from bot.model.reports import Alert
 
 Check = tuple[str, bool]  # a key under `match`, and whether it holds
+Heard = Callable[
+    [Kind], bool
+]  # whether the team is told of a kind, by any rule, wherever and whenever one rule watches
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """What a word is, and where it belongs, for whoever has written it under another key."""
+
+    what: str  # completes "x is ...", and is marked with `later`
+    key: str  # under `match`
+    given_key: str = ""  # under a test's `given`
+    value: str = ""  # what to write, if not the word itself
 
 
 class Gauge(ABC):

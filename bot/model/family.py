@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from bot.model.asking import Filter, Match
+from bot.model.asking import Filter, Heard, Match, Term
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import Charts, Grid
 from bot.model.kinds import Hazard, Kind
@@ -142,13 +142,17 @@ class Family(ABC):
         """Whether a change that concerns the rule is told; None leaves that to `statuses`, as usual."""
         return None
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
         """Why any rule, of whichever family, may never fire or will miss something."""
         yield from ()
 
-    def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
+    def notes(self, match: Match, heard: Heard) -> Iterator[str]:
         """Advice that never fails `keiho check --strict`."""
         yield from ()
+
+    def term(self, word: str) -> Term | None:
+        """For a folded word that one of its own keys takes."""
+        return None
 
     def about_place(self, towns: frozenset[str]) -> dict[str, list[str]]:
         """What `keiho areas` adds to a place, by the key under `match` that takes the same words."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from hashlib import sha256
 
 from bot.documents.problems import display_path
-from bot.language import later
+from bot.language import current, later, speaking
 from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.model.letters import Purpose
@@ -71,7 +71,8 @@ def _tell_operator(step: Step, flawed: dict[str, SiteList], grown: set[str]) -> 
         if key in grown:
             step.ledger.remove(troubles.TROUBLES, key)
         title = later("Some rows of {file} are not read; the others are watched.")
-        rows = "\n".join(map(str, listed.row_errors[:_ROWS_FOR_OPERATOR]))
+        with speaking(step.pipeline.operator.language if step.pipeline.operator_targets else current()):
+            rows = "\n".join(map(str, listed.row_errors[:_ROWS_FOR_OPERATOR]))
         troubles.report(step, key, title, cause=rows, file=display_path(listed.path))
     for key in step.ledger.keys(troubles.TROUBLES):
         if key.startswith(_TROUBLE) and key not in flawed:

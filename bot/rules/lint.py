@@ -3,27 +3,32 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 
 from bot.documents.problems import Gravity, Problem, did_you_mean
 from bot.families import FAMILIES, HAZARDS, KINDS
 from bot.language import listing, tr
 from bot.model.kinds import Lasts
 from bot.rules import words
+from bot.rules.coverage import Coverage
+from bot.rules.misplaced import what_it_is
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
 
 
 def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
-    whole_team = [match for rule in team.rules for match in _matches(rule)]
+    coverage = Coverage(team, today)
     problems: list[Problem] = []
     for rule in team.rules:
         matches = _matches(rule)
         doubts = [*(doubt for match in matches for doubt in _doubts(match)), *_wrong_times(rule, today)]
         if rule.message and not rule.selection.wants_beginnings:
             doubts.append(tr("message is shown beside what is in force, and this rule tells only of ends."))
-        asked = [(family, match) for match in matches for family in FAMILIES]
-        doubts += (doubt for family, match in asked for doubt in family.doubts(match, legacy_feed=legacy_feed))
-        notes = [note for family, match in asked for note in family.notes(match, whole_team)]
+        notes: list[str] = []
+        for match in matches:
+            heard = partial(coverage.hears, rule, match)
+            doubts += (doubt for family in FAMILIES for doubt in family.doubts(match, heard, legacy_feed=legacy_feed))
+            notes += (note for family in FAMILIES for note in family.notes(match, heard))
         for gravity, messages in ((Gravity.WARNING, doubts), (Gravity.NOTE, notes)):
             problems += (
                 Problem(team.path, rule.line, tr("rule {rule}: {text}", rule=rule.name, text=text), gravity)
@@ -60,9 +65,8 @@ def _doubts(selection: Selection) -> Iterator[str]:
             hazards=listing(sorted(expiring)),
         )
     for word in sorted(selection.conditions - set(words.CONDITIONS)):
-        yield tr(
-            "JMA is not known to use the condition {word}. {hint}", word=word, hint=did_you_mean(word, words.CONDITIONS)
-        )
+        hint = what_it_is(("conditions",), word) or did_you_mean(word, words.CONDITIONS)
+        yield tr("JMA is not known to use the condition {word}. {hint}", word=word, hint=hint)
 
 
 def _wrong_times(rule: Rule, today: date) -> Iterator[str]:

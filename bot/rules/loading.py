@@ -17,6 +17,7 @@ from bot.model.destinations import Target
 from bot.rules import places, selecting
 from bot.rules.calendar import Window
 from bot.rules.destinations import Notify
+from bot.rules.misplaced import what_it_is
 from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSection, TeamFile
 from bot.rules.selection import Selection
 from bot.rules.sites import Allowance, SiteList, read_list
@@ -112,7 +113,7 @@ def _excess(data: object) -> str | None:
 
 def _sections(document: Document) -> tuple[TeamFile, dict[int, RuleSection]] | None:
     """The file and its rules by position. If some rules are wrong, the others, so that all is reported at once."""
-    if file := validate(document, TeamFile, document.data):
+    if file := validate(document, TeamFile, document.data, recognise=what_it_is):
         return file, dict(enumerate(file.rules))
     if document.hopeless or not isinstance(document.data, dict) or not isinstance(document.data.get("rules"), list):
         return None

@@ -123,12 +123,17 @@ def _suggestion(name: str) -> str:
             if padded
             else lookup
         )
-    completed = [place for suffix in "都府県市区町村" for place in names().get(name + suffix, [])]
-    completed += [p for p in areas.places().values() if name in (p.kana, fold(p.english), fold(p.english[:-5]))]
-    if completed:
-        return tr("Did you mean {choices}?", choices=either(map(unambiguous_name, completed)))
+    if completed := completions(name):
+        return tr("Did you mean {choices}?", choices=either(completed))
     shown = {key: found[0].full_name for key, found in names().items() if not set(key[:4]).isdisjoint(name)}
     return did_you_mean(name, shown, lookup)
+
+
+def completions(name: str) -> list[str]:
+    """The places that a folded name is, but for its ending or its script."""
+    found = [place for suffix in "都府県市区町村" for place in names().get(name + suffix, [])]
+    found += [p for p in areas.places().values() if name in (p.kana, fold(p.english), fold(p.english[:-5]))]
+    return [unambiguous_name(place) for place in found]
 
 
 def _prefecture_at_start(name: str) -> str:

@@ -25,9 +25,9 @@ SEVERITY_PHRASES = {
     for prefix in (("", "警戒") if word.startswith("レベル") else ("",))
     for ending in ("", "以上", "相当以上", " or above", " and above", " or worse")
 }
-_HAZARDS = {name: name for name in HAZARDS} | {word: name for name in HAZARDS for word in HAZARDS[name].japanese}
+HAZARD_WORDS = {name: name for name in HAZARDS} | {word: name for name in HAZARDS for word in HAZARDS[name].japanese}
 _CHANGES = (type_.value for type_ in ChangeType if type_ is not ChangeType.UNWATCHED)
-_STATUSES = (ISSUED, CONTINUED, LIFTED, *DOWNGRADES, *_CHANGES)
+STATUSES = (ISSUED, CONTINUED, LIFTED, *DOWNGRADES, *_CHANGES)
 
 # A forecast is chosen by its hazard, and narrowed by its family's keys.
 NAMED_KINDS = tuple(kind for family in FAMILIES for kind in family.kinds if kind.lasts is not Lasts.AS_A_FORECAST)
@@ -41,24 +41,25 @@ _BY_CODE = {kind.key: kind for kind in NAMED_KINDS if kind.key.isdecimal()}
 _FOLDED_KINDS = {fold(english_name(kind)): kind for kind in NAMED_KINDS} | {fold(n): k for n, k in KIND_NAMES.items()}
 
 
+def kind_named(word: str) -> Kind | None:
+    return _FOLDED_KINDS.get(word)
+
+
 def parse_kind(text: str) -> Kind:
     word = fold(text)
-    if kind := _BY_CODE.get(word.zfill(2)) or _FOLDED_KINDS.get(word):
+    if kind := _BY_CODE.get(word.zfill(2)) or kind_named(word):
         return kind
     if word.isdecimal():
         hint = tr("Other kinds go by name or under hazards. `keiho kinds` lists them all.")
         raise ValueError(tr("{text} is not a code in JMA's weather warning table. {hint}", text=text, hint=hint))
-    for key, words in (("min_severity", SEVERITY_PHRASES), ("hazards", _HAZARDS)):
-        if word in words:
-            raise ValueError(tr("{text} is not one kind. Did you mean `{key}: {text}`?", text=text, key=key))
     hint = did_you_mean(text, list(KIND_NAMES), tr("`keiho kinds` lists them."))
     raise ValueError(tr("{text} is not a kind. {hint}", text=text, hint=hint))
 
 
 KindWord = Annotated[Kind, Parsed(parse_kind, tuple(KIND_NAMES))]
-HazardWord = Annotated[str, choice(later("a hazard"), _HAZARDS)]
+HazardWord = Annotated[str, choice(later("a hazard"), HAZARD_WORDS)]
 SeverityWord = Annotated[Severity, choice(later("a severity"), SEVERITIES, also=SEVERITY_PHRASES)]
 _LEVELS = {word: int(severity) for word, severity in SEVERITY_PHRASES.items() if re.search(r"\d", word)}
 LevelWord = Annotated[int, choice(later("an alert level"), {str(int(s)): int(s) for s in Severity}, also=_LEVELS)]
-StatusWord = Annotated[str, choice(later("a status"), {word: word for word in _STATUSES})]
+StatusWord = Annotated[str, choice(later("a status"), {word: word for word in STATUSES})]
 ConditionWord = Annotated[str, Parsed(fold, CONDITIONS)]

@@ -42,7 +42,7 @@ def test_the_example_passes_with_no_secrets_set_and_its_teams_pass_their_tests(c
         (rule("hazard: rain"), 3, "unknown key hazard. Did you mean hazards?"),
         (rule("kinds: 大雨警砲"), 3, "Did you mean 大雨警報"),
         (rule("kinds: 51"), 3, "Other kinds go by name"),
-        (rule("kinds: 警報"), 3, "Did you mean `min_severity: 警報`?"),
+        (rule("kinds: 警報"), 3, "Write `min_severity: 警報`"),
         (rule("statuses: 発令"), 3, "発令 is not a status"),
         (rule("rivers: 荒川"), 3, "830304000100 (埼玉県・東京都)"),
         (rule("rivers: 利根河"), 3, "Did you mean 利根川"),

@@ -11,7 +11,7 @@ from bot.families.earthquakes import reader, regions, rules, stories, wording
 from bot.families.earthquakes.facts import Announcement, Quake, Says, Shaking, shaking
 from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, SCALE, is_long_period, rank
 from bot.language import tr
-from bot.model.asking import Filter, Match
+from bot.model.asking import Filter, Heard, Match, Term
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind
@@ -104,8 +104,11 @@ class Earthquakes(Family):
             return not match.statuses or not match.statuses.isdisjoint({ISSUED, ChangeType.ISSUED, change.type})
         return False if change.type is ChangeType.CONTINUED else None
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
-        return rules.doubts(match)
+    def term(self, word: str) -> Term | None:
+        return rules.term(word)
+
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
+        return rules.doubts(match, heard)
 
     def unheard(self, every_rule: Sequence[Match]) -> str:
         if any(match.admits(INTENSITIES["7"]) for match in every_rule):

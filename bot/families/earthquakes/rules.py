@@ -11,7 +11,7 @@ from bot.documents.values import choice
 from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, UNKNOWN, is_long_period, rank
 from bot.families.ladders import listing
 from bot.language import later, tr
-from bot.model.asking import Check, Filter, Match
+from bot.model.asking import Check, Filter, Heard, Match, Term
 from bot.model.kinds import Kind
 from bot.model.reports import Alert
 
@@ -83,10 +83,17 @@ def thresholds(keys: Any) -> Thresholds | None:
     return Thresholds(keys.min_intensity, keys.min_long_period, named_kinds=bool(keys.kinds))
 
 
-def doubts(match: Match) -> Iterator[str]:
+def term(word: str) -> Term | None:
+    if word in _INTENSITY_PHRASES and not word.removesuffix("以上").isdecimal():
+        return Term(later("an intensity"), "min_intensity", "intensity")
+    return Term(later("a long-period class"), "min_long_period", "long_period") if word in _CLASS_PHRASES else None
+
+
+def doubts(match: Match, heard: Heard) -> Iterator[str]:
     for scale, key in ((INTENSITIES, "min_intensity"), (LONG_PERIODS, "min_long_period")):
         named = [kind for kind in scale.values() if kind.key in match.kinds]
-        if named and (missing := [k for k in scale.values() if rank(k) > rank(named[0]) and k not in named]):
+        stronger = [kind for kind in scale.values() if named and rank(kind) > rank(named[0])]
+        if missing := [kind for kind in stronger if kind not in named and not heard(kind)]:
             yield tr(
                 "it has {kind} but not {missing}, so a stronger quake is missed. Use {key}.",
                 kind=named[0].name,

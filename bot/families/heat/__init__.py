@@ -8,7 +8,7 @@ from bot.families import examples
 from bot.families.heat import reader
 from bot.families.heat.kinds import HEAT, NAME, HotDay, hot_day_of
 from bot.language import tr
-from bot.model.asking import Match
+from bot.model.asking import Heard, Match
 from bot.model.changes import Change
 from bot.model.clock import JST
 from bot.model.family import Family, Setting, Wording
@@ -55,7 +55,7 @@ class Heat(Family):
     def blind_spot(self, kind: Kind) -> str:
         return "heat_blind_spot"
 
-    def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
+    def notes(self, match: Match, heard: Heard) -> Iterator[str]:
         if match.admits(HEAT):
             yield (
                 tr(

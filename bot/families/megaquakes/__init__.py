@@ -21,7 +21,7 @@ from bot.families.megaquakes.kinds import (
     issue_of,
 )
 from bot.language import tr
-from bot.model.asking import Match
+from bot.model.asking import Heard, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind, Lasts
@@ -104,8 +104,8 @@ class Megaquakes(Family):
             return ChangeType.ISSUED  # The next follow-up, or a correction.
         return super().classify(before, after, sibling)
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
-        if ATTENTION.key in match.kinds and ALERT.key not in match.kinds:
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
+        if ATTENTION.key in match.kinds and ALERT.key not in match.kinds and not heard(ALERT):
             yield tr(
                 "it has 巨大地震注意 but not 巨大地震警戒, which is worse. Add that, or use `hazards: {hazard}`.",
                 hazard=NAME,

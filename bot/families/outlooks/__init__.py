@@ -10,7 +10,7 @@ from bot.families.outlooks import grids, reader, rules
 from bot.families.outlooks.kinds import FAR, HIGH, MEDIUM, NAME, NEAR, chances_of, outlook_days, outlook_for
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
-from bot.model.asking import Filter, Match
+from bot.model.asking import Filter, Heard, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import Chart, Grid, Period, Row, Table
 from bot.model.family import JMA_SITE, Family, Setting, Wording
@@ -93,7 +93,7 @@ class Outlooks(Family):
     def hears(self, match: Match, change: Change) -> bool | None:
         return rules.hears(match, change)
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
         return rules.doubts(match)
 
     def likeness(self, change: Change) -> Hashable:

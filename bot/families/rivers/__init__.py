@@ -8,8 +8,10 @@ from typing import Any
 from bot.families import examples
 from bot.families.rivers import overflows, reader, rules
 from bot.families.rivers.kinds import FLOOD, LEVELS, NAME, OVERFLOWING, Overflow, overflow_of
+from bot.families.rivers.names import is_river
 from bot.families.rivers.sections import sections, towns_along
-from bot.model.asking import Filter, Match
+from bot.language import later
+from bot.model.asking import Filter, Heard, Match, Term
 from bot.model.changes import Change
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Kind, Severity
@@ -94,8 +96,11 @@ class Rivers(Family):
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         return rules.on_rivers(keys, towns)
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
-        return rules.doubts(match)
+    def term(self, word: str) -> Term | None:
+        return Term(later("a river"), "rivers", "river") if is_river(word) else None
+
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
+        return rules.doubts(match, heard)
 
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
         name, water = words.kind(alert.kind), overflow_of(alert)

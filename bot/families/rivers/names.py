@@ -52,6 +52,10 @@ def _rivers() -> dict[str, dict[str, set[str]]]:
     return dict(index)
 
 
+def is_river(word: str) -> bool:
+    return word in _rivers()
+
+
 def parse_river(text: str) -> RiverName:
     word = fold(text)
     if word in _rivers():
@@ -59,7 +63,9 @@ def parse_river(text: str) -> RiverName:
     if re.fullmatch(r"\d{12}", word):
         return RiverName(text, (frozenset({word}),))  # perhaps newer than our table; `check` warns
     names = [name for name in _rivers() if not name.isdecimal()]
-    hint = did_you_mean(text, names, tr("Small rivers have none, and come under `hazards: rain`."))
+    # Said even beside a near name, since many a real stream is one character from a large river.
+    small = tr("Small rivers have none, and come under `hazards: rain`.")
+    hint = f"{small} {did_you_mean(text, names)}".strip()
     raise ValueError(tr("{text} is not a river with a flood forecast. {hint}", text=text, hint=hint))
 
 

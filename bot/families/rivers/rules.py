@@ -12,7 +12,7 @@ from bot.families.rivers.kinds import FLOOD, LEVELS, NAME
 from bot.families.rivers.names import RiverWord
 from bot.families.rivers.sections import sections, towns_along
 from bot.language import tr
-from bot.model.asking import Check, Filter, Match, MatchError
+from bot.model.asking import Check, Filter, Heard, Match, MatchError
 from bot.model.kinds import Kind
 from bot.model.reports import Alert
 
@@ -51,8 +51,8 @@ def on_rivers(keys: MatchKeys, towns: frozenset[str] | None) -> OnRivers | None:
     return OnRivers(frozenset(codes)) if codes else None
 
 
-def doubts(match: Match) -> Iterator[str]:
-    yield from missing_steps(match, list(LEVELS.values()))
+def doubts(match: Match, heard: Heard) -> Iterator[str]:
+    yield from missing_steps(match, heard, list(LEVELS.values()))
     named = next((own.sections for own in match.filters if isinstance(own, OnRivers)), frozenset())
     for code in sorted(named - sections().keys()):
         yield tr("the river section {code} is not in Keiho's table. Check the code.", code=code)

@@ -19,14 +19,15 @@ from bot.families.tsunami.kinds import (
     higher,
     worst_coast,
 )
-from bot.families.tsunami.regions import Region, along, not_far_from
+from bot.families.tsunami.regions import Region, along, not_far_from, regions
 from bot.language import later
-from bot.model.asking import Filter, Match
+from bot.model.asking import Filter, Heard, Match, Term
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind
 from bot.model.reports import Alert, Report
 from bot.model.telegram_types import QUAKE_FEED, Haste, Keep, TelegramType
+from bot.model.text import fold
 
 _GRADES = TelegramType(
     "VTSE41",
@@ -102,10 +103,14 @@ class Tsunami(Family):
             return True
         return False if change.source.telegram in ("VTSE51", "VTSE52") else None
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
-        return missing_steps(match, self.kinds)
+    def term(self, word: str) -> Term | None:
+        known = any(word == fold(region.name) for region in regions().values())
+        return Term(later("a tsunami region"), rules.KEY, "tsunami_region") if known else None
 
-    def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
+        return missing_steps(match, heard, self.kinds)
+
+    def notes(self, match: Match, heard: Heard) -> Iterator[str]:
         if any(map(match.admits, self.kinds)):
             yield from rules.no_coast(match)
 

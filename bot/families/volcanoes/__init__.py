@@ -22,7 +22,8 @@ from bot.families.volcanoes.kinds import (
     activity_of,
 )
 from bot.families.volcanoes.names import Volcano
-from bot.model.asking import Filter, Match
+from bot.language import later
+from bot.model.asking import Filter, Heard, Match, Term
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind
@@ -116,10 +117,13 @@ class Volcanoes(Family):
             return None
         return True if _said(change.before) != _said(change.after) else None
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
-        return rules.doubts(match)
+    def term(self, word: str) -> Term | None:
+        return Term(later("a volcano"), "volcanoes", "volcano") if names.is_volcano(word) else None
 
-    def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
+        return rules.doubts(match, heard)
+
+    def notes(self, match: Match, heard: Heard) -> Iterator[str]:
         return rules.notes(match)
 
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:

@@ -43,6 +43,10 @@ def _by_word() -> dict[str, Volcano]:
     return craters | {fold(word): volcano for volcano in known for word in (volcano.code, volcano.name, volcano.kana)}
 
 
+def is_volcano(word: str) -> bool:
+    return word in _by_word()
+
+
 def parse(text: str) -> Volcano:
     if volcano := _by_word().get(fold(text)):
         return volcano

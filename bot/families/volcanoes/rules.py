@@ -13,7 +13,7 @@ from bot.families.volcanoes import names
 from bot.families.volcanoes.kinds import ASHFALLS, NAME, WARNINGS, activity_of
 from bot.families.volcanoes.names import Volcano
 from bot.language import tr
-from bot.model.asking import Check, Filter, Match
+from bot.model.asking import Check, Filter, Heard, Match
 from bot.model.reports import Alert
 
 VolcanoWord = Annotated[Volcano, Parsed(names.parse, ("桜島", "富士山", "新燃岳"))]
@@ -48,9 +48,9 @@ def of_volcanoes(keys: MatchKeys) -> OfVolcanoes | None:
     return OfVolcanoes(frozenset(volcano.name for volcano in keys.volcanoes), codes) if codes else None
 
 
-def doubts(match: Match) -> Iterator[str]:
-    yield from missing_steps(match, WARNINGS)
-    yield from missing_steps(match, ASHFALLS)
+def doubts(match: Match, heard: Heard) -> Iterator[str]:
+    yield from missing_steps(match, heard, WARNINGS)
+    yield from missing_steps(match, heard, ASHFALLS)
 
 
 def notes(match: Match) -> Iterator[str]:

@@ -21,8 +21,8 @@ from bot.families.warnings.kinds import (
 from bot.families.warnings.series import TIMELINE
 from bot.families.warnings.timelines import Timelines
 from bot.jma import areas
-from bot.language import tr
-from bot.model.asking import Match
+from bot.language import later, tr
+from bot.model.asking import Heard, Match, Term
 from bot.model.changes import Change
 from bot.model.family import JMA_SITE, Family, Setting, Wording
 from bot.model.kinds import Kind
@@ -97,13 +97,18 @@ class Warnings(Family):
         implied = _IMPLIED_CONDITIONS.get(alert.kind.hazard) if alert.kind.level or alert.kind.key == "49" else None
         return implied in conditions or super().has_condition(alert, conditions)
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
-        yield from lints.missing_kinds(match, legacy_feed)
-        yield from lints.wrong_feed(match, legacy_feed)
+    def term(self, word: str) -> Term | None:
+        if word.removesuffix("以上") not in {kind.name for kind in ladder(Weather.FLOOD)}:
+            return None
+        return Term(later("a kind that JMA gave up in May 2026"), "hazards", "kinds", value="[rain, flood]")
+
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
+        yield from lints.missing_kinds(match, heard, legacy_feed)
+        yield from lints.wrong_feed(match, heard, legacy_feed)
         yield from lints.inland(match)
 
-    def notes(self, match: Match, whole_team: Sequence[Match]) -> Iterator[str]:
-        return lints.unheard_sisters(match, whole_team)
+    def notes(self, match: Match, heard: Heard) -> Iterator[str]:
+        return lints.unheard_sisters(match, heard)
 
     def likeness(self, change: Change) -> Hashable:
         return change.conclusive

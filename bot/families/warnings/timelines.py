@@ -11,7 +11,7 @@ from bot.families.warnings.series import TIMELINE
 from bot.jma import areas
 from bot.jma.english import english
 from bot.jma.names import area_name
-from bot.model.asking import Filter, Match
+from bot.model.asking import Filter, Heard, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import Cell, Chart, Grid, Line, Period, Row, Table
 from bot.model.clock import JST
@@ -92,7 +92,7 @@ class Timelines(Family):
     def hears(self, match: Match, change: Change) -> bool | None:
         return False if change.after is None and not match.statuses else None
 
-    def doubts(self, match: Match, *, legacy_feed: bool) -> Iterator[str]:
+    def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
         return forecasts.doubts(match, legacy_feed)
 
     def likeness(self, change: Change) -> Hashable:

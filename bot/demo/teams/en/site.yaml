@@ -3,6 +3,6 @@ language: en
 areas: 千葉市
 rules:
   - name: crane
-    match: {hazards: wind, min_severity: warning}
+    match: {hazards: [wind, snowstorm], min_severity: warning}
     notify:
       - slack: "#site-safety"

@@ -1,0 +1,78 @@
+"""What a team's rules hear of between them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from functools import cache
+
+from bot.jma import areas
+from bot.model.clock import JST
+from bot.model.kinds import Kind
+from bot.model.reports import ISSUED, Alert
+from bot.rules.calendar import Window, is_holiday
+from bot.rules.selection import Selection
+from bot.rules.teams import Rule, Team
+
+_Hours = tuple[Window, ...]  # a rule's `active`
+
+
+class Coverage:
+    def __init__(self, team: Team, today: date) -> None:
+        self._rules = team.rules
+        self._moments = _turning_points((window for rule in team.rules for window in rule.active), today)
+        self._admitting = cache(self._find_admitting)
+        self._active = cache(self._find_active)
+        self._towns = cache(_towns)
+
+    def hears(self, rule: Rule, match: Selection, kind: Kind) -> bool:
+        """Whether the team is told of the kind wherever and whenever the rule watches. `match` is it, or a part."""
+        if rule.selection.all_of and match.selects_or_outgrown(_bare(kind, min(self._towns(match), default=""))):
+            return True
+        towns: dict[_Hours, set[str]] = {}
+        wanted = self._towns(match)
+        for other in self._admitting(kind):
+            if _is_no_narrower(other.selection, match, kind):
+                towns.setdefault(other.active, set()).update(self._towns(other.selection))
+                if other.active in ((), rule.active) and wanted <= towns[other.active]:
+                    return True
+        moments = self._active(rule.active) if towns else frozenset()
+        shifts = {tuple(hours for hours in towns if moment in self._active(hours)) for moment in moments}
+        return bool(shifts) and all(not wanted.difference(*(towns[hours] for hours in shift)) for shift in shifts)
+
+    def _find_admitting(self, kind: Kind) -> list[Rule]:
+        """Never a rule with `all_of` or `forecast`, which is silent on a kind alone."""
+        return [rule for rule in self._rules if rule.selection.admits(kind)]
+
+    def _find_active(self, hours: _Hours) -> frozenset[datetime]:
+        return frozenset(at for at in self._moments if not hours or any(window.holds(at) for window in hours))
+
+
+def _turning_points(windows: Iterable[Window], today: date) -> list[datetime]:
+    """Each time at which some rule can begin or cease to be active, in the coming week and on the next holiday."""
+    clocks = {timedelta(0), *(end for window in windows for span in window.hours for end in span)}
+    year = [today + timedelta(days=ahead) for ahead in range(366)]
+    holiday = next(day for day in year if day.weekday() < 5 and is_holiday(day))
+    return [datetime.combine(day, time(), JST) + clock for day in (*year[:7], holiday) for clock in clocks]
+
+
+def _towns(selection: Selection) -> frozenset[str]:
+    if selection.towns is not None:
+        return selection.towns
+    return frozenset(town.code for town in areas.at_level(areas.Level.TOWN)) - selection.except_areas
+
+
+def _bare(kind: Kind, town: str = "") -> Alert:
+    """With no condition, and of no particular river or volcano."""
+    return Alert(town, "", kind, ISSUED, "")
+
+
+def _is_no_narrower(other: Selection, match: Selection, kind: Kind) -> bool:
+    """Places apart, `other` asks nothing more of the kind than `match` asks of its own."""
+    if not (other.hears_every_beginning or (match.statuses and match.statuses <= other.statuses)):
+        return False
+    conditions = frozenset() if other.conditions == match.conditions else other.conditions
+    filters = tuple(own for own in other.filters if own not in match.filters)
+    if not (conditions or filters):
+        return True
+    further = replace(other, areas=None, except_areas=frozenset(), conditions=conditions, filters=filters)
+    return further.selects(_bare(kind))
