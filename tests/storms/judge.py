@@ -3,9 +3,10 @@
 import re
 from collections import Counter, defaultdict
 
+from tests.storms.knowable import Knowable
 from tests.storms.reading import TIME, read
 from tests.storms.teams import ESCALATIONS
-from tests.storms.weather import LADDERS, MINUTE, PREFECTURES, TOWNS
+from tests.storms.weather import LADDERS, MINUTE, TOWNS
 
 THINGS = [(town, hazard) for town in TOWNS for hazard in LADDERS]
 _RESTATING = ("再通知", "定時報告", "受信再開", "未確認")
@@ -30,6 +31,7 @@ class Judge:
     def __init__(self, storm):
         self.weather, self.turns = storm.weather, storm.turns
         self.telegrams = [*storm.weather.sent, *storm.snapshots]
+        self.known = Knowable(self.weather, self.telegrams)
         self.readers = defaultdict(Reader)
         self.violations = []
         self.checked = Counter()
@@ -52,50 +54,6 @@ class Judge:
         self.checked[name] += 1
         if not holds:
             self.violations.append((name, f"{turn.at:%H:%M:%S} {detail}"))
-
-    # What could be known.
-
-    def _knowable(self, thing, at):
-        """The level that the thing has, if a telegram that says so has been listed or pushed."""
-        level, since = self.weather.level(thing, at), self.weather.since(thing, at)
-        listed = [s for s in self.telegrams if thing in s.says and (_by(s.listed_at, at) or _by(s.pushed_at, at))]
-        word = [sent for sent in listed if since <= sent.true_at]
-        if thing[1] == "tornado":
-            word = [sent for sent in word[-1:] if sent.telegram.valid_until > at + 10 * MINUTE]  # A clock may be fast.
-        return level if word else 0
-
-    def _served(self, thing, turn):
-        """The level that the thing has, if the bot has been handed a fresh telegram of its own that says so."""
-        since = self.weather.since(thing, turn.at)
-        for sent in self.weather.sent:
-            fresh = sent.served_at and sent.served_at <= turn.at and sent.served_at - sent.true_at < 18 * MINUTE
-            if fresh and thing in sent.says and sent.true_at >= since:
-                return self._knowable(thing, turn.at)
-        return 0
-
-    def _unread(self, team, destination, at):
-        """Telegrams that JMA lists, that could matter here, and that nothing read since makes up for."""
-        prefectures = {PREFECTURES[town] for town in team.towns}
-        for sent in self.weather.sent:
-            could_matter = any(
-                PREFECTURES[town] in prefectures and rule.selects(hazard, max(LADDERS[hazard]))
-                for town, hazard in sent.says
-                for rule in team.rules_for(destination)
-            )
-            over = sent.telegram.valid_until and sent.telegram.valid_until < at + 10 * MINUTE
-            if could_matter and not over and sent.listed_at and sent.listed_at <= at and not self._covered(sent, at):
-                yield sent
-
-    def _covered(self, sent, at):
-        read_by_now = (other for other in self.telegrams if other.served_at and other.served_at <= at)
-        return any(other.true_at >= sent.true_at and sent.says.keys() <= other.says.keys() for other in read_by_now)
-
-    def _ahead_of_the_feed(self, thing, at):
-        """Its end has come by push alone, so what was issued just before that may be unknown as yet."""
-        since = self.weather.since(thing, at)
-        words = [sent for sent in self.telegrams if thing in sent.says and sent.true_at >= since]
-        pushed = any(_by(sent.pushed_at, at) for sent in words)
-        return pushed and at - since < 5 * MINUTE and not any(_by(sent.listed_at, at) for sent in words)
 
     # Each message.
 
@@ -129,7 +87,7 @@ class Judge:
     def _check_against_the_feed(self, turn, reader, message, where):
         if message.calm and not message.dated:
             ended = reader.just_ended | {said.thing for said in message.statements if said.verb == "ends"}
-            ahead = [thing for thing in ended if thing[1] != "tornado" and self._ahead_of_the_feed(thing, turn.at)]
+            ahead = [thing for thing in ended if thing[1] != "tornado" and self.known.ahead_of_the_feed(thing, turn.at)]
             self._check("calm ahead of the feed", not ahead, turn, f"{where}: {ahead}")
 
     def _calm_fault(self, turn, team_id, delivery, message):
@@ -140,15 +98,15 @@ class Judge:
         if message.calm and neighbours and team.name.rstrip("x") not in delivery.text:
             return "nameless calm", "it names no team"
         for thing in THINGS:
-            level = self._knowable(thing, turn.at)
+            level = self.known.level(thing, turn.at)
             if message.calm and team.selecting(destination, thing, level):
                 return "false calm", thing
         for thing in THINGS:
-            level = self._knowable(thing, turn.at)
+            level = self.known.level(thing, turn.at)
             in_sight = any(_in_sight(other, destination, thing) for other in (team, *neighbours))
             if message.looks_calm and level >= 3 and in_sight:
                 return "calm mark", f"⬜ over {thing}"
-        unread = [sent.telegram.name for sent in self._unread(team, destination, turn.at)]
+        unread = [sent.telegram.name for sent in self.known.unread(team, destination, turn.at)]
         return ("unproven calm", unread or "the feed is down") if turn.feed_down or unread else None
 
     def _check_times(self, turn, text, where):
@@ -239,7 +197,7 @@ class Judge:
         for thing in THINGS:
             # Between polls the bot is not woken for a hold that ends, so only what has just been pushed is due.
             due = turn.polled or any(s.pushed_at == turn.at and self._begins(s, thing) for s in self.weather.sent)
-            if not (due and (level := self._served(thing, turn))):
+            if not (due and (level := self.known.served(thing, turn))):
                 continue
             for team in turn.teams.values():
                 for destination in team.destinations:
@@ -268,7 +226,7 @@ class Judge:
             versions = {later.teams[team_id] for later in self.turns[max(index - 2, 0) :]}
             started = any(not earlier.feed_down for earlier in self.turns[:index])
             for thing in THINGS if started and len(versions) == 1 else ():
-                level = self._served(thing, turn)
+                level = self.known.served(thing, turn)
                 if turn.teams[team_id].selecting(destination, thing, level):
                     named = any(named >= level for _, named in reader.mentions[thing])
                     self._check("unmentioned", named, turn, f"{team_id} {destination} {thing} {level}")
@@ -293,10 +251,6 @@ class Judge:
         for board in (board for board in reader.boards.values() if board.tagged("最新の状況")):
             shown = {said.thing: said.level for said in board.statements}
             self._check("wrong board", shown == standing, turn, f"{where} {board.title}")
-
-
-def _by(moment, at):
-    return moment is not None and moment <= at
 
 
 def _in_sight(team, destination, thing):

@@ -43,6 +43,10 @@ def test_the_storms_that_could_repeat_themselves(seeds):
     assert run.judge(seeds)[0] == []
 
 
+def test_calm_is_not_ahead_of_the_feed_once_the_lifting_is_listed_though_a_milder_warning_is_not():
+    assert run.judge([5286])[0] == []
+
+
 def forgetful(ledger, shelf, key, value, put=Ledger.put):
     if not shelf.name.startswith("beliefs"):
         put(ledger, shelf, key, value)

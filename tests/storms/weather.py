@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from bot.demo import builders
 from tests.support import tsunami
@@ -58,6 +59,11 @@ class Weather:
     def since(self, thing, at):
         """When the thing reached the level that it has at `at`."""
         return next((time for time, _ in reversed(self.history[thing]) if time <= at), self.start)
+
+    def last_drop(self, thing, at):
+        """When the thing was last lowered or lifted, whatever it has done since."""
+        steps = pairwise(self.history[thing])
+        return max((time for (_, was), (time, level) in steps if time <= at and level < was), default=self.start)
 
     def move(self, rng, at):
         hazard = rng.choice(_HAZARDS)
