@@ -1,7 +1,7 @@
 """Check a Document against a pydantic model, and word pydantic's errors for people."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
@@ -57,6 +57,22 @@ def validate(
                 at, tr("it has more than {limit} mistakes. Mend these, and check it again.", limit=limits.MISTAKES)
             )
         return None
+
+
+def check_keys(document: Document, model: type[Section], locations: Collection[Location]) -> None:
+    """Report those of the keys that the model does not have, for keys whose values cannot be validated yet."""
+    skeleton: dict[str | int, Any] = {}
+    for *parents, key in locations:
+        section = skeleton
+        for parent in parents:
+            section = section.setdefault(parent, {})
+        section[key] = None
+    try:
+        model.model_validate(skeleton, context=document)
+    except ValidationError as failure:
+        for error in failure.errors():
+            if error["type"] == "extra_forbidden" and error["loc"] in locations:
+                document.report(error["loc"], _unknown_key(model, error["loc"]))
 
 
 def _explain(document: Document, model: type[BaseModel], location: Location, error: Mapping[str, Any]) -> str:

@@ -16,7 +16,7 @@ from pydantic import Field
 
 from bot.documents.problems import Gravity, Problem, ProblemsError, either, errors
 from bot.documents.reading import Document, Location, read_yaml
-from bot.documents.validation import Section, validate
+from bot.documents.validation import Section, check_keys, validate
 from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
 from bot.language import current, later, tr
 from bot.model.destinations import Channel, Target
@@ -241,6 +241,7 @@ def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) 
     document = read_yaml(path.absolute())
     unset: dict[Location, str] = {}
     file = validate(document, ConfigFile, _expand(document.data, (), environment, unset) or {})
+    check_keys(document, ConfigFile, [location for location in unset if location])
     if file:
         host = urlsplit(file.feed.base_url).hostname or ""
         if file.feed.interval < JMA_INTERVAL and f".{host}".rstrip(".").endswith(".jma.go.jp"):

@@ -236,3 +236,17 @@ def test_mutated_config_team_and_site_files_never_crash(tmp_path):
             outcomes.add(False)
         path.write_text(text, "utf-8")
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("config", "said"),
+    [
+        ("dmdata:\n  api_kee: ${KEIHO_NOT_SET}", "config.yaml:2: unknown key api_kee. Did you mean api_key?"),
+        ("databse: ${KEIHO_NOT_SET}", "config.yaml:1: unknown key databse. Did you mean database or dmdata?"),
+        ("web:\n  tokn: ${KEIHO_NOT_SET}", "config.yaml:2: unknown key tokn. Did you mean token?"),
+        ("msteams:\n  a:\n    urll: ${KEIHO_NOT_SET}", "config.yaml:3: unknown key urll. Did you mean url?"),
+    ],
+)
+def test_a_misspelt_key_is_found_though_its_variable_is_unset(check, config, said):
+    status, lines = check("areas: 千代田区\nnotify: console\nrules: [{name: all}]", config=config)
+    assert (status, said in lines) == (1, True), lines
