@@ -1,5 +1,7 @@
 """The first line, which must be true by itself on a lock screen, and the sentence that says that nothing remains."""
 
+from dataclasses import replace
+
 from bot.messages.groups import Group, Grouper
 from bot.model.changes import ChangeType
 from bot.model.kinds import Severity
@@ -9,6 +11,7 @@ from bot.model.words import MARKS, Words
 from bot.rules.notices import Notice
 
 DOUBT = "⚠️"
+_CAME_AND_WENT = "🔸"  # ⬜ would be read as "carry on as usual".
 
 _WITHOUT_WEATHER = (Purpose.BLIND, Purpose.UNREAD_SITES, Purpose.TROUBLE, Purpose.RECOVERY, Purpose.TEST)
 
@@ -23,6 +26,8 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
     highest = max(change.urgency for change in worse)
     missed = grouper.groups(change for change in worse if change.urgency == highest)
     if not in_force:
+        if notice.situation and notice.situation.proven:
+            missed = [replace(group, mark=_CAME_AND_WENT) for group in missed]
         return _title(notice, missed, None, grouper)
     text = f"{missed[0].heading}{grouper.words['colon']}{missed[0].where_briefly}"
     return f"{_title(notice, groups, in_force, grouper)} / {text}"

@@ -21,7 +21,7 @@ def test_a_report_leads_with_what_came_and_went_and_has_no_message_for_it(bot):
     bot.receive(rain(千代田区="03"), rain(千代田区="33"), rain(千代田区="03"), rain(千代田区=""))
     bot.wait(hours=2)
     [report] = reports(bot)
-    assert report.subject == "【定時報告】⬜ レベル５大雨特別警報が出ていました（解除済み）：千代田区"
+    assert report.subject == "【定時報告】🔸 レベル５大雨特別警報が出ていました（解除済み）：千代田区"
     assert "[7月1日 11:00以降に出ていたもの]" in report.text
     assert "（7月1日 12:15に終了）" in report.text
     assert "休校" not in report.text
