@@ -69,7 +69,7 @@ def test_it_is_never_called_over(office):
     assert len(office.messages) == 1
     office.receive(rain(札幌市="03"), rain(before={"札幌市": "03"}, 札幌市=""))
     assert [letter.subject for letter in office.letters if re.search("すべて解除|なくなりました$", letter.text)] == []
-    assert "終了は確認できません" in office.text
+    assert "この確認には含みません" in office.text
 
 
 def test_each_follow_up_is_told_once(office):

@@ -42,8 +42,8 @@ _PHRASES = {
     "megaquake_trenches": ("日本海溝・千島海溝沿い", "along the Japan and Kuril Trenches"),
     "megaquake_issued": ("{kind} {time}発表", "{kind} issued {time}"),
     "megaquake_blind_spot": (
-        "南海トラフ地震臨時情報などには解除がなく、呼びかけの終了は確認できません",
-        "megaquake information is never lifted, so Keiho cannot tell when a call for care has ended",
+        "南海トラフ地震臨時情報などは解除の発表がないため、この確認には含みません",
+        "this leaves out megaquake information, which JMA never lifts",
     ),
     "megaquake_week": (
         (
