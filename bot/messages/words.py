@@ -108,6 +108,7 @@ _WORDS = {
         "{team} is muted until {time}. Urgent and emergency warnings, and news as urgent, still come.",
     ),
     "unmuted": ("{team} の通知を再開しました。", "{team} is no longer muted."),
+    "no_team": ("このチャンネルに通知するチームはありません。", "No team posts in this channel."),
     # The status page.
     "page_as_of": ("気象庁データの最終確認", "JMA's data last confirmed"),
     "page_age": ("{minutes}分前", "{minutes} min ago"),

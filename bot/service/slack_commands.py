@@ -66,7 +66,7 @@ class SlackCommands:
     def _command(self, payload: dict[str, Any]) -> Answer:
         verb, *rest = str(payload.get("text", "")).split() or ["status"]
         if not (teams := self._teams_in(str(payload.get("channel_id")), str(payload.get("channel_name")))):
-            return {"text": "このチャンネルに通知するチームはありません。 No team posts in this channel."}
+            return {"text": " ".join(words["no_team"] for words in WORDS.values())}  # No team, so no language.
         match fold(verb):
             case "status":
                 return self._status(teams)

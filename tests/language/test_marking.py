@@ -3,18 +3,17 @@ import pytest
 from tests.language.english import unmarked
 from tools.catalogues import SOURCE
 
-# Files of bot/ that still have English sentences of their own. Nothing is to be added.
-NOT_YET_TRANSLATED = {"service/reloading.py", "service/runner.py", "service/slack_commands.py", "sources/dmdata.py"}
-FOR_ENGLISH_TEAMS = {"jma/english.py"}
+FOR_ENGLISH_TEAMS = SOURCE / "jma/english.py"
+NEVER_SHOWN = {"the rules folder", "give back memory", "Basic {}"}  # a stored key, a thread's name and a header
 
 
 def test_every_english_sentence_is_marked_for_the_catalogues():
-    spared = {SOURCE / name for name in NOT_YET_TRANSLATED | FOR_ENGLISH_TEAMS}
     found = [
         f"{path}:{line}: {text}"
         for path in SOURCE.rglob("*.py")
-        if path not in spared
+        if path != FOR_ENGLISH_TEAMS
         for line, text in unmarked(path.read_text(encoding="utf-8"))
+        if text not in NEVER_SHOWN
     ]
     assert found == []
 
