@@ -201,5 +201,6 @@ def test_the_demo_shows_the_page_and_stays_up(tmp_path):
     ("asked", "said"),
     [("de,en-GB;q=0.8,ja;q=0.5", "Not found."), ("ja-JP,en;q=0.5", "見つかりません"), ("de", "見つかりません")],
 )
-def test_an_error_is_in_the_browsers_language_or_else_the_operators(serve, asked, said):
+def test_an_error_is_in_the_browsers_language_or_else_the_operators(world, serve, asked, said):
+    world.configure(operator={"language": "ja"})
     assert said in get(serve(), "nowhere", **{"Accept-Language": asked}).data.decode()
