@@ -2,7 +2,7 @@
 # docs/delivery.md says which parts can be left out.
 display_information:
   name: Keiho
-  description: 気象庁の警報・注意報を通知します
+  description: 気象庁の警報や地震・津波の情報を通知します
 features:
   app_home:
     messages_tab_enabled: true  # for a destination that is a person (U...)
