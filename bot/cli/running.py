@@ -17,7 +17,7 @@ _ONCE_CHECK_SECONDS = 20
 def run(config_path: Path | None, once: bool) -> None:
     """Run the bot.
 
-    With no config: all Japan, warnings and above, to the console.
+    With no config: all Japan's warnings, quakes and tsunami, to the console.
     """
     from bot.service.bot import Bot
     from bot.service.checkups import Checkups
