@@ -25,6 +25,20 @@ rules:
       - slack: "#general"
         mention: "@channel"
 
+  - name: quakes-and-tsunami
+    match:
+      hazards: [earthquake, tsunami]   # quakes from 震度4
+    notify:
+      - slack: "#bosai"
+
+  - name: safety-check
+    match:
+      min_intensity: 5弱
+    message: 身の安全を確保してから、安否を報告してください
+    notify:
+      - slack: "#general"
+        mention: "@channel"
+
 tests:
   - name: an advisory disturbs nobody
     given: {kinds: レベル２大雨注意報, areas: 千代田区}
@@ -40,3 +54,7 @@ tests:
     at: "2026-07-01 23:30"
     given: {kinds: レベル４大雨危険警報, areas: 千代田区}
     expect: [slack: "#bosai", slack: "#general", email: soumu@example.com]
+  - name: a strong quake asks everyone how they are
+    given: {intensity: 5強, areas: 千代田区}
+    expect: [slack: "#bosai", slack: "#general"]
+    says: 安否を報告
