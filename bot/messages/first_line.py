@@ -17,8 +17,8 @@ _WITHOUT_WEATHER = (Purpose.BLIND, Purpose.UNREAD_SITES, Purpose.TROUBLE, Purpos
 
 
 def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
-    """A report with `since` names the worst warning that came and went, since a day can be closed on that."""
-    passed = notice.retrospect.passed if notice.retrospect and notice.retrospect.asked and not notice.corrects else ()
+    """A report names the worst warning that came and went, since a day can be closed on that."""
+    passed = notice.retrospect.decisive if notice.retrospect else ()
     standing = max((group.grade for group in in_force or ()), default=0)
     worse = [change for change in passed if change.urgency >= Severity.WARNING and change.urgency > standing]
     if not worse:
@@ -30,7 +30,8 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
             missed = [replace(group, mark=_CAME_AND_WENT) for group in missed]
         return _title(notice, missed, None, grouper)
     text = f"{missed[0].heading}{grouper.words['colon']}{missed[0].where_briefly}"
-    return f"{_title(notice, groups, in_force, grouper)} / {text}"
+    present = _title(notice, [] if notice.corrects else groups, in_force, grouper)
+    return f"{present} / {text}"
 
 
 def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:

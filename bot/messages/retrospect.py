@@ -29,7 +29,7 @@ def view(retrospect: Retrospect | None, grouper: Grouper) -> RetrospectView | No
     ]
     if retrospect.known_from:
         lines.append(words.say("retrospect_partial", time=words.time(retrospect.known_from)))
-    return RetrospectView(words.say("came_and_went", time=words.time(retrospect.start)), tuple(lines))
+    return RetrospectView(words.say("came_and_went", time=words.time(retrospect.span.start)), tuple(lines))
 
 
 def _end(change: Change, words: Words) -> str:

@@ -52,7 +52,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     subjects = [change for change in subjects if change.source.telegram]
     sources = _sources(subjects, words)[: None if notice.purpose is Purpose.NEWS else _SOURCES]
     grids = {family: family.charts(subjects, notice.chart_towns, setting) for family in FAMILIES}
-    recalls = bool(notice.retrospect and notice.retrospect.asked and notice.retrospect.passed)
+    recalls = bool(notice.retrospect and notice.retrospect.decisive)
     return {
         "title": one_line(title(notice, groups, in_force, grouper)),
         # The title has said its heading. A board quotes an older title in between, which would pass for it.

@@ -42,6 +42,15 @@ class Placement(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
+class Span:
+    """The time that a report covers. It is stored with the letter."""
+
+    start: datetime
+    due: datetime
+    asked: bool = False  # the report has `since`
+
+
+@dataclass(frozen=True, slots=True)
 class Letter:
     """A rendered message for one destination. This is a stored format: only add fields, with defaults."""
 
@@ -69,6 +78,8 @@ class Letter:
     makes_good: bool = False  # it tells what failed letters did not; if it fails too, that is left to the operator
     messages: tuple[str, ...] = ()  # the team's own words that it shows
     came_and_went: list[dict[str, Any]] = field(default_factory=list)  # in a report, as `changes` are
+    span: Span | None = None  # of a report
+    corrects: datetime | None = None  # the time of the report that it corrects
 
     def as_json(self) -> dict[str, Any]:
         optional = {"messages": list(self.messages), "came_and_went": self.came_and_went}

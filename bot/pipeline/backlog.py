@@ -60,7 +60,7 @@ class Backlogs:
             overtaken = _overtaken(step, team, unsent.letter)
             if unsent.letter.purpose in _WRITTEN_AFRESH:
                 if overtaken:
-                    _write_afresh(step, team, unsent)
+                    _write_afresh(step, team, unsent, self._changes_of[unsent.story])
             elif overtaken and unsent.progress is Progress.UNANSWERED:
                 self._reword(team, unsent)
             elif overtaken or unsent.progress is Progress.WAITING:
@@ -128,10 +128,10 @@ class Backlogs:
         return Notice(team, Purpose.BACKLOG, changes, rules, situation=now, lists=lists, since=since)
 
 
-def _write_afresh(step: Step, team: Team, unsent: Unsent) -> None:
+def _write_afresh(step: Step, team: Team, unsent: Unsent, told: Sequence[Change]) -> None:
     letter = unsent.letter
     if letter.purpose is Purpose.REPORT:
-        reports.write_afresh(step, team, _named_rules(team, letter), letter)
+        reports.write_afresh(step, team, _named_rules(team, letter), letter, told)
     elif letter.acknowledgements:  # The later pages of an escalation do not say which one it is.
         acknowledgements.send_escalation(step, letter.acknowledgements[0], letter.destination)
     step.folded += unsent.ids

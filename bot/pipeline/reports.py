@@ -12,13 +12,13 @@ from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.family import Setting
 from bot.model.kinds import Severity
-from bot.model.letters import Letter, Purpose
+from bot.model.letters import Letter, Purpose, Span
 from bot.pipeline import calm, corrections, stays
 from bot.pipeline.calm import DEBTS
-from bot.pipeline.corrections import LATE, REPORT_GRACE, REPORTED
+from bot.pipeline.corrections import LATE, REPORTED
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.notices import Notice, Retrospect
+from bot.rules.notices import Notice
 from bot.rules.teams import DailyReport, Rule, Team, in_force, mentions_by_destination, recent_events
 
 IN_DOUBT: Shelf[datetime] = Shelf("reported_in_doubt", datetime)  # those that could not confirm that all was calm
@@ -50,41 +50,31 @@ def _report_once(step: Step, team: Team, daily: DailyReport, due: datetime, key:
     else:
         step.ledger.put(IN_DOUBT, key, due)
     if wanted:
-        notice = _notice(step, team, daily.rules, _retrospect(step, daily, due))
-        _send(
-            step,
-            replace(notice, changes=tuple(late), corrects=due) if reported and late else notice,
-            daily.rules,
-            targets,
-        )
+        notice = _notice(step, team, daily.rules, _span(daily, due))
+        _send(step, _as_a_correction(notice, late, due) if reported and late else notice, daily.rules, targets)
 
 
 def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
     """With nothing in force. To whoever asks what came and went, silence would say that nothing did."""
-    if daily.since:
-        retrospect = _retrospect(step, daily, due)
-        if retrospect.passed or retrospect.known_from:
-            return True
+    retrospect = stays.look_back(step, daily.rules, _span(daily, due))
+    if retrospect.decisive or (daily.since and retrospect.known_from):
+        return True
     return bool(_forecasts(step, daily.rules)) or _warning_possible(step, _towns(daily.rules))
 
 
-def write_afresh(step: Step, team: Team, rules: Sequence[Rule], letter: Letter) -> None:
+def write_afresh(step: Step, team: Team, rules: Sequence[Rule], letter: Letter, told: Sequence[Change]) -> None:
     """In place of one that is still waiting, and over the same span of time."""
-    retrospects = (
-        _retrospect(step, daily, due)
-        for daily in team.reports
-        if daily.rules == tuple(rules) and letter.destination in mentions_by_destination(daily.targets)
-        for due in reversed(daily.times(letter.created_at - REPORT_GRACE, letter.created_at))
-    )
-    notice = _notice(step, team, rules, next(retrospects, None))
+    notice = _notice(step, team, rules, letter.span)
+    if letter.corrects:
+        notice = _as_a_correction(notice, [change for change in told if change.present], letter.corrects)
     _send(step, notice, rules, {letter.destination: letter.mentions})
 
 
-def _retrospect(step: Step, daily: DailyReport, due: datetime) -> Retrospect:
-    return replace(stays.look_back(step, daily.rules, daily.looks_back_to(due)), asked=daily.since is not None)
+def _span(daily: DailyReport, due: datetime) -> Span:
+    return Span(daily.looks_back_to(due), due, asked=daily.since is not None)
 
 
-def _notice(step: Step, team: Team, rules: Sequence[Rule], retrospect: Retrospect | None) -> Notice:
+def _notice(step: Step, team: Team, rules: Sequence[Rule], span: Span | None) -> Notice:
     return Notice(
         team,
         Purpose.REPORT,
@@ -93,8 +83,12 @@ def _notice(step: Step, team: Team, rules: Sequence[Rule], retrospect: Retrospec
         lists=True,
         recalled=recent_events(rules, step.state),
         chart_towns=_towns(rules),
-        retrospect=retrospect,
+        retrospect=stays.look_back(step, rules, span) if span else None,
     )
+
+
+def _as_a_correction(notice: Notice, late: Sequence[Change], due: datetime) -> Notice:
+    return replace(notice, changes=(*late, *notice.changes), corrects=due)
 
 
 def _forecasts(step: Step, rules: Sequence[Rule]) -> tuple[Change, ...]:

@@ -10,6 +10,7 @@ from bot.jma.areas import office_of
 from bot.model import watches
 from bot.model.changes import Change, ChangeType
 from bot.model.kinds import Lasts
+from bot.model.letters import Span
 from bot.model.reports import CANCELLATION, DOWNGRADES, Alert, Report
 from bot.model.watches import Watch
 from bot.pipeline.ledger import Shelf
@@ -83,15 +84,16 @@ def _key(watch: Watch) -> str:
     return f"{watch[0]} {watch[1] or ''}"
 
 
-def look_back(step: Step, rules: Sequence[Rule], start: datetime) -> Retrospect:
+def look_back(step: Step, rules: Sequence[Rule], span: Span) -> Retrospect:
     """In each town, the worst of each hazard that the rules select, unless as bad is in force there now."""
+    start = span.start
     offices = [o for o in step.ledger.keys(_ENDS) if any(r.offices is None or o in r.offices for r in rules)]
     ends = (end for office in offices for end in _ends(step, office) if end.ended_at >= start)
     selected = (end for end in ends if any(rule.selection.selects_or_outgrown(end.alert) for rule in rules))
     worst = {end.key: end for end in sorted(selected, key=lambda end: (end.alert.kind.severity, end.ended_at))}
     passed = tuple(filter(None, (_as_it_stands(step, end) for end in worst.values())))
     known_from = _known_from(step, rules) if step.pipeline.live else start
-    return Retrospect(start, passed, known_from if known_from > start else None)
+    return Retrospect(span, passed, known_from if known_from > start else None)
 
 
 def _ends(step: Step, office: str) -> list[Change]:

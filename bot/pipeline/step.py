@@ -148,6 +148,8 @@ class Step:
             reassures=notice.situation.digest if notice.situation and notice.reassures else "",
             messages=notice.messages,
             came_and_went=[describe_change(change) for change in passed] if wants_data else [],
+            span=notice.retrospect.span if notice.retrospect else None,
+            corrects=notice.corrects,
         )
         later = (replace(first, blocks=page, text=slack.unescape(slack.text_of(page))) for page in message.pages[1:])
         return [first, *later]

@@ -7,7 +7,7 @@ from hashlib import sha256
 
 from bot.model.changes import Change
 from bot.model.destinations import Destination
-from bot.model.letters import Purpose
+from bot.model.letters import Purpose, Span
 from bot.rules.teams import DEFAULT_TEMPLATE, Rule, Team
 
 
@@ -52,10 +52,14 @@ def is_warning(change: Change) -> bool:
 class Retrospect:
     """What came and went in the time that a report covers."""
 
-    start: datetime
+    span: Span
     passed: tuple[Change, ...]
-    known_from: datetime | None  # where that is after `start`, so that something may have gone by unseen
-    asked: bool = False  # the report has `since`, so this belongs in its first line
+    known_from: datetime | None  # where that is after its start, so that something may have gone by unseen
+
+    @property
+    def decisive(self) -> tuple[Change, ...]:
+        """What a day can be closed on: all of it under `since`, or else what lasted beyond the report's time."""
+        return tuple(change for change in self.passed if self.span.asked or change.ended_at > self.span.due)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,89 @@
+"""Reports that are made, corrected or delivered after their time."""
+
+from datetime import timedelta
+
+from tests.pipeline.test_reports import WARNINGS, reports
+from tests.support.forecasts import winds
+from tests.support.story import NOON, landslide, rain, snapshot, wind
+
+ADDRESS = "a@example.com"
+CAME_AND_WENT = "🔸 暴風警報が出ていました（解除済み）：千代田区"
+
+
+def at(minutes):
+    return NOON + timedelta(minutes=minutes)
+
+
+def mailed(world):
+    subjects = (mail["Subject"] for mail in world.mail.to(ADDRESS))
+    return [subject.removeprefix("【遅延】") for subject in subjects if "定時報告" in subject]
+
+
+def refuse(world):
+    world.mail.refuse = lambda address: "451 4.3.0 Later"
+
+
+def accept(world):
+    world.mail.refuse = lambda address: None
+    world.poll(minutes=20)
+
+
+def test_a_correction_still_leads_with_what_came_and_went(bot):
+    bot.team(report={"at": "13:00", "since": "3h"}, rules=[WARNINGS])
+    bot.receive(wind(千代田区="35"), wind(千代田区="05"))
+    bot.wait(minutes=50)
+    bot.receive(wind(千代田区="")(at(58)))
+    assert reports(bot)[1].subject == "【定時報告の訂正】🔸 暴風特別警報が出ていました（解除済み）：千代田区"
+
+
+def test_a_warning_that_stood_at_the_reports_time_is_not_corrected_under_a_white_mark(bot):
+    bot.team(report={"at": "13:00", "when_clear": True}, rules=[WARNINGS])
+    bot.wait(minutes=1)
+    bot.wait(minutes=59)
+    bot.receive([wind(千代田区="05")(at(58)), wind(千代田区="")(at(63))])
+    assert reports(bot)[1].subject == f"【定時報告の訂正】{CAME_AND_WENT}"
+
+
+def test_a_correction_keeps_the_forecast_and_its_message(bot):
+    cranes = {"match": {"areas": "千代田区", "forecast": {"wind": 10}}, "message": "中止"}
+    bot.team(report={"at": "13:00"}, rules=[WARNINGS, cranes])
+    bot.receive(winds(陸上=[12]))
+    bot.wait(minutes=55)
+    bot.receive(rain(千代田区="03")(at(58)))
+    assert reports(bot)[1].subject.startswith("【定時報告の訂正】🟥 レベル３大雨警報 発表")
+    assert reports(bot)[1].messages == ("休校", "中止")
+
+
+def test_a_report_that_is_late_names_a_warning_that_has_ended_since_its_time(world):
+    world.team(notify=[{"email": ADDRESS}], report={"at": "13:00"})
+    world.start().poll(wind(千代田区="05"), minutes=50)
+    world.poll(snapshot(千代田区="05"), minutes=5)
+    world.poll(wind(千代田区="", before={"千代田区": "05"}), minutes=20)
+    assert mailed(world) == [f"【定時報告】{CAME_AND_WENT}"]
+
+
+def test_a_correction_that_is_written_afresh_is_still_one(world):
+    world.team(notify=[{"email": ADDRESS}], report={"at": "13:00"})
+    world.start().poll(wind(千代田区="05"))
+    world.poll(snapshot(千代田区="05"), minutes=55)
+    world.poll(minutes=4)
+    refuse(world)
+    world.poll(wind(千代田区="", before={"千代田区": "05"})(at(58)))
+    world.poll(rain(千代田区="03"))
+    accept(world)
+    assert mailed(world)[1:] == ["【定時報告の訂正】🟥 暴風警報 解除：千代田区（レベル３大雨警報は発表中）"]
+
+
+def test_a_report_keeps_its_span_however_often_it_is_written_afresh(world):
+    world.team(notify=[{"email": ADDRESS}], report={"at": "13:00", "since": "50m"})
+    world.start().poll(wind(千代田区="35"), minutes=15)
+    world.poll(wind(千代田区="", before={"千代田区": "35"}), minutes=15)
+    refuse(world)
+    world.poll(snapshot(), minutes=30)
+    rules = [{"name": "warnings", "match": {"hazards": "wind"}}, {"name": "more", "match": {"hazards": "landslide"}}]
+    world.team(notify=[{"email": ADDRESS}], report={"at": "13:00", "since": "50m"}, rules=rules)
+    world.reload()
+    world.poll(landslide(千代田区="09"), minutes=70)
+    accept(world)
+    [subject] = mailed(world)
+    assert subject.startswith("【定時報告】🟥 暴風特別警報が出ていました（解除済み）")
