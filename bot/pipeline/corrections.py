@@ -7,6 +7,7 @@ from bot.model.changes import Change, ChangeType
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.teams import DailyReport, Team
+from bot.state.changes import without_history
 from bot.state.codec import pack_changes, unpack_changes
 
 REPORTED: Shelf[datetime] = Shelf("reported", datetime)
@@ -27,11 +28,14 @@ def current(step: Step) -> Iterator[tuple[Team, DailyReport, datetime, str]]:
                 yield team, daily, due, key
 
 
-def note(step: Step, news: Sequence[Change]) -> None:
-    moves = [c for c in news if c.present and not c.source.drill and (c.standing or c.type in _MOVES)]
-    for _, daily, due, key in current(step) if moves else ():
+def note(step: Step, changes: Sequence[Change], horizon: datetime) -> None:
+    """Of what is older than `horizon`, the difference that it had made by the report's time. `since` asks for all."""
+    real = [change for change in changes if change.present and not change.source.drill]
+    for _, daily, due, key in current(step) if real else ():
         if step.ledger.get(REPORTED, key) == due:
-            late = [change for change in moves if change.issued_at <= due and _bears_on(daily, change)]
+            by_then = [change for change in real if change.issued_at <= due]
+            counted = by_then if daily.since else without_history(by_then, horizon)
+            late = [c for c in counted if (c.standing or c.type in _MOVES) and _bears_on(daily, c)]
             if late:
                 step.ledger.put(LATE, key, pack_changes([*take(step, key), *late]))
 

@@ -41,15 +41,15 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
     step.pipeline.derived.state = step.state
     stays.record(step, changes + over_already)
     over_keys = {change.key for change in over_already if not change.event}  # An event is news however late.
-    news = [] if quietly else [change for change in changes if change.key not in over_keys]
+    moves = [] if quietly else [change for change in changes if change.key not in over_keys]
+    news, horizon = moves, step.now - HISTORY_AFTER
     if step.pipeline.live:
-        news = [change for change in news if not _before_its_rule(step, change)]
-        news = without_history(news, step.now - HISTORY_AFTER)
+        news = without_history((change for change in moves if not _before_its_rule(step, change)), horizon)
     _note_untold(step, first_reading, {change.key for change in news}, quietly)
     if not quietly:
         _tell(step, news + over_already)
         swarms.keep_up(step, news)
-        corrections.note(step, news)
+        corrections.note(step, moves, horizon)
 
 
 def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:

@@ -62,6 +62,28 @@ def test_a_report_that_is_late_names_a_warning_that_has_ended_since_its_time(wor
     assert mailed(world) == [f"【定時報告】{CAME_AND_WENT}"]
 
 
+def test_a_long_outage_of_the_feed_does_not_cost_the_correction(world):
+    world.team(notify=[{"email": ADDRESS}], report={"at": "13:00", "when_clear": True})
+    world.start().poll(minutes=60)
+    world.now = at(100)
+    world.publish(wind(千代田区="05")(at(58)))
+    world.publish(wind(千代田区="35", before={"千代田区": "05"})(at(65)))
+    world.poll()
+    assert mailed(world)[1:] == ["【定時報告の訂正】⬛ 暴風特別警報 発表：千代田区"]
+
+
+def test_what_came_and_went_in_an_outage_corrects_a_report_that_asks_for_it(world):
+    world.team(notify=[{"email": ADDRESS}], report={"at": "13:00", "since": "1h"})
+    world.start().poll(wind(千代田区="05"))
+    world.poll(minutes=59)
+    world.now = at(100)
+    world.publish(wind(千代田区="35", before={"千代田区": "05"})(at(50)))
+    world.publish(wind(千代田区="05", before={"千代田区": "35"})(at(55)))
+    world.poll()
+    [_, correction] = mailed(world)
+    assert correction.startswith("【定時報告の訂正】🟥 暴風警報 発表中：千代田区 / 暴風特別警報が出ていました")
+
+
 def test_a_correction_that_is_written_afresh_is_still_one(world):
     world.team(notify=[{"email": ADDRESS}], report={"at": "13:00"})
     world.start().poll(wind(千代田区="05"))
