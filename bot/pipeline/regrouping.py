@@ -35,6 +35,7 @@ def regroup(step: Step) -> None:
     stored = dict(step.ledger.items(MEMBERS))
     earlier = {(members.team, to): id_ for id_, members in stored.items() for to in members.destinations}
     _follow_renames(step, earlier)
+    reports.follow_edits(step)
     contents = {id_: Record(step.ledger, id_).content() for id_ in stored}
     audiences: list[Audience] = []
     taken: set[str] = set()

@@ -22,22 +22,28 @@ from bot.rules.notices import Notice
 from bot.rules.teams import DailyReport, Rule, Team, in_force, mentions_by_destination, recent_events
 
 IN_DOUBT: Shelf[datetime] = Shelf("reported_in_doubt", datetime)  # those that could not confirm that all was calm
+_READERS: Shelf[tuple[Destination, ...]] = Shelf("reported_to", tuple[Destination, ...])
+_SHELVES = (REPORTED, IN_DOUBT, LATE, _READERS)
 
 
 def report(step: Step, *, not_before: datetime | None = None) -> None:
     stays.keep_watch(step)
+    made: set[DailyReport] = set()  # Of two times that are overdue together, the first covers the span of both.
     for team, daily, due, key in corrections.current(step):
-        if not_before is None or due >= not_before:
-            _report_once(step, team, daily, due, key)
+        notice = _owed(step, team, daily, due, key) if not_before is None or due >= not_before else None
+        if notice and (notice.corrects or daily not in made):
+            _send(step, notice, daily.rules, mentions_by_destination(daily.targets))
+            if not notice.corrects:
+                made.add(daily)
 
 
-def _report_once(step: Step, team: Team, daily: DailyReport, due: datetime, key: str) -> None:
-    """Or again, if the first could not say whether anything was in force, or was made before JMA's word had come."""
+def _owed(step: Step, team: Team, daily: DailyReport, due: datetime, key: str) -> Notice | None:
+    """Once. Or again, if the first could not say whether anything was in force, or came before JMA's word did."""
     targets = mentions_by_destination(daily.targets)
     reported, in_doubt = step.ledger.get(REPORTED, key) == due, step.ledger.get(IN_DOUBT, key) == due
     late = corrections.take(step, key)
     if reported and not (in_doubt or late):
-        return
+        return None
     proven = all(calm.is_proven(step, daily.rules, to) for to in targets)
     present = in_force(daily.rules, step.state)
     if reported:
@@ -45,13 +51,15 @@ def _report_once(step: Step, team: Team, daily: DailyReport, due: datetime, key:
     else:
         wanted = bool(present) or not proven or daily.when_clear or _worth_reporting(step, daily, due)
     step.ledger.put(REPORTED, key, due)
+    step.ledger.put(_READERS, key, tuple(targets))
     if proven or present:
         step.ledger.remove(IN_DOUBT, key)
     else:
         step.ledger.put(IN_DOUBT, key, due)
-    if wanted:
-        notice = _notice(step, team, daily.rules, _span(daily, due))
-        _send(step, _as_a_correction(notice, late, due) if reported and late else notice, daily.rules, targets)
+    if not wanted:
+        return None
+    notice = _notice(step, team, daily.rules, _span(daily, due))
+    return _as_a_correction(notice, late, due) if reported and late else notice
 
 
 def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
@@ -112,11 +120,26 @@ def _send(step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Des
 
 
 def follow_rename(step: Step, old_name: str, new_name: str) -> None:
-    for shelf in (REPORTED, IN_DOUBT, LATE):
+    for shelf in _SHELVES:
         for key in step.ledger.keys(shelf):
             name, _, rest = key.partition("\t")
             if name == old_name:
                 step.ledger.move(shelf, key, f"{new_name}\t{rest}")
+
+
+def follow_edits(step: Step) -> None:
+    """A report whose rule or first destination has changed is the same report to those who have had it."""
+    current = list(corrections.current(step))
+    left = set(step.ledger.keys(_READERS)) - {key for *_, key in current}
+    for team, daily, due, key in current:
+        readers = {target.destination for target in daily.targets}
+        for old in sorted(old for old in left if old.startswith(f"{team.name}\t")):
+            had_it = step.ledger.get(REPORTED, old) == due and readers.intersection(
+                step.ledger.get(_READERS, old) or ()
+            )
+            if had_it and step.ledger.get(REPORTED, key) != due:
+                for shelf in _SHELVES:
+                    step.ledger.move(shelf, old, key)
 
 
 def _towns(rules: Sequence[Rule]) -> tuple[str, ...]:

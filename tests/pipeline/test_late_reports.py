@@ -109,3 +109,27 @@ def test_a_report_keeps_its_span_however_often_it_is_written_afresh(world):
     accept(world)
     [subject] = mailed(world)
     assert subject.startswith("【定時報告】🟥 暴風特別警報が出ていました（解除済み）")
+
+
+def test_an_edit_within_the_hour_does_not_repeat_the_report(world):
+    def edit(name, *before):
+        rule = {"name": name, "match": {"min_severity": "warning"}, "report": {"at": "13:00", "when_clear": True}}
+        world.team(notify=[*before, {"email": ADDRESS}], rules=[rule])
+
+    edit("warnings")
+    world.start().poll(minutes=60)
+    counts = []
+    for changed in (("warnings", {"slack": "#bosai"}), ("renamed", {"slack": "#bosai"})):
+        edit(*changed)
+        world.reload()
+        counts.append(len(mailed(world)))
+    assert counts == [1, 1]
+
+
+def test_two_reports_that_are_overdue_together_are_one_over_both_spans(world):
+    world.team(notify=[{"email": ADDRESS}], report={"at": ["12:30", "13:00"], "when_clear": True})
+    world.start().poll(wind(千代田区="05"))
+    world.poll(wind(千代田区="", before={"千代田区": "05"}))
+    world.poll(minutes=60)
+    assert len(mailed(world)) == 1
+    assert "暴風警報が出ていました" in world.mail.to(ADDRESS)[-1].get_body(("plain",)).get_content()
