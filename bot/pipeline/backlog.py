@@ -156,7 +156,11 @@ def _many_or_old(queue: Sequence[Unsent], now: datetime) -> bool:
 
 
 def _overtaken(step: Step, team: Team, letter: Letter) -> bool:
-    """Whether the calm that the letter speaks of is no longer known to hold."""
+    """Whether the calm that the letter speaks of is no longer known to hold, or the team's words in it do not."""
+    if letter.messages and team.rules and letter.purpose not in _WRITTEN_AFRESH:
+        in_effect = {rule.message for rule in team.rules if rule.is_active(step.now)}
+        if not in_effect.issuperset(letter.messages):
+            return True
     if not letter.reassures:
         return False
     rules = _named_rules(team, letter) if letter.purpose in _WRITTEN_AFRESH else None

@@ -52,7 +52,7 @@ def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, lis
         if first.reassures or (first.foldable and not first.unsure):
             queues[first.team, first.destination].append(pages)
     for (team, destination), queue in queues.items():
-        if len(queue) >= FOLD_COUNT or (destination in stuck and (len(queue) > 1 or queue[0][0].reassures)):
+        if len(queue) >= FOLD_COUNT or destination in stuck:
             yield team, _read(connection, queue)
 
 

@@ -133,3 +133,15 @@ def test_two_reports_that_are_overdue_together_are_one_over_both_spans(world):
     world.poll(minutes=60)
     assert len(mailed(world)) == 1
     assert "暴風警報が出ていました" in world.mail.to(ADDRESS)[-1].get_body(("plain",)).get_content()
+
+
+def test_a_letter_that_waits_past_its_rules_hours_has_the_words_for_the_time_it_arrives(world):
+    hours = {"00:00-12:10": "自宅で待機", "12:10-24:00": "帰宅"}
+    rules = [{"match": {"hazards": "wind"}, "active": span, "message": words} for span, words in hours.items()]
+    world.team(notify=[{"email": ADDRESS}], rules=rules)
+    world.start()
+    refuse(world)
+    world.poll(wind(千代田区="05"))
+    accept(world)
+    [text] = (mail.get_body(("plain",)).get_content() for mail in world.mail.to(ADDRESS) if "暴風" in mail["Subject"])
+    assert [words in text for words in hours.values()] == [False, True]
