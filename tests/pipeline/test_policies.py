@@ -239,6 +239,12 @@ def test_a_second_spell_and_a_sooner_start_are_news(bot):
     assert bot.changes == ["issued", "raised", "issued"]
 
 
+def test_a_spell_that_moves_wholly_out_of_the_hours_told_is_news(bot):
+    bot.follow(areas="千代田区", forecast={"wind": 10})
+    bot.receive(winds(陸上=[12, 5, 5]), winds(陸上=[5, 12, 5]))
+    assert subjects(bot)[1:] == ["📅 最大風速 12m/s（陸上、1日18時〜1日21時）の予想：千代田区"]
+
+
 @pytest.mark.parametrize("calm", [winds(陸上=[9], 東京湾=[15]), winds(陸上=[10], condition="未満")])
 def test_wind_at_sea_or_under_the_figure_is_nothing(bot, calm):
     bot.follow(areas="千代田区", forecast={"wind": 10})

@@ -48,6 +48,10 @@ class Spell:
     def meets(self, other: "Spell") -> bool:
         return self.start <= other.end and other.start <= self.end
 
+    def redraws(self, old: "Spell") -> bool:
+        """One that begins as the old one ends falls in just the hours to which work was put off."""
+        return self.meets(old) and self.start < old.end
+
 
 @dataclass(frozen=True)
 class Spells(Facts):
@@ -66,7 +70,7 @@ def classify(before: Alert | None, after: Alert | None) -> ChangeType:
     if after is None:
         return ChangeType.LIFTED
     known = spells_of(before)
-    starts = [(spell.start, [old.start for old in known if old.meets(spell)]) for spell in spells_of(after)]
+    starts = [(spell.start, [old.start for old in known if spell.redraws(old)]) for spell in spells_of(after)]
     if any(not earlier for _, earlier in starts):
         return ChangeType.ISSUED
     return ChangeType.RAISED if any(start < min(earlier) for start, earlier in starts) else ChangeType.CONTINUED
