@@ -70,6 +70,10 @@ _WORDS = {
         "把握している範囲では、通知対象の警報等はありません",
         "Nothing that you watch is known to be in force",
     ),
+    "uncharted": (
+        "気象庁の時系列情報が届いていない地域があり、風や雨などの予想は確認できません",
+        "JMA's timeline has not come for some of your areas, so their forecast figures are unknown",
+    ),
     "all_clear": (
         "通知対象の警報等はすべて解除されました",
         "Everything that you watch has been lifted",

@@ -67,6 +67,8 @@ def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
     retrospect = stays.look_back(step, daily.rules, _span(daily, due))
     if retrospect.decisive or (daily.since and retrospect.known_from):
         return True
+    if calm.lacks_a_chart(step, daily.rules):
+        return True
     return bool(_forecasts(step, daily.rules)) or _warning_possible(step, _towns(daily.rules))
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 
-from bot.jma import areas
 from bot.model.clock import JST
 from bot.model.kinds import Kind
 from bot.model.reports import ISSUED, Alert
@@ -22,7 +21,7 @@ class Coverage:
         self._moments = _turning_points((window for rule in team.rules for window in rule.active), today)
         self._admitting = cache(self._find_admitting)
         self._active = cache(self._find_active)
-        self._towns = cache(_towns)
+        self._towns = cache(lambda selection: selection.every_town)
 
     def hears(self, rule: Rule, match: Selection, kind: Kind) -> bool:
         """Whether the team is told of the kind wherever and whenever the rule watches. `match` is it, or a part."""
@@ -53,12 +52,6 @@ def _turning_points(windows: Iterable[Window], today: date) -> list[datetime]:
     year = [today + timedelta(days=ahead) for ahead in range(366)]
     holiday = next(day for day in year if day.weekday() < 5 and is_holiday(day))
     return [datetime.combine(day, time(), JST) + clock for day in (*year[:7], holiday) for clock in clocks]
-
-
-def _towns(selection: Selection) -> frozenset[str]:
-    if selection.towns is not None:
-        return selection.towns
-    return frozenset(town.code for town in areas.at_level(areas.Level.TOWN)) - selection.except_areas
 
 
 def _bare(kind: Kind, town: str = "") -> Alert:

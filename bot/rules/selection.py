@@ -53,6 +53,13 @@ class Selection:
         return frozenset(code for code in self.areas - self.except_areas if len(code) == 7)
 
     @property
+    def every_town(self) -> frozenset[str]:
+        """As `towns`, with all Japan spelt out."""
+        if (towns := self.towns) is not None:
+            return towns
+        return frozenset(town.code for town in areas.at_level(areas.Level.TOWN)) - self.except_areas
+
+    @property
     def in_sight(self) -> frozenset[str] | None:
         """Every area in which it can see an alert."""
         further = [towns for own in self.filters if (towns := own.further_towns())]

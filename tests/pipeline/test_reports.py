@@ -148,3 +148,13 @@ def test_a_team_test_fails_on_the_wrong_words(cli, tmp_path):
         True,
         False,
     ]
+
+
+@pytest.mark.parametrize(("timeline_hours_ago", "doubted"), [(None, True), (14, True), (2, False)])
+def test_no_report_vouches_for_a_forecast_without_a_recent_timeline(bot, timeline_hours_ago, doubted):
+    cranes = {"match": {"areas": "千代田区", "forecast": {"wind": 10}}}
+    bot.team(report={"at": "14:00"}, rules=[cranes])
+    if timeline_hours_ago:
+        bot.receive(winds(陸上=[5] * 8)(NOON + timedelta(hours=2 - timeline_hours_ago)))
+    bot.wait(hours=2)
+    assert ["予想は確認できません" in report.subject for report in reports(bot)] == [True] * doubted

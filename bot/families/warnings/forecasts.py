@@ -34,8 +34,8 @@ PHRASES = {
         "{measure} is no longer forecast to reach {threshold:g} {unit} in the hours that you watch",
     ),
     "spell_aside": (
-        "気象庁の時系列情報による予想で、警報・注意報ではありません。ルールの基準は{threshold:g}{unit}以上です",
-        "A forecast in JMA's timeline, and not a warning. Your rule asks from {threshold:g} {unit}",
+        "気象庁の時系列情報による予想で、警報・注意報ではなく、終わりが延びることもあります。ルールの基準は{threshold:g}{unit}以上です",
+        "A forecast in JMA's timeline, and not a warning. It may last longer. Your rule asks from {threshold:g} {unit}",
     ),
     "spell_sooner": ("始まりが早まりました。{text}", "It now begins sooner. {text}"),
 }
