@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -19,7 +19,7 @@ from bot.delivery.schedule import Head, Queue, Schedule
 from bot.language import current, tr
 from bot.model.clock import Clock
 from bot.model.destinations import Channel
-from bot.model.letters import Letter, Parcel, Placement
+from bot.model.letters import Parcel, Placement
 from bot.store import notes as stored_notes
 from bot.store import outbox
 from bot.store.database import Database
@@ -27,9 +27,6 @@ from bot.store.errors import StoreError
 from bot.store.notes import Notes
 
 log = logging.getLogger(__name__)
-
-# With many sends under way, outcomes are gathered and written together, or the writing would slow the sending.
-_BUSY, _GATHER_SECONDS = 16, 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,8 +78,6 @@ class Courier:
 
     def _pause(self, seconds: float | None) -> None:
         self._wake.wait(1 if seconds is None else min(seconds, 1))
-        if len(self._under_way) > _BUSY:
-            time.sleep(_GATHER_SECONDS)
 
     def flush(self, patience: float = 0, timeout: float = 60) -> None:
         """Deliver in this thread until nothing is under way, nor due within `patience` seconds."""
@@ -112,51 +107,33 @@ class Courier:
     def turn(self) -> float | None:
         """Record what has finished and start what is due. Returns the seconds until something else is."""
         with self._database.lock:
+            finished = {queue: sending for queue, sending in self._under_way.items() if sending.outcome.done()}
+            now, term = self._clock(), self._database.term
             with self._database.transaction() as connection:
-                launch = self._prepare(connection)
-            return launch()
-
-    def join_in(self, connection: sa.Connection, letters: Sequence[Letter]) -> Callable[[], None]:
-        """Take a turn inside the transaction that wrote new letters, which saves them the wait for a second commit.
-
-        Call the result once that is committed.
-        """
-        if self._thread is None or self._stopping:
-            return self.wake
-        launch = self._prepare(connection, letters)
-
-        def launch_and_wake() -> None:
-            if launch() is not None:
-                self.wake()
-
-        return launch_and_wake
-
-    def _prepare(self, connection: sa.Connection, just_written: Sequence[Letter] = ()) -> Callable[[], float | None]:
-        finished = {queue: sending for queue, sending in self._under_way.items() if sending.outcome.done()}
-        now, term = self._clock(), self._database.term
-        notes = self._notes.copy() if term == self._term else self._take_over(connection, now)
-        self._schedule.set_time(now, notes)
-        self._record(connection, notes, finished, now)
-        waiting = outbox.waiting(connection)
-        room = {sender: pool.room() for sender, pool in self._pools.items()}
-        heads, next_due = self._schedule.choose(waiting, self._under_way.keys() - finished.keys(), room, notes, now)
-        parcels = outbox.claim(connection, [head.letter for head in heads], just_written)
-        self._save(connection, notes, {letter.id for letter in waiting})
-
-        def launch() -> float | None:
+                notes = self._notes.copy() if term == self._term else self._take_over(connection, now)
+                self._schedule.set_time(now, notes)
+                self._record(connection, notes, finished, now)
+                waiting = outbox.waiting(connection)
+                busy = self._under_way.keys() - finished.keys()
+                room = {sender: pool.room() for sender, pool in self._pools.items()}
+                heads, next_due = self._schedule.choose(waiting, busy, room, notes, now)
+                parcels = outbox.claim(connection, [head.letter for head in heads])
+                self._save(connection, notes, {letter.id for letter in waiting})
+            # Only now that it is committed does anything move in memory, or go out.
             self._term, self._notes = term, notes
             for queue in finished:
                 del self._under_way[queue]
             for head, parcel in zip(heads, parcels, strict=True):
-                sender = self._senders[parcel.letter.destination.channel]
-                copies = notes.copies.get(parcel.letter.id, 0)
-                task = partial(attempt, sender, parcel, copies, self._clock, self._language)
-                outcome = self._pools[sender].submit(head.priority, task)
-                self._under_way[head.queue] = _UnderWay(parcel, head, outcome)
-                outcome.add_done_callback(lambda _: self.wake())
-            return max((next_due - now).total_seconds(), 0) if next_due else None
+                self._launch(head, parcel)
+        return max((next_due - now).total_seconds(), 0) if next_due else None
 
-        return launch
+    def _launch(self, head: Head, parcel: Parcel) -> None:
+        sender = self._senders[parcel.letter.destination.channel]
+        copies = self._notes.copies.get(parcel.letter.id, 0)
+        task = partial(attempt, sender, parcel, copies, self._clock, self._language)
+        outcome = self._pools[sender].submit(head.priority, task)
+        self._under_way[head.queue] = _UnderWay(parcel, head, outcome)
+        outcome.add_done_callback(lambda _: self.wake())
 
     def _take_over(self, connection: sa.Connection, now: datetime) -> Notes:
         """On becoming the leader. What the last one was sending got no answer that anyone knows of."""

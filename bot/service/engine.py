@@ -67,12 +67,11 @@ class Engine:
                         title = later("A template failed, and the built-in one went out.")
                         troubles.report(step, f"template {problem.path}", title, cause=str(problem), passing=True)
                     memory.save(connection, step)
-                    send = self._courier.join_in(connection, step.letters) if step.letters else None
             except BaseException:
                 self._pipeline = None  # It has moved on and the database has not, so it is read again.
                 raise
-            if send:
-                send()
+            if step.letters:
+                self._courier.wake()
 
     def _knowledge(self, connection: sa.Connection, pipeline: Pipeline, now: datetime) -> Knowledge:
         return health.assess(connection, pipeline.ledger, now, self.config.file.feed.interval).knowledge

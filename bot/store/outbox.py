@@ -136,16 +136,14 @@ def being_sent(connection: sa.Connection) -> list[str]:
     return list(connection.scalars(sa.select(_c.id).where(_c.state == Fate.SENDING)))
 
 
-def claim(connection: sa.Connection, chosen: Sequence[Waiting], at_hand: Sequence[Letter]) -> list[Parcel]:
+def claim(connection: sa.Connection, chosen: Sequence[Waiting]) -> list[Parcel]:
     """Mark letters as being sent, before they are: after a crash, these are the ones that may have arrived."""
     if not chosen:
         return []
     rows = {row.id: row for row in connection.execute(_CLAIM, {"ids": [letter.id for letter in chosen]}).all()}
     parents = [letter.parent for letter in chosen if letter.parent]
     receipts = {row.id: row.receipt for row in connection.execute(_RECEIPTS, {"ids": parents})} if parents else {}
-    letters = {letter.id: letter for letter in at_hand}
-    unread = [row for id_, row in rows.items() if id_ not in letters]
-    letters |= {letter.id: letter for letter in bodies.letters_in(connection, unread)}
+    letters = {letter.id: letter for letter in bodies.letters_in(connection, list(rows.values()))}
     return [
         Parcel(letters[row.id], row.attempts, row.unsure, receipts.get(letter.parent) or "")
         for letter in chosen
