@@ -8,7 +8,7 @@ from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.model.reports import CORRECTION
 from bot.model.words import MARKS, Words
-from bot.rules.notices import Notice
+from bot.rules.notices import Notice, is_warning
 
 DOUBT = "⚠️"
 _CAME_AND_WENT = "🔸"  # ⬜ would be read as "carry on as usual".
@@ -73,7 +73,10 @@ def _tags(notice: Notice, grouper: Grouper) -> list[str]:
 
 
 def _worst_remaining(notice: Notice, grouper: Grouper) -> Group | None:
-    warnings = notice.situation.warnings if notice.situation else ()
+    """News of arrivals alone has no situation, and the worst of them need not be the one that leads."""
+    latest = {change.key: change for change in notice.changes}.values()
+    arrived = [change for change in latest if change.arrival and change.present and is_warning(change)]
+    warnings = notice.situation.warnings if notice.situation else arrived
     severity = max((change.alert.kind.severity for change in warnings), default=None)
     return next(iter(grouper.groups(change for change in warnings if change.alert.kind.severity == severity)), None)
 
