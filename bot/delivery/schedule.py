@@ -135,11 +135,14 @@ def _heads(waiting: list[Waiting], busy: Collection[Queue]) -> list[Head]:
 
 
 def _first(queue: list[Waiting]) -> Waiting:
-    """What is foremost overtakes, except the start of its own thread, or comfort that would then be the last word."""
+    """What is foremost overtakes, except the start of its own thread.
+
+    Comfort keeps its place, since it is true only after the news ahead of it and before the news behind.
+    """
     for position, letter in enumerate(queue):
         if letter.priority >= FOREMOST:
             blocked = any(ahead.reassures or ahead.id == letter.parent for ahead in queue[:position])
-            return queue[0] if blocked else letter
+            return queue[0] if blocked or letter.reassures else letter
     return queue[0]
 
 

@@ -218,6 +218,13 @@ def test_it_never_overtakes_comfort_or_the_start_of_its_thread(office):
     assert office.tries == ["all clear", "root", "foremost", "reply"]
 
 
+def test_its_own_comfort_waits_for_the_news_that_it_follows(office):
+    office.write("lifting")
+    office.write("all clear", priority=FOREMOST, reassures="digest")
+    office.wait()
+    assert office.tries == ["lifting", "all clear"]
+
+
 def share_a_limit(office, wait):
     """Returns the posts that the limit has room for, as a list to add to."""
     office.shares_a_limit, office.pace, office.workers = True, 1, 20
