@@ -196,7 +196,7 @@ class Judge:
             return
         for thing in THINGS:
             # Between polls the bot is not woken for a hold that ends, so only what has just been pushed is due.
-            due = turn.polled or any(s.pushed_at == turn.at and self._begins(s, thing) for s in self.weather.sent)
+            due = turn.polled or self._brings(turn, thing)
             if not (due and (level := self.known.served(thing, turn))):
                 continue
             for team in turn.teams.values():
@@ -211,8 +211,11 @@ class Judge:
                         self._check("missed", believed >= level, turn, f"{team.id} {destination} {thing} {level}")
                         self._check_end_time(turn, self.readers[team.id, destination], thing)
 
-    def _begins(self, sent, thing):
-        return thing in sent.says and self.weather.since(thing, sent.true_at) == sent.true_at
+    def _brings(self, turn, thing):
+        """Whether what is pushed is the first copy of the telegram that began the thing."""
+        sent = turn.pushed
+        begins = thing in sent.says and self.weather.since(thing, sent.true_at) == sent.true_at
+        return begins and sent.pushed_at == turn.at and sent in self.weather.sent
 
     def _check_end_time(self, turn, reader, thing):
         served = [s for s in self.weather.sent if thing in s.says and s.served_at and s.served_at <= turn.at]

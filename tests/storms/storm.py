@@ -43,7 +43,11 @@ class Turn:
     channels_down: set
     muted: set
     deliveries: list = field(default_factory=list)
-    polled: bool = True
+    pushed: object = None  # the telegram, if this is no poll
+
+    @property
+    def polled(self):
+        return self.pushed is None
 
 
 class Channels:
@@ -162,7 +166,7 @@ class Storm:
         for at, sent in self.push.before(moment) if self.push else ():
             if bot and not _within(self._downtime, at):
                 last = self.turns[-1]
-                channels.turn = replace(last, at=at, clock=last.clock + (at - last.at), deliveries=[], polled=False)
+                channels.turn = replace(last, at=at, clock=last.clock + (at - last.at), deliveries=[], pushed=sent)
                 self.turns.append(channels.turn)
                 self.push.hand_over(bot, sent, at)
 

@@ -47,6 +47,17 @@ def test_calm_is_not_ahead_of_the_feed_once_the_lifting_is_listed_though_a_milde
     assert run.judge([5286])[0] == []
 
 
+@pytest.mark.parametrize(
+    "seeds",
+    [
+        pytest.param([2727, 2875, 3059], id="another telegram is pushed in the same second as a tsunami's"),
+        pytest.param([3455], id="a tsunami's summary brings the all-clear while a lifting waits"),
+    ],
+)
+def test_the_storms_with_push_that_are_hard_to_get_right(seeds):
+    assert run.judge(seeds)[0] == []
+
+
 def forgetful(ledger, shelf, key, value, put=Ledger.put):
     if not shelf.name.startswith("beliefs"):
         put(ledger, shelf, key, value)
