@@ -160,7 +160,7 @@ def _team(
         {family.chart_variable: family.page_charts(focus, setting) for family in FAMILIES if family.chart_variable},
         tuple(_recent(*entry) for entry in history.latest(connection, team.name, _MESSAGES)),
         knowledge.proves(team.rules),
-        tuple(words[key] for key in blind_spots(team.rules)),
+        tuple(words[key] for key in blind_spots(team.rules, charts, now)),
         tuple(_own_words(team, state, setting)),
     )
 

@@ -17,21 +17,27 @@ _WITHOUT_WEATHER = (Purpose.BLIND, Purpose.UNREAD_SITES, Purpose.TROUBLE, Purpos
 
 
 def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
-    """A report names the worst warning that came and went, since a day can be closed on that."""
+    """A report also names the worst warning that came and went, or a forecast: a day can be closed on either."""
     passed = notice.retrospect.decisive if notice.retrospect else ()
     standing = max((group.grade for group in in_force or ()), default=0)
     worse = [change for change in passed if change.urgency >= Severity.WARNING and change.urgency > standing]
     if not worse:
-        return _title(notice, groups, in_force, grouper)
+        present = _title(notice, groups, in_force, grouper)
+        hidden = in_force and standing < Severity.WARNING and notice.purpose is Purpose.REPORT and not notice.corrects
+        forecasts = grouper.groups(change for change in notice.changes if change.forecast) if hidden else []
+        return _followed_by(present, forecasts[0], grouper.words) if forecasts else present
     highest = max(change.urgency for change in worse)
     missed = grouper.groups(change for change in worse if change.urgency == highest)
     if not in_force:
         if notice.situation and notice.situation.proven:
             missed = [replace(group, mark=_CAME_AND_WENT) for group in missed]
         return _title(notice, missed, None, grouper)
-    text = f"{missed[0].heading}{grouper.words['colon']}{missed[0].where_briefly}"
     present = _title(notice, [] if notice.corrects else groups, in_force, grouper)
-    return f"{present} / {text}"
+    return _followed_by(present, missed[0], grouper.words)
+
+
+def _followed_by(line: str, group: Group, words: Words) -> str:
+    return f"{line} / {group.heading}{words['colon']}{group.where_briefly}"
 
 
 def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
 
 from bot.families import family_of
 from bot.model import watches
@@ -29,8 +28,6 @@ class Debt:
 
 DEBTS: Shelf[Debt] = Shelf("debts", Debt)
 
-_CHART_LIFE = timedelta(hours=13)  # by when JMA has issued two more
-
 
 def key_of(team: str, destination: Destination) -> str:
     return f"{team}\t{destination}"
@@ -54,7 +51,7 @@ def situation(
             others,
             proven=False,
             shared=len(teams) > 1,
-            blind_spots=(*blind_spots(scope), *(["uncharted"] if lacks_a_chart(step, scope) else [])),
+            blind_spots=blind_spots(scope, step.pipeline.chart, step.now),
             parts=tuple(_parts_alone(step, scope)),
             rules=scope,
         )
@@ -64,17 +61,6 @@ def situation(
 def is_proven(step: Step, scope: Sequence[Rule], to: Destination, *, ending: bool = False) -> bool:
     """A first line speaks for every rule that its readers hear from, so it needs the proof for them all."""
     return bool(scope) and step.knowledge.proves({*scope, *step.rulebook.rules_at(to)}, ending=ending)
-
-
-def lacks_a_chart(step: Step, rules: Sequence[Rule]) -> bool:
-    """Whether some rule asks for a forecast figure in a town of which no recent forecast has come."""
-    charts = (
-        step.pipeline.chart(gauge.chart_type, town)
-        for rule in rules
-        for gauge in rule.selection.gauges
-        for town in rule.selection.every_town
-    )
-    return any(chart is None or step.now - chart.issued_at > _CHART_LIFE for chart in charts)
 
 
 def _still_believed(step: Step, audience: Audience) -> Iterator[Change]:

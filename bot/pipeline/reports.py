@@ -19,7 +19,7 @@ from bot.pipeline.corrections import LATE, REPORTED
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
-from bot.rules.teams import DailyReport, Rule, Team, in_force, mentions_by_destination, recent_events
+from bot.rules.teams import DailyReport, Rule, Team, in_force, lacks_a_chart, mentions_by_destination, recent_events
 
 IN_DOUBT: Shelf[datetime] = Shelf("reported_in_doubt", datetime)  # those that could not confirm that all was calm
 _READERS: Shelf[tuple[Destination, ...]] = Shelf("reported_to", tuple[Destination, ...])
@@ -67,7 +67,7 @@ def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
     retrospect = stays.look_back(step, daily.rules, _span(daily, due))
     if retrospect.decisive or (daily.since and retrospect.known_from):
         return True
-    if calm.lacks_a_chart(step, daily.rules):
+    if lacks_a_chart(daily.rules, step.pipeline.chart, step.now):
         return True
     return bool(_forecasts(step, daily.rules)) or _warning_possible(step, _towns(daily.rules))
 

@@ -10,6 +10,7 @@ from bot.families import FAMILIES, USUAL_MATCHES, family_of
 from bot.jma import areas
 from bot.language import later
 from bot.model.changes import Change, ChangeType
+from bot.model.charts import Charts
 from bot.model.destinations import Channel, Destination, Target
 from bot.model.kinds import Severity
 from bot.model.watches import Watch
@@ -20,6 +21,8 @@ from bot.rules.sites import Site, SiteList
 from bot.state.sheets import State
 
 DEFAULT_TEMPLATE = "default"
+
+_CHART_LIFE = timedelta(hours=13)  # by when JMA has issued two more
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,9 +114,21 @@ class Rule:
         return (change for change in self.nearby(state) if self.selection.selects_or_outgrown(change.alert))
 
 
-def blind_spots(rules: Iterable[Rule]) -> tuple[str, ...]:
+def blind_spots(rules: Sequence[Rule], charts: Charts, now: datetime) -> tuple[str, ...]:
     """The keys of the phrases that say what these rules cannot know."""
-    return tuple(sorted({key for rule in rules for key in rule.blind_spots}))
+    lasting = sorted({key for rule in rules for key in rule.blind_spots})
+    return (*lasting, "uncharted") if lacks_a_chart(rules, charts, now) else tuple(lasting)
+
+
+def lacks_a_chart(rules: Iterable[Rule], charts: Charts, now: datetime) -> bool:
+    """Whether some rule asks for a forecast figure in a town of which no recent forecast has come."""
+    needed = (
+        charts(gauge.chart_type, town)
+        for rule in rules
+        for gauge in rule.selection.gauges
+        for town in rule.selection.every_town
+    )
+    return any(chart is None or now - chart.issued_at > _CHART_LIFE for chart in needed)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from bot.insight.status import status
 from tests.support.forecasts import winds
 from tests.support.story import NOON, rain, wind, write_yaml
 from tests.support.world import json_lines
@@ -158,3 +159,28 @@ def test_no_report_vouches_for_a_forecast_without_a_recent_timeline(bot, timelin
         bot.receive(winds(陸上=[5] * 8)(NOON + timedelta(hours=2 - timeline_hours_ago)))
     bot.wait(hours=2)
     assert ["予想は確認できません" in report.subject for report in reports(bot)] == [True] * doubted
+
+
+@pytest.mark.parametrize(("timeline_hours_ago", "doubted"), [(None, True), (14, True), (2, False)])
+def test_nor_does_the_status(world, timeline_hours_ago, doubted):
+    world.team(rules=[{"match": {"areas": "千代田区", "forecast": {"wind": 10}}, "notify": [{"slack": "#bosai"}]}])
+    world.start()
+    if timeline_hours_ago:
+        world.poll(winds(陸上=[5] * 8))
+        world.now += timedelta(hours=timeline_hours_ago)
+    world.poll()
+    with world.bot.engine.step() as (step, connection):
+        [team] = status(connection, step.rulebook.teams.values(), world.now, 60).teams
+    assert ["予想は確認できません" in text for text in team.blind_spots] == [True] * doubted
+
+
+def test_an_advisory_does_not_hide_a_forecast_in_the_first_line_of_a_report(bot):
+    rules = [{"match": {"areas": "千代田区", "forecast": {"wind": 10}}}, {"match": {"areas": "千代田区"}}]
+    bot.team(report={"at": "14:00"}, rules=rules)
+    bot.receive(winds(陸上=[5, 12, 12]), rain(千代田区="10"))
+    bot.wait(hours=2)
+    [report] = reports(bot)
+    assert report.subject.split(" / ") == [
+        "【定時報告】🟨 レベル２大雨注意報 発表中：千代田区",
+        "最大風速 12m/s（陸上、1日18時〜2日0時）の予想：千代田区",
+    ]
