@@ -14,7 +14,7 @@ from bot.model.family import Setting
 from bot.model.kinds import Severity
 from bot.model.letters import Letter, Purpose, Span
 from bot.pipeline import calm, corrections, stays
-from bot.pipeline.calm import DEBTS
+from bot.pipeline.calm import DEBTS, Debt
 from bot.pipeline.corrections import LATE, REPORTED
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -23,7 +23,8 @@ from bot.rules.teams import DailyReport, Rule, Team, in_force, lacks_a_chart, me
 
 IN_DOUBT: Shelf[datetime] = Shelf("reported_in_doubt", datetime)  # those that could not confirm that all was calm
 _READERS: Shelf[tuple[Destination, ...]] = Shelf("reported_to", tuple[Destination, ...])
-_SHELVES = (REPORTED, IN_DOUBT, LATE, _READERS)
+_WITHDRAWN: Shelf[datetime] = Shelf("reported_calm_withdrawn", datetime)  # by reader, whose copy had to wait
+_SHELVES = (REPORTED, IN_DOUBT, LATE, _READERS, _WITHDRAWN)
 
 
 def report(step: Step, *, not_before: datetime | None = None) -> None:
@@ -35,6 +36,19 @@ def report(step: Step, *, not_before: datetime | None = None) -> None:
             _send(step, notice, daily.rules, mentions_by_destination(daily.targets))
             if not notice.corrects:
                 made.add(daily)
+        _confirm_withdrawn(step, team, daily, due)
+
+
+def _confirm_withdrawn(step: Step, team: Team, daily: DailyReport, due: datetime) -> None:
+    for to, mentions in mentions_by_destination(daily.targets).items():
+        key = _reader_key(team, to, daily.rules)
+        if step.ledger.get(_WITHDRAWN, key) == due and calm.is_proven(step, daily.rules, to):
+            step.ledger.remove(_WITHDRAWN, key)
+            _send(step, _notice(step, team, daily.rules, _span(daily, due)), daily.rules, {to: mentions})
+
+
+def _reader_key(team: Team, to: Destination, rules: Sequence[Rule]) -> str:
+    return "\t".join((calm.key_of(team.name, to), *sorted(rule.name for rule in rules)))
 
 
 def _owed(step: Step, team: Team, daily: DailyReport, due: datetime, key: str) -> Notice | None:
@@ -77,7 +91,12 @@ def write_afresh(step: Step, team: Team, rules: Sequence[Rule], letter: Letter, 
     notice = _notice(step, team, rules, letter.span)
     if letter.corrects:
         notice = _as_a_correction(notice, [change for change in told if change.present], letter.corrects)
-    _send(step, notice, rules, {letter.destination: letter.mentions})
+    to = letter.destination
+    [sent] = _send(step, notice, rules, {to: letter.mentions})
+    if sent.says_unknown and team.rules_for(to) and _speaks_for_all(team, to, rules):
+        calm.note(step, sent, to, Debt(Purpose.CONFIRMED))  # The first copy may have stood in for an all-clear.
+    elif sent.says_unknown and letter.span:
+        step.ledger.put(_WITHDRAWN, _reader_key(team, to, rules), letter.span.due)
 
 
 def _span(daily: DailyReport, due: datetime) -> Span:
@@ -106,7 +125,10 @@ def _forecasts(step: Step, rules: Sequence[Rule]) -> tuple[Change, ...]:
     return tuple({change.key: change for change in found}.values())
 
 
-def _send(step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]]) -> None:
+def _send(
+    step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]]
+) -> list[Notice]:
+    """Returns the distinct notices that were sent."""
     team = draft.team
     notices: dict[object, Notice] = {}
     for to, mentions in targets.items():
@@ -117,8 +139,15 @@ def _send(step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Des
         notice = notices[alike]
         watched = notice.situation.watched if notice.situation else ()
         step.send(notice, to, mentions=mentions if any(c.urgency >= Severity.WARNING for c in watched) else ())
-        if notice.says_calm and set(team.rules_for(to)) <= set(rules):
-            step.ledger.remove(DEBTS, calm.key_of(team.name, to))
+        if notice.says_calm:
+            step.ledger.remove(_WITHDRAWN, _reader_key(team, to, rules))
+            if _speaks_for_all(team, to, rules):
+                step.ledger.remove(DEBTS, calm.key_of(team.name, to))
+    return list(notices.values())
+
+
+def _speaks_for_all(team: Team, to: Destination, rules: Sequence[Rule]) -> bool:
+    return set(team.rules_for(to)) <= set(rules)
 
 
 def follow_rename(step: Step, old_name: str, new_name: str) -> None:

@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from tests.pipeline.test_reports import WARNINGS, reports
 from tests.support.forecasts import winds
 from tests.support.story import NOON, landslide, rain, snapshot, wind
@@ -145,3 +147,22 @@ def test_a_letter_that_waits_past_its_rules_hours_has_the_words_for_the_time_it_
     accept(world)
     [text] = (mail.get_body(("plain",)).get_content() for mail in world.mail.to(ADDRESS) if "暴風" in mail["Subject"])
     assert [words in text for words in hours.values()] == [False, True]
+
+
+@pytest.mark.parametrize("news_to", [{"email": ADDRESS}, {"slack": "#general"}], ids=["with news", "reports alone"])
+def test_a_calm_report_that_is_withdrawn_in_doubt_is_followed_by_the_calm(world, news_to):
+    readers = [{"email": ADDRESS}, {"slack": "#bosai"}]
+    world.team(notify=[news_to], report={"at": "12:10", "when_clear": True, "notify": readers})
+    world.start().poll(snapshot())
+    refuse(world)
+    world.poll(snapshot(), minutes=10)
+    world.jma.faults["/feed/"] = 503
+    world.poll()
+    accept(world)
+    world.jma.faults.clear()
+    world.poll(snapshot())
+    world.poll(snapshot())
+    *_, doubt, calm = (mail["Subject"] for mail in world.mail.to(ADDRESS))
+    assert doubt.endswith("【定時報告】⚠️ 現在の発表状況を確認できません")
+    assert calm.endswith("⬜ 通知対象の警報等は発表されていません")
+    assert len(world.slack.to("#bosai")) == 1
