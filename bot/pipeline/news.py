@@ -20,7 +20,7 @@ from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import CHARTS, Reading, Step
 from bot.pipeline.telling import Stories
 from bot.state import expiry
-from bot.state.changes import without_history
+from bot.state.changes import without_history, without_retold_ends
 from bot.state.merge import merge
 from bot.state.order import reading_order
 
@@ -33,7 +33,7 @@ FOLLOWED_SINCE: Shelf[datetime] = Shelf("followed_since", datetime)  # by hazard
 def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> None:
     """Take in one poll. With `quietly`, as at a first start, only the state moves."""
     changes = deriving.catch_up(step) + _expire(step)
-    first_reading = len(step.readings)
+    first_reading, earlier = len(step.readings), step.state
     in_order = sorted(reports, key=lambda report: reading_order(report.source))
     for _, simultaneous in groupby(in_order, key=lambda report: report.source.issued_at):
         changes += _take_in(step, simultaneous)
@@ -42,6 +42,7 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
     stays.record(step, changes + over_already)
     over_keys = {change.key for change in over_already if not change.event}  # An event is news however late.
     moves = [] if quietly else [change for change in changes if change.key not in over_keys]
+    moves = without_retold_ends(moves, earlier)
     news, horizon = moves, step.now - HISTORY_AFTER
     if step.pipeline.live:
         news = without_history((change for change in moves if not _before_its_rule(step, change)), horizon)

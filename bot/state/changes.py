@@ -1,12 +1,14 @@
 """Changes put together, and counted from another start."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from bot.families import family_of
 from bot.model.changes import Change, ChangeType
-from bot.model.reports import Alert
+from bot.model.reports import CONTINUED, Alert
+from bot.state.sheets import State
 
 
 def classify(before: Alert | None, after: Alert, sibling: Alert | None = None) -> ChangeType:
@@ -41,3 +43,23 @@ def without_history(changes: Iterable[Change], horizon: datetime) -> list[Change
             kept.append(merged)
     # The old end of something that we never knew of is not news.
     return [change for change in old.values() if change.after or not change.first_seen] + kept
+
+
+def without_retold_ends(changes: Sequence[Change], earlier: State) -> list[Change]:
+    """A snapshot cannot date an end, so the telegrams of that end can come late and seem to follow it."""
+    stories: dict[str, list[Change]] = defaultdict(list)
+    for change in changes:
+        stories[change.key].append(change)
+    retold = {key for key, story in stories.items() if len(story) > 1 and _retells_an_end(story, earlier)}
+    return [change for change in changes if change.key not in retold]
+
+
+def _retells_an_end(story: Sequence[Change], earlier: State) -> bool:
+    first, last = story[0], story[-1]
+    slot = earlier.slot_of(first.alert, first.source.mode)
+    if last.after or not (slot and slot.source.snapshot and slot.lifted and slot.alert is None):
+        return False
+    came_from = first.alert.kind if first.alert.status == CONTINUED else first.alert.previous
+    follows = came_from is not None and came_from.severity == slot.lifted.severity
+    no_worse = all(change.alert.kind.severity <= slot.lifted.severity for change in story)
+    return follows and no_worse and last.source.sent_at < slot.source.sent_at

@@ -237,3 +237,18 @@ def test_an_end_that_comes_with_an_edit_is_still_told_and_so_is_the_all_clear(wo
         "【通知対象の変更】⬜ レベル４大雨危険警報 解除：千代田区",
         "⬜ 通知対象の警報等はすべて解除されました",
     ]
+
+
+@pytest.mark.parametrize(
+    ("then", "told"), [("10", []), ("33", ["issued", "lifted"])], ids=["it eased", "it had been worse"]
+)
+def test_the_late_steps_of_an_end_that_a_snapshot_has_told_are_no_second_lifting(bot, then, told):
+    bot.follow(areas="千代田区")
+    bot.receive(rain(千代田区="43"))
+    bot.wait(minutes=10)
+    bot.receive(snapshot(timedelta(minutes=10)))
+    assert bot.changes == ["issued", "lifted"]
+    steps = ((then, "43", 6), ("", then, 5))
+    late = [rain(千代田区=now, before={"千代田区": was})(bot.now - timedelta(minutes=ago)) for now, was, ago in steps]
+    bot.receive(late)
+    assert bot.changes[2:] == told
