@@ -12,7 +12,7 @@ from bot.insight.push import AHEAD, Ahead
 from bot.jma.areas import office_of
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import EVERYWHERE
-from bot.model.reports import Report
+from bot.model.reports import DOWNGRADES, Report
 from bot.pipeline import news
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Reading, Step
@@ -39,12 +39,12 @@ def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
         source, type_, key = report.source, type_of(report.source.telegram), _announcement(report)
         if type_ and not source.drill and not step.ledger.has(AHEAD, key):
             step.ledger.put(AHEAD, key, Ahead(type_.feed, source.telegram, office_in(report), source.sent_at))
-            noted[key] = source
+            noted[key] = report
     news.receive(step, firsts)
     # What only begins or goes on brings no calm nearer, and need not put anyone's in doubt.
     endings = {(r.source.telegram, r.source.sent_at) for r in step.readings if _eases_anything(step, r)}
-    for key, source in noted.items():
-        if (source.telegram, source.sent_at) not in endings:
+    for key, report in noted.items():
+        if (report.source.telegram, report.source.sent_at) not in endings and not _says_it_eases(report):
             step.ledger.remove(AHEAD, key)
     return firsts
 
@@ -53,6 +53,12 @@ def _eases_anything(step: Step, reading: Reading) -> bool:
     """Every snapshot ends something somewhere, so there only what a rule watches counts."""
     eased = filter(_eases, reading.changes)
     return any(not reading.source.snapshot or step.rulebook.watches(change.alert.area_code) for change in eased)
+
+
+def _says_it_eases(report: Report) -> bool:
+    """That may move nothing, if the beginning was never seen, and yet silence the beginning when the feed lists it."""
+    eased = (alert for alert in report.alerts if not alert.in_force or alert.status in DOWNGRADES)
+    return not report.source.snapshot and any(eased)
 
 
 def _eases(change: Change) -> bool:

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from base64 import b64encode
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
@@ -138,6 +139,29 @@ def test_the_all_clear_follows_when_the_feed_has_gone_on_without_the_lifting(wor
     assert len(told(world)) == 2
     world.poll(minutes=2)
     assert told(world)[2].startswith(CALM)
+
+
+def test_the_pushed_lifting_of_a_warning_that_was_never_seen_proves_no_calm_either(world):
+    world.start().poll(rain(千代田区="03"))
+    world.poll(wind(千代田区=""))
+    [unpushed] = world.issue(wind(千代田区="05"))
+    world.now += timedelta(minutes=1)
+    lifting = push(world, wind(千代田区="", before={"千代田区": "05"}))
+    world.poll(unpushed, rain(千代田区=""))
+    assert told(world)[-1].startswith("⚠️ レベル３大雨警報 解除")
+    world.poll(lifting)
+    assert told(world)[-1].startswith(CALM)
+
+
+def test_a_word_of_calm_that_waits_for_its_channel_is_withdrawn_as_soon_as_a_warning_is_pushed(world):
+    world.start().poll(rain(千代田区="03"))
+    world.slack.chaos = lambda method: "service_unavailable" if method == "chat.postMessage" else None
+    world.poll(rain(千代田区=""))
+    world.slack.chaos = None
+    world.now += timedelta(minutes=2)
+    push(world, wind(千代田区="05"))
+    assert "暴風警報" in told(world)[-1]
+    assert not any(CALM in title for title in told(world))
 
 
 def test_a_feed_that_is_stuck_proves_nothing(world):
