@@ -7,7 +7,8 @@ from datetime import datetime
 
 from bot.families import family_of
 from bot.model.changes import Change, ChangeType
-from bot.model.reports import CONTINUED, Alert
+from bot.model.reports import Alert
+from bot.state.order import follows_from
 from bot.state.sheets import State
 
 
@@ -59,7 +60,5 @@ def _retells_an_end(story: Sequence[Change], earlier: State) -> bool:
     slot = earlier.slot_of(first.alert, first.source.mode)
     if last.after or not (slot and slot.source.snapshot and slot.lifted and slot.alert is None):
         return False
-    came_from = first.alert.kind if first.alert.status == CONTINUED else first.alert.previous
-    follows = came_from is not None and came_from.severity == slot.lifted.severity
     no_worse = all(change.alert.kind.severity <= slot.lifted.severity for change in story)
-    return follows and no_worse and last.source.sent_at < slot.source.sent_at
+    return follows_from(first.alert, slot.lifted) and no_worse and last.source.sent_at < slot.source.sent_at

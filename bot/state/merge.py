@@ -13,7 +13,7 @@ from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, Alert, Report, So
 from bot.state import amendments
 from bot.state.claims import WHOLE_SERIES, claims_of
 from bot.state.events import merge_event
-from bot.state.order import in_doubt, supersedes
+from bot.state.order import follows_from, in_doubt, supersedes
 from bot.state.sheets import Edits, Sheet, SheetKey, Slot, State
 
 DRILL_MEMORY = timedelta(hours=3)  # drills are seldom lifted, and the next one must not read as a repeat
@@ -92,18 +92,9 @@ def _wins_the_tie(new: Slot, old: Slot) -> bool:
     """The worse word stands until a later snapshot settles it, unless the other is known to have ended just that."""
     ours, theirs = (alert.kind.severity if alert else 0 for alert in (_in_force(new), old.alert))
     if not new.source.snapshot:
-        return ours >= theirs and not _follows_from(new, old.lifted)
+        return ours >= theirs and not follows_from(_in_force(new), old.lifted)
     ended = old.alert.previous if old.alert else old.lifted
     return ours > theirs and not (ended and ended.severity == ours)
-
-
-def _follows_from(slot: Slot, ended: Kind | None) -> bool:
-    """A telegram that continues, raises or lowers a kind was sent while that stood, and so before its end."""
-    alert = _in_force(slot)
-    if alert is None or ended is None:
-        return False
-    before = alert.kind if alert.status == CONTINUED else alert.previous
-    return before is not None and before.severity == ended.severity
 
 
 def _in_force(slot: Slot) -> Alert | None:

@@ -2,7 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from bot.model.reports import CORRECTION, Source
+from bot.model.kinds import Kind
+from bot.model.reports import CONTINUED, CORRECTION, Alert, Source
 
 SNAPSHOT_LAG = timedelta(minutes=15)  # 12 minutes have been seen
 
@@ -36,6 +37,14 @@ def in_doubt(one: Source, other: Source) -> bool:
         return False
     snapshot, telegram = (one, other) if one.snapshot else (other, one)
     return _minute(snapshot) == _minute(telegram) and not _long_after(snapshot, telegram)
+
+
+def follows_from(alert: Alert | None, ended: Kind | None) -> bool:
+    """A telegram that continues, raises or lowers a kind was sent while that stood, and so before its end."""
+    if alert is None or ended is None:
+        return False
+    before = alert.kind if alert.status == CONTINUED else alert.previous
+    return before is not None and before.severity == ended.severity
 
 
 def _long_after(snapshot: Source, other: Source) -> bool:
