@@ -40,6 +40,8 @@ def report(step: Step, *, not_before: datetime | None = None) -> None:
 
 
 def _confirm_withdrawn(step: Step, team: Team, daily: DailyReport, due: datetime) -> None:
+    if not step.ledger.keys(_WITHDRAWN):
+        return
     for to, mentions in mentions_by_destination(daily.targets).items():
         key = _reader_key(team, to, daily.rules)
         if step.ledger.get(_WITHDRAWN, key) == due and calm.is_proven(step, daily.rules, to):
