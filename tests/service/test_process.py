@@ -188,6 +188,7 @@ def test_when_one_instance_on_postgresql_is_killed_another_carries_on(postgres_u
 
 def test_a_short_fault_run_loses_and_repeats_nothing(database_url, tmp_path):
     result = fault_run.run(tmp_path, database_url, teams=4, kills=4, seed=1, kind_count=3)
-    assert (result.lost.total(), result.repeated_needlessly, result.false_all_clears, result.kills) == (0, 0, [], 4)
+    assert not result.repeated_needlessly, result.repeated_needlessly[0]
+    assert (result.lost.total(), result.false_all_clears, result.kills) == (0, [], 4)
     assert set(result.expected) == set(TOOLS)
     assert result.true_all_clears

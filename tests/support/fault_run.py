@@ -47,7 +47,7 @@ class Result:
     expected: Counter  # by tool, as the next two are
     lost: Counter
     repeated: Counter
-    repeated_needlessly: int  # where there is a look-up or an id to go by, or in mail under a new Message-ID
+    repeated_needlessly: list  # whole inboxes, where there is a look-up or an id to go by, or a new Message-ID
     false_all_clears: list
     true_all_clears: int
     kills: int
@@ -194,10 +194,14 @@ def _repeats(posts):
     return sum(count - 1 for count in events_in(posts).values())
 
 
-def _needless_repeats(tool, posts):
+def _repeats_needlessly(tool, posts):
     if tool.channel is Channel.EMAIL:
-        return _repeats({post.sent["Message-ID"]: post for post in posts}.values())
-    return _repeats(posts) if tool.channel.can.look_up or tool.channel.can.idempotent else 0
+        return _repeats({post.sent["Message-ID"]: post for post in posts}.values()) > 0
+    return (tool.channel.can.look_up or tool.channel.can.idempotent) and _repeats(posts) > 0
+
+
+def _shown(name, posts):
+    return "\n\n".join(f"[{name}] {post.text}" for post in posts)
 
 
 def _play(state, kills, kind_count):
@@ -228,7 +232,7 @@ def run(folder, database, teams, kills, seed, tools=tuple(TOOLS), checkout=None,
             expected,
             state.missing(events),
             repeated,
-            sum(_needless_repeats(tool, posts) for _, tool, posts in state.inboxes()),
+            [_shown(name, posts) for name, tool, posts in state.inboxes() if _repeats_needlessly(tool, posts)],
             state.false_all_clears,
             sum(len(team.all_clears()) for team in state.teams) - len(state.false_all_clears),
             state.kills,
@@ -248,9 +252,9 @@ def main():
     database = postgres.fresh_database() if options.postgresql else nullcontext("sqlite:///keiho.db")
     with tempfile.TemporaryDirectory() as folder, database as url:
         result = run(Path(folder), url, options.teams, options.kills, options.seed, options.tools, options.checkout)
-    figures = vars(result) | {"false_all_clears": len(result.false_all_clears)}
+    figures = {name: len(value) if isinstance(value, list) else value for name, value in vars(result).items()}
     sys.stdout.write("".join(f"{name}: {value}\n" for name, value in figures.items()))
-    sys.stdout.write("".join(f"\n{text}\n" for text in result.false_all_clears[:3]))
+    sys.stdout.write("".join(f"\n{text}\n" for text in (*result.false_all_clears[:3], *result.repeated_needlessly[:3])))
     sys.exit(not result.passed)
 
 
