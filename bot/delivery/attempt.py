@@ -16,6 +16,7 @@ from bot.telemetry import metrics
 log = logging.getLogger(__name__)
 
 MOST_COPIES = 5  # of a letter whose tries get no answer, where nothing tells whether they arrived
+_WAITS_FOR_A_LOOK_UP = 5  # tries, after which a limit that never ends keeps a letter back no longer
 
 Outcome = str | DeliveryError | list[Letter]  # a receipt, a failure, or the pages to send in the letter's place
 
@@ -82,6 +83,8 @@ def _earlier_arrival(sender: BaseSender, parcel: Parcel, copies: int) -> str | N
         try:
             return lookup.ask(lambda: sender.find(parcel))
         except DeliveryError as error:
+            if error.asks_to_wait and sender.one_limit_for_all_calls and parcel.attempts <= _WAITS_FOR_A_LOOK_UP:
+                raise
             log.warning(
                 tr(
                     "Cannot see whether a message reached {destination}: {reason}",

@@ -31,6 +31,7 @@ class ChatworkSender(BaseSender):
     """Its receipt is the room's ID and the message's, joined as in a reply tag."""
 
     pace = Channel.CHATWORK.can.pace
+    one_limit_for_all_calls = True
 
     def __init__(self, config: Config, clock: Clock) -> None:
         self._config = config

@@ -77,6 +77,7 @@ class BaseSender(ABC):
     workers = 8
     pace = 0.0
     shares_a_limit = False  # whether a wait that one destination is told to keep may be meant for all
+    one_limit_for_all_calls = False  # whether a wait that a look-up is told to keep is meant for posts too
 
     @cached_property
     def notes(self) -> dict[str, str]:

@@ -102,6 +102,34 @@ def test_chatwork_is_left_alone_for_as_long_as_the_limit_that_was_reached(tool, 
     assert len(tool.posts("soumu")) == 1
 
 
+def limit_the_look_up(tool):
+    tool.fail("post then drop")
+    tool.server.chaos = lambda: 429 if tool.server.calls[-1][0] == "GET" else None
+
+
+@using("chatwork")
+def test_a_look_up_that_meets_chatworks_limit_is_made_again_after_it(tool):
+    world = follow(tool)
+    limit_the_look_up(tool)
+    world.poll(rain(千代田区="03"))
+    world.poll()
+    assert tool.server.calls[-1][0] == "GET"
+    tool.server.chaos = None
+    world.poll()
+    assert len(tool.posts("soumu")) == 1
+    assert not world.cli("history", "--undelivered", "--json").stdout
+
+
+@using("chatwork")
+def test_a_limit_on_chatworks_look_up_that_never_ends_does_not_keep_a_warning_back(tool):
+    world = follow(tool)
+    limit_the_look_up(tool)
+    world.poll(rain(千代田区="03"))
+    for _ in range(5):
+        world.poll()
+    assert len(tool.posts("soumu")) == 2
+
+
 @using("chatwork")
 def test_chatwork_makes_no_emoticon_of_the_data(tool):
     follow(tool).poll(rain(千代田区="03", headline="(y) :D"))
