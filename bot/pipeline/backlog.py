@@ -88,7 +88,8 @@ class Backlogs:
         notice, key = self._notice(team, to, queue), calm.key_of(team.name, to)
         failed = queue[0].progress is Progress.FAILED
         step.folded += [id_ for unsent in queue for id_ in unsent.ids]
-        if _only_spoke_of_calm(notice, letters) and (failed or _held_back(step, team, to)):
+        standing = notice.situation is not None and notice.situation.watched
+        if _only_spoke_of_calm(notice, letters) and (failed or standing or _held_back(step, team, to)):
             # What is in force has a message of its own. If nothing turns out to be, the word of calm is still owed.
             purpose = Purpose.CONFIRMED if letters[-1].purpose is Purpose.BACKLOG else letters[-1].purpose
             step.ledger.put(calm.DEBTS, key, Debt(purpose))

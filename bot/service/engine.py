@@ -14,7 +14,9 @@ from bot.language import later
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
+from bot.model.letters import Letter
 from bot.pipeline import inheritance, troubles
+from bot.pipeline.backlog import Backlogs
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.regrouping import regroup
@@ -23,7 +25,7 @@ from bot.rules.matching import Rulebook, for_reports
 from bot.rules.teams import Team
 from bot.settings.config import Config
 from bot.sources.wanted import Interest
-from bot.store import memory
+from bot.store import backlogs, bodies, memory
 from bot.store.database import Database
 
 T = TypeVar("T")
@@ -52,26 +54,33 @@ class Engine:
         with self.database.lock, metering.rationed():
             try:
                 with self.database.transaction() as connection:
-                    now = self.clock()
-                    pipeline = self._current(connection)
-                    step = Step(
-                        pipeline,
-                        now,
-                        memory.muted(connection, now),
-                        partial(self._knowledge, connection, pipeline, now),
-                    )
+                    step = self._begin(connection)
                     if not inheritance.is_due(step):
                         regroup(step)
                     yield step, connection
-                    for problem in set(step.template_failures):
-                        title = later("A template failed, and the built-in one went out.")
-                        troubles.report(step, f"template {problem.path}", title, cause=str(problem), passing=True)
-                    memory.save(connection, step)
+                    _save(connection, step)
+                    rewritten = self._withdraw_comfort(connection) if step.edits else []
             except BaseException:
                 self._pipeline = None  # It has moved on and the database has not, so it is read again.
                 raise
-            if step.letters:
+            if step.letters or rewritten:
                 self._courier.wake()
+
+    def _begin(self, connection: sa.Connection) -> Step:
+        now, pipeline = self.clock(), self._current(connection)
+        return Step(pipeline, now, memory.muted(connection, now), partial(self._knowledge, connection, pipeline, now))
+
+    def _withdraw_comfort(self, connection: sa.Connection) -> list[Letter]:
+        """In the same transaction as the news, since a waiting word of calm may be due before the next tick."""
+        queues = backlogs.waiting_with_comfort(connection, self.clock())
+        if not queues:
+            return []
+        step = self._begin(connection)
+        writer = Backlogs(step, bodies.News(connection))
+        for team, queue in queues:
+            writer.tidy(team, queue[0].letter.destination, queue)
+        _save(connection, step)
+        return step.letters
 
     def _knowledge(self, connection: sa.Connection, pipeline: Pipeline, now: datetime) -> Knowledge:
         return health.assess(connection, pipeline.ledger, now, self.config.file.feed.interval).knowledge
@@ -96,3 +105,10 @@ class Engine:
             )
         self._pipeline.rulebook, self._pipeline.renderer = self.rulebook, self.renderer
         return self._pipeline
+
+
+def _save(connection: sa.Connection, step: Step) -> None:
+    for problem in set(step.template_failures):
+        title = later("A template failed, and the built-in one went out.")
+        troubles.report(step, f"template {problem.path}", title, cause=str(problem), passing=True)
+    memory.save(connection, step)

@@ -22,6 +22,7 @@ _PENDING = (
     .where(_c.state == Fate.PENDING, ~_c.is_edit)
     .order_by(_c.seq)
 )
+_ANY_COMFORT = sa.select(_c.id).where(_c.state == Fate.PENDING, _c.reassures, ~_c.is_edit).limit(1)
 _DELIVERED_SINCE = sa.exists().where(
     _later.seq > _c.seq,
     _later.destination == _c.destination,
@@ -54,6 +55,13 @@ def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, lis
     for (team, destination), queue in queues.items():
         if len(queue) >= FOLD_COUNT or destination in stuck:
             yield team, _read(connection, queue)
+
+
+def waiting_with_comfort(connection: sa.Connection, now: datetime) -> list[tuple[str, list[Unsent]]]:
+    """Those of them in which a letter speaks of calm. There are seldom any, and that is quickly seen."""
+    if connection.execute(_ANY_COMFORT).first() is None:
+        return []
+    return [(team, queue) for team, queue in waiting(connection, now) if any(one.letter.reassures for one in queue)]
 
 
 def _read(connection: sa.Connection, queue: Sequence[Pages]) -> list[Unsent]:

@@ -153,6 +153,17 @@ def test_the_pushed_lifting_of_a_warning_that_was_never_seen_proves_no_calm_eith
     assert told(world)[-1].startswith(CALM)
 
 
+def test_a_word_of_calm_that_waits_for_its_channel_is_withdrawn_as_soon_as_a_warning_is_pushed(world):
+    world.start().poll(rain(千代田区="03"))
+    world.slack.chaos = lambda method: "service_unavailable" if method == "chat.postMessage" else None
+    world.poll(rain(千代田区=""))
+    world.slack.chaos = None
+    world.now += timedelta(minutes=2)
+    push(world, wind(千代田区="05"))
+    assert "暴風警報" in told(world)[-1]
+    assert not any(CALM in title for title in told(world))
+
+
 def test_a_feed_that_is_stuck_proves_nothing(world):
     stuck = world.jma.atom("extra")
     storm_lifted_by_push(world)

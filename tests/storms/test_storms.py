@@ -54,6 +54,8 @@ def test_calm_is_not_ahead_of_the_feed_once_the_lifting_is_listed_though_a_milde
         pytest.param([3455], id="a tsunami's summary brings the all-clear while a lifting waits"),
         pytest.param([4766], id="a report stands in for the all-clear, and is withdrawn while it waits"),
         pytest.param([8002], id="the lifting of a warning that was never seen is pushed"),
+        pytest.param([8551], id="a tsunami is pushed just as a waiting word of calm is due"),
+        pytest.param([3680], id="a waiting word of calm is withdrawn before a new rule's warning is written"),
         pytest.param([8721], id="a pushed snapshot tells an end, and its steps are listed afterwards"),
     ],
 )
