@@ -28,7 +28,6 @@ class Progress(Enum):
     WAITING = auto()  # none of it has arrived
     UNANSWERED = auto()  # it may have
     PARTLY_SENT = auto()  # some of its pages have, or may have
-    FAILED = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,8 +70,18 @@ class Backlogs:
 
     def make_good(self, team_name: str, to: Destination, failed: Sequence[Unsent]) -> None:
         """The audience's beliefs count these as told, so nothing else would ever tell them."""
-        if audience := self._step.pipeline.audiences.at(team_name, to):
-            self._fold(audience.team, to, failed)
+        audience = self._step.pipeline.audiences.at(team_name, to)
+        if audience is None:
+            return
+        to_fold = []
+        for unsent in failed:
+            may_be_there = unsent.progress is Progress.UNANSWERED and self._changes_of[unsent.story]
+            if may_be_there and to.channel.can.knows_a_repeat:
+                self._reword(audience.team, replace(unsent, letter=replace(unsent.letter, makes_good=True)))
+            else:
+                to_fold.append(unsent)
+        if to_fold:
+            self._fold(audience.team, to, to_fold, failed=True)
 
     def _reword(self, team: Team, unsent: Unsent) -> None:
         """Under the same id and in the same place, so that it is not sent at all if the old words are found there."""
@@ -83,10 +92,9 @@ class Backlogs:
         step.reworded.add(old.id)
         _note_doubt(step, notice, old.destination)
 
-    def _fold(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> None:
+    def _fold(self, team: Team, to: Destination, queue: Sequence[Unsent], *, failed: bool = False) -> None:
         step, letters = self._step, [unsent.letter for unsent in queue]
         notice, key = self._notice(team, to, queue), calm.key_of(team.name, to)
-        failed = queue[0].progress is Progress.FAILED
         step.folded += [id_ for unsent in queue for id_ in unsent.ids]
         standing = notice.situation is not None and notice.situation.watched
         if _only_spoke_of_calm(notice, letters) and (failed or standing or _held_back(step, team, to)):

@@ -31,8 +31,9 @@ _DELIVERED_SINCE = sa.exists().where(
     _later.first_page == "",
     ~_later.is_edit,
 )
+_IS_PAGED = sa.exists().where(_later.destination == _c.destination, _later.first_page == _c.id).label("is_paged")
 _MISSED = (
-    sa.select(_c.team, _c.destination, _c.letter, _c.body)
+    sa.select(_c.team, _c.destination, _c.letter, _c.body, _c.unsure, _c.first_page, _IS_PAGED)
     .where(_c.state == Fate.FAILED, _c.foldable, _DELIVERED_SINCE)
     .order_by(_c.seq)
 )
@@ -70,13 +71,13 @@ def _read(connection: sa.Connection, queue: Sequence[Pages]) -> list[Unsent]:
     unsent = []
     for pages in queue:
         row, later_pages = stored[pages[0].id], tuple(page.id for page in pages[1:])
-        unsent.append(Unsent(LETTER.validate_json(row.letter), row.body, _progress(pages), later_pages))
+        progress = _progress(pages[0], is_paged=bool(later_pages))
+        unsent.append(Unsent(LETTER.validate_json(row.letter), row.body, progress, later_pages))
     return unsent
 
 
-def _progress(pages: Pages) -> Progress:
-    first = pages[0]
-    if first.first_page or (first.unsure and len(pages) > 1):
+def _progress(first: sa.Row[*tuple[Any, ...]], *, is_paged: bool) -> Progress:
+    if first.first_page or (first.unsure and is_paged):
         return Progress.PARTLY_SENT
     return Progress.UNANSWERED if first.unsure else Progress.WAITING
 
@@ -87,5 +88,5 @@ def missed(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]]:
     for row in connection.execute(_MISSED):
         letter = LETTER.validate_json(row.letter)
         if not letter.makes_good:
-            queues[row.team, row.destination].append(Unsent(letter, row.body, Progress.FAILED))
+            queues[row.team, row.destination].append(Unsent(letter, row.body, _progress(row, is_paged=row.is_paged)))
     return ((team, queue) for (team, _), queue in queues.items())

@@ -90,6 +90,9 @@ def add(connection: sa.Connection, step: Step) -> None:
     ]
     for row in (row for row in rows if row["id"] in step.reworded):
         connection.execute(_SET, {"letter_id": row["id"]} | {name: row[name] for name in _WORDING})
+    if step.reworded:
+        failed = outbox.update().where(_c.state == Fate.FAILED, _c.id.in_(step.reworded))
+        connection.execute(failed.values(_queued_again(step.now)))
     if new := [row for row in rows if row["id"] not in step.reworded]:
         connection.execute(_INSERT, new)
 
@@ -229,8 +232,11 @@ def delivered_since(connection: sa.Connection, destination: str, since: datetime
 
 def retry(connection: sa.Connection, ids: Collection[str], now: datetime) -> int:
     """Queue failed letters again, and hurry waiting ones."""
-    values = {"state": Fate.PENDING, "due_at": now, "attempts": 0, "finished_at": None}
-    return connection.execute(_undelivered(ids).values(values)).rowcount
+    return connection.execute(_undelivered(ids).values(_queued_again(now))).rowcount
+
+
+def _queued_again(now: datetime) -> dict[str, Any]:
+    return {"state": Fate.PENDING, "due_at": now, "attempts": 0, "finished_at": None}
 
 
 def discard(connection: sa.Connection, ids: Collection[str], now: datetime) -> int:

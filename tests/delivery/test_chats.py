@@ -102,6 +102,16 @@ def test_chatwork_is_left_alone_for_as_long_as_the_limit_that_was_reached(tool, 
     assert len(tool.posts("soumu")) == 1
 
 
+@using("webhook")
+def test_a_program_can_drop_the_message_that_makes_good_one_it_had_already_got(tool):
+    world = follow(tool)
+    tool.fail("post then drop", 400)
+    world.poll(rain(千代田区="03"))
+    world.poll(wind(千代田区="05"))
+    world.poll()
+    assert (len(tool.server.calls), len(tool.posts("soumu"))) == (4, 2)
+
+
 def limit_the_look_up(tool):
     tool.fail("post then drop")
     tool.server.chaos = lambda: 429 if tool.server.calls[-1][0] == "GET" else None

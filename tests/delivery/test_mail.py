@@ -40,6 +40,34 @@ def test_mail_threads_and_each_subject_is_that_mails_own_news(world):
     ]
 
 
+@pytest.mark.parametrize("arrived", [True, False])
+def test_a_mail_that_got_no_answer_and_was_then_refused_is_made_good_under_its_own_message_id(each_database, arrived):
+    world = mailing(each_database, A)
+    world.mail.after_data = lambda: "drop"
+    world.poll(rain(千代田区="03"))
+    first = world.mail.mails[0] if arrived else world.mail.mails.pop()
+    world.mail.after_data, world.mail.refuse = lambda: None, {A: "550 No such user"}.get
+    world.poll()
+    world.mail.refuse = {}.get
+    world.poll(wind(千代田区="05"))
+    world.poll()
+    ids = [mail["Message-ID"] for mail in world.mail.mails if re.search("大雨警報 発表(?!中)", body(mail))]
+    assert ids == [first["Message-ID"]] * (1 + arrived)
+    assert not world.cli("history", "--undelivered", "--json").stdout
+
+
+def test_a_mail_that_is_refused_again_when_it_is_made_good_is_left_to_the_operator(world):
+    mailing(world, A)
+    world.mail.after_data = lambda: "drop"
+    world.poll(rain(千代田区="03"))
+    answers = iter(["550 No such user", None, "550 No such user"])
+    world.mail.after_data, world.mail.refuse = lambda: None, lambda address: next(answers, None)
+    for makers in ([], [wind(千代田区="05")], [], [wind(千代田区="")], []):
+        world.poll(*makers)
+    assert [mail["Subject"].split()[1] for mail in world.mail.mails] == ["レベル３大雨警報", "暴風警報", "暴風警報"]
+    assert len(world.cli("history", "--undelivered", "--json").stdout.splitlines()) == 1
+
+
 def test_each_recipient_has_a_fate_of_their_own(each_database):
     world = mailing(each_database, A, B, C)
     world.mail.refuse = {B: "451 Try later", C: "550 No such user"}.get
