@@ -81,7 +81,7 @@ class Step:
     held: list[tuple[Letter, str]] = field(default_factory=list)  # each with the reason
     released: list[str] = field(default_factory=list)  # held letters that a summary has replaced
     folded: list[str] = field(default_factory=list)  # undelivered letters that one has replaced
-    reworded: set[str] = field(default_factory=set)  # waiting letters that one with the same id has replaced
+    reworded: set[str] = field(default_factory=set)  # undelivered letters that one with the same id has replaced
     renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters follow them
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
