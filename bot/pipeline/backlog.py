@@ -50,9 +50,9 @@ class Backlogs:
         self._changes_of = changes_of
         self._notices: dict[object, Notice] = {}
 
-    def tidy(self, team_name: str, to: Destination, queue: Sequence[Unsent]) -> None:
+    def tidy(self, team_name: str, queue: Sequence[Unsent]) -> None:
         """For one team's letters to a destination that is not taking them, oldest first."""
-        step = self._step
+        step, to = self._step, queue[0].letter.destination
         team = step.rulebook.teams.get(team_name) or Team(team_name, (), queue[0].letter.language)
         news, stale = [], False
         for unsent in queue:
@@ -68,8 +68,9 @@ class Backlogs:
         if stale or _many_or_old(news, step.now):
             self._fold(team, to, news)
 
-    def make_good(self, team_name: str, to: Destination, failed: Sequence[Unsent]) -> None:
+    def make_good(self, team_name: str, failed: Sequence[Unsent]) -> None:
         """The audience's beliefs count these as told, so nothing else would ever tell them."""
+        to = failed[0].letter.destination
         audience = self._step.pipeline.audiences.at(team_name, to)
         if audience is None:
             return

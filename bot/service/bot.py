@@ -144,9 +144,9 @@ class Bot:
         with self.engine.step() as (step, connection):
             writer = Backlogs(step, bodies.News(connection))
             for team, queue in list(backlogs.waiting(connection, step.now)):
-                writer.tidy(team, queue[0].letter.destination, queue)
+                writer.tidy(team, queue)
             for team, queue in backlogs.missed(connection):
-                writer.make_good(team, queue[0].letter.destination, queue)
+                writer.make_good(team, queue)
 
     def _is_current(self, step: Step, connection: sa.Connection) -> bool:
         """False while news is on its way in, as after downtime: the state would be told as the present."""

@@ -78,7 +78,7 @@ class Engine:
         step = self._begin(connection)
         writer = Backlogs(step, bodies.News(connection))
         for team, queue in queues:
-            writer.tidy(team, queue[0].letter.destination, queue)
+            writer.tidy(team, queue)
         _save(connection, step)
         return step.letters
 
