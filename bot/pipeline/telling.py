@@ -143,6 +143,9 @@ class _Account:
         step, audience = self.step, self.audience
         step.situations.clear()
         step.pipeline.audiences.boards_due.add(audience)
+        if self._newly_held and self._summary_is_due():
+            # By the next review the holds may be as they were at the last, and it would see no reason to look.
+            step.pipeline.audiences.reviewed.pop(audience, None)
         self._note_what_is_held()
         if self._unwatched:
             sending.send_unwatched(step, audience, self._unwatched)

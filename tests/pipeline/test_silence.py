@@ -7,6 +7,7 @@ import pytest
 from bot.demo import builders
 from bot.jma import areas
 from bot.messages.rendering import Renderer
+from bot.model.telegram_types import URGENT_FEED
 from bot.store import tables
 from tests.store.test_store import count
 from tests.support.story import others, rain, snapshot, tornado, wind
@@ -51,6 +52,17 @@ def test_what_one_rule_holds_goes_out_when_another_is_added_and_not_again(world)
     assert world.slack.titles() == ["【まとめ】⬛ レベル５大雨特別警報 発表：千代田区"]
     world.poll(hours=1)
     assert len(world.slack.posts) == 1
+
+
+def test_news_is_released_from_a_hold_that_began_and_ended_between_two_ticks(world):
+    world.team(quiet_hours="12:05-15:00")
+    world.start()
+    world.now += timedelta(minutes=6)
+    world.publish(rain(千代田区="03"))
+    world.bot.poll(URGENT_FEED)
+    assert world.slack.posts == []
+    world.poll(hours=3)
+    assert world.slack.titles() == ["【まとめ】🟥 レベル３大雨警報 発表：千代田区"]
 
 
 def test_a_summary_does_not_come_with_a_reminder_of_itself(world):
