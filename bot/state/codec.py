@@ -8,7 +8,7 @@ from datetime import datetime
 from pydantic import TypeAdapter
 
 from bot.model.changes import Change, ChangeType
-from bot.model.kinds import Kind
+from bot.model.kinds import Kind, Severity
 from bot.model.reports import Alert, Details, Source
 from bot.state.sheets import Sheet, Slot
 
@@ -20,6 +20,7 @@ class _Slot:
     lifted: Kind | None = None
     details: Details | None = None
     confirmed: int | None = None
+    outlived: tuple[Severity, ...] = ()
 
 
 @dataclass(slots=True)
@@ -60,9 +61,9 @@ class _Numbers(dict[Source, int]):
 def pack_sheet(sheet: Sheet) -> bytes:
     number, clear, slots = _Numbers(), {}, {}
     for area, slot in sheet.slots.items():
-        if slot.alert or slot.lifted:
+        if slot.alert or slot.lifted or slot.outlived:
             confirmed = number[slot.confirmed] if slot.confirmed else None
-            slots[area] = _Slot(number[slot.source], slot.alert, slot.lifted, slot.details, confirmed)
+            slots[area] = _Slot(number[slot.source], slot.alert, slot.lifted, slot.details, confirmed, slot.outlived)
         else:
             clear[area] = number[slot.source]
     return _SHEET.dump_json(_Sheet(list(number), clear, slots), exclude_defaults=True)
@@ -74,7 +75,7 @@ def unpack_sheet(data: bytes) -> Sheet:
     slots = {area: clear[number] for area, number in stored.clear.items()}
     for area, slot in stored.slots.items():
         confirmed = None if slot.confirmed is None else stored.sources[slot.confirmed]
-        slots[area] = Slot(stored.sources[slot.source], slot.alert, slot.lifted, slot.details, confirmed)
+        slots[area] = Slot(stored.sources[slot.source], slot.alert, slot.lifted, slot.details, confirmed, slot.outlived)
     return Sheet(slots)
 
 

@@ -13,7 +13,7 @@ from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, Alert, Report, So
 from bot.state import amendments
 from bot.state.claims import WHOLE_SERIES, claims_of
 from bot.state.events import merge_event
-from bot.state.order import follows_from, in_doubt, supersedes
+from bot.state.order import follows_from, in_doubt, supersedes, telegrams_of_one_minute
 from bot.state.sheets import Edits, Sheet, SheetKey, Slot, State
 
 DRILL_MEMORY = timedelta(hours=3)  # drills are seldom lifted, and the next one must not read as a repeat
@@ -93,8 +93,7 @@ def _wins_the_tie(new: Slot, old: Slot) -> bool:
     ours, theirs = (alert.kind.severity if alert else 0 for alert in (_in_force(new), old.alert))
     if not new.source.snapshot:
         return ours >= theirs and not follows_from(_in_force(new), old.lifted)
-    ended = old.alert.previous if old.alert else old.lifted
-    return ours > theirs and not (ended and ended.severity == ours)
+    return ours > theirs and ours not in old.ended
 
 
 def _in_force(slot: Slot) -> Alert | None:
@@ -104,10 +103,12 @@ def _in_force(slot: Slot) -> Alert | None:
 def _as_stored(new: Slot, old: Slot | None, report: Report) -> Slot:
     if old and new.source.snapshot and (ended := _ended_by_snapshot(new, old)):
         new = new._replace(lifted=ended)
+    if old and old.ended and telegrams_of_one_minute(new.source, old.source):
+        new = new._replace(outlived=old.ended)
     if new.alert is None:
         return new
     if not new.alert.in_force:
-        return Slot(new.source, None, new.alert.kind)
+        return new._replace(alert=None, lifted=new.alert.kind)
     if old and _merely_confirms(new, old):
         return old._replace(confirmed=new.source)
     return new._replace(details=report.details(new.alert))

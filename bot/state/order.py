@@ -39,6 +39,10 @@ def in_doubt(one: Source, other: Source) -> bool:
     return _minute(snapshot) == _minute(telegram) and not _long_after(snapshot, telegram)
 
 
+def telegrams_of_one_minute(one: Source, other: Source) -> bool:
+    return not (one.snapshot or other.snapshot) and _minute(one) == _minute(other)
+
+
 def follows_from(alert: Alert | None, ended: Kind | None) -> bool:
     """A telegram that continues, raises or lowers a kind was sent while that stood, and so before its end."""
     if alert is None or ended is None:

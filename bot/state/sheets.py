@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bot.jma.areas import office_of, reach
 from bot.model.changes import Change, standing
-from bot.model.kinds import Kind
+from bot.model.kinds import Kind, Severity
 from bot.model.reports import REAL, Alert, Details, Source
 
 # The issuing area of a series, which can cross borders, and whose cancellation may name no area.
@@ -28,10 +28,17 @@ class Slot(NamedTuple):
     lifted: Kind | None = None  # if this very telegram lifted something, or this snapshot lowered it
     details: Details | None = None
     confirmed: Source | None = None  # a later snapshot that says the same, though not in JMA's words
+    outlived: tuple[Severity, ...] = ()  # what earlier telegrams of the same minute ended
 
     @property
     def last_word(self) -> Source:
         return self.confirmed or self.source
+
+    @property
+    def ended(self) -> tuple[Severity, ...]:
+        """What this telegram, and those of its minute before it, are known to have ended."""
+        own = self.alert.previous if self.alert else self.lifted
+        return (*self.outlived, own.severity) if own else self.outlived
 
 
 @dataclass(frozen=True)

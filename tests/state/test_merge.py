@@ -117,6 +117,23 @@ def test_a_lagging_snapshot_undoes_nothing(bot, lag):
     assert [change for message in bot.story for change in message if "03" in change] == [("issued", None, "03")]
 
 
+@pytest.mark.parametrize("steps", [("", ""), ("43", "43"), ("43", ""), ("43", "03", "")], ids=str)
+def test_a_snapshot_revives_nothing_that_any_telegram_of_its_minute_has_ended(steps):
+    state, before = State(), ""
+    for second, codes in enumerate(("33", *steps)):
+        telegram = rain(千代田区=codes, before={"千代田区": before})(NOON + timedelta(seconds=second))
+        edits, _ = merge(state, read(telegram))
+        state, before = state.with_edits({key: unpack_sheet(pack_sheet(sheet)) for key, sheet in edits.items()}), codes
+    assert merge(state, read(snapshot(5 * MINUTE, 千代田区="33")(NOON + 5 * MINUTE)))[1] == []
+
+
+def test_an_end_in_an_earlier_minute_does_not_hide_what_a_snapshot_brings(bot):
+    bot.follow(areas="千代田区")
+    bot.receive(rain(千代田区="33"), rain(千代田区="", before={"千代田区": "33"}), rain(千代田区=""))
+    bot.receive(snapshot(5 * MINUTE, 千代田区="33"))
+    assert bot.changes == ["issued", "lifted", "issued"]
+
+
 def test_a_settled_snapshot_heals_a_second_telegram_of_the_same_minute(bot):
     bot.follow(areas="千代田区")
     bot.receive(rain(千代田区="03"))
