@@ -67,7 +67,7 @@ class Judge:
             faults = [self._calm_fault(moment, team.id, delivery, message) for moment in moments]
             for name in ("false calm", "unproven calm", "nameless calm", "calm mark"):
                 self._check(name, not all(faults) or faults[0][0] != name, turn, f"{where}: {faults}")
-        self._check_against_the_feed(turn, reader, message, where)
+        self._check_against_the_feed(turn, team.rules_for(delivery.destination), reader, message, where)
         if delivery.placement == "edit":
             reader.boards[delivery.parent] = message
             return
@@ -84,10 +84,12 @@ class Judge:
                     self._check_news(turn, team, delivery, message, said)
             self._take_in(turn, team, delivery.destination, message)
 
-    def _check_against_the_feed(self, turn, reader, message, where):
+    def _check_against_the_feed(self, turn, rules, reader, message, where):
+        """As with an unread telegram, only what the rules still ask for can cast a doubt."""
         if message.calm and not message.dated:
             ended = reader.just_ended | {said.thing for said in message.statements if said.verb == "ends"}
-            ahead = [thing for thing in ended if thing[1] != "tornado" and self.known.ahead_of_the_feed(thing, turn.at)]
+            asked = (thing for thing in ended if any(rule.selects(thing[1], max(LADDERS[thing[1]])) for rule in rules))
+            ahead = [thing for thing in asked if thing[1] != "tornado" and self.known.ahead_of_the_feed(thing, turn.at)]
             self._check("calm ahead of the feed", not ahead, turn, f"{where}: {ahead}")
 
     def _calm_fault(self, turn, team_id, delivery, message):

@@ -57,6 +57,9 @@ def test_calm_is_not_ahead_of_the_feed_once_the_lifting_is_listed_though_a_milde
         pytest.param([8551], id="a tsunami is pushed just as a waiting word of calm is due"),
         pytest.param([3680], id="a waiting word of calm is withdrawn before a new rule's warning is written"),
         pytest.param([8721], id="a pushed snapshot tells an end, and its steps are listed afterwards"),
+        pytest.param([10783], id="a push is held, and the clock steps back out of the hold"),
+        pytest.param([10945], id="the rules stop asking for a hazard whose lifting is ahead of the feed"),
+        pytest.param([11005], id="a snapshot falls among three telegrams of one minute"),
     ],
 )
 def test_the_storms_with_push_that_are_hard_to_get_right(seeds):
