@@ -76,13 +76,17 @@ class Judge:
         if message.tagged("まとめ"):
             summarised.update((team.id, delivery.destination, said.thing) for said in message.statements)
         for said in (said for said in message.statements if said.section == "passed"):
-            came = any(time <= turn.at and level == said.level for time, level in self.weather.history[said.thing])
-            self._check("invented", came, turn, f"{where}: {said}")
+            self._check("invented", self._has_been(said, turn.at), turn, f"{where}: {said}")
         if delivery.destination != ESCALATIONS:
             for said in message.statements:
                 if said.section == "news" and not message.tagged(*_RESTATING):
                     self._check_news(turn, team, delivery, message, said)
             self._take_in(turn, team, delivery.destination, message)
+
+    def _has_been(self, said, at):
+        """JMA calls the end of any river's warning the lifting of level 2."""
+        levels = {level for time, level in self.weather.history[said.thing] if time <= at and level}
+        return said.level in levels or (said.thing[1] == "flood" and said.level == 2 and bool(levels))
 
     def _check_against_the_feed(self, turn, rules, reader, message, where):
         """As with an unread telegram, only what the rules still ask for can cast a doubt."""

@@ -43,6 +43,10 @@ def test_the_storms_that_could_repeat_themselves(seeds):
     assert run.judge(seeds)[0] == []
 
 
+def test_a_report_may_name_a_river_as_jma_does_in_a_lifting_whose_warning_was_never_read():
+    assert run.judge([12391])[0] == []
+
+
 def test_calm_is_not_ahead_of_the_feed_once_the_lifting_is_listed_though_a_milder_warning_is_not():
     assert run.judge([5286])[0] == []
 
