@@ -42,8 +42,15 @@ class Difference:
 
     @property
     def orphaned(self) -> bool:
-        """The rules under which it was told are gone, and none takes it over."""
-        return self.belief is not None and not any(map(self._selected, (self.belief.basis, self.fresh[-1].after)))
+        """The rules under which it was told or held are gone, and none takes it over."""
+        if self.belief is None:
+            return self._held_for_no_rule
+        return not any(map(self._selected, (self.belief.basis, self.fresh[-1].after)))
+
+    @property
+    def _held_for_no_rule(self) -> bool:
+        concerned = (rule.selection.concerns(change) for rule in self.rules for change in (*self.held, *self.fresh))
+        return bool(self.held) and not any(concerned)
 
     def news(self) -> dict[Rule, list[Change]]:
         """What each rule would tell, were nothing on hold."""
@@ -145,7 +152,7 @@ class Difference:
     def unwatched(self, state: State) -> Change | None:
         """What to say of something that was told, and that no rule follows any longer or the state has forgotten."""
         if self.belief is None:
-            return None
+            return self._unwatched_while_held(state) if self._held_for_no_rule else None
         alert, slot = self.belief.alert, state.slot_of(self.belief.alert)
         if slot is None:
             return Change(ChangeType.UNWATCHED, alert, alert, _no_telegram(alert, self.belief.since))
@@ -153,6 +160,17 @@ class Difference:
             return None
         if slot.alert is None:
             return _ending(alert, slot)
+        return Change(ChangeType.UNWATCHED, slot.alert, slot.alert, slot.source)
+
+    def _unwatched_while_held(self, state: State) -> Change | None:
+        """It was never announced, but a board, a report or a backlog may have listed it as in force."""
+        stood = (change.after for change in self.held if change.after and change.present and not change.source.drill)
+        worst = max(stood, key=_gravity, default=None)
+        slot = state.slot_of(worst) if worst else None
+        if worst is None or slot is None or self._selected(slot.alert):
+            return None
+        if slot.alert is None:
+            return replace(_ending(worst, slot), passed=True)
         return Change(ChangeType.UNWATCHED, slot.alert, slot.alert, slot.source)
 
     def unannounced(self, state: State, present: Change | None) -> list[Change]:

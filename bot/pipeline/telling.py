@@ -127,12 +127,13 @@ class _Account:
         return rule.hold(max(change.urgency for change in changes), self.step.now, muted)
 
     def _stop_watching(self, key: str, last_word: Change) -> None:
-        worth_telling = self._beliefs[key].told and last_word.present and last_word.type is not ChangeType.EXPIRED
+        may_be_known = key not in self._beliefs or self._beliefs[key].told  # With no belief, it was held.
+        worth_telling = may_be_known and last_word.present and last_word.type is not ChangeType.EXPIRED
         if worth_telling and all(self._hold(rule, [last_word]) for rule in self.audience.rules):
             return  # It is looked at again when the hold ends.
         self._unwatched += [last_word] if worth_telling else []
         self._warned_of.discard(key)
-        del self._beliefs[key]
+        self._beliefs.pop(key, None)
         self._held.pop(key, None)
 
     def _keep(self, office: str) -> None:

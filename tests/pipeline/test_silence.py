@@ -54,6 +54,25 @@ def test_what_one_rule_holds_goes_out_when_another_is_added_and_not_again(world)
     assert len(world.slack.posts) == 1
 
 
+@pytest.mark.parametrize(
+    ("then", "last_word"),
+    [
+        ("43", "レベル４大雨危険警報 通知対象から除外（解除ではありません）：千代田区"),
+        ("", "レベル４大雨危険警報が出ていました（解除済み）：千代田区"),
+    ],
+)
+def test_held_news_gets_a_last_word_when_an_edit_drops_it_since_a_list_may_have_shown_it(world, then, last_word):
+    world.team(rules=[{"match": {"hazards": "rain"}, "active": "13:00-18:00"}])
+    world.start().poll(rain(千代田区="43"))
+    world.poll(rain(千代田区=then))
+    world.team(rules=[{"match": {"hazards": "wind"}, "active": "13:00-18:00"}])
+    world.reload()
+    assert world.slack.posts == []
+    world.poll(hours=1)
+    world.poll()
+    assert [last_word in title for title in world.slack.titles()].count(True) == 1, world.slack.titles()
+
+
 def test_news_is_released_from_a_hold_that_began_and_ended_between_two_ticks(world):
     world.team(quiet_hours="12:05-15:00")
     world.start()

@@ -43,6 +43,10 @@ def test_the_storms_that_could_repeat_themselves(seeds):
     assert run.judge(seeds)[0] == []
 
 
+def test_a_warning_that_a_backlog_listed_while_it_was_held_is_followed_to_its_end():
+    assert run.judge([12934])[0] == []
+
+
 def test_a_report_may_name_a_river_as_jma_does_in_a_lifting_whose_warning_was_never_read():
     assert run.judge([12391])[0] == []
 
