@@ -63,11 +63,17 @@ def _minute(source: Source) -> datetime:
 
 
 def _between_snapshots(new: Source, old: Source) -> bool:
-    if _long_after(new, old) or _long_after(old, new):
+    if _has_caught_up(new, old) or _has_caught_up(old, new):
         return new.sent_at > old.sent_at
     if _corrects_estimate(new, old) or _corrects_estimate(old, new):
         return old.inferred
     return (new.dated, new.sent_at, new.checksum) > (old.dated, old.sent_at, old.checksum)
+
+
+def _has_caught_up(later: Source, earlier: Source) -> bool:
+    """A stated date is that of a telegram, and a snapshot that is long after that telegram knows no less."""
+    after_its_telegram = not earlier.inferred and later.sent_at - earlier.dated >= SNAPSHOT_LAG
+    return _long_after(later, earlier) or (after_its_telegram and later.sent_at > earlier.sent_at)
 
 
 def _corrects_estimate(later: Source, earlier: Source) -> bool:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import UTC, timedelta
+from itertools import permutations
 
 import pytest
 from hypothesis import given
@@ -13,7 +14,7 @@ from bot.families import reading
 from bot.state.codec import pack_sheet, unpack_sheet
 from bot.state.merge import merge
 from bot.state.sheets import State
-from tests.support.story import NOON, in_force, landslide, legacy, others, rain, read, snapshot, tornado, wind
+from tests.support.story import NOON, in_force, landslide, legacy, others, rain, read, snapshot, tornado, town, wind
 
 MINUTE = timedelta(minutes=1)
 
@@ -165,6 +166,19 @@ def test_what_a_later_snapshot_states_corrects_what_was_inferred_from_an_earlier
     osaka_at = NOON + 4 * MINUTE
     bot.receive(elsewhere_too(osaka_at, 千代田区="14"), elsewhere_too(osaka_at, 千代田区="14 43"))
     assert bot.changes == ["issued"]
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))), ids=str)
+def test_an_older_snapshot_does_not_revive_what_a_newer_one_has_had_time_to_see_lifted(bot, order):
+    wind_since = {"14": NOON - 2 * MINUTE}
+    words = [
+        rain(千代田区="", before={"千代田区": "43"})(NOON + 5 * MINUTE),
+        builders.dated_snapshot(NOON + 11 * MINUTE, {town("千代田区"): {"43": NOON, **wind_since}}),
+        builders.dated_snapshot(NOON + 21 * MINUTE, {town("千代田区"): wind_since}),
+    ]
+    bot.follow(areas="千代田区", hazards="rain")
+    bot.receive(rain(千代田区="43")(NOON), *(words[index] for index in order))
+    assert bot.changes == ["issued", "lifted"]
 
 
 def test_a_correction_outranks_a_snapshot_of_what_it_corrects(bot):

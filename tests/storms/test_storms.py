@@ -37,6 +37,7 @@ def test_the_storms_that_are_hard_to_get_right(monkeypatch, seeds):
     [
         pytest.param([2399, 5440, 5937], id="a late telegram continues what a snapshot of its minute has ended"),
         pytest.param([6973], id="a backlog holds nothing but reminders"),
+        pytest.param([14402], id="after an outage, the newest snapshot is read before the one that preceded it"),
     ],
 )
 def test_the_storms_that_could_repeat_themselves(seeds):
