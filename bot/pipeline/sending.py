@@ -64,7 +64,10 @@ def _is_an_end(change: Change) -> bool:
 def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bool) -> None:
     team, now = audience.team, notice.situation
     last_of_the_storm = now is not None and not now.watched
-    waits_for_held_news = notice.ends and last_of_the_storm and Record(step.ledger, audience.id).holds_news
+    record = Record(step.ledger, audience.id)
+    waits_for_held_news = notice.ends and last_of_the_storm and record.holds_news
+    # What remains has not been announced, and may end before it is, with no message to bring the all-clear.
+    only_untold_remains = notice.ends and not last_of_the_storm and not any(record.all_beliefs())
     notice = replace(notice, ends=False) if waits_for_held_news else notice
     asked = acknowledgements.ask(step, hits) if notice.purpose in (Purpose.NEWS, Purpose.SUMMARY) else ()
     tone = threads.tone_of(notice, hits, warned=warned)
@@ -76,7 +79,7 @@ def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bo
         letter = threads.send(step, notice, to, tone, mentions, **acknowledgements.fields(step, team, to, asked))
         acknowledgements.attach(step, letter)
         calm.note(step, notice, to, debt)
-        if waits_for_held_news:
+        if waits_for_held_news or only_untold_remains:
             step.ledger.put(DEBTS, key_of(team.name, to), debt)
         if inconclusive:
             boards.close(step, team, to, notice.changes, now)

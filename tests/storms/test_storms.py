@@ -48,6 +48,10 @@ def test_a_warning_that_a_backlog_listed_while_it_was_held_is_followed_to_its_en
     assert run.judge([12934])[0] == []
 
 
+def test_an_all_clear_that_waits_for_a_warning_which_is_never_announced_still_comes():
+    assert run.judge([15022])[0] == []
+
+
 def test_a_report_may_name_a_river_as_jma_does_in_a_lifting_whose_warning_was_never_read():
     assert run.judge([12391])[0] == []
 
