@@ -64,7 +64,7 @@ class _Account:
         self.record = Record(step.ledger, audience.id)
         self._greeting = greeting
         self._beliefs, self._held = Beliefs(), Held()  # of the issuing area in hand
-        self._warned_of = {key for key, belief in self.record.all_beliefs() if _is_told_warning(belief)}
+        self._warned_of = {key for key, belief in self.record.all_beliefs() if self._is_followed_warning(belief)}
         self._going: dict[Purpose, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
         self._newly_held: dict[str, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))  # by reason
         self._unwatched: list[Change] = []
@@ -94,6 +94,10 @@ class _Account:
             elif difference.fresh:
                 self._settle(key, difference, self._greeting if difference.fresh[0].standing else Purpose.NEWS)
         self._keep(office)
+
+    def _is_followed_warning(self, belief: Belief) -> bool:
+        """After an edit to the rules, news can come ahead of the review that drops what they no longer select."""
+        return _is_told_warning(belief) and any(rule.selection.selects(belief.basis) for rule in self.audience.rules)
 
     def _summary_is_due(self) -> bool:
         return self.step.pipeline.audiences.reviewed.get(self.audience) != _on_hold(self.step, self.audience)

@@ -52,6 +52,10 @@ def test_an_all_clear_that_waits_for_a_warning_which_is_never_announced_still_co
     assert run.judge([15022])[0] == []
 
 
+def test_a_warning_in_areas_that_a_team_has_left_does_not_hush_the_first_in_its_new_ones():
+    assert run.judge([16580, 19543])[0] == []
+
+
 def test_a_report_may_name_a_river_as_jma_does_in_a_lifting_whose_warning_was_never_read():
     assert run.judge([12391])[0] == []
 
