@@ -154,7 +154,7 @@ class Grouper:
             site_lines=sites.lines(self.sites, towns, words),
             conditions=_common_conditions(views),
             details=self._details(views) if first.after and not first.forecast else (),
-            advice=tuple(advice) if first.after else (),
+            advice=self._advice(advice) if first.after else (),
             about=wording.about,
             messages=messages,
             note=wording.note,
@@ -163,6 +163,17 @@ class Grouper:
             valid_until=first.valid_until,
             own=wording.fields,
         )
+
+    def _advice(self, lines: Iterable[str]) -> tuple[str, ...]:
+        """JMA's own words always stand. In English, our translation goes before them."""
+        shown = []
+        for line in lines:
+            translations = (family.translation(line) for family in FAMILIES if self.words.english)
+            translated = next(filter(None, translations), "")
+            if translated:
+                shown.append(self.words.say("translated", text=translated))
+            shown.append(line)
+        return tuple(shown)
 
     def _when(self, change: Change) -> str:
         """A snapshot says how things stood, and not when they came to."""

@@ -1,5 +1,6 @@
 """The variables that a template sees. docs/templates.md describes them; they are an interface."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,7 +16,6 @@ from bot.model.changes import Change
 from bot.model.charts import Charts
 from bot.model.family import Setting
 from bot.model.letters import Purpose
-from bot.model.reports import Source
 from bot.model.text import one_line
 from bot.model.words import Words
 from bot.rules.notices import Notice
@@ -97,18 +97,21 @@ def _lead(notice: Notice, now: datetime, words: Words) -> str:
 
 
 def _sources(changes: Sequence[Change], words: Words) -> list[SourceView]:
-    newest: dict[tuple[str, ...], Source] = {}
-    for source in (change.source for change in changes):
-        key = source.office, source.title, source.event_id, source.telegram
-        if key not in newest or source.issued_at > newest[key].issued_at:
-            newest[key] = source
-    return [
-        SourceView(
-            s.telegram, s.title, s.office, s.issued_at, s.headline,
-            words.say("as_of_by" if s.snapshot else "issued_by", office=s.office, time=words.time(s.issued_at)),
-        )
-        for s in newest.values()
-    ]  # fmt: skip
+    """The newest telegram of each series that the changes came from."""
+    by_series: dict[tuple[str, ...], list[Change]] = defaultdict(list)
+    for change in changes:
+        source = change.source
+        by_series[source.office, source.title, source.event_id, source.telegram].append(change)
+    return [_newest_source(own, words) for own in by_series.values()]
+
+
+def _newest_source(changes: Sequence[Change], words: Words) -> SourceView:
+    source = max((change.source for change in changes), key=lambda source: source.issued_at)
+    own = [change for change in changes if change.source.issued_at == source.issued_at]
+    headline = family_of(own[0].alert.kind).headline(own, words)
+    phrase = "as_of_by" if source.snapshot else "issued_by"
+    byline = words.say(phrase, office=source.office, time=words.time(source.issued_at))
+    return SourceView(source.telegram, source.title, source.office, source.issued_at, headline, byline)
 
 
 def _link(subjects: Sequence[Change], words: Words) -> str:

@@ -93,6 +93,7 @@ _WORDS = {
     "issued_by": ("{office} {time}発表", "{office}, {time}"),
     "as_of_by": ("{office} {time}時点", "{office}, as of {time}"),
     "as_of": ("{time}時点", "As of {time}"),
+    "translated": ("{text}", "{text} (Keiho's translation)"),
     "correction": ("訂正", "Correction"),
     "訓練": ("訓練", "DRILL 訓練"),
     "試験": ("試験", "TEST 試験"),

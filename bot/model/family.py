@@ -126,6 +126,14 @@ class Family(ABC):
         """If it `swarms`: what a telegram changes in its recent events, which are given by topic."""
         return []
 
+    def is_an_end(self, alert: Alert) -> bool:
+        """Whether this alert says that something is over, as the close of an inquiry does."""
+        return False
+
+    def still_open(self, events: Sequence[Change]) -> Sequence[Change]:
+        """Those of its remembered events that await an outcome. A report names them, however old they are."""
+        return ()
+
     # Rules.
 
     creeps: bool = False  # its value moves a little in every issue, so `hears` gets changes from what was last told
@@ -181,6 +189,14 @@ class Family(ABC):
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         return Wording()
+
+    def headline(self, changes: Sequence[Change], words: Words) -> str:
+        """What a message quotes of the headline of the one telegram that these changes came from."""
+        return changes[0].source.headline
+
+    def translation(self, advice: str) -> str:
+        """Our English for a line of JMA's fixed advice, or nothing if we have none."""
+        return ""
 
     def worth_showing(self, changes: Sequence[Change]) -> Sequence[Change]:
         """Of its changes in one list, those that no other there has overtaken."""
