@@ -6,6 +6,7 @@ from hypothesis import settings
 
 from bot.cli import main
 from tests.support import browser, postgres
+from tests.support.servers import PATIENCE
 from tests.support.story import Story
 from tests.support.world import World, environment
 
@@ -22,6 +23,19 @@ def pytest_runtest_makereport(item, call):
     if report.skipped and os.environ.get("KEIHO_TEST_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"skipped, but KEIHO_TEST_NO_SKIPS is set: {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def _no_hurry(monkeypatch):
+    """Keiho stops waiting for these after a few seconds, which a busy machine can take. Their own tests set them."""
+    for limit in (
+        "bot.delivery.chatwork._PROMPT_SECONDS",
+        "bot.delivery.mail_sessions._PROMPT_SECONDS",
+        "bot.model.limits.TEMPLATES_SECONDS",
+        "bot.service.downloads.LONGEST_WAIT_SECONDS",
+        "bot.service.downloads.PATIENCE_SECONDS",
+    ):
+        monkeypatch.setattr(limit, PATIENCE)
 
 
 @pytest.fixture

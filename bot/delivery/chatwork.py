@@ -22,6 +22,7 @@ from bot.settings.named import ChatworkConfig
 _FULL_WIDTH = str.maketrans("[]", "［］")  # It has no escape for its tags.
 _EMOTICON = re.compile(r"\((?=[A-Za-z*^;:=]{1,12}\))|[:;]-?(?=[()DopP*^#])")  # such as (y) and :D
 _ROOM_LIMIT_SECONDS, _ACCOUNT_LIMIT_SECONDS = 10, 300
+_PROMPT_SECONDS = 2  # for a request that is not worth a wait
 _TOKEN_FIX = later("Make a new API token under サービス連携, and put it under chatwork.")
 _ROOM_FIX = later("Check room_id, and that the token's account is in the room and not read-only.")
 _STALE_FIX = later("A storm's first message can no longer be edited, so it is out of date. Delete it.")
@@ -37,7 +38,7 @@ class ChatworkSender(BaseSender):
         self._config = config
         self._clock = clock
         self._service = Service("Chatwork", timeout=15)
-        self._briefly = Service("Chatwork", timeout=2)
+        self._briefly = Service("Chatwork", timeout=_PROMPT_SECONDS)
         self._accounts: dict[str | None, str] = {}  # by token
 
     def size_of(self, letter: Letter) -> int:

@@ -65,13 +65,14 @@ class Downloader:
         """Wait for the stragglers. Returns whether there were any."""
         return bool(wait(list(self._started.values())).done)
 
-    def collect(self, patience: float = PATIENCE_SECONDS, longest: float = LONGEST_WAIT_SECONDS) -> None:
+    def collect(self, patience: float | None = None, longest: float | None = None) -> None:
         self.collect_with((), patience, longest)
 
     def collect_with(
-        self, others: Sequence["Downloader"], patience: float = PATIENCE_SECONDS, longest: float = LONGEST_WAIT_SECONDS
+        self, others: Sequence["Downloader"], patience: float | None = None, longest: float | None = None
     ) -> None:
         """Commit the telegrams of other feeds as one poll with these."""
+        patience, longest = patience or PATIENCE_SECONDS, longest or LONGEST_WAIT_SECONDS
         with self._lock:
             ready = self._gather(patience, longest)
             ready += [fetched for other in others for fetched in other.gather(longest)]

@@ -168,6 +168,7 @@ def test_the_reply_to_the_final_dot_is_awaited_beyond_the_timeout(world):
     mailing(world, A, timeout=1)
     world.mail.after_data = lambda: 1.3
     world.poll(rain(千代田区="03"))
+    eventually(lambda: world.mail.mails or world.poll())  # On a busy machine an earlier command may time out.
     world.poll()
     assert len(world.mail.mails) == 1
 

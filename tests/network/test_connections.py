@@ -11,7 +11,7 @@ import trustme
 from bot.delivery.slack_client import ApiClient, HookClient
 from bot.network import http, tls
 from bot.settings.config import SlackConfig, load_config
-from tests.support.servers import Receiver, cut_short, free_port, hang_up
+from tests.support.servers import PATIENCE, Receiver, cut_short, free_port, hang_up
 from tests.support.story import write_yaml
 
 OK = b'{"ok": true}'
@@ -33,7 +33,7 @@ class Server(Receiver):
 
 
 def general_client(url):
-    client = http.Client(timeout=30)
+    client = http.Client(timeout=PATIENCE)
     return lambda: client.request("POST", f"{url}/hook", body=b"{}").status
 
 
@@ -43,7 +43,7 @@ def slack_client(url):
 
 
 def slack_webhook_client(url):
-    client = HookClient(f"{url}/services/made-up", http.Client(timeout=30))
+    client = HookClient(f"{url}/services/made-up", http.Client(timeout=PATIENCE))
     return lambda: client.send(text="警報").status_code
 
 
@@ -141,7 +141,7 @@ def test_a_connection_that_has_been_idle_is_not_relied_on(connect, server, monke
 
 
 def test_posts_at_the_same_time_never_share_a_connection(connect, server):
-    post, together = connect(server.url), threading.Barrier(8, timeout=30)
+    post, together = connect(server.url), threading.Barrier(8, timeout=PATIENCE)
     post()
     server.fault = lambda request: (
         together.wait(),

@@ -231,7 +231,7 @@ def test_a_snapshot_that_is_being_read_holds_up_nothing(world, monkeypatch):
     try:
         for telegram in world.issue(snapshot(), tsunami.grades({"東京湾内湾": "00>51"}), rain(千代田区="03")):
             pushes.offer(push_in(frame_of(telegram)))
-        eventually(lambda: (world.bot.courier.flush(0), reached.is_set() and len(told(world)) == 2)[1], timeout=30)
+        eventually(lambda: (world.bot.courier.flush(0), reached.is_set() and len(told(world)) == 2)[1])
     finally:
         stopping.set()
         release.set()

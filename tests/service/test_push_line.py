@@ -6,6 +6,7 @@ import socket
 import ssl
 from contextlib import closing
 from datetime import timedelta
+from types import SimpleNamespace
 from urllib.request import urlopen
 
 import pytest
@@ -14,6 +15,7 @@ import trustme
 from bot.network import tls
 from bot.service import push_line
 from bot.service.push_line import PushLine
+from bot.sources import dmdata_socket
 from tests.support.dmdata import EARTHQUAKE, KEY, WEATHER, Dmdata, error, frame_of
 from tests.support.servers import Receiver, eventually, free_port
 from tests.support.story import rain, snapshot
@@ -25,6 +27,14 @@ BOTH = [{"name": "warnings", "match": {"min_severity": "warning"}}, {"name": "qu
 @pytest.fixture(autouse=True)
 def short_pauses(monkeypatch):
     monkeypatch.setattr(push_line, "FIRST_PAUSE", 0.02)
+
+
+@pytest.fixture
+def socket_clock(monkeypatch):
+    """The clock by which the socket measures a silence. It stands still until the test moves it."""
+    clock = SimpleNamespace(seconds=0, monotonic=lambda: clock.seconds)
+    monkeypatch.setattr(dmdata_socket, "time", clock)
+    return clock
 
 
 def connect(world, **settings):
@@ -71,20 +81,26 @@ def test_a_restart_and_a_spent_ticket_each_take_a_new_ticket_and_trouble_nobody(
     assert ("4404" in caplog.text, [ticket for ticket in server.tickets if ticket in caplog.text]) == (True, [])
 
 
-def test_a_quiet_socket_is_kept_for_as_long_as_it_answers(world):
-    server = connect(world, timeout=0.5)
+def test_a_quiet_socket_is_kept_for_as_long_as_it_answers(world, socket_clock):
+    server = connect(world, timeout=100)
     held = server.wait()
-    eventually(lambda: len(held.heard) >= 2)
+    server.ping()
+    for pings in (1, 2, 3):
+        socket_clock.seconds += 101
+        eventually(lambda pings=pings: held.heard.count({"type": "ping"}) == pings)
+        server.ping()  # Its answer shows that the bot has read what came before.
     assert server.live == [held]
 
 
 @pytest.mark.parametrize("full_at_the_socket", [False, True])
-def test_a_dead_socket_is_noticed_and_only_our_own_is_closed_to_make_room(world, full_at_the_socket):
+def test_a_dead_socket_is_noticed_and_only_our_own_is_closed_to_make_room(world, socket_clock, full_at_the_socket):
     world.dmdata.places, world.dmdata.full_at_the_socket = 2, full_at_the_socket
     other = world.dmdata.occupy("keiho-0123456789abcdef")
-    server = connect(world, timeout=0.3)
+    server = connect(world, timeout=100)
     dead = server.wait()
+    server.ping()
     dead.silent = True
+    socket_clock.seconds += 201
     assert (is_told_by_push(world), server.closed[0], other.id in server.sockets) == (True, dead, True)
 
 

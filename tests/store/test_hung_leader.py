@@ -28,6 +28,6 @@ def test_it_is_replaced_and_can_no_longer_write(instances, mid_transaction):
         if mid_transaction:
             hung.enter_context(pytest.raises(StoreError))  # on its commit
             hung.enter_context(first.transaction()).execute(tables.mutes.delete())
-        eventually(second.lead, timeout=20)
+        eventually(second.lead)
     with pytest.raises(StoreError), first.transaction() as connection:
         connection.execute(tables.mutes.delete())

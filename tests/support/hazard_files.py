@@ -4,10 +4,9 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 
-import urllib3
-
 from bot.demo.builders import Telegram
 from bot.web.server import WebServer
+from tests.support.servers import fetch
 from tests.support.shared import JMA
 from tests.support.slack import texts
 
@@ -27,7 +26,7 @@ def status_page(world):
     server = WebServer(world.start().bot.engine)
     server.start()
     try:
-        return urllib3.request("GET", server.url, retries=False).data.decode()
+        return fetch(server.url).data.decode()
     finally:
         server.stop()
 

@@ -12,7 +12,7 @@ import trustme
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
-from tests.support.servers import free_port
+from tests.support.servers import PATIENCE, free_port
 
 PASSWORD = "made-up-password"
 ACCESS_TOKEN = "made-up-access-token"
@@ -51,7 +51,13 @@ class Mail:
             "from": "防災通知 <keiho@example.com>",
         }
         self._controller = Controller(
-            self, "127.0.0.1", self.port, ready_timeout=30, authenticator=self._check, auth_require_tls=False, **options
+            self,
+            "127.0.0.1",
+            self.port,
+            ready_timeout=PATIENCE,
+            authenticator=self._check,
+            auth_require_tls=False,
+            **options,
         )
         self._controller.start()
 

@@ -7,7 +7,11 @@ import time
 from collections import Counter
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import urllib3
+
 from bot.demo.server import FeedServer
+
+PATIENCE = 120  # Seconds. It only bounds a failure, so it is far more than even a busy machine needs.
 
 
 def free_port():
@@ -15,13 +19,18 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def eventually(condition, timeout=60):
-    """Wait for another process or thread. The timeout only bounds a failure; no test depends on speed."""
+def eventually(condition, timeout=PATIENCE):
+    """Wait for another process or thread."""
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return result
+
+
+def fetch(url, method="GET", **headers):
+    """Ask one of Keiho's own pages. Left to itself, urllib3 would give up after three seconds."""
+    return urllib3.request(method, url, headers=headers, retries=False, timeout=PATIENCE)
 
 
 def hang_up(request):

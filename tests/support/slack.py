@@ -10,7 +10,7 @@ from uuid import uuid4
 
 from websockets.sync.server import serve
 
-from tests.support.servers import Receiver, hang_up
+from tests.support.servers import PATIENCE, Receiver, hang_up
 
 TOKEN = "xoxb-made-up-token"
 APP_TOKEN = "xapp-made-up-token"
@@ -207,7 +207,7 @@ class Slack(Receiver):
         self.socket.send(
             json.dumps({"type": type_, "envelope_id": id_, "payload": payload, "accepts_response_payload": True})
         )
-        answer = self._answers.get(timeout=30)
+        answer = self._answers.get(timeout=PATIENCE)
         assert answer["envelope_id"] == id_
         self.violations += violations(answer["payload"]) if "payload" in answer else []
         return answer.get("payload")

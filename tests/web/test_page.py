@@ -9,7 +9,6 @@ from datetime import timedelta
 from urllib.parse import quote
 
 import pytest
-import urllib3
 
 from bot.demo import builders
 from bot.families.warnings.kinds import Weather
@@ -17,7 +16,7 @@ from bot.web import app
 from bot.web.server import WebServer
 from tests.support import browser
 from tests.support.mail import body
-from tests.support.servers import eventually
+from tests.support.servers import PATIENCE, eventually, fetch
 from tests.support.story import rain, snapshot, town, wind
 from tests.support.world import KEIHO, environment
 
@@ -40,7 +39,7 @@ def serve(world):
 
 
 def get(server, path="", method="GET", **headers):
-    return urllib3.request(method, server.url + path, headers=headers, retries=False)
+    return fetch(server.url + path, method, **headers)
 
 
 def forecasts(world):
@@ -63,11 +62,11 @@ def test_healthz_fails_on_stale_data_though_the_process_lives(world, serve):
 
 def test_healthz_answers_however_many_wait_for_the_page(serve, monkeypatch):
     server, go_on, status = serve(), threading.Event(), app.status
-    monkeypatch.setattr(app, "status", lambda *arguments: go_on.wait(60) and status(*arguments))
+    monkeypatch.setattr(app, "status", lambda *arguments: go_on.wait(PATIENCE) and status(*arguments))
     with ThreadPoolExecutor(app.MOST_VIEWERS + 8) as crowd:
         pages = [crowd.submit(get, server) for _ in range(app.MOST_VIEWERS + 8)]
         try:
-            eventually(lambda: sum(page.done() for page in pages) == 8, timeout=20)
+            eventually(lambda: sum(page.done() for page in pages) == 8)
             assert get(server, "healthz").status == 200
         finally:
             go_on.set()
@@ -189,9 +188,7 @@ def test_the_demo_shows_the_page_and_stays_up(tmp_path):
     ) as demo:
         try:
             line = next(line for line in demo.stderr if "stays at its peak" in line)
-            status = json.loads(
-                urllib3.request("GET", next(w for w in line.split() if "http" in w) + "status.json").data
-            )
+            status = json.loads(fetch(next(w for w in line.split() if "http" in w) + "status.json").data)
         finally:
             demo.terminate()
     assert (status["stale"], status["teams"][0]["columns"][0]["name"]) == (False, "レベル５大雨特別警報")
