@@ -81,10 +81,27 @@ class Difference:
             return [net] if net else []  # An earlier value was only a first report, or a mistake.
         known = [last.after, self.belief.alert if self.belief and self.belief.told else None]
         if peak is None or any(alert and _gravity(alert) >= _gravity(peak.alert) for alert in known):
-            return [net] if net else []
+            return self._with_its_lull(net, story) if net else []
         if net and net.arrival and self._selected(net.after):
             return [peak, net]
         return [peak, replace(counted_from(peak.alert, last), passed=True)]
+
+    def _with_its_lull(self, net: Change, story: Sequence[Change]) -> list[Change]:
+        """A report or a board may have shown the lull, so a return from it is news even if it changes nothing."""
+        lull, last = self._lull(story), story[-1]
+        if lull is None or net.arrival or not self._selected(last.after):
+            return [net]
+        eased = span(story[0], lull)
+        returned = span(replace(last, before=lull.after, first_seen=False), last)
+        return [eased, returned] if eased and returned and returned.arrival else [net]
+
+    def _lull(self, story: Sequence[Change]) -> Change | None:
+        """Find the mildest that the story has been, if that was milder than what the audience was told."""
+        if self.belief is None or not self.belief.told:
+            return None
+        told = _gravity(self.belief.alert)
+        milder = [change for change in story if change.present and _gravity_after(change) < told]
+        return min(reversed(milder), key=_gravity_after, default=None)
 
     def _peak(self, story: Sequence[Change]) -> Change | None:
         """The worst of it that a rule would have told."""
@@ -99,8 +116,8 @@ class Difference:
     def to_hold(self) -> list[Change]:
         """As much of the story as its summary can need."""
         story = self._worth_telling()
-        peak = self._peak(story)
-        return [change for change in story if change is story[0] or change is peak or change is story[-1]]
+        needed = (*story[:1], self._peak(story), self._lull(story), *story[-1:])
+        return [change for change in story if any(change is kept for kept in needed)]
 
     def _with_the_old_end(self, change: Change) -> Change:
         told = self.belief.valid_until if self.belief and self.belief.told else None
@@ -196,6 +213,10 @@ class Difference:
 def _gravity(alert: Alert) -> tuple[Severity, Severity]:
     """Two grades of one hazard can be equally urgent."""
     return alert.urgency, alert.kind.severity
+
+
+def _gravity_after(change: Change) -> tuple[int, int]:
+    return _gravity(change.after) if change.after else (0, 0)
 
 
 def _ending(alert: Alert, slot: Slot) -> Change:

@@ -65,6 +65,8 @@ class _Account:
         self._greeting = greeting
         self._beliefs, self._held = Beliefs(), Held()  # of the issuing area in hand
         self._warned_of = {key for key, belief in self.record.all_beliefs() if self._is_followed_warning(belief)}
+        # A report or a board may have shown that a warning is over, though the news of that is held.
+        self._warned_of -= {change.key for change in self.record.all_held() if not _leaves_a_warning(change)}
         self._going: dict[Purpose, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
         self._newly_held: dict[str, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))  # by reason
         self._unwatched: list[Change] = []
@@ -175,3 +177,7 @@ class _Account:
 
 def _is_told_warning(belief: Belief) -> bool:
     return belief.told and belief.alert.kind.is_warning
+
+
+def _leaves_a_warning(change: Change) -> bool:
+    return change.after is not None and change.after.kind.is_warning

@@ -268,3 +268,11 @@ def test_any_order_and_any_repetition_ends_in_the_same_state(data):
 def test_the_state_survives_being_stored():
     for _, sheet in fold(POOL).sheets():
         assert unpack_sheet(pack_sheet(sheet)) == sheet
+
+
+def test_a_late_telegram_does_not_continue_what_a_snapshot_of_its_minute_has_ended(bot):
+    bot.follow(areas="千代田区")
+    bot.receive(rain(千代田区="03"))
+    continued = rain(before={"千代田区": "03"}, 千代田区="03")(bot.now + timedelta(minutes=3, seconds=10))
+    bot.receive(snapshot(lag=timedelta(minutes=2)), continued)
+    assert bot.changes == ["issued", "lifted"]

@@ -1,0 +1,124 @@
+"""News that crosses a hold, an edit to the rules or a queue of waiting letters."""
+
+import pytest
+
+from bot.model.telegram_types import URGENT_FEED
+from tests.support import tsunami
+from tests.support.hazard_files import posted
+from tests.support.story import landslide, rain, snapshot, wind
+
+LOUD = [{"slack": "#bosai", "mention": "@channel"}]
+
+
+@pytest.mark.parametrize("eased_to", ["10", ""], ids=["lowered", "lifted"])
+def test_a_warning_that_went_and_came_back_during_a_hold_is_told_since_a_report_showed_it_gone(bot, eased_to):
+    bot.team(quiet_hours="12:07-14:00", report={"at": "12:30", "when_clear": True}, rules=[{"match": {"min_level": 3}}])
+    bot.receive(rain(千代田区="03"), rain(千代田区=eased_to))
+    bot.wait(minutes=20)
+    bot.receive(rain(千代田区="03"))
+    bot.wait(hours=2)
+    assert bot.messages[-1].subject == "【まとめ】🟥 レベル３大雨警報 発表：千代田区"
+
+
+def test_a_warning_that_comes_back_milder_during_a_hold_is_told_as_a_beginning(bot):
+    bot.team(active="14:00-12:07", rules=[{"match": {"min_level": 3}}])
+    bot.receive(rain(千代田区="43"), rain(千代田区=""), rain(千代田区="03"))
+    bot.wait(hours=2)
+    assert bot.messages[-1].subject == "【まとめ】🟥 レベル３大雨警報 発表：千代田区"
+    assert "レベル４大雨危険警報 解除" in bot.text
+
+
+def test_a_warning_whose_lifting_is_held_does_not_hush_the_next(bot):
+    rules = [{"match": {"hazards": "wind"}, "quiet_hours": "12:07-14:00"}, {"match": {"hazards": "rain"}}]
+    bot.team(notify=LOUD, rules=rules)
+    bot.receive(wind(千代田区="05"), wind(千代田区=""), rain(千代田区="03"))
+    assert (bot.messages[-1].placement, bot.messages[-1].mentions) == ("top", ("<!channel>",))
+
+
+def test_a_warning_in_areas_that_a_team_has_left_does_not_hush_the_first_in_its_new_ones(world):
+    world.team(notify=LOUD)
+    world.start().poll(wind(千代田区="05"))
+    world.team(notify=LOUD, areas="東京都港区")
+    world.bot.reloader.check(force=True)
+    world.poll(rain(東京都港区="03"))
+    assert "<!channel> 🟥 レベル３大雨警報 発表：港区" in world.slack.titles()
+
+
+def test_an_all_clear_that_waits_for_a_warning_which_is_never_announced_still_comes(world):
+    world.start().poll(wind(千代田区="05"), rain(新宿区="03"))
+    world.team(areas=["千代田区", "新宿区"])
+    world.bot.reloader.check(force=True)
+    for lifting in (wind(千代田区=""), rain(新宿区="")):
+        world.publish(lifting)
+        world.bot.poll(URGENT_FEED)
+    world.poll()
+    assert "すべて解除されました" in world.slack.titles()[-1]
+
+
+def test_a_warning_that_follows_a_summary_of_the_last_ones_end_is_a_first(world):
+    windy = {"name": "wind", "match": {"hazards": "wind"}, "quiet_hours": "12:02-13:00"}
+    world.team(notify=LOUD, rules=[windy])
+    world.start().poll(wind(千代田区="05"))
+    world.poll(wind(千代田区=""), rain(千代田区="03"), minutes=5)
+    world.team(notify=LOUD, rules=[windy | {"quiet_hours": "22:00-07:00"}, {"match": {"hazards": "rain"}}])
+    world.reload()
+    assert any(title.startswith("<!channel> 【ルール追加】🟥 レベル３大雨警報") for title in world.slack.titles())
+
+
+def test_a_rule_for_beginnings_hears_of_a_warning_whose_first_word_is_a_downgrade(bot):
+    bot.follow(hazards="tsunami", statuses="発表", areas="秋田市")
+    bot.receive(tsunami.grades({"秋田県": "52>51"}))
+    assert "津波警報に切り替え" in bot.messages[-1].subject
+
+
+def test_a_held_tsunami_warning_is_named_though_its_advisory_is_as_urgent(bot):
+    bot.team(areas="秋田市", active="14:00-12:00", rules=[{"match": {"hazards": "tsunami"}}])
+    bot.receive(*(tsunami.grades({"秋田県": step}) for step in ("00>51", "51>62")))
+    bot.wait(hours=2)
+    assert "津波警報" in bot.text
+
+
+def test_reminders_that_wait_together_stay_a_reminder(world):
+    world.team(remind="30m")
+    world.start().poll(rain(千代田区="03"))
+    world.slack.chaos = lambda method: "service_unavailable"
+    for _ in range(2):
+        world.poll(snapshot(千代田区="03"), minutes=31)
+    world.slack.chaos = None
+    world.poll(minutes=2)
+    [_, again] = world.slack.titles()
+    assert "【再通知】🟥 レベル３大雨警報 発表中" in again
+
+
+def test_a_waiting_all_clear_gives_way_to_a_warning_without_naming_it_first(world):
+    world.team(notify=LOUD)
+    world.start()
+    world.jma.faults["VPWW56"] = 404
+    world.poll(wind(千代田区="05"), rain(新宿区="03"))
+    world.poll(wind(千代田区=""), landslide(千代田区=""))
+    world.jma.faults.clear()
+    world.slack.chaos = lambda method: "service_unavailable"
+    world.poll(minutes=2)
+    told = len(world.slack.posts)
+    world.team(notify=LOUD, areas=["千代田区", "新宿区"])
+    world.bot.reloader.check(force=True)
+    world.publish(wind(新宿区="15"))
+    world.bot.poll(URGENT_FEED)
+    world.slack.chaos = None
+    world.poll(minutes=2)
+    [warning] = world.slack.titles()[told:]
+    assert warning.startswith("<!channel> 【ルール追加】🟥 レベル３大雨警報")
+
+
+def test_a_backlog_leaves_held_news_to_its_summary(world):
+    world.team(quiet_hours="12:03-14:00", rules=[{"name": "all"}])
+    world.start()
+    world.slack.chaos = lambda method: "service_unavailable"
+    world.poll(rain(千代田区="10"))
+    world.poll(wind(千代田区="15"))
+    world.poll(rain(千代田区="03"), minutes=6)
+    world.slack.chaos = None
+    world.poll(minutes=2)
+    [backlog] = posted(world)
+    assert "レベル３大雨警報 発表中" in backlog
+    assert "レベル３大雨警報 発表" not in backlog.replace("発表中", "")
