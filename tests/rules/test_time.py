@@ -96,9 +96,9 @@ def test_a_warning_that_ends_and_returns_in_the_night_does_not_leave_the_board_a
     bot.receive(rain(千代田区="03"))
     bot.wait(hours=11)
     bot.receive(rain(千代田区=""), rain(千代田区="03"))
+    assert bot.letters[-1].subject == "【最新の状況】🟥 レベル３大雨警報 発表中：千代田区"
     bot.wait(hours=8)
-    assert bot.letters[-2].subject == "【最新の状況】🟥 レベル３大雨警報 発表中：千代田区"
-    assert bot.letters[-1].subject == "【まとめ】🟥 レベル３大雨警報 発表：千代田区"
+    assert bot.messages[-1].subject == "【まとめ】🟥 レベル３大雨警報 発表：千代田区"
 
 
 def test_an_emergency_held_by_inactive_hours_does_not_wait_for_quiet_hours_to_end_too(bot):
