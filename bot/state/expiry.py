@@ -40,4 +40,6 @@ def forget_old_series(state: State, now: datetime) -> Edits:
 
 
 def _still_stands(sheet: Sheet) -> bool:
+    if sheet.expires_at:
+        return True  # It has an end of its own, which is still to come.
     return any(family_of(change.alert.kind).stands_in_silence for change in sheet.in_force)

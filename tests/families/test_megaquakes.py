@@ -6,9 +6,10 @@ from datetime import timedelta
 import pytest
 
 from bot.demo.builders import leaf, tag
-from bot.families import reading
+from bot.families import family_named, reading
 from bot.model.reports import OtherTypeError
 from bot.sources import files
+from bot.state import expiry
 from tests.support.shared import JMA, needs_jma
 from tests.support.story import NOON, rain, read, snapshot
 from tests.support.tsunami import Seismic
@@ -65,11 +66,93 @@ def test_a_closed_inquiry_does_not_end_an_earlier_call(office):
 
 def test_it_is_never_called_over(office):
     office.receive(nankai("120"))
-    office.wait(days=7, hours=13)
+    office.wait(days=14, hours=13)
     assert len(office.messages) == 1
     office.receive(rain(札幌市="03"), rain(before={"札幌市": "03"}, 札幌市=""))
     assert [letter.subject for letter in office.letters if re.search("すべて解除|なくなりました$", letter.text)] == []
     assert "この確認には含みません" in office.text
+
+
+def open_inquiries(bot):
+    events = list(bot.rehearsal.pipeline.state.events())
+    return {change.source.event_id for change in family_named("megaquake").still_open(events)}
+
+
+def report_after(bot, days):
+    for _ in range(days):
+        bot.now += timedelta(days=1)
+        bot.steps += bot.rehearsal.wait(bot.now)
+    return bot.messages[-1]
+
+
+@pytest.mark.parametrize("outcome", ["120", "130", "190"])
+def test_an_inquiry_is_open_until_its_outcome_however_long_that_takes(office, outcome):
+    office.receive(nankai("111"))
+    office.wait(days=3)
+    assert open_inquiries(office) == {"1"}
+    office.receive(nankai(outcome, "2"))
+    assert (open_inquiries(office), office.changes) == (set(), ["issued", "issued"])
+    office.wait(days=2)
+    assert open_inquiries(office) == set()
+
+
+def test_an_inquiry_that_arrives_after_its_outcome_is_not_open(office):
+    late = nankai("111")(NOON)
+    office.receive(nankai("130", "2"), late)
+    assert (open_inquiries(office), len(office.messages)) == (set(), 1)
+
+
+@pytest.mark.parametrize("info_type", ["訂正", "取消"])
+def test_a_change_to_an_earlier_call_leaves_a_new_inquiry_open(office, info_type):
+    office.receive(nankai("130"), nankai("111", "2"), nankai("130", text="直した本文", info_type=info_type))
+    assert open_inquiries(office) == {"2"}
+
+
+def test_a_second_inquiry_in_the_same_words_is_told(office):
+    office.receive(nankai("111"), nankai("111", "2"))
+    assert (open_inquiries(office), office.changes) == ({"2"}, ["issued", "issued"])
+
+
+CALL_OVER = "政府としての「特別な注意の呼びかけ」を終了しています。"
+
+
+@pytest.mark.parametrize(
+    ("telegram", "ends"),
+    [
+        (nankai("190"), True),
+        (nankai("219", telegram="VYSE51"), True),
+        (nankai("210", telegram="VYSE51", headline=CALL_OVER), True),
+        (nankai("210", telegram="VYSE51", headline="呼びかけ等に応じた防災対応をとってください。"), False),
+        (nankai("111"), False),
+        (nankai("130"), False),
+    ],
+)
+def test_what_counts_as_an_end(telegram, ends):
+    assert family_named("megaquake").is_an_end(read(telegram(NOON)).alerts[0]) is ends
+
+
+def test_an_alert_is_reported_through_its_second_week(bot):
+    bot.team(areas="高知市", report={"at": "06:00", "when_clear": True}, rules=[{"match": {"hazards": "megaquake"}}])
+    bot.receive(nankai("120"))
+    assert "計2週間" in bot.text
+    assert "🟪 南海トラフ地震臨時情報（巨大地震警戒）" in report_after(bot, days=14).subject
+    forgotten = expiry.forget_old_series(bot.rehearsal.pipeline.state, bot.now)
+    assert "VYSE50 1" not in {key.topic for key in forgotten}
+    assert "巨大地震警戒" not in report_after(bot, days=2).subject
+
+
+def test_a_list_quotes_the_newest_follow_up_and_not_the_first_call_to_act(bot):
+    match = {"hazards": "megaquake", "min_severity": "warning"}
+    bot.team(areas="高知市", report={"at": "06:00"}, rules=[{"match": match}])
+    bot.receive(nankai("130", headline="防災対応をとってください。"))
+    assert "気象庁（7月1日 12:05）「防災対応をとってください。」" in report_after(bot, days=1).text
+    bot.receive(nankai("210", "2", telegram="VYSE51", headline=CALL_OVER))
+    report = report_after(bot, days=3)
+    assert f"気象庁（7月2日 12:10）「{CALL_OVER}」" in report.text
+    assert "防災対応をとってください" not in report.text
+
+    bot.receive(nankai("120", "3", headline="新しい呼びかけです。"))
+    assert "「新しい呼びかけです。」" in report_after(bot, days=1).text
 
 
 def test_each_follow_up_is_told_once(office):

@@ -6,13 +6,14 @@ from datetime import datetime
 from typing import Any
 
 from bot.families import examples
-from bot.families.megaquakes import reader
+from bot.families.megaquakes import follow_ups, reader
 from bot.families.megaquakes.kinds import (
     ALERT,
     ATTENTION,
     FOLLOW_UP,
     INQUIRY,
     INQUIRY_CLOSED,
+    INQUIRY_TOPIC,
     KINDS,
     NAME,
     NANKAI,
@@ -27,6 +28,7 @@ from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind, Lasts
 from bot.model.reports import Alert, Report
 from bot.model.telegram_types import QUAKE_FEED, Haste, TelegramType
+from bot.model.words import Words
 
 _NANKAI = TelegramType("VYSE50", NANKAI, NAME, reader.read, (NAME,), QUAKE_FEED, haste=Haste.URGENT, local=False)
 _ENGLISH = {
@@ -55,10 +57,43 @@ _PHRASES = {
             "the government and your municipality say how long, and where."
         ),
     ),
+    "megaquake_attention": (
+        (
+            "Keihoより：この情報に解除の発表はありません。防災対応の期間（地震による場合は1週間程度、"
+            "ゆっくりすべりによる場合は変化が収まった後まで）と対象地域は、政府や自治体の呼びかけで確認してください。"
+        ),
+        (
+            "From Keiho: JMA never lifts this. The call for care usually runs about a week after a quake, or until "
+            "some time after a slow slip has stopped; the government and your municipality say how long, and where."
+        ),
+    ),
+    "megaquake_fortnight": (
+        (
+            "Keihoより：この情報に解除の発表はありません。防災対応の期間（事前避難などの警戒が1週間、続いて注意が1週間の"
+            "計2週間が目安）と対象地域は、政府や自治体の呼びかけで確認してください。"
+        ),
+        (
+            "From Keiho: JMA never lifts this. The call usually runs two weeks: one on alert, when some places "
+            "evacuate, and then one of care. The government and your municipality say how long, and where."
+        ),
+    ),
+    "megaquake_other": (
+        "Keihoより：この情報に解除の発表はありません。防災対応の期間と対象地域は、政府や自治体の呼びかけで確認してください。",
+        "From Keiho: JMA never lifts this. The government and your municipality say what to do, how long, and where.",
+    ),
+    "megaquake_quote": ("気象庁（{time}）「{text}」", "JMA, {time}: {text}"),
     "megaquake_closed": (
         "Keihoより：今回の調査の終了です。巨大地震警戒・注意が先に発表されている場合、その解除ではありません。",
         "From Keiho: this closes one inquiry. It does not lift any earlier Megathrust Earthquake Alert or Attention.",
     ),
+}
+_ASIDES = {
+    FOLLOW_UP.key: "",
+    INQUIRY.key: "",
+    INQUIRY_CLOSED.key: "megaquake_closed",
+    ATTENTION.key: "megaquake_attention",
+    SUBSEQUENT.key: "megaquake_week",
+    ALERT.key: "megaquake_fortnight",
 }
 
 
@@ -99,10 +134,17 @@ class Megaquakes(Family):
 
     def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
         if after is None:
-            return ChangeType.CANCELLED
+            return ChangeType.EXPIRED  # An inquiry has had its outcome, and that is the news.
         if before and (before.kind.key != after.kind.key or issue_of(before) != issue_of(after)):
             return ChangeType.ISSUED  # The next follow-up, or a correction.
         return super().classify(before, after, sibling)
+
+    def is_an_end(self, alert: Alert) -> bool:
+        return alert.kind.key == INQUIRY_CLOSED.key or issue_of(alert).last
+
+    def still_open(self, events: Sequence[Change]) -> Sequence[Change]:
+        # Earlier releases kept an inquiry under its own EventID, where its outcome does not replace it.
+        return [event for event in events if (event.alert.kind.key, event.alert.topic) == (INQUIRY.key, INQUIRY_TOPIC)]
 
     def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
         if ATTENTION.key in match.kinds and ALERT.key not in match.kinds and not heard(ALERT):
@@ -119,22 +161,32 @@ class Megaquakes(Family):
         place = words["megaquake_trenches" if kind.key == SUBSEQUENT.key else "megaquake_nankai"]
         if first.after is None:
             return Wording(place=place, mark="ℹ️", everywhere=True)
-        aside = ""
-        if kind.lasts is Lasts.UNTIL_A_TIME:
-            aside = words["megaquake_week"]
-        elif kind.key == INQUIRY_CLOSED.key:
-            aside = words["megaquake_closed"]
         # Whether it is still "in force" is not JMA's word, so a list gives its date, and leaves out the long text.
         dated = words.say("megaquake_issued", kind=words.kind(kind), time=words.time(first.issued_at))
         prose = [] if first.standing else [line.strip() for line in first.source.text.splitlines()]
+        if _is_a_listed_call(first):
+            prose = [_newest_word(first, setting)]
         return Wording(
             heading=dated if first.standing else "",
-            aside=aside,
+            aside=words.get(_ASIDES.get(kind.key, "megaquake_other"), ""),
             mark="ℹ️" if kind.key in (INQUIRY_CLOSED.key, FOLLOW_UP.key) else "",
             place=place,
             everywhere=True,
             fields={"prose": tuple(filter(None, prose))},
         )
+
+    def headline(self, changes: Sequence[Change], words: Words) -> str:
+        # A follow-up may have overtaken a listed call's own headline, so its paragraph quotes whichever is newer.
+        return "" if _is_a_listed_call(changes[0]) else changes[0].source.headline
+
+
+def _is_a_listed_call(change: Change) -> bool:
+    return change.standing and change.present and change.alert.kind.key != SUBSEQUENT.key
+
+
+def _newest_word(call: Change, setting: Setting) -> str:
+    at, text = follow_ups.newest_after(call.source, setting.charts) or (call.issued_at, call.source.headline)
+    return setting.words.say("megaquake_quote", time=setting.words.time(at), text=text) if text else ""
 
 
 def _made_up(kind: Kind, at: datetime) -> Report:

@@ -10,9 +10,13 @@ from bot.model.reports import Alert
 NAME = "megaquake"
 NANKAI = "南海トラフ地震臨時情報"
 
-# The government's call for care runs about a week. No telegram ends it, so this is only how long we keep it in view.
-CALL_KEPT = timedelta(days=7, hours=12)
-NEWS_KEPT = timedelta(days=1)
+# An inquiry is open until the next announcement, which has another EventID. So all inquiries share this topic.
+INQUIRY_TOPIC = "nankai inquiry"
+
+# No telegram ends the government's call for care, so these say only how long we keep it in view.
+_ONE_WEEK = timedelta(days=7, hours=12)
+_TWO_WEEKS = timedelta(days=14, hours=12)
+_NEWS_KEPT = timedelta(days=1)
 
 
 def _kind(key: str, code: str, name: str, severity: Severity, lasts: Lasts = Lasts.AS_AN_EVENT) -> Kind:
@@ -31,7 +35,12 @@ KINDS = (FOLLOW_UP, INQUIRY, INQUIRY_CLOSED, ATTENTION, SUBSEQUENT, ALERT)
 
 
 def kept_for(kind: Kind) -> timedelta:
-    return CALL_KEPT if kind.lasts is Lasts.UNTIL_A_TIME else NEWS_KEPT
+    if kind.key in (ATTENTION.key, SUBSEQUENT.key):
+        return _ONE_WEEK
+    if kind.key in (FOLLOW_UP.key, INQUIRY_CLOSED.key):
+        return _NEWS_KEPT
+    # The call after 巨大地震警戒 runs two weeks. An inquiry is kept this long only if its outcome never reaches us.
+    return _TWO_WEEKS
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,7 @@ class Issue(Facts):
 
     serial: str = ""
     words: int = 0  # a checksum of the text
+    last: bool = False  # a follow-up after which no more are planned, or which says that the call for care is over
 
 
 def issue_of(alert: Alert) -> Issue:
