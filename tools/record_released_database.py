@@ -3,6 +3,7 @@
     python tools/record_released_database.py COMMIT tests/store/released/REVISION.json
 
 The scene is played by that commit's own code and test support, so it runs in a checkout of that commit.
+The name of the output chooses the scene.
 """
 
 import base64
@@ -14,14 +15,14 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-SCENE = """
+OPENING = """
 import json, re, sys
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from bot.demo import builders
-from bot.jma.kinds import Hazard
 from bot.store import memory
+from tests.support.slack import channel_id
 from tests.support.story import NOON, rain, snapshot, tornado, town, wind
 from tests.support.world import World
 
@@ -42,8 +43,11 @@ teams = {
     "asking": {"rules": [warnings | {"acknowledge": {"within": "30m", "then": [{"slack": "#boss"}]}}]},
     "rest": {"areas": ["千代田区", "秋田市"], "rules": [{"match": {"hazards": "flood,tornado,bulletin,outlook"}}]},
 }
+"""
+
+STORM = """
 for name, keys in teams.items():
-    world.team(name, notify=[{"slack": "#" + name}], **keys)
+    world.team(name, **{"notify": [{"slack": "#" + name}]} | keys)
 world.now = NOON - timedelta(minutes=35)
 world.publish(wind(千代田区="05")(world.now - timedelta(minutes=30)), small_snapshot(千代田区="05")(world.now))
 world.start()
@@ -61,10 +65,42 @@ world.poll(
     lambda at: builders.bulletin(at, "線状降水帯発生", ["130010"], "A_1"),
     lambda at: builders.outlook("VPFD61", at, "130010", 0, {"大雨": "高中"}),
 )
+"""
+
+MORE_TEAMS = """
+from bot.families.warnings.kinds import Weather as Hazard
+from tests.support import tsunami
+from tests.support.quakes import Quake
+
+(world.folder / "rules").mkdir()
+(world.folder / "rules/sites.csv").write_text("名称,住所\\n豊洲店,東京都江東区豊洲\\n幻店,どこでもない\\n", "utf-8")
+ask = {"within": "20m", "then": [{"slack": "#chief"}]}
+coast = {"match": {"hazards": "tsunami"}, "acknowledge": ask}
+teams |= {
+    "quake": {"areas": ["江東区", "大田区"], "rules": [{"match": {"min_intensity": 4}}]},
+    "coast": {"areas_from": "sites.csv", "areas": "江東区", "rules": [coast]},
+    "cut": {"areas": "江東区", "rules": [{"match": {"hazards": "tsunami"}}]},
+    "both": {"rules": [{"match": {"all_of": [{"hazards": "rain"}, {"hazards": "tornado"}]}}]},
+}
+"""
+
+QUAKES = """
+first, second = Quake(NOON, minutes=-1), Quake(NOON, minutes=1)
+world.poll(first.first_report(江東区="5+"), first.towns(江東区="5+"))
+world.slack.fail(channel_id("#cut"), *["service_unavailable"] * 9)
+world.poll(second.first_report(大田区="6-"), tsunami.grades({"東京湾内湾": "00>51 ３ｍ"}))
+"""
+
+CLOSING = """
 posts = [{key: post[key] for key in ("channel", "ts", "metadata")} for post in world.slack.posts]
 Path(sys.argv[1], "posts.json").write_text(json.dumps({"posts": posts, "origin": world.jma.origin}))
 world.close()
 """
+
+SCENES = {
+    "0001": OPENING + "from bot.jma.kinds import Hazard" + STORM + CLOSING,
+    "0003": OPENING + MORE_TEAMS + STORM + QUAKES + CLOSING,
+}
 
 
 def _plain(value: object, places: dict[str, str]) -> object:
@@ -84,7 +120,7 @@ def main(commit: str, output: str) -> None:
     with TemporaryDirectory() as checkout, TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", commit], check=True, capture_output=True).stdout  # noqa: S603, S607
         subprocess.run(["tar", "x"], input=archive, cwd=checkout, check=True)  # noqa: S607
-        subprocess.run([sys.executable, "-c", SCENE, folder], cwd=checkout, check=True)  # noqa: S603
+        subprocess.run([sys.executable, "-c", SCENES[Path(output).stem], folder], cwd=checkout, check=True)  # noqa: S603
         scene = json.loads(Path(folder, "posts.json").read_text("utf-8"))
         places = {folder: "FOLDER", scene["origin"]: "ORIGIN"}
         with closing(sqlite3.connect(Path(folder, "keiho.db"))) as database:

@@ -4,34 +4,17 @@ tools/record_released_database.py has the scene. Since 10:55 there was a storm w
 the last poll, it was lifted and a level 3 rain warning came, with a tornado, a river, a rainband and an outlook.
 """
 
-import base64
 import json
-from datetime import datetime
-from pathlib import Path
+from pathlib import PureWindowsPath
 
 import pytest
-import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
 
-from bot import store
 from bot.demo import builders
 from bot.pipeline import acknowledgements
-from bot.settings.config import load_config
+from tests.store.recordings import install, new_titles, relocated
 from tests.support.slack import channel_id, texts
-from tests.support.story import rain, snapshot, tornado, write_yaml
+from tests.support.story import rain, snapshot, tornado
 from tests.support.world import json_lines
-
-RELEASED = Path(__file__).with_name("released") / "0001.json"
-CHANNELS = ("#thread", "#waiting", "#night", "#muted", "#asking", "#boss", "#rest", "#ops")
-
-
-def stored(value, column):
-    if isinstance(value, dict):
-        return value["text"].encode() if "text" in value else base64.b64decode(value["base64"])
-    if value is not None and isinstance(column.type, sa.DateTime):
-        return datetime.fromisoformat(value)
-    return bool(value) if isinstance(column.type, sa.Boolean) else value
 
 
 @pytest.fixture
@@ -42,32 +25,7 @@ def left_at():
 
 @pytest.fixture
 def upgraded(each_database, left_at):
-    world = each_database
-    recorded = json.loads(RELEASED.read_text("utf-8").replace("FOLDER", world.folder.as_posix()))
-    for name, text in recorded["teams"].items():
-        write_yaml(world.folder / "rules" / name, text)
-    world.slack.posts += [post | {"text": "earlier"} for post in recorded["posts"]]
-    world.slack.channels.update(CHANNELS)
-    [version] = recorded["tables"].pop("alembic_version")
-    engine = sa.create_engine(load_config(world.configure()).database)
-    with engine.begin() as connection:
-        settings = Config(attributes={"connection": connection})
-        settings.set_main_option("script_location", str(Path(store.__file__).with_name("migrations")))
-        command.upgrade(settings, version["version_num"])
-        for name, rows in recorded["tables"].items():
-            table = sa.Table(name, sa.MetaData(), autoload_with=connection)
-            values = [{key: stored(row[key], table.c[key]) for key in row if key != "seq"} for row in rows]
-            connection.execute(table.insert(), values)
-        command.upgrade(settings, left_at)
-    engine.dispose()
-    return world
-
-
-def new_titles(world):
-    """By channel, since the last look."""
-    titles = {name: [title for title in world.slack.titles(name) if title != "earlier"] for name in CHANNELS}
-    world.slack.posts[:] = [post | {"text": "earlier"} for post in world.slack.posts]
-    return {name: [title.partition("：")[0] for title in listed] for name, listed in titles.items() if listed}
+    return install(each_database, "0001", left_at)
 
 
 def time_passes(world, minutes, **towns):
@@ -126,7 +84,14 @@ def test_the_old_button_still_works(upgraded):
 
 
 def test_the_history_can_still_be_read_and_explained(upgraded):
+    upgraded.start(poll=False)
     states = [line["state"] for line in json_lines(upgraded.cli("history", "--json", "--team", "night").stdout)]
     assert states == ["sent", "held"]
     explained = upgraded.cli("explain", "rest", "2026-07-01 12:00").stdout
     assert all(f"match: {what}" in explained for what in ("太平川 レベル３氾濫警報", "竜巻注意情報", "線状降水帯発生"))
+
+
+def test_the_recorded_paths_are_written_as_windows_writes_them():
+    folder, native = PureWindowsPath(r"C:\Users\総務"), r"C:\Users\総務\rules\night.yaml"
+    assert relocated("FOLDER/rules/night.yaml", folder) == native
+    assert json.loads(relocated('{"FOLDER/rules/night.yaml": 1}', folder, in_json=True)) == {native: 1}
