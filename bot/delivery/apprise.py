@@ -38,7 +38,8 @@ class AppriseSender(BaseSender):
         if "rto=" not in url:
             service.socket_read_timeout = _READ_SECONDS
         if "cto=" not in url:
-            service.socket_connect_timeout = _CONNECT_SECONDS
+            # A handshake that stalls must end sooner than a wait for the answer, or it would be taken for one.
+            service.socket_connect_timeout = min(_CONNECT_SECONDS, service.socket_read_timeout / 3)
 
         # These services have no common escape; an invisible space keeps @everyone and <users/all> from ringing.
         text = parcel.letter.text.replace("@", "@\u200b").replace("<", "<\u200b")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import ssl
 import threading
 import time
@@ -9,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 import urllib3
@@ -19,12 +20,14 @@ from bot.language.reasons import reason_for
 from bot.model.limits import MB
 from bot.model.text import one_line
 from bot.network import tls
+from bot.network.connections import NotConnectedError, new_pool
 from bot.telemetry import secrets
 
 USER_AGENT = "keiho-bot"
 JSON = {"Content-Type": "application/json; charset=utf-8"}
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 _LONGEST_RETRY_AFTER = 3600
+_TUNNEL_REFUSED = re.compile("Tunnel connection failed: (.+)")  # as http.client words it
 # A firewall may drop an idle connection without a word, and the next warning would wait for the timeout.
 IDLE_SECONDS = 10
 _OPTIONS: dict[str, Any] = {
@@ -124,24 +127,29 @@ class Client:
                 with self._lock:
                     self._received += response.tell()
                 response.release_conn()
+        except NotConnectedError as error:
+            raise HttpError(self._why_not_connected(error.cause), reached=False) from None
         except (urllib3.exceptions.HTTPError, OSError, ValueError) as error:
             cause = getattr(error, "reason", None) or error
-            cause = getattr(cause, "original_error", cause)  # A ProxyError alone does not say how far the request got.
-            # Other TLS errors can come after the request was sent.
-            untrusted = any(isinstance(reason, ssl.SSLCertVerificationError) for reason in getattr(cause, "args", ()))
-            if untrusted:
-                tls.forget()
-                self._pools = {}
-                raise HttpError(tls.with_fix(cause), reached=False) from None
-            unreached = isinstance(cause, urllib3.exceptions.ConnectTimeoutError)
-            raise HttpError(reason_for(cause.__cause__ or cause), reached=not unreached) from None
+            cause = getattr(cause, "original_error", cause)  # A ProxyError only wraps what went wrong.
+            raise HttpError(reason_for(cause.__cause__ or cause)) from None
+
+    def _why_not_connected(self, cause: BaseException) -> str:
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            tls.forget()
+            self._pools = {}
+            return tls.with_fix(cause)
+        refusal = _TUNNEL_REFUSED.match(str(cause))
+        if refusal:
+            return tr("the proxy answered {status}", status=refusal[1])
+        return reason_for(cause)
 
     def _pool(self, url: str) -> urllib3.PoolManager:
         origin, now = urlsplit(url)[:2], time.monotonic()
         with self._lock:
             pool = self._pools.get(origin)
             if pool is None or now - self._last_used[origin] >= IDLE_SECONDS:
-                pool = _new_pool(proxy_for(url), tls.context() if origin[0] == "https" else None)
+                pool = new_pool(proxy_for(url), tls.context() if origin[0] == "https" else None)
                 self._pools[origin] = pool
             self._last_used[origin] = now
             return pool
@@ -149,14 +157,6 @@ class Client:
     def close(self) -> None:
         for pool in self._pools.values():
             pool.clear()
-
-
-def _new_pool(proxy: str | None, context: ssl.SSLContext | None) -> urllib3.PoolManager:
-    if not proxy:
-        return urllib3.PoolManager(maxsize=32, ssl_context=context)
-    auth = urllib3.util.parse_url(proxy).auth
-    headers = urllib3.make_headers(proxy_basic_auth=unquote(auth)) if auth else None
-    return urllib3.ProxyManager(proxy, proxy_headers=headers, maxsize=32, ssl_context=context)
 
 
 def _read_body(read_some: Callable[[int], bytes], limit: int, deadline: float) -> bytes:
