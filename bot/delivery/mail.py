@@ -25,6 +25,7 @@ from bot.settings.config import EmailConfig
 
 # RFC 5321, 4.5.3.2.6. The server has the whole mail by then, so to give up sooner is to send it twice.
 FINAL_REPLY_SECONDS = 600
+_CHECKED_DOMAINS = 5
 _GO_ON = (250, 251, 354)
 _PER_MINUTE = {"smtp.office365.com": 30}
 # Japanese would otherwise go as undeclared 8-bit, and Python's own folding can drop a space from a subject.
@@ -91,12 +92,13 @@ class MailSender(BaseSender):
         return message_id(letter.id)
 
     def check(self, destinations: Collection[Destination]) -> Iterator[Finding]:
-        """With a new token and a new sign-in. It names no recipient, which servers take for address harvesting."""
+        """With a new token and a new sign-in. It begins a few mails, and drops each before its text."""
         sessions = Sessions(self._config, self._ca_file, self._clock)
         try:
             host, (_, sender) = self._account()
             with sessions.session(host, sender) as smtp:
-                _command(smtp, Stage.SENDER, lambda: smtp.mail(quoted(sender)))
+                for recipient in _one_of_each_domain(destinations):
+                    _try_envelope(smtp, sender, recipient)
         except DeliveryError as error:
             yield Finding("email", error)
         else:
@@ -111,6 +113,25 @@ class MailSender(BaseSender):
         if not (self._config.host and self._config.sender):
             raise DeliveryError(Verdict.BLOCKED, tr("Mail is not set up. Set email.host and email.from, and restart."))
         return self._config.host, self._config.sender
+
+
+def _one_of_each_domain(destinations: Collection[Destination]) -> list[str]:
+    """A server decides by the domain whether it relays. It would take many recipients for address harvesting."""
+    by_domain = {destination.address.rpartition("@")[2]: destination.address for destination in destinations}
+    return list(by_domain.values())[:_CHECKED_DOMAINS]
+
+
+def _try_envelope(smtp: smtplib.SMTP, sender: str, recipient: str) -> None:
+    """Raises DeliveryError for a trouble of the account. One recipient who has left is no such trouble."""
+    _command(smtp, Stage.SENDER, lambda: smtp.mail(quoted(sender)))
+    try:
+        _command(smtp, Stage.RECIPIENT, lambda: smtp.rcpt(quoted(recipient)))
+    except DeliveryError as error:
+        if error.verdict is not Verdict.REFUSED:
+            # The status page shows what a check found, and names no recipient.
+            reason = str(error).replace(recipient, "…@" + recipient.rpartition("@")[2])
+            raise DeliveryError(error.verdict, reason) from None
+    _command(smtp, Stage.SENDER, smtp.rset)
 
 
 def _address(smtp: smtplib.SMTP, sender: str, recipient: str) -> None:

@@ -13,11 +13,16 @@ from bot.network import tls
 Reply = tuple[int, bytes | str]
 
 _STATUS = re.compile(r"\b[45]\.\d{1,3}\.\d{1,3}\b")  # RFC 3463
+_SENDER_REFUSED = re.compile("sender (address rejected|verify failed)", re.IGNORECASE)
+_RELAY_REFUSED = re.compile("relay(ing)? (access )?(denied|not permitted)|unable to relay", re.IGNORECASE)
 _SIGN_IN_CODES = (530, 534, 535)
+_ADDRESS = re.compile(r"\S+@\S+")
 _SIGN_IN_FIX = later("Check email.username and its password or oauth, and that the account may use SMTP.")
 _CONNECTION_FIX = later("Check email.host, email.port and email.security.")
 _LIMIT_FIX = later("The sending account has reached a limit or is suspended. Ask its admin, or lower email.per_minute.")
 _RELAY_FIX = later("Check that the server lets email.from send to this address.")
+_NO_RELAY_FIX = later("Ask the mail server's admin to let this machine or email.from relay, or set email.password.")
+_NO_SUCH_SENDER_FIX = later("Check email.from, and that the server lets this account send as that address.")
 _SENDER_FIXES = {
     "5.2.2": later("Empty the sending account's mailbox, which may be full."),
     **dict.fromkeys(("5.2.0", "5.4.5", "5.1.8", "5.1.90", *(f"5.2.{n}" for n in range(251, 256))), _LIMIT_FIX),
@@ -43,6 +48,9 @@ def from_reply(reply: Reply, stage: Stage) -> DeliveryError:
         return DeliveryError(
             verdict, tr("{said}. If it goes on, set email.helo to this machine's full name in DNS.", said=said)
         )
+    account_fix = _fix_for_refused_account(code, text)
+    if account_fix:
+        return DeliveryError(Verdict.BLOCKED, tr("{said}. {fix}", said=said, fix=tr(account_fix)))
     if code < 500:
         return DeliveryError(Verdict.RETRY, tr("{said}. If it goes on, ask the mail server's admin.", said=said))
     found = _STATUS.search(text)
@@ -59,6 +67,18 @@ def from_reply(reply: Reply, stage: Stage) -> DeliveryError:
     return DeliveryError(Verdict.BLOCKED, tr("{said}. {fix}", said=said, fix=fix))
 
 
+def _fix_for_refused_account(code: int, text: str) -> str | None:
+    """Postfix refuses a sender, or relaying, only at RCPT TO, so only its words tell that from a bad recipient.
+
+    By default it does so with a 4xx, which no wait cures. Its other 4xx about a sender, such as greylisting, do pass.
+    """
+    if _RELAY_REFUSED.search(text):
+        return _NO_RELAY_FIX
+    if _SENDER_REFUSED.search(text) and (code >= 500 or "4.1.8" in text):
+        return _NO_SUCH_SENDER_FIX
+    return None
+
+
 def _is_the_letters_fault(code: int, status: str, text: str, stage: Stage) -> bool:
     """Microsoft and Google answer 5xx for troubles of the sending account too, and those end."""
     if stage not in (Stage.RECIPIENT, Stage.CONTENT) or status in _SENDER_FIXES:
@@ -66,7 +86,9 @@ def _is_the_letters_fault(code: int, status: str, text: str, stage: Stage) -> bo
     if status:
         return status.startswith(("5.1.", "5.6.")) or status == "5.3.4"
     if stage is Stage.RECIPIENT:
-        return code in (501, 550, 551, 553) and not re.search("relay|auth|sender", text, re.IGNORECASE)
+        return code in (501, 550, 551, 553) and not re.search(
+            "relay|auth|sender", _ADDRESS.sub("", text), re.IGNORECASE
+        )
     return code == 552
 
 

@@ -90,6 +90,7 @@ def test_each_recipient_has_a_fate_of_their_own(each_database):
         ("550 5.4.5 Daily user sending limit exceeded", "limit"),
         ("550 5.1.8 Access denied, bad outbound sender", "suspended"),
         ("550 Relaying denied", "email.from"),
+        ("450 4.1.8 Sender address rejected: Domain not found", "email.from"),
     ],
 )
 def test_a_fault_of_the_sender_is_waited_out(world, stage, reply, fix):
@@ -102,7 +103,9 @@ def test_a_fault_of_the_sender_is_waited_out(world, stage, reply, fix):
     assert fix in world.slack.to("#ops")[0]["text"].partition(reply)[2]
 
 
-@pytest.mark.parametrize("reply", ["550 5.1.1 No such user", "554 5.6.0 Corrupt content", "552 5.3.4 Too big"])
+@pytest.mark.parametrize(
+    "reply", ["550 5.1.1 User unknown in relay recipient table", "554 5.6.0 Corrupt content", "552 5.3.4 Too big"]
+)
 def test_a_fault_of_the_letter_holds_up_no_other(world, reply):
     mailing(world, A)
     world.mail.refuse_data = lambda: reply
