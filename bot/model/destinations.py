@@ -60,7 +60,7 @@ _ABILITIES = {
     Channel.SLACK: Abilities(threads=True, edits=True, buttons=True, mentions=True, look_up=True, pace=1, blocks=True),
     Channel.SLACK_WEBHOOK: Abilities(mentions=True, pace=1, blocks=True),
     Channel.EMAIL: Abilities(threads=True, message_id=True, html=True),
-    Channel.MSTEAMS: Abilities(mentions=True, size=26_000, pace=1, keep_alive=timedelta(days=30)),  # bytes of JSON
+    Channel.MSTEAMS: Abilities(mentions=True, size=19_500, pace=1, keep_alive=timedelta(days=30)),  # bytes of JSON
     Channel.GOOGLE_CHAT: Abilities(threads=True, mentions=True, size=31_000, pace=1),  # bytes of JSON
     Channel.CHATWORK: Abilities(threads=True, edits=True, mentions=True, look_up=True, size=60_000, pace=1.1),
     Channel.LINEWORKS: Abilities(mentions=True, size=2000, pace=1),

@@ -104,7 +104,8 @@ class Teams(Chat):
         [attachment] = json.loads(body)["attachments"]
         card = attachment["content"]
         text, entities = "\n".join(card_lines(card["body"])), card["msteams"]["entities"]
-        sound = len(body) <= 28_000 and len(entities) <= 20 and all(entity["text"] in text for entity in entities)
+        # A workflow has counted 24,453 bytes as more than its 28 KB. How it counts is unknown.
+        sound = len(body) < 20_000 and len(entities) <= 20 and all(entity["text"] in text for entity in entities)
         if sound and not self.over(self.owners[name], 25, 300):
             self.posts.append(Post(name, text, card, [entity["mentioned"]["id"] for entity in entities]))
         return 202, b"", {}
