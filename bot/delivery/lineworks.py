@@ -1,5 +1,6 @@
 """LINE WORKS, by its Incoming Webhook app or as a bot."""
 
+from base64 import urlsafe_b64encode
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
@@ -137,19 +138,29 @@ class LineWorksSender(BaseSender):
 
 
 def signed(claims: dict[str, object], config: Config, app: LineWorksConfig) -> str:
-    """Raises DeliveryError."""
-    import jwt  # noqa: PLC0415 (cryptography is slow to import, and large)
+    """The claims as a JSON Web Token, signed with RS256. Raises DeliveryError."""
+    # Only a bot needs these. PyJWT would need `cryptography`, which has no wheel for Intel Macs or 32-bit Windows.
+    from Cryptodome.Hash import SHA256  # noqa: PLC0415
+    from Cryptodome.PublicKey import RSA  # noqa: PLC0415
+    from Cryptodome.Signature import pkcs1_15  # noqa: PLC0415
 
+    content = _base64url(as_json({"alg": "RS256", "typ": "JWT"})) + b"." + _base64url(as_json(claims))
     try:
-        key = app.private_key or config.resolve(str(app.private_key_file)).read_text("utf-8-sig")
-        return jwt.encode(claims, key, "RS256")
+        pem = app.private_key or config.resolve(str(app.private_key_file)).read_text("utf-8-sig")
+        key = RSA.import_key(pem[pem.index("-----BEGIN") :])  # Some tools write remarks above the key.
+        signature = pkcs1_15.new(key).sign(SHA256.new(content))
+        return (content + b"." + _base64url(signature)).decode()
     except OSError as error:
         reason = tr(
             "LINE WORKS: the private key cannot be read ({reason}). {fix}", reason=reason_for(error), fix=tr(_KEY_FIX)
         )
-    except (ValueError, TypeError, AttributeError, jwt.PyJWTError):
+    except (ValueError, TypeError, IndexError):
         reason = tr("LINE WORKS: the private key is not an RSA private key in PEM. {fix}", fix=tr(_KEY_FIX))
     raise DeliveryError(Verdict.BLOCKED, reason)
+
+
+def _base64url(data: bytes) -> bytes:
+    return urlsafe_b64encode(data).rstrip(b"=")
 
 
 def _wait(response: http.Response) -> float:

@@ -4,6 +4,7 @@ import pytest
 
 from bot.demo import builders
 from bot.jma import areas
+from bot.model.clock import system_clock
 from tests.support.chats import answer
 from tests.support.lineworks import pem
 from tests.support.story import rain, wind, write_yaml
@@ -168,6 +169,17 @@ def test_a_line_works_bot_writes_to_one_person_with_a_key_from_a_file(tool, worl
     world.team(notify=[{"lineworks": "yamada", "mention": "@all"}])
     world.start().poll(rain(千代田区="03"))
     assert [post.rings for post in tool.posts("yamada")] == [[]]
+
+
+@using("lineworks_bot")
+def test_a_line_works_bot_needs_no_cryptography_package(tool, world):
+    """It has no wheel for Intel Macs or 32-bit Windows."""
+    for name in "cryptography", "jwt":
+        (world.folder / f"{name}.py").write_text("raise ImportError('it is not installed')")
+    world.now = system_clock()
+    world.team(notify=[tool.connect("soumu")])
+    assert world.cli("send-test", "tokyo").returncode == 0
+    assert len(tool.posts("soumu")) == 1
 
 
 @using("lineworks_bot")
