@@ -143,6 +143,40 @@ def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused(cli, tmp_path):
     assert "MB unpacked" in cli("sites", "list.xlsx").stderr
 
 
+def repacked(tmp_path, change, compression=zipfile.ZIP_DEFLATED):
+    """A sound workbook, with its parts as `change` returns them."""
+    with zipfile.ZipFile(workbook(tmp_path / "sound.xlsx", 拠点=[["名称", "住所"], ["A", "調布市"]])) as source:
+        parts = {name: source.read(name) for name in source.namelist()}
+    with zipfile.ZipFile(tmp_path / "list.xlsx", "w", compression) as target:
+        for name, data in change(parts).items():
+            target.writestr(name, data)
+    return tmp_path / "list.xlsx"
+
+
+def with_a_huge_sheet_among_the_pictures(parts):
+    sheet = parts.pop("xl/worksheets/sheet1.xml") + b" " * limits.SITE_LISTS_BYTES
+    moved = {name: data.replace(b"xl/worksheets/sheet1", b"xl/media/sheet1") for name, data in parts.items()}
+    return moved | {"xl/media/sheet1.xml": sheet}
+
+
+def test_a_part_that_is_read_counts_wherever_it_lies_and_the_real_process_alerts_on(live):
+    live.team("okinawa", areas="那覇市")
+    live.team(areas_from=str(repacked(live.folder, with_a_huge_sheet_among_the_pictures)))
+    live.publish(rain(那覇市="03"))
+    assert "MB unpacked" in live.cli("run", "--once").stderr
+    assert len(live.slack.to("#bosai")) == 1
+
+
+def test_a_large_picture_costs_nothing(cli, tmp_path):
+    repacked(tmp_path, lambda parts: parts | {"xl/media/image1.emf": bytes(limits.SITE_LISTS_BYTES + 1)})
+    assert "調布市" in cli("sites", "list.xlsx").stdout
+
+
+def test_a_compression_that_excel_never_uses_is_not_unpacked(cli, tmp_path):
+    repacked(tmp_path, dict, zipfile.ZIP_BZIP2)
+    assert "not readable as an Excel workbook" in cli("sites", "list.xlsx").stderr
+
+
 @pytest.mark.parametrize("address", ["栄町、" * 99, "ku " * 99], ids=["kanji", "latin"])
 def test_a_row_that_names_many_places_counts_as_many_rows(cli, tmp_path, address):
     write_yaml(tmp_path / "list.csv", "名称,住所\n" + f"A,{address}\n" * 7000)

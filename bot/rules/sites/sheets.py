@@ -5,10 +5,11 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from bot.documents.problems import Problem, ProblemsError
 from bot.documents.reading import as_text, check_accents
@@ -18,6 +19,7 @@ from bot.model import limits
 from bot.model.text import printable
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_EXCEL_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _EXCEL_ROWS = 1_048_576
 
 
@@ -95,15 +97,46 @@ def _csv_rows(path: Path, text: str) -> Iterator[Row]:
         ) from None
 
 
+class _MeteredArchive(zipfile.ZipFile):
+    """A workbook that counts each part against the limit before it is unpacked.
+
+    Pictures are large and are never read, so what lies under `media` counts only if the workbook has it opened.
+    """
+
+    def __init__(self, data: bytes, spend: Callable[[int], None]) -> None:
+        super().__init__(io.BytesIO(data))
+        self._spend = spend
+        self._uncounted = {part for part in self.infolist() if "/media/" in part.filename}
+        spend(sum(part.file_size for part in self.infolist() if part not in self._uncounted))
+
+    def open(self, name: str | zipfile.ZipInfo, *args: Any, **options: Any) -> IO[bytes]:
+        part = self._part(name)
+        if part.compress_type not in _EXCEL_COMPRESSIONS:  # Python unpacks the others with no bound.
+            raise zipfile.BadZipFile
+        if part in self._uncounted:
+            self._uncounted.remove(part)
+            self._spend(part.file_size)
+        return super().open(part, *args, **options)
+
+    def read(self, name: str | zipfile.ZipInfo, pwd: bytes | None = None) -> bytes:
+        # With no size given, a part that understates its own would be unpacked whole before it is cut to that.
+        with self.open(name) as stream:
+            return stream.read(self._part(name).file_size)
+
+    def _part(self, name: str | zipfile.ZipInfo) -> zipfile.ZipInfo:
+        return name if isinstance(name, zipfile.ZipInfo) else self.getinfo(name)
+
+
 def _workbook(path: Path, data: bytes, allowance: Allowance) -> list[Sheet]:
-    import openpyxl  # noqa: PLC0415 (slow to import, and seldom needed)
+    from openpyxl.reader.excel import ExcelReader  # noqa: PLC0415 (slow to import, and seldom needed)
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            allowance.spend(path, sum(part.file_size for part in archive.infolist() if "/media/" not in part.filename))
+        archive = _MeteredArchive(data, partial(allowance.spend, path))
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            reader.archive = archive
+            reader.read()
+            shown = [sheet for sheet in reader.wb.worksheets if sheet.sheet_state == "visible"]
             return [Sheet(s.title, _kept(path, _sheet_rows(path, s, allowance), allowance)) for s in shown]
     except ProblemsError:
         raise
