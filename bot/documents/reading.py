@@ -55,12 +55,16 @@ class Document:
         return self.refused_values > limits.MISTAKES
 
 
+class RefusedError(ProblemsError):
+    """The system would not open or read a file. That can pass with no change to the file, as when Excel closes it."""
+
+
 def read_file(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise ProblemsError(Problem(path, None, tr("cannot be read: {reason}.", reason=reason_for(error)))) from None
+        raise RefusedError(Problem(path, None, tr("cannot be read: {reason}.", reason=reason_for(error)))) from None
     if len(data) > limit:
         raise ProblemsError(Problem(path, None, tr("larger than the limit of {limit} KB.", limit=f"{limit // 1024:,}")))
     return data
@@ -73,6 +77,14 @@ def read_regular_file(path: Path, limit: int) -> bytes:
         if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
             raise ProblemsError(Problem(path, None, tr("cannot be read: it is a pipe or a device. Name a file.")))
     return read_file(path, limit)
+
+
+def is_refused(path: Path, limit: int) -> bool:
+    try:
+        read_regular_file(path, limit)
+    except ProblemsError as error:
+        return isinstance(error, RefusedError)
+    return False
 
 
 def read_text(path: Path, limit: int, read: Reader = read_regular_file) -> str:

@@ -44,6 +44,8 @@ def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gr
     words = grouper.words
     if notice.purpose in _WITHOUT_WEATHER:
         return words.say(notice.phrase, detail=notice.detail.partition("\n")[0])
+    if notice.phrase == "team_removed" and not groups:
+        return words.say("team_removed_title", team=notice.team.name)
     tags = "".join(words.say("tag", text=tag) for tag in _tags(notice, grouper) if tag)
     worst = _worst_remaining(notice, grouper)
     # After a delay, what is in force now matters more than what was missed.

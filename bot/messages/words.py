@@ -144,6 +144,12 @@ _WORDS = {
         "ルールの変更などにより、これらの続報は今後届きません。",
         "After a change to the rules, or a long silence from JMA, no more will be told of these.",
     ),
+    "team_removed": ("監視終了", "No longer watched"),
+    "team_removed_title": ("⚠️ {team} の監視を終了しました", "⚠️ Keiho has stopped watching for {team}"),
+    "team_removed_lead": (
+        "{detail} の設定がなくなりました。今後は警報が発表されても、解除されても、このチームの通知は届きません。",
+        "{detail} is no longer in the rules. It will get no message when a warning is issued or lifted.",
+    ),
     "confirmed_lead": (
         "確認できていなかった発表状況を、{now}に確認しました。",
         "What could not be confirmed earlier was confirmed at {now}.",

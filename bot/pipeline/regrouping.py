@@ -1,10 +1,13 @@
 """When the rules change, each destination keeps what it was told, whatever its team and rules are now called."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from uuid import uuid4
 
+from bot.model.changes import Change
 from bot.model.destinations import Destination
+from bot.model.letters import Purpose
 from bot.pipeline import acknowledgements, boards, calm, reports
 from bot.pipeline.audiences import Audience, Audiences
 from bot.pipeline.beliefs import HELD_LETTERS, Record
@@ -13,6 +16,7 @@ from bot.pipeline.calm import DEBTS, key_of
 from bot.pipeline.difference import Difference
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
+from bot.rules.notices import Notice
 from bot.rules.teams import Team
 
 
@@ -89,12 +93,33 @@ def _follow_renames(step: Step, earlier: dict[tuple[str, Destination], str]) -> 
 
 
 def _take_leave(step: Step, team: Team, to: Destination, audience_id: str) -> None:
-    """Nothing more is sent to a destination that was removed, but its board must not seem to be kept up."""
-    step.ledger.remove(DEBTS, key_of(team.name, to))
-    if not (to.channel.can.edits and step.ledger.has(THREADS, key_of(team.name, to))):
-        step.ledger.remove(THREADS, key_of(team.name, to))
-        return
+    """Close the account of a destination that the team no longer sends to.
+
+    Its board must not seem to be kept up. It gets a message too if the whole team is gone, which may be an accident.
+    """
+    key = key_of(team.name, to)
+    step.ledger.remove(DEBTS, key)
+    last_words = _last_words(step, audience_id)
+    if to.channel.can.edits and step.ledger.has(THREADS, key):
+        boards.close(step, team, to, last_words, calm.situation(step, team, to))
+    step.ledger.remove(THREADS, key)
+    if team.name not in step.rulebook.teams:
+        tell_team_is_gone(step, team, to, last_words)
+
+
+def _last_words(step: Step, audience_id: str) -> list[Change]:
+    """Return how each alert stands that the audience believes to be in force: unwatched, unless JMA has ended it."""
     beliefs = (belief for _, belief in Record(step.ledger, audience_id).all_beliefs() if belief.told)
-    last_words = (Difference((), belief, (), ()).unwatched(step.state) for belief in beliefs)
-    told = [change for change in last_words if change and change.present]
-    boards.close(step, team, to, told, calm.situation(step, team, to))
+    changes = (Difference((), belief, (), ()).unwatched(step.state) for belief in beliefs)
+    return [change for change in changes if change and change.present]
+
+
+def tell_team_is_gone(step: Step, team: Team, to: Destination, last_words: Iterable[Change] = ()) -> None:
+    """Tell a destination that nothing more will come for the team, since it would take silence for safety."""
+    other_rules = step.rulebook.rules_at(to)
+    dropped = tuple(
+        change for change in last_words if not any(rule.selection.selects(change.after) for rule in other_rules)
+    )
+    without_rules = Team(team.name, (), team.language)
+    situation = calm.situation(step, without_rules, to) if dropped else None
+    step.send(Notice(without_rules, Purpose.UNWATCHED, dropped, situation=situation, detail=team.name), to)

@@ -12,6 +12,7 @@ from bot.documents.validation import validate
 from bot.jma import areas
 from bot.jma.areas import Level, Place
 from bot.language import tr
+from bot.language.reasons import reason_for
 from bot.model import limits
 from bot.model.destinations import Target
 from bot.rules import places, selecting
@@ -37,11 +38,15 @@ class Loaded:
 
 
 def team_files(rules: Path, besides: Path | None = None) -> tuple[list[Path], list[Problem]]:
-    if not rules.is_dir():
-        return [rules], []
+    try:
+        if not rules.is_dir():
+            return [rules], []
+        everything = sorted(rules.rglob("*"))
+    except OSError as error:  # A share that is down answers with errors of its own.
+        return [], [Problem(rules, None, tr("cannot be read: {reason}.", reason=reason_for(error)))]
     visible = [
         path
-        for path in sorted(rules.rglob("*"))
+        for path in everything
         if not any(part.startswith((".", "~")) for part in path.relative_to(rules).parts) and path != besides
     ]
     problems = [

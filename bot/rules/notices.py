@@ -101,6 +101,8 @@ class Notice:
         """The key of its words. A notice of blindness with a detail is of those hazards alone."""
         if self.corrects:
             return "report_corrected"
+        if self.purpose is Purpose.UNWATCHED and not self.team.rules:
+            return "team_removed"
         return "partly_blind" if self.purpose is Purpose.BLIND and self.detail else self.purpose
 
     @property

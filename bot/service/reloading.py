@@ -1,38 +1,47 @@
-"""Team files and templates, read again when they change. A broken file keeps its last good version."""
+"""Team files and templates, put to work again when they change. A team file that breaks keeps its last good version."""
 
 import logging
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
+from time import sleep
 
 from bot.documents.problems import Problem, ProblemsError, display_path, errors
-from bot.language import current, later, speaking, tr, tr_count
+from bot.language import current, speaking, tr, tr_count
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format, Templates
-from bot.pipeline import inheritance, troubles, unread_sites
-from bot.pipeline.ledger import Shelf
+from bot.model import limits
+from bot.pipeline import inheritance, unread_sites
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Step
-from bot.rules.loading import Loaded, load_team, team_files
+from bot.rules.loading import Loaded, load_team
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team, default_team
+from bot.service import file_troubles, reach
 from bot.service.engine import Engine
+from bot.service.file_troubles import Flaw
+from bot.service.last_good import LAST_GOOD, Copy, LastGoodTeams, copy_of, stored_copies
+from bot.service.rules_folder import RulesFolder
+from bot.service.settling import Settling, Trail
 from bot.setup import installation
 
 log = logging.getLogger(__name__)
 
-# Each team file as it last loaded, with its lists of sites, so that a restart does not lose it either.
-LAST_GOOD: Shelf[dict[str, bytes]] = Shelf("team_files", dict[str, bytes])
+_PAUSES_FOR_A_WRITER, _PAUSE_SECONDS = 20, 0.5
 
-_SHOWN = 10  # problems of one file
-_FOLDER, _TEMPLATES = "the rules folder", "the templates"  # in the keys of stored troubles
-_TITLE = later("Errors in {file}; what last loaded stays in use.")
-_TITLES = {
-    _FOLDER: later("Errors in the rules folder; what last loaded stays in use."),
-    _TEMPLATES: later("Errors in the templates; what last loaded stays in use."),
-}
 
-Signature = dict[Path, tuple[int, int] | None]
+@dataclass
+class _Choice:
+    """Which version of each team is to run, and what is to be stored and reported with that."""
+
+    teams: dict[str, Team] = field(default_factory=dict)  # by name
+    flaws: dict[str, Flaw] = field(default_factory=dict)  # by the name of the file
+    sound: list[Loaded] = field(default_factory=list)
+    gone: list[Path] = field(default_factory=list)  # files that have a stored copy, and no longer exist
+    deleted: list[Team] = field(default_factory=list)  # the teams of those that were not just moved or renamed
 
 
 class Reloader:
@@ -41,171 +50,204 @@ class Reloader:
         self._mark = mark
         self._needs_secrets = needs_secrets
         self._lock = threading.Lock()
-        self._files: dict[Path, tuple[Signature, Loaded]] = {}
-        self._good: dict[Path, Loaded] = {}  # LAST_GOOD, loaded: reading a large team again would hold the lock
-        self._folder_problems: list[Problem] = []
-        self._template_problems: list[Problem] = []
-        self._template_signature: Signature | None = None
+        config = engine.config
+        self._folder = RulesFolder(config.rules, config.path) if config.rules else None
+        self._last_good = LastGoodTeams()
+        self._templates = Settling(self._load_templates)
+        self._template_files: list[Path] = []
         self._renderer = engine.renderer
-        self._loaded: Signature = {}
-        self._glimpsed: Signature = {}
+        self._template_problems: list[Problem] = []
         self._unadopted = False
+        self._read_without_waiting = False
 
     @property
     def problems(self) -> list[Problem]:
-        return [*self._folder_problems, *(problem for _, file in self._files.values() for problem in file.problems)]
+        of_the_folder = self._folder.problems if self._folder else []
+        return [*of_the_folder, *(problem for file in self._files.values() for problem in file.problems)]
 
-    def check(self, *, force: bool = False) -> None:
+    @property
+    def _files(self) -> dict[Path, Loaded]:
+        return self._folder.files if self._folder else {}
+
+    def check(self, *, force: bool = False, still_for: timedelta = timedelta(0)) -> None:
+        """Adopt what has changed and then held still since an earlier check, or with `force` whatever is there."""
         with self._lock:
-            glimpse, earlier = self._signature(), self._glimpsed
-            self._glimpsed = glimpse
-            # A change must hold still between two looks: half a saved file can be valid, and lack half its rules.
-            if force or (glimpse != self._loaded and glimpse == earlier):
-                with speaking(self._engine.config.language_of_causes):
-                    self._read(everything=force)
-                self._loaded = {path: stamp for own, _ in self._files.values() for path, stamp in own.items()}
-                self._loaded |= self._template_signature or {}
-                self._loaded = glimpse if self._folder_problems else self._loaded
-                self._unadopted = True
-            if self._unadopted and self._engine.database.leading:
+            with speaking(self._engine.config.language_of_causes):
+                if force:
+                    self._read()
+                self._unadopted |= force or self._look(still_for)
+            if self._templates.settled:
+                self._renderer, self._template_problems = self._templates.settled.content
+            if self._unadopted and not self._show_while_standing_by():
                 self.adopt()
-            elif self._unadopted:  # An instance that stands by still serves the status page.
-                teams = (file.team for _, file in self._files.values() if file.team)
-                self._engine.rulebook = Rulebook(teams if self._engine.config.rules else [default_team()])
-                self._unadopted = False
+            self._unadopted = False
 
-    def _team_paths(self) -> tuple[list[Path], list[Problem]]:
+    def _show_while_standing_by(self) -> bool:
+        """An instance that stands by still serves the status page. Return False if this one leads."""
+        with self._engine.database.lock:  # It must not take the lead in between, and work with only these teams.
+            if self._engine.database.leading:
+                return False
+            teams = (file.team for file in self._files.values() if file.team)
+            self._engine.rulebook = Rulebook(teams if self._folder else [default_team()])
+            return True
+
+    def _read(self) -> None:
+        now = self._engine.clock()
+        if self._folder:
+            self._folder.read(now)
+        self._templates.read_and_settle(now)
+        self._read_without_waiting = True
+
+    def _look(self, still_for: timedelta) -> bool:
+        now = self._engine.clock()
+        teams_changed = self._folder is not None and self._folder.look(now, still_for)
+        if self._list_templates() != self._template_files:
+            self._templates.read(now)
+            return teams_changed
+        return self._templates.look(now, still_for) or teams_changed
+
+    def _list_templates(self) -> list[Path]:
+        try:
+            folder = self._engine.config.templates
+            return sorted(path for path in folder.rglob("*") if ".j2" in path.name.lower()) if folder else []
+        except OSError:
+            return []
+
+    def _load_templates(self, trail: Trail) -> tuple[Renderer, list[Problem]]:
         config = self._engine.config
-        return team_files(config.rules, config.path) if config.rules else ([], [])
-
-    def _template_paths(self) -> Iterable[Path]:
-        return self._engine.config.templates.rglob("*") if self._engine.config.templates else ()
-
-    def _signature(self) -> Signature:
-        paths = self._team_paths()[0]
-        read_before = (path for file in paths if file in self._files for path in self._files[file][0])
-        return self._signature_of([*paths, *read_before, *self._template_paths()])
-
-    @staticmethod
-    def _signature_of(paths: Iterable[Path]) -> Signature:
-        signature: Signature = {}
-        for path in dict.fromkeys(paths):
-            try:
-                signature[path] = (stat := path.stat()).st_mtime_ns, stat.st_size
-            except (OSError, ValueError):
-                signature[path] = None
-        return signature
-
-    def _read(self, *, everything: bool) -> None:
-        paths, self._folder_problems = self._team_paths()
-        # A folder that is empty or gone is more likely a lost mount than a wish to alert nobody.
-        if paths and (not self._files or any(path.exists() for path in paths)):
-            self._files = {path: self._read_team(path, everything) for path in paths}
-        elif paths:
-            self._folder_problems.append(Problem(paths[0], None, tr("it is gone.")))
-        if (signature := self._signature_of(self._template_paths())) != self._template_signature or everything:
-            config = self._engine.config
-            templates = Templates(config.templates, earlier=self._renderer.templates)
-            self._renderer = Renderer(templates, config.file.operator.name, self._mark)
-            for format_ in Format:
-                self._renderer.templates.compile(format_)
-            self._template_problems = errors(installation.template_problems(config, self._renderer))
-            self._template_signature = signature
-
-    def _read_team(self, path: Path, everything: bool) -> tuple[Signature, Loaded]:
-        known = self._files.get(path)
-        if known and not everything and known[0] == self._signature_of(known[0]):
-            return known
-        before = self._signature_of([path])
-        loaded = load_team(path)
-        return self._signature_of(loaded.files) | before, loaded
+        self._template_files = self._list_templates()
+        for path in self._template_files:
+            with suppress(ProblemsError):  # Loading them says what is wrong.
+                trail.read(path, limits.TEMPLATE_BYTES)
+        templates = Templates(config.templates if self._template_files else None, earlier=self._renderer.templates)
+        renderer = Renderer(templates, config.file.operator.name, self._mark)
+        for format_ in Format:
+            templates.compile(format_)
+        problems = installation.template_problems(config, renderer) if self._template_files else []
+        return renderer, errors(problems)
 
     def adopt(self) -> None:
         """Put what was last read to work."""
         engine = self._engine
+        copies = stored_copies(engine.database)
         with speaking(engine.config.language_of_causes):
-            found = {path: self._errors_of(file) for path, (_, file) in self._files.items()}  # not under the lock
-        self._log_in_its_own_language(path for path, problems in found.items() if problems)
-        with engine.step() as (step, _):
-            if inheritance.is_due(step):
-                were = (self._last_good(step, Path(path)) for path in step.ledger.keys(LAST_GOOD))
-                inheritance.inherit(step, filter(None, were) if engine.config.rules else [default_team()])
-            flaws = {_FOLDER: errors(self._folder_problems), _TEMPLATES: self._template_problems}
-            teams = self._teams(step, found, flaws) if engine.config.rules else [default_team()]
-            engine.rulebook = step.pipeline.rulebook = Rulebook(teams)
-            engine.renderer = step.pipeline.renderer = self._renderer
-            regroup(step)
-            unread_sites.tell(step)
-            _report(step, flaws)
-        self._unadopted = False
-        rules = tr_count("{count} rule", "{count} rules", len(engine.rulebook.rules))
+            self._look_for_the_usual_folder(copies)
+            if self._folder:
+                self._folder.expect(copies, engine.clock())
+            self._wait_for_writers(copies)
+            choice = self._choose(copies)
+        self._log_in_its_own_language(choice)
+        teams = sorted(choice.teams.values(), key=lambda team: team.path)
+        rulebook = Rulebook(teams)
+        with engine.database.lock:
+            # A step regroups as it begins, so it must begin with these. A team that it missed would seem deleted.
+            engine.rulebook, engine.renderer = rulebook, self._renderer
+            with engine.step() as (step, _):
+                self._take_effect(step, choice, copies)
+        for path in choice.gone:
+            self._last_good.forget(path)
+        rules = tr_count("{count} rule", "{count} rules", len(rulebook.rules))
         log.info(
             tr_count("Loaded {rules} of {count} team.", "Loaded {rules} of {count} teams.", len(teams), rules=rules)
         )
 
-    def _log_in_its_own_language(self, broken: Iterable[Path]) -> None:
-        """What was found is in the operator's."""
-        for path in broken if current() != self._engine.config.language_of_causes else ():
-            for problem in self._errors_of(load_team(path))[:_SHOWN]:
-                log.error("%s", problem)
+    def _look_for_the_usual_folder(self, copies: Mapping[Path, Copy]) -> None:
+        """A config that names no folder means `rules`, if that is there. If it was there before, it is lost."""
+        config = self._engine.config
+        usual = config.resolve("rules")
+        if self._folder is None and config.path and any(path.is_relative_to(usual) for path in copies):
+            self._folder = RulesFolder(usual, config.path)
+            self._folder.read(self._engine.clock())
 
-    def _teams(self, step: Step, found: dict[Path, list[Problem]], flaws: dict[str, list[Problem]]) -> list[Team]:
-        teams: dict[str, Team] = {}
+    def _wait_for_writers(self, copies: Mapping[Path, Copy]) -> None:
+        """A start has no earlier look to go by, so it waits a little for an edit that is only seconds old."""
+        folder, clock = self._folder, self._engine.clock
+        if folder is None or not self._read_without_waiting:
+            return
+        self._read_without_waiting = False
+        for _ in range(_PAUSES_FOR_A_WRITER):
+            fresh = (file for file in folder.just_written(clock()) if file.path in copies)
+            if all(copy_of(file) == copies[file.path] for file in fresh):
+                return
+            sleep(_PAUSE_SECONDS)
+            folder.read_what_has_changed(clock())
+
+    def _choose(self, copies: Mapping[Path, Copy]) -> _Choice:
+        choice = _Choice()
+        if self._template_problems:
+            choice.flaws[file_troubles.TEMPLATES] = Flaw(file_troubles.BUILT_IN_USED, self._template_problems)
+        files = self._files
         # Files that were running come first, so that a copy of one cannot take its name.
-        running = set(step.ledger.keys(LAST_GOOD))
-        for path in sorted(self._files, key=lambda path: (str(path) not in running, path)):
-            file = self._files[path][1]
-            problems = flaws[display_path(path)] = found[path]
-            # With no good version to keep, a file that loads still serves whichever of its destinations exist.
-            team = (self._last_good(step, path) or file.team) if problems else file.team
-            if team and teams.setdefault(team.name, team) is not team:
-                other = display_path(teams[team.name].path)
-                with speaking(self._engine.config.language_of_causes):
-                    message = tr("the team {team} is also in {path}.", team=team.name, path=other)
-                problems.append(Problem(path, 1, message))
-            elif team and not problems:
-                self._keep(step, file)
-        for key in running - set(map(str, self._files)):
-            step.ledger.remove(LAST_GOOD, key)
-        return sorted(teams.values(), key=lambda team: team.path)
+        for path in sorted(files, key=lambda path: (path not in copies, path)):
+            self._choose_version(choice, files[path], copies.get(path))
+        unlisted = [path for path in copies if path not in files]
+        if self._folder and self._folder.is_lost:
+            for team in self._teams_in(copies, unlisted):
+                choice.teams.setdefault(team.name, team)
+            title = file_troubles.FOLDER_KEPT if choice.teams else file_troubles.FOLDER_UNUSED
+            choice.flaws[file_troubles.FOLDER] = Flaw(title, self._folder.problems)
+            return choice
+        if self._folder is None:
+            team = default_team()
+            choice.teams[team.name] = team
+        choice.gone = unlisted
+        contents = {file.files.get(path) for path, file in files.items() if path not in copies}
+        not_moved = [path for path in unlisted if copies[path].get(str(path)) not in contents]
+        choice.deleted = [team for team in self._teams_in(copies, not_moved) if team.name not in choice.teams]
+        return choice
+
+    def _choose_version(self, choice: _Choice, file: Loaded, copy: Copy | None) -> None:
+        problems = self._errors_of(file)
+        last_good = self._last_good.team(file.path, copy) if problems and copy else None
+        # With no good version to keep, a file that loads still serves whichever of its destinations exist.
+        team = last_good or file.team
+        title = file_troubles.KEPT if last_good else file_troubles.PARTLY_USED
+        if team is None:
+            title = file_troubles.UNUSED
+        elif team.name in choice.teams:
+            title, other = file_troubles.UNUSED, display_path(choice.teams[team.name].path)
+            problems.append(Problem(file.path, 1, tr("the team {team} is also in {path}.", team=team.name, path=other)))
+        else:
+            choice.teams[team.name] = team
+        if problems:
+            choice.flaws[display_path(file.path)] = Flaw(title, problems)
+        else:
+            choice.sound.append(file)
+
+    def _teams_in(self, copies: Mapping[Path, Copy], paths: Iterable[Path]) -> list[Team]:
+        teams = (self._last_good.team(path, copies[path]) for path in paths)
+        return [team for team in teams if team]
 
     def _errors_of(self, file: Loaded) -> list[Problem]:
         config, problems = self._engine.config, [*file.problems]
         if file.team:
             problems += installation.team_problems(config, file.team, self._renderer.templates)
-            problems += installation.missing_secrets(config, [file.team]) if self._needs_secrets else ()
+        if file.team and self._needs_secrets:
+            problems += installation.missing_secrets(config, [file.team])
         return errors(problems)
 
-    def _keep(self, step: Step, file: Loaded) -> None:
-        step.ledger.put(LAST_GOOD, str(file.path), _stored(file))
-        self._good[file.path] = file
+    def _log_in_its_own_language(self, choice: _Choice) -> None:
+        """The problems were worded in the operator's language, which need not be that of the log."""
+        if current() == self._engine.config.language_of_causes:
+            return
+        for path in self._files:
+            if display_path(path) in choice.flaws:
+                for problem in self._errors_of(load_team(path))[: file_troubles.SHOWN]:
+                    log.error("%s", problem)
 
-    def _last_good(self, step: Step, path: Path) -> Team | None:
-        files = step.ledger.get(LAST_GOOD, str(path)) or {}
-
-        def read(file: Path, limit: int) -> bytes:
-            if str(file) not in files:
-                raise ProblemsError
-            return files[str(file)]
-
-        if not files:
-            return None
-        if path not in self._good or _stored(self._good[path]) != files:
-            self._good[path] = load_team(path, read)
-        return self._good[path].team
-
-
-def _stored(file: Loaded) -> dict[str, bytes]:
-    return {str(name): data for name, data in file.files.items()}
-
-
-def _report(step: Step, flaws: dict[str, list[Problem]]) -> None:
-    broken = {f"reload {name}": (name, problems) for name, problems in flaws.items() if problems}
-    for key, (name, problems) in broken.items():
-        detail = "\n".join(map(str, problems[:_SHOWN]))
-        if step.ledger.get(troubles.TROUBLES, key):
-            log.error("%s", detail)
-        troubles.report(step, key, _TITLES.get(name, _TITLE), cause=detail, file=name)
-    for key in step.ledger.keys(troubles.TROUBLES):
-        if key.startswith("reload ") and key not in broken:
-            troubles.resolve(step, key)
+    def _take_effect(self, step: Step, choice: _Choice, copies: Mapping[Path, Copy]) -> None:
+        if inheritance.is_due(step):
+            rulebook = step.rulebook
+            inheritance.inherit(step, self._teams_in(copies, copies) if self._folder else [default_team()])
+            step.pipeline.rulebook = rulebook
+            regroup(step)
+        for file in choice.sound:
+            step.ledger.put(LAST_GOOD, str(file.path), copy_of(file))
+            self._last_good.remember(file)
+        for path in choice.gone:
+            step.ledger.remove(LAST_GOOD, str(path))
+        unread_sites.tell(step)
+        file_troubles.report_flaws(step, choice.flaws)
+        file_troubles.report_deleted(step, choice.deleted)
+        file_troubles.watch_templates(step, found=bool(self._template_files))
+        reach.watch(step, choice.teams.values())

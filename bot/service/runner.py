@@ -12,6 +12,7 @@ from bot.service.bot import Bot
 from bot.service.checkups import Checkups
 from bot.service.push_line import PushLine
 from bot.service.schedule import Schedule
+from bot.service.settling import STILL_FOR
 from bot.service.slack_commands import SlackCommands
 from bot.store.errors import StoreError
 from bot.web.server import WebServer
@@ -96,7 +97,7 @@ class Runner:
     def _reload(self) -> None:
         force, self._reload_asked = self._reload_asked, False
         interest = self.bot.engine.interest
-        self.bot.reloader.check(force=force)
+        self.bot.reloader.check(force=force, still_for=STILL_FOR)
         if self.bot.engine.interest != interest:
             for feed in self.bot.pollers:
                 self._schedule.run_in(feed, 0)

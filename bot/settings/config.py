@@ -177,7 +177,8 @@ class Config:
     def _folder(self, setting: str | None, usual: str) -> Path | None:
         if setting:
             return self.resolve(setting)
-        return self.resolve(usual) if self.path and self.resolve(usual).is_dir() else None
+        # Path.is_dir raises when the folder is on a share that is down.
+        return self.resolve(usual) if self.path and os.path.isdir(self.resolve(usual)) else None  # noqa: PTH112
 
     @cached_property
     def rules(self) -> Path | None:

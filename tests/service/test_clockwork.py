@@ -127,7 +127,8 @@ def test_a_vanished_rules_folder_keeps_the_rules_but_a_deleted_file_ends_its_tea
     (world.folder / "rules").rename(world.folder / "gone")
     world.reload()
     world.poll(rain(千代田区="03"))
-    assert [len(world.slack.to(name)) for name in ("#bosai", "#general", "#ops")] == [1, 0, 1]
+    assert world.slack.titles("#general") == ["⚠️ other の監視を終了しました"]
+    assert [len(world.slack.to(name)) for name in ("#bosai", "#ops")] == [1, 2]
 
 
 def test_templates_and_lists_of_sites_reload(world):
