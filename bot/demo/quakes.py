@@ -28,6 +28,8 @@ class Quake:
     epicentre: str = "架空湾"
     magnitude: str = "5.5"
     comment: str = "0215"
+    depth_km: int = 10
+    explanation: str = ""
 
     def first_report(self, sent_at: datetime, values: Values) -> Telegram:
         """VXSE51, in which each region has the value of its strongest town."""
@@ -41,7 +43,10 @@ class Quake:
     def towns(self, sent_at: datetime, values: Values) -> Telegram:
         observed = _observation(values, lambda own: _highest(own.values()) + "".join(map(_city, own.items())))
         return self._telegram(
-            "VXSE53", "震源・震度情報", sent_at, self._earthquake() + observed + _comments(self.comment)
+            "VXSE53",
+            "震源・震度情報",
+            sent_at,
+            self._earthquake() + observed + _comments(self.comment, self.explanation),
         )
 
     def long_period(self, sent_at: datetime, classes: Values) -> Telegram:
@@ -67,7 +72,9 @@ class Quake:
 
     def _earthquake(self) -> str:
         time = self.at.astimezone(JST).replace(second=0).isoformat(timespec="seconds")
-        coordinate = leaf("jmx_eb:Coordinate", "+35.0+140.0-10000/", description="深さ　１０ｋｍ")
+        coordinate = leaf(
+            "jmx_eb:Coordinate", f"+35.0+140.0-{self.depth_km}000/", description=f"深さ　{self.depth_km}ｋｍ"
+        )
         place = tag("Area", leaf("Name", self.epicentre), leaf("Code", "999", type="震央地名"), coordinate)
         described = "Ｍ不明" if self.magnitude == "NaN" else f"Ｍ{self.magnitude}"
         magnitude = leaf("jmx_eb:Magnitude", self.magnitude, type="Mj", description=described)
@@ -105,7 +112,6 @@ def _city(entry: tuple[str, str]) -> str:
     return tag("City", *named, leaf("Condition" if value == SILENT else "MaxInt", value), station)
 
 
-def _comments(code: str) -> str:
-    return tag(
-        "Comments", tag("ForecastComment", leaf("Text", COMMENTS[code]), leaf("Code", code), codeType="固定付加文")
-    )
+def _comments(code: str, explanation: str = "") -> str:
+    fixed = tag("ForecastComment", leaf("Text", COMMENTS[code]), leaf("Code", code), codeType="固定付加文")
+    return tag("Comments", fixed, leaf("FreeFormComment", explanation) if explanation else "")

@@ -19,6 +19,7 @@ from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.pipeline.threads import Hits
 from bot.rules.notices import Notice
+from bot.rules.teams import Rule
 from bot.state.codec import pack_changes, unpack_changes
 
 OUTDONE_FOR = timedelta(hours=6)  # so long does an event keep quiet those in its town that are no stronger
@@ -61,7 +62,7 @@ def send(step: Step, audience: Audience, notice: Notice, hits: Hits) -> None:
     loud = _loud(step, audience, hits, shown)
     asked = acknowledgements.ask(step, loud)
     threaded = all(rule.threads for rule in hits) and len(events) == 1 and not notice.changes[0].source.drill
-    withdrawn = any(change.type is ChangeType.CANCELLED for change in notice.changes)
+    withdrawn = any(map(_corrects_a_mistake, notice.changes))
     threads = dict(told.threads)
     for to in audience.destinations:
         own = threads.get(str(to))
@@ -79,6 +80,11 @@ def send(step: Step, audience: Audience, notice: Notice, hits: Hits) -> None:
     if len(events) == 1 and not notice.changes[0].source.drill:
         step.ledger.put(TOLD, key, replace(told, threads=threads))
         step.ledger.put(_SHOWN, key, pack_changes(_latest(shown, notice.changes)))
+
+
+def _corrects_a_mistake(change: Change) -> bool:
+    """It withdraws an event, or is issued in place of one that was withdrawn."""
+    return change.type is ChangeType.CANCELLED or (change.type is ChangeType.ISSUED and change.before is not None)
 
 
 def _shown(step: Step, key: str) -> list[Change]:
@@ -111,14 +117,16 @@ def _loud(step: Step, audience: Audience, hits: Hits, shown: Sequence[Change]) -
                 recent[belief.alert.area_code].append(belief)
     told_of_it = {change.after.kind for change in shown if change.after}
 
-    def is_loud(change: Change) -> bool:
+    def is_loud(rule: Rule, change: Change) -> bool:
         alert = change.alert
+        if not change.arrival or (_corrects_a_mistake(change) and not rule.selection.selects(alert)):
+            return False
         if alert.urgency >= Severity.DANGER:
             return True
         earlier = told_of_it.union(belief.alert.kind for belief in recent[alert.area_code])
         return not any(_outdoes(kind, alert.kind) for kind in earlier)
 
-    loud = {rule: [c for c in changes if c.arrival and is_loud(c)] for rule, changes in hits.items()}
+    loud = {rule: [c for c in changes if is_loud(rule, c)] for rule, changes in hits.items()}
     return {rule: changes for rule, changes in loud.items() if changes}
 
 

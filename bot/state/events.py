@@ -1,11 +1,12 @@
 """Events whose story runs over several series of telegrams. Their family says what each adds to those remembered."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import timedelta
 
-from bot.model.changes import Change
+from bot.model.changes import Change, ChangeType
 from bot.model.family import Family
-from bot.model.reports import Report, Source
+from bot.model.reports import ISSUED, Alert, Report, Source
 from bot.state.order import supersedes
 from bot.state.sheets import ANYWHERE, Edits, Sheet, SheetKey, Slot, State
 
@@ -22,15 +23,26 @@ def merge_event(state: State, report: Report, family: Family, drill_memory: time
     written[read_key][source.telegram] = Slot(source, None)
     for change in changes:
         key = SheetKey(ANYWHERE, source.mode, change.alert.topic)
-        written[key][change.alert.area_code] = Slot(change.source, change.after)
+        withdrawn = None if change.after else change.alert.kind
+        written[key][change.alert.area_code] = Slot(change.source, change.after, withdrawn)
     return {key: Sheet({**state.sheet(key).slots, **slots}) for key, slots in written.items()}, changes
 
 
 def _remembered(state: State, source: Source, drill_memory: timedelta) -> dict[str, tuple[Change, ...]]:
     found = {}
     for key, sheet in state.of_office(ANYWHERE).items():
-        if key.mode == source.mode and sheet.events and sheet.events[0].source.family == source.family:
-            last = max(change.source.sent_at for change in sheet.events) if source.drill else source.sent_at
+        if key.mode != source.mode:
+            continue
+        story = sheet.events + tuple(_withdrawals(key.topic, sheet, source))
+        if story and story[0].source.family == source.family:
+            last = max(change.source.sent_at for change in story) if source.drill else source.sent_at
             if source.sent_at - last <= drill_memory:
-                found[key.topic] = sheet.events
+                found[key.topic] = story
     return found
+
+
+def _withdrawals(topic: str, sheet: Sheet, source: Source) -> Iterator[Change]:
+    """What JMA has taken back under this telegram's EventID. Only the kind of each is kept."""
+    for area, slot in sheet.withdrawn:
+        if slot.lifted and slot.source.event_id == source.event_id:
+            yield Change(ChangeType.CANCELLED, Alert(area, "", slot.lifted, ISSUED, topic), None, slot.source)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bot.jma.areas import office_of, reach
 from bot.model.changes import Change, standing
-from bot.model.kinds import Kind, Severity
+from bot.model.kinds import Kind, Lasts, Severity
 from bot.model.reports import REAL, Alert, Details, Source
 
 # The issuing area of a series, which can cross borders, and whose cancellation may name no area.
@@ -69,6 +69,12 @@ class Sheet:
     @cached_property
     def events(self) -> tuple[Change, ...]:
         return tuple(change for change in self._standing if change.event)
+
+    @cached_property
+    def withdrawn(self) -> tuple[tuple[str, Slot], ...]:
+        """The areas in which JMA has taken an event back."""
+        slots = self.slots.items()
+        return tuple((area, slot) for area, slot in slots if slot.lifted and slot.lifted.lasts is Lasts.AS_AN_EVENT)
 
     @cached_property
     def expires_at(self) -> datetime | None:

@@ -62,10 +62,122 @@ def test_each_town_then_gets_its_own_value_once(office, own):
     assert placements(office) == ["top", "top" if own == "5-" else "thread"]
 
 
-def test_a_town_that_the_list_omits_is_not_left_with_its_regions_value(office):
-    office.receive(QUAKE.first_report(江東区="4"), QUAKE.towns(江東区="1"))
-    assert told(office)[1] == [(None, False)]
+@pytest.fixture
+def from_upper_five(bot):
+    rule = {"match": {"min_intensity": "5+"}, "message": "安否を報告してください"}
+    bot.team(areas="千代田区", notify=[{"slack": "#bosai", "mention": "here"}], rules=[rule])
+    return bot
+
+
+def test_a_town_that_the_list_omits_keeps_its_regions_value_and_its_words(from_upper_five):
+    bot = from_upper_five
+    bot.receive(QUAKE.first_report(江東区="6+"), QUAKE.towns(江東区="6+"), QUAKE.towns(江東区="6+", 新宿区="4"))
+    assert (told(bot), placements(bot)) == ([[("6+", True)]] * 2, ["top", "thread"])
+    for letter in (bot.messages[-1], edits(bot)[-1]):
+        assert "⬛ 地震 地域の最大震度6強（市町村の値は未発表）：東京都２３区" in letter.subject
+        assert "千代田区は気象庁の最新の市町村ごとの発表に載っていません" in letter.text
+        assert "安否を報告してください" in letter.text
+    bot.receive(QUAKE.towns(江東区="6+", 千代田区="4"))
+    assert told(bot)[2:] == [[("4", False)]]
+
+
+@pytest.mark.parametrize(
+    ("listed", "value"),
+    [
+        ({"江東区": "7"}, ("7", True)),
+        ({"江東区": "1"}, ("1", True)),
+        ({"八王子市": "6+"}, ("6-", True)),
+        ({"八王子市": "2"}, (None, False)),
+    ],
+    ids=["its region is stronger", "or weaker", "its whole region is silent", "nowhere was that strong"],
+)
+def test_an_omitted_town_follows_what_the_list_says_of_its_region(office, listed, value):
+    office.receive(QUAKE.first_report(江東区="6-"), QUAKE.towns(**listed))
+    assert told(office)[1:] == [[value]]
+
+
+def test_an_omitted_town_is_told_when_the_first_report_comes_after_the_list(office):
+    straggler = QUAKE.first_report(江東区="6-")(NOON + timedelta(minutes=2))
+    office.receive(QUAKE.towns(江東区="6+"), straggler)
+    assert told(office) == [[("6+", True)]]
+
+
+def test_a_town_that_drops_out_of_the_list_keeps_its_own_value_unless_that_is_a_correction(office):
+    office.receive(QUAKE.towns(千代田区="5+", 江東区="6-"), QUAKE.towns(江東区="6-"))
+    assert told(office) == [[("5+", False)]]
+    office.receive(QUAKE.towns({"info_type": "訂正"}, 江東区="6-"))
     assert "震度の報告なし：千代田区" in office.text
+
+
+SLIGHT = {"高槻市": "1"}
+
+
+@pytest.mark.parametrize("late", [False, True], ids=["in order", "the older one late"])
+def test_a_first_report_inherits_nothing_from_a_slight_quake_with_its_event_id(office, late):
+    slight = QUAKE.towns(**SLIGHT)(NOON + timedelta(minutes=2))
+    first_report = QUAKE.first_report(江東区="4")(NOON + timedelta(minutes=3))
+    office.receive(*([first_report, slight] if late else [slight, first_report]))
+    [letter] = office.letters
+    assert "今後の情報に注意してください" in letter.text
+    assert ("架空湾" in letter.text, "津波の心配" in letter.text) == (False, False)
+
+    office.receive(Quake(minutes=2, epicentre="本当の沖", comment="0211").towns(千代田区="4"))
+    assert (told(office), placements(office)) == ([[("4", True)], [("4", False)]], ["top", "thread"])
+    assert "本当の沖" in office.text
+
+
+@pytest.mark.parametrize("located", [QUAKE.hypocentre(), QUAKE.towns(千代田区="4")], ids=["VXSE52", "VXSE53"])
+def test_a_stronger_first_report_drops_the_word_on_tsunami_that_came_before_it(office, located):
+    office.receive(QUAKE.first_report(江東区="4"), located, QUAKE.first_report(江東区="6+"))
+    assert told(office)[-1] == [("6+", True)]
+    assert "津波の心配" not in office.text + edits(office)[-1].text
+
+
+@pytest.mark.parametrize(
+    ("listed", "value"),
+    [({"千代田区": "3"}, ("3", False)), ({"江東区": "3"}, ("3", True)), (SLIGHT, (None, False))],
+    ids=["its own", "its region's", "none"],
+)
+def test_a_withdrawn_value_is_followed_by_the_true_one_however_weak(from_upper_five, listed, value):
+    bot, explained = from_upper_five, Quake(explanation="震度７は最大震度３の誤りでした。")
+    bot.receive(QUAKE.first_report(江東区="7"), QUAKE.withdrawal("VXSE51"), *[explained.towns(**listed)] * 2)
+    assert told(bot)[2:] == [[value]]
+    assert (placements(bot)[2], bot.messages[2].mentions) == ("broadcast", ())
+    assert "取り消された震度7に代わる" in bot.text
+    assert "震度７は最大震度３の誤りでした。" in bot.text
+    assert "安否を報告してください" not in bot.text
+
+
+def test_a_true_value_that_the_rule_selects_rings_after_a_withdrawal(from_upper_five):
+    bot = from_upper_five
+    bot.receive(QUAKE.first_report(江東区="7"), QUAKE.withdrawal("VXSE51"), QUAKE.towns(千代田区="5+"))
+    assert (placements(bot)[2], bool(bot.messages[2].mentions)) == ("top", True)
+
+
+@pytest.mark.parametrize(("own", "placement"), [("3", "thread"), ("5-", "thread"), ("6-", "top")])
+def test_a_presumed_value_keeps_its_words_and_is_settled_whatever_the_threshold(from_upper_five, own, placement):
+    bot = from_upper_five
+    bot.receive(QUAKE.first_report(江東区="6-"), *[QUAKE.towns(千代田区=SILENT, 江東区="6-")] * 2)
+    assert "震度5弱以上と推定（未入電）：千代田区" in bot.messages[-1].subject
+    assert "安否を報告してください" in edits(bot)[-1].text
+    bot.receive(QUAKE.towns(千代田区=own, 江東区="6-"))
+    assert (told(bot)[1:], placements(bot)[-1]) == ([[("5-", False)], [(own, False)]], placement)
+    assert not bot.messages[-1].changes[0]["unconfirmed"]
+
+
+@pytest.mark.parametrize(("km", "said"), [(690, "深さ690km、"), (700, "深さ700km以上、")])
+def test_the_deepest_hypocentre_is_a_lower_bound(office, km, said):
+    office.receive(Quake(depth_km=km).towns(千代田区="4"))
+    assert said in office.text
+
+
+def test_a_first_message_never_shows_news_that_is_on_hold(bot):
+    quiet = {"hours": "12:07-13:00", "unless": "emergency"}
+    bot.team(areas="千代田区", quiet_hours=quiet, rules=[{"match": {"min_intensity": 4}}])
+    bot.receive(QUAKE.towns(千代田区="4"), QUAKE.towns(千代田区="5+"))
+    assert [letter.subject for letter in bot.letters if "5強：" in letter.subject] == []
+    bot.wait(hours=1)
+    assert told(bot) == [[("4", False)], [("5+", False)]]
 
 
 def test_a_first_report_that_reaches_us_after_the_towns_changes_nothing(office):
@@ -94,6 +206,7 @@ def test_tsunami_is_spoken_of_only_in_jmas_words(office):
     assert "津波" not in office.text
     office.receive(Quake(comment="0211").towns(千代田区="6+"))
     assert "気象庁（7月1日 12:10）「津波警報等（大津波警報・津波警報あるいは津波注意報）を発表中です。」" in office.text
+    assert "津波警報等についての文は全国向け" in office.text
 
 
 def test_a_silent_station_counts_as_lower_five_until_it_reports(office):

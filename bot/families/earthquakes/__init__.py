@@ -9,7 +9,7 @@ from typing import Any
 from bot.families import examples
 from bot.families.earthquakes import reader, regions, rules, stories, wording
 from bot.families.earthquakes.facts import Announcement, Quake, Says, Shaking, shaking
-from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, SCALE, is_long_period, rank
+from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, SCALE, is_long_period, stated_rank
 from bot.language import tr
 from bot.model.asking import Filter, Heard, Match, Term
 from bot.model.changes import Change, ChangeType
@@ -99,8 +99,9 @@ class Earthquakes(Family):
         if change.before is None or change.after is None:
             return None
         was, now = shaking(change.before), shaking(change.after)
-        if was.provisional > now.provisional or was.assumed > now.assumed:
-            # Whoever was told a stand-in is told the town's own value, whatever that is.
+        omitted = now.provisional and now.unlisted > was.unlisted
+        if was.withdrawn or omitted or was.provisional > now.provisional or was.assumed > now.assumed:
+            # Whoever was told a stand-in or a mistake is told what JMA then says of the town, whatever that is.
             return not match.statuses or not match.statuses.isdisjoint({ISSUED, ChangeType.ISSUED, change.type})
         return False if change.type is ChangeType.CONTINUED else None
 
@@ -121,7 +122,7 @@ class Earthquakes(Family):
         return wording.name_of(alert, words)
 
     def rank(self, alert: Alert) -> int:
-        return rank(alert.kind)
+        return 2 * stated_rank(alert.kind) + shaking(alert).measured  # Of equal values, a town's own leads.
 
     def likeness(self, change: Change) -> Hashable:
         return wording.likeness(change)
@@ -145,7 +146,7 @@ class Earthquakes(Family):
                 "depth_km": hypocentre.depth_km if hypocentre else None,
                 "magnitude": hypocentre.magnitude if hypocentre else None,
                 "max_intensity": quake.strongest or None,
-                "comments": list(quake.comment.lines) if quake.comment else [],
+                "comments": [*quake.comment.lines, *filter(None, [quake.comment.explanation])] if quake.comment else [],
             },
         }
 

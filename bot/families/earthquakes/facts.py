@@ -25,6 +25,7 @@ class Comment:
     codes: tuple[str, ...]
     telegram: str
     sent_at: datetime
+    explanation: str = ""  # what JMA has written freely, such as why a value was wrong
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,17 @@ class Shaking(Facts):
 
     quake: Quake
     region: str = ""  # its name
-    provisional: bool = False  # the value is the region's strongest, from 震度速報
+    provisional: bool = False  # the value is the region's strongest
     silent: bool = False  # a station that is thought to be at 5弱 or more has not reported
     assumed: bool = False  # and the value rests on that alone
     whole_city: bool = False  # the value is of a whole municipality, of which the town is one part
+    unlisted: bool = False  # JMA's newest list of towns omits it, so the value is its region's or an earlier one
+    withdrawn: bool = False  # JMA has taken the value back; only what a change starts from has this
+
+    @property
+    def measured(self) -> bool:
+        """Whether the value was measured in the town itself."""
+        return not (self.provisional or self.assumed)
 
 
 class Says(Enum):

@@ -1,5 +1,7 @@
 """Seismic intensities and long-period classes. JMA gives them no severity, so these are ours."""
 
+from dataclasses import replace
+
 from bot.model.kinds import Kind, Lasts, Severity
 
 NAME = "earthquake"
@@ -28,7 +30,7 @@ LONG_PERIODS = {
     for number, severity in enumerate(Severity, 1)
 }
 LOWER_FIVE = INTENSITIES["5-"]
-# A town that was told of its region's value, and that JMA's list of towns then omits. That is not intensity 0.
+# A town that JMA's list omits, when the value that it was told cannot be true. That is not intensity 0.
 UNREPORTED = _kind("intensity_unreported", "none", "震度の報告なし", Severity.ADVISORY)
 # A value that we cannot read passes every threshold.
 UNKNOWN = _kind("intensity_unknown", "unknown", "震度不明", Severity.WARNING)
@@ -41,6 +43,18 @@ _RANKS = {kind.key: rank for ladder in (SCALE, LONG_PERIODS.values()) for rank, 
 def rank(kind: Kind) -> int:
     """Within its own scale. As text, 5+ would sort below 5-."""
     return _RANKS[kind.key]
+
+
+def presumed_after(earlier: Kind) -> Kind:
+    """5弱以上 does not rule out a stronger value that was told earlier, so rules go on selecting it as that."""
+    if rank(earlier) <= rank(LOWER_FIVE):
+        return LOWER_FIVE
+    return replace(LOWER_FIVE, key=earlier.key, severity=earlier.severity)
+
+
+def stated_rank(kind: Kind) -> int:
+    """The rank of what JMA has said, which for a presumed value can be below what rules take it for."""
+    return rank(INTENSITIES.get(kind.code, kind))
 
 
 def is_long_period(kind: Kind) -> bool:

@@ -18,6 +18,7 @@ _BODY = "{http://xml.kishou.go.jp/jmaxml1/body/seismology1/}"
 _BASIS = "{http://xml.kishou.go.jp/jmaxml1/elementBasis1/}"
 _SILENT = "未入電"
 _CODES_STAND_SINCE = 2024
+_EXPLAINING = ("VXSE51", "VXSE52", "VXSE53")
 _DEPTH = re.compile(r"[+-][\d.]+[+-][\d.]+[+-](\d{1,7})/")
 
 
@@ -59,12 +60,15 @@ def _quake(root: Element, source: Source) -> Quake:
     comment = root.find(f".//{_BODY}ForecastComment")
     lines = tuple(filter(None, map(str.strip, xml.text(comment, _BODY + "Text").splitlines())))
     codes = tuple(xml.text(comment, _BODY + "Code").split())
+    # The other types fill it with the same note on their own format every time.
+    explanation = xml.text(root.find(f".//{_BODY}FreeFormComment")) if source.telegram in _EXPLAINING else ""
+    said = Comment(lines, codes, source.telegram, source.sent_at, " ".join(explanation.split()))
     return Quake(
         source.event_id or at.isoformat(),
         at,
         xml.text(root.find(f".//{_BODY}Observation"), _BODY + "MaxInt"),
         None if earthquake is None else _hypocentre(earthquake, source),
-        Comment(lines, codes, source.telegram, source.sent_at) if lines else None,
+        said if lines or explanation else None,
     )
 
 

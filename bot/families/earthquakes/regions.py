@@ -49,5 +49,6 @@ def is_split(city: str) -> bool:
     return place is not None and place.level is Level.CITY and len(place.towns) > 1
 
 
+@cache
 def name_around(town: str) -> str:
     return next((region.name for region in regions().values() if town in region.towns), "")
