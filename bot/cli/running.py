@@ -26,7 +26,7 @@ def run(config_path: Path | None, once: bool) -> None:
     from bot.telemetry import logs
 
     config = load_config(config_path)
-    logs.configure(config.file.log.level, config.file.log.format)
+    logs.configure(config.file.log.level, config.file.log.format, queued=True)
     bot = Bot(config)
     if once:
         bot.database.speaks_every_second = False
