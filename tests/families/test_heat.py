@@ -116,3 +116,10 @@ def test_jmas_telegrams_are_read_in_both_wordings(pattern, prefecture, day, valu
     alerts = files.read(path).alerts
     assert {alert.area_code for alert in alerts} == areas.places()[prefecture].towns
     assert (str(alerts[0].facts.day), [value for _, value in alerts[0].facts.wbgt]) == (day, values)
+
+
+@pytest.mark.parametrize(("morning", "changes"), [("３４", ["issued"]), ("３５", ["issued", "raised"])])
+def test_a_clearly_hotter_forecast_for_the_same_day_is_news(office, morning, changes):
+    office.receive(alert(prose=PROSE.replace("３４", "３３")), alert(prose=PROSE.replace("３４", morning)))
+    assert office.changes == changes
+    assert ("暑さ指数の予測が35に上昇" in office.messages[-1].subject) == (len(changes) == 2)

@@ -22,14 +22,14 @@ def _names(number, remark=""):
     )
 
 
-def chance(percent, storm="TC2620", number="2617", slot=0, **fields):
+def chance(percent, storm="TC2620", number="2617", slot=0, later=0, **fields):
     def item(*values):
         return tag("Item", *values, tag("Area", leaf("Name", "23区西部"), leaf("Code", WARDS_WEST)))
 
     def make(at):
         total = item(leaf("FiftyKtWindProbability", percent))
         days = (tag("MeteorologicalInfo", total, type=f"台風の暴風域に入る確率（{day}日積算）") for day in range(1, 6))
-        starts = {step: (NOON + timedelta(hours=3 * step)).isoformat() for step in range(1, 5)}
+        starts = {step: (NOON + timedelta(hours=later + 3 * step)).isoformat() for step in range(1, 5)}
         defines = (tag("TimeDefine", leaf("DateTime", start), timeId=step) for step, start in starts.items())
         steps = item(*(leaf("FiftyKtWindProbability", percent if n in (2, 3) else 0, refID=n) for n in starts))
         body = _names(number) + "".join(days) + tag("TimeSeriesInfo", *defines, steps)
@@ -234,3 +234,10 @@ def test_jmas_tracks_agree_with_an_independent_reading_in_forecasts_too(path):
     for label, pattern in patterns.items():
         assert rows[label] == tuple("".join(re.findall(pattern, moment)[:1]) for moment in moments), label
     assert all(rows["中心位置"])
+
+
+@pytest.mark.parametrize("percent", [45, 50, 55])
+def test_a_peak_that_has_come_half_a_day_sooner_than_was_told_is_news_once(office, percent):
+    office.receive(chance(50, later=36), *(chance(percent, later=hours) for hours in (30, 24, 21, 48)))
+    assert office.changes == ["issued", "raised"]
+    assert f"{percent}％（5日以内） ピークが2日18時からに早まりました" in office.messages[1].subject

@@ -29,6 +29,18 @@ def test_a_second_spell_and_a_sooner_start_are_news(bot):
     assert bot.changes == ["issued", "raised", "issued"]
 
 
+@pytest.mark.parametrize(
+    ("peaks", "told"),
+    [((10, 30, 30), [10, 30]), ((10, 12, 14, 16, 18, 21), [10, 16, 21]), ((20, 10, 22), [20])],
+    ids=["a leap", "small rises add up", "back to what was told"],
+)
+def test_a_clearly_higher_peak_is_news(bot, peaks, told):
+    bot.follow(areas="千代田区", forecast={"wind": 10})
+    bot.receive(*(winds(陸上=[5, peak]) for peak in peaks))
+    assert [message.changes[0]["forecast"]["spells"][0]["peak"] for message in bot.messages] == told
+    assert all("予想の値が大きくなりました" in m.text and "早まり" not in m.text for m in bot.messages[1:])
+
+
 def test_a_spell_that_moves_wholly_out_of_the_hours_told_is_news(bot):
     bot.follow(areas="千代田区", forecast={"wind": 10})
     bot.receive(winds(陸上=[12, 5, 5]), winds(陸上=[5, 12, 5]))

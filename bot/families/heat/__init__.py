@@ -9,7 +9,7 @@ from bot.families.heat import reader
 from bot.families.heat.kinds import HEAT, NAME, HotDay, hot_day_of
 from bot.language import tr
 from bot.model.asking import Heard, Match
-from bot.model.changes import Change
+from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind
@@ -19,9 +19,13 @@ from bot.model.words import Words
 
 _LONGEST = timedelta(hours=32)  # from the evening before to the end of the day
 _STATIONS_SHOWN = 12
+_CLEAR_RISE = 2  # of the highest WBGT
+_EXTREME = 35  # the WBGT of the special alert, if every station reaches it
+_SEASON = ((4, 20), (10, 31))  # by month and day; alerts run from a Wednesday in late April to one in late October
 _PHRASES = {
     "heat_for": ("{month}月{day}の{kind}", "{kind} for {day}"),
     "heat_wbgt": ("日最高暑さ指数（WBGT）の予測：{stations}", "Highest WBGT forecast: {stations}"),
+    "heat_higher": ("{name} 暑さ指数の予測が{value}に上昇", "{name}: WBGT forecast up to {value}"),
     "heat_more": ("{stations} ほか{count}地点", "{stations} and {count} more"),
     "heat_blind_spot": (
         "環境省の熱中症特別警戒アラートは確認できません",
@@ -55,6 +59,14 @@ class Heat(Family):
     def blind_spot(self, kind: Kind) -> str:
         return "heat_blind_spot"
 
+    def in_season(self, now: datetime) -> bool:
+        today = now.astimezone(JST)
+        return _SEASON[0] <= (today.month, today.day) <= _SEASON[1]
+
+    def is_worse(self, before: Alert, after: Alert) -> bool:
+        was, now = hot_day_of(before).highest, hot_day_of(after).highest
+        return was > 0 and (now >= was + _CLEAR_RISE or was < _EXTREME <= now)
+
     def notes(self, match: Match, heard: Heard) -> Iterator[str]:
         if match.admits(HEAT):
             yield (
@@ -79,7 +91,10 @@ class Heat(Family):
         stations = words.listing([f"{name} {value}" for name, value in hottest[:_STATIONS_SHOWN]])
         if len(hottest) > _STATIONS_SHOWN:
             stations = words.say("heat_more", stations=stations, count=len(hottest) - _STATIONS_SHOWN)
-        return Wording(fields={"wbgt": words.say("heat_wbgt", stations=stations) if hottest else ""})
+        heading = ""
+        if changes[0].type is ChangeType.RAISED:
+            heading = words.say("heat_higher", name=self.name_of(changes[0].alert, words), value=hottest[0][1])
+        return Wording(heading, fields={"wbgt": words.say("heat_wbgt", stations=stations) if hottest else ""})
 
     def describe(self, alert: Alert) -> dict[str, object]:
         return {"heat_day": hot_day_of(alert).day.isoformat()}

@@ -18,6 +18,10 @@ class HotDay(Facts):
     day: date
     wbgt: tuple[tuple[str, int], ...] = ()  # the day's highest at each station of the issuing area
 
+    @property
+    def highest(self) -> int:
+        return max((value for _, value in self.wbgt), default=0)
+
 
 def hot_day_of(alert: Alert) -> HotDay:
     if not isinstance(alert.facts, HotDay):

@@ -7,7 +7,17 @@ from typing import Any
 
 from bot.families import examples
 from bot.families.outlooks import grids, reader, rules
-from bot.families.outlooks.kinds import FAR, HIGH, MEDIUM, NAME, NEAR, chances_of, outlook_days, outlook_for
+from bot.families.outlooks.kinds import (
+    FAR,
+    HIGH,
+    MEDIUM,
+    NAME,
+    NEAR,
+    chances_of,
+    comes_sooner,
+    outlook_days,
+    outlook_for,
+)
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
 from bot.model.asking import Filter, Heard, Match
@@ -35,6 +45,7 @@ _FAR = TelegramType(
 _PHRASES = {
     "outlook": ("{hazard}の警報級の可能性 {days}", "Probability of {hazard} warnings [警報級の可能性] {days}"),
     "outlook_gone": ("{hazard}の警報級の可能性 ［高］［中］の予想なし", "{hazard}: warnings no longer expected"),
+    "outlook_sooner": ("可能性のある時間帯が早まりました", "The possibility now begins earlier in the day"),
     "outlook_title": ("警報級の可能性", "Probability of warnings (警報級の可能性)"),
     "高": ("高", "High"),
     "中": ("中", "Mid"),
@@ -78,6 +89,8 @@ class Outlooks(Family):
             return ChangeType.RAISED
         if now.keys() - known.keys():
             return ChangeType.ISSUED
+        if comes_sooner(before, after):
+            return ChangeType.RAISED
         lower = any(high < was.get(day, high) for day, high in now.items())
         return ChangeType.LOWERED if lower else ChangeType.CONTINUED
 
@@ -103,7 +116,9 @@ class Outlooks(Family):
         first, words = changes[0], setting.words
         days = " ".join(f"{words.day(day)}［{words['高' if high else '中']}］" for day, high in _days(first))
         hazard = words.hazard(outlook_for(first.alert))
-        return Wording(words.say("outlook" if first.after else "outlook_gone", hazard=hazard, days=days), mark="📅")
+        heading = words.say("outlook" if first.after else "outlook_gone", hazard=hazard, days=days)
+        sooner = all(comes_sooner(change.before, change.after) for change in changes)
+        return Wording(heading, words["outlook_sooner"] if sooner else "", mark="📅")
 
     def link(self, area_codes: frozenset[str], words: Words) -> str:
         return JMA_SITE + self.page + areas.page_of(frozenset(map(areas.office_of, area_codes)), english=words.english)

@@ -14,6 +14,8 @@ NAME = "outlook"
 NEAR, FAR = "near", "far"  # the types of its charts: up to the day after tomorrow, and after that
 HAZARDS = (Weather.RAIN, Weather.LANDSLIDE, Weather.SNOW, Weather.WIND, Weather.WAVE, Weather.SURGE)
 
+_CLEARLY_SOONER = timedelta(hours=12)
+
 # Only VPFD61 keeps landslides apart; elsewhere this one row stands for both.
 RAIN_AND_LANDSLIDES = "雨の警報級の可能性"
 
@@ -64,6 +66,22 @@ def outlook_days(
             for day in {_day(start), _day(max(start, end - timedelta(seconds=1)))}:
                 days[day] = high or days.get(day, False)
     return days
+
+
+def comes_sooner(before: Alert | None, after: Alert | None, ranks: frozenset[bool] = frozenset()) -> bool:
+    """Whether a possibility now begins half a day earlier on a day that had it already."""
+    was, now = _first_hours(before), _first_hours(after)
+    wanted = (key for key in was.keys() & now.keys() if not ranks or key[1] in ranks)
+    return any(was[key] - now[key] >= _CLEARLY_SOONER for key in wanted)
+
+
+def _first_hours(alert: Alert | None) -> dict[tuple[date, bool], datetime]:
+    """For each day, when a possibility first comes, and when a high one does."""
+    starts: dict[tuple[date, bool], datetime] = {}
+    for chance in sorted(chances_of(alert) if alert else (), key=lambda chance: chance.start):
+        for high in {False, chance.high}:
+            starts.setdefault((_day(chance.start), high), chance.start)
+    return starts
 
 
 def _day(moment: datetime) -> date:

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from bot.documents.validation import Section
 from bot.documents.values import Duration, Many, choice
-from bot.families.outlooks.kinds import HAZARDS, HIGH, MEDIUM, NAME, chances_of, outlook_days, outlook_for
+from bot.families.outlooks.kinds import HAZARDS, HIGH, MEDIUM, NAME, chances_of, comes_sooner, outlook_days, outlook_for
 from bot.families.warnings.kinds import HAZARD_WORDS, Weather
 from bot.language import later, tr
 from bot.model.asking import Check, Filter, Match
@@ -72,7 +72,8 @@ def hears(match: Match, change: Change) -> bool:
     own = _narrowing(match) or Narrowing()
     known = outlook_days([change.before, change.sibling], own.possibility, own.within)
     now = outlook_days([change.after], own.possibility, own.within)
-    if change.standing or any(day not in known or high > known[day] for day, high in now.items()):
+    sooner = bool(now) and comes_sooner(change.before, change.after, own.possibility)
+    if change.standing or sooner or any(day not in known or high > known[day] for day, high in now.items()):
         return not match.statuses or not match.statuses.isdisjoint({ISSUED, change.type, ChangeType.ISSUED})
     return not match.statuses.isdisjoint(match.statuses_of(change) - {ISSUED, ChangeType.ISSUED, ChangeType.RAISED})
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from bot.families import examples
 from bot.families.typhoons import chances, rules, tracks, wording
-from bot.families.typhoons.kinds import NAME, STORM_ZONE, StormChance, chance_of, topic_of
+from bot.families.typhoons.kinds import NAME, STORM_ZONE, StormChance, chance_of, comes_sooner, topic_of
 from bot.jma import areas
 from bot.language import later, tr
 from bot.model.asking import Filter, Match
@@ -67,11 +67,12 @@ class Typhoons(Family):
 
     def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
         if before and after and chance_of(after).percent < chance_of(before).percent:
-            return ChangeType.LOWERED
+            still_likely = 2 * chance_of(after).percent >= chance_of(before).percent
+            return ChangeType.RAISED if still_likely and comes_sooner(before, after) else ChangeType.LOWERED
         return super().classify(before, after, sibling)
 
     def is_worse(self, before: Alert, after: Alert) -> bool:
-        return chance_of(after).percent > chance_of(before).percent
+        return chance_of(after).percent > chance_of(before).percent or comes_sooner(before, after)
 
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         return rules.FromChance(keys.min_storm_probability)
@@ -83,7 +84,7 @@ class Typhoons(Family):
         return wording.name_of(alert, words) if ended else wording.name_with_band(alert, words)
 
     def likeness(self, change: Change) -> Hashable:
-        return change.alert.topic
+        return change.alert.topic, comes_sooner(change.before, change.after)
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         return wording.word(changes, setting)

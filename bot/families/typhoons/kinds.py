@@ -1,7 +1,7 @@
 """A town's chance of entering one typhoon's storm zone, where the wind averages 25 m/s or more."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.model.kinds import Kind, Lasts, Severity
 from bot.model.records import Facts
@@ -9,6 +9,8 @@ from bot.model.reports import Alert
 
 NAME = "typhoon"
 STORM_ZONE = Kind("storm_zone", "storm_zone", "暴風域に入る確率", NAME, Severity.ADVISORY, NAME, Lasts.UNTIL_A_TIME)
+
+_CLEARLY_SOONER = timedelta(hours=12)
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class StormChance(Facts):
 
 def chance_of(alert: Alert) -> StormChance:
     return alert.facts if isinstance(alert.facts, StormChance) else StormChance()
+
+
+def comes_sooner(before: Alert | None, after: Alert | None) -> bool:
+    was, now = (chance_of(alert).peak if alert else None for alert in (before, after))
+    return was is not None and now is not None and was[0] - now[0] >= _CLEARLY_SOONER
 
 
 def topic_of(storm: str) -> str:

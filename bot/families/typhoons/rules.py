@@ -8,7 +8,7 @@ from pydantic import Field
 
 from bot.documents.validation import Section
 from bot.documents.values import number
-from bot.families.typhoons.kinds import NAME, chance_of
+from bot.families.typhoons.kinds import NAME, chance_of, comes_sooner
 from bot.model.asking import Check, Filter, Match
 from bot.model.changes import Change
 from bot.model.reports import CORRECTION, Alert
@@ -56,6 +56,8 @@ def is_news(match: Match, change: Change) -> bool:
     threshold = next((own.threshold for own in match.filters if isinstance(own, FromChance)), DEFAULT)
     was, now = (chance_of(alert).percent if alert else 0 for alert in (change.before, change.after))
     if change.standing or was < threshold:
+        return True
+    if now >= threshold and comes_sooner(change.before, change.after):
         return True
     if change.source.info_type == CORRECTION:
         return now != was

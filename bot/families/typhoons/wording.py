@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from bot.families.typhoons import tracks
-from bot.families.typhoons.kinds import StormChance, chance_of, topic_of
+from bot.families.typhoons.kinds import StormChance, chance_of, comes_sooner, topic_of
 from bot.jma import names
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import EVERYWHERE
@@ -25,6 +25,10 @@ PHRASES = {
     "typhoon_chance": ("{name} {chance}（5日以内）", "{name} {chance} within 5 days"),
     "typhoon_raised": ("{name} {chance}に上昇（5日以内）", "{name} up to {chance} within 5 days"),
     "typhoon_lowered": ("{name} 今後5日間は{chance}に低下", "{name} down to {chance} for the next 5 days"),
+    "typhoon_sooner": (
+        "{heading} ピークが{time}からに早まりました",
+        "{heading}, now peaking sooner, from {time} JST",
+    ),
     "typhoon_over": ("{name}の発表終了（{remark}）", "{name} is no longer given ({remark})"),
     "typhoon_peak": ("（ピーク {start}～{end}）", ", likeliest {start} to {end} JST"),
     "typhoon_more": ("ほか{count}地域", "and {count} more regions"),
@@ -70,7 +74,12 @@ def word(changes: Sequence[Change], setting: Setting) -> Wording:
     chances = {facts.district: facts for facts in (chance_of(change.after) for change in changes if change.after)}
     keys = {ChangeType.RAISED: "typhoon_raised", ChangeType.LOWERED: "typhoon_lowered"}
     key = keys.get(first.type, "typhoon_chance") if first.after else "typhoon_lowered"
-    heading = words.say(key, name=name, chance=_spread([facts.percent for facts in chances.values()] or [0], words))
+    sooner = comes_sooner(first.before, first.after)
+    chance = _spread([facts.percent for facts in chances.values()] or [0], words)
+    heading = words.say("typhoon_chance" if sooner else key, name=name, chance=chance)
+    if sooner:
+        earliest = min(facts.peak[0] for facts in chances.values() if facts.peak)
+        heading = words.say("typhoon_sooner", heading=heading, time=words.hour(earliest))
     lines = [*_districts(list(chances.values()), words), *_position(chance_of(first.alert), setting)]
     return _wording(heading, [*lines, words["typhoon_only_wind"]])
 

@@ -12,7 +12,7 @@ from bot.documents.validation import Section
 from bot.documents.values import Duration, number
 from bot.families import examples
 from bot.families.warnings.series import TIMELINE
-from bot.families.warnings.spells import MEASURES, Reaching, Spell, Spells, spells_of
+from bot.families.warnings.spells import MEASURES, Reaching, Spell, Spells, is_higher, is_sooner, spells_of
 from bot.jma import areas
 from bot.jma.english import english
 from bot.language import listing, tr
@@ -38,6 +38,7 @@ PHRASES = {
         "A forecast in JMA's timeline, and not a warning. It may last longer. Your rule asks from {threshold:g} {unit}",
     ),
     "spell_sooner": ("始まりが早まりました。{text}", "It now begins sooner. {text}"),
+    "spell_higher": ("予想の値が大きくなりました。{text}", "The figure has gone up. {text}"),
 }
 
 
@@ -137,7 +138,9 @@ def word(change: Change, words: Words) -> Wording:
         return Wording(words.say("spell_gone", measure=name, threshold=threshold, unit=measure.unit), mark="📅")
     figures = words.listing([_figure_in_words(spell, measure.unit, words) for spell in spells_of(alert)])
     aside = words.say("spell_aside", threshold=threshold, unit=measure.unit)
-    if change.type is ChangeType.RAISED:
+    if change.type is ChangeType.RAISED and is_higher(change.before, alert):
+        aside = words.say("spell_higher", text=aside)
+    if change.type is ChangeType.RAISED and is_sooner(change.before, alert):
         aside = words.say("spell_sooner", text=aside)
     return Wording(words.say("spell", measure=name, figures=figures), aside, mark="📅")
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from bot.families.warnings.kinds import Weather
@@ -26,15 +26,16 @@ class Measure:
     unit: str
     hazard: Weather
     english: str
+    clear_rise: float  # by this much, a higher peak is news
 
 
 MEASURES = {
-    "wind": Measure("最大風速", "m/s", Weather.WIND, english="Maximum wind"),
-    "rain_1h": Measure("１時間最大雨量", "mm", Weather.RAIN, english="Rain in 1 hour"),
-    "rain_24h": Measure("２４時間最大雨量", "mm", Weather.RAIN, english="Rain in 24 hours"),
-    "snow_6h": Measure("６時間最大降雪量", "cm", Weather.SNOW, english="Snow in 6 hours"),
-    "snow_24h": Measure("２４時間最大降雪量", "cm", Weather.SNOW, english="Snow in 24 hours"),
-    "wave": Measure("波高", "m", Weather.WAVE, english="Wave height"),
+    "wind": Measure("最大風速", "m/s", Weather.WIND, english="Maximum wind", clear_rise=5),
+    "rain_1h": Measure("１時間最大雨量", "mm", Weather.RAIN, english="Rain in 1 hour", clear_rise=20),
+    "rain_24h": Measure("２４時間最大雨量", "mm", Weather.RAIN, english="Rain in 24 hours", clear_rise=50),
+    "snow_6h": Measure("６時間最大降雪量", "cm", Weather.SNOW, english="Snow in 6 hours", clear_rise=10),
+    "snow_24h": Measure("２４時間最大降雪量", "cm", Weather.SNOW, english="Snow in 24 hours", clear_rise=20),
+    "wave": Measure("波高", "m", Weather.WAVE, english="Wave height", clear_rise=2),
 }
 
 
@@ -44,6 +45,12 @@ class Spell:
     end: datetime
     peak: float
     part: str = ""  # of the town, where JMA gives the peak for one: 陸上, 山地
+    # The peak when the spell was last news, so that small rises add up. Older records have none.
+    first_peak: float | None = field(default=None, compare=False)
+
+    @property
+    def told_peak(self) -> float:
+        return self.peak if self.first_peak is None else self.first_peak
 
     def meets(self, other: "Spell") -> bool:
         return self.start <= other.end and other.start <= self.end
@@ -66,14 +73,32 @@ def spells_of(alert: Alert | None) -> tuple[Spell, ...]:
 
 
 def classify(before: Alert | None, after: Alert | None) -> ChangeType:
-    """Each issue redraws the same spell a little. Only a new one is news, or one that now begins sooner."""
+    """Each issue redraws the same spell a little. Only a new one is news, or one that is sooner or clearly higher."""
     if after is None:
         return ChangeType.LIFTED
     known = spells_of(before)
-    starts = [(spell.start, [old.start for old in known if spell.redraws(old)]) for spell in spells_of(after)]
-    if any(not earlier for _, earlier in starts):
+    if any(not _redrawn(spell, known) for spell in spells_of(after)):
         return ChangeType.ISSUED
-    return ChangeType.RAISED if any(start < min(earlier) for start, earlier in starts) else ChangeType.CONTINUED
+    return ChangeType.RAISED if is_sooner(before, after) or is_higher(before, after) else ChangeType.CONTINUED
+
+
+def _redrawn(spell: Spell, known: Iterable[Spell]) -> list[Spell]:
+    return [old for old in known if spell.redraws(old)]
+
+
+def is_sooner(before: Alert | None, after: Alert) -> bool:
+    known = spells_of(before)
+    starts = ((spell.start, [old.start for old in _redrawn(spell, known)]) for spell in spells_of(after))
+    return any(earlier and start < min(earlier) for start, earlier in starts)
+
+
+def is_higher(before: Alert | None, after: Alert) -> bool:
+    rise = MEASURES[after.kind.key].clear_rise
+    return any(spell.peak >= _told_peak(spell, spells_of(before)) + rise for spell in spells_of(after))
+
+
+def _told_peak(spell: Spell, known: Iterable[Spell]) -> float:
+    return max((old.told_peak for old in _redrawn(spell, known)), default=spell.peak)
 
 
 @dataclass(frozen=True)
@@ -107,8 +132,12 @@ class Reaching(Gauge):
         spells = tuple(spell for spell in coming if self._is_near(spell, now) or any(map(spell.meets, known)))
         if not spells:
             return None
-        facts = Spells(self.threshold, spells)
-        return Alert(chart.area_code, chart.area_name, self.kind, ISSUED, self.topic, facts=facts)
+        facts = Spells(self.threshold, tuple(replace(spell, first_peak=None) for spell in spells))
+        alert = Alert(chart.area_code, chart.area_name, self.kind, ISSUED, self.topic, facts=facts)
+        if classify(before, alert) is not ChangeType.CONTINUED:
+            return alert
+        as_told = tuple(replace(spell, first_peak=_told_peak(spell, known)) for spell in spells)
+        return replace(alert, facts=Spells(self.threshold, as_told))
 
     def moments(self, chart: Chart) -> Iterator[datetime]:
         for periods, row in self._rows(chart):
