@@ -29,6 +29,7 @@ class Setting:
     words: Words
     now: datetime
     charts: Charts
+    filters: tuple[Filter, ...] = ()  # the families' own keys, in the rules that the message is for
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,8 +1,12 @@
 from dataclasses import replace
 
+import pytest
+
 from bot.demo import builders
+from bot.demo.builders import leaf, tag
 from bot.families.rivers.sections import sections
 from tests.support.shared import needs_jma, paths
+from tests.support.story import town
 
 KOYOSHI = next(code for code, section in sections().items() if section.name == "子吉川")
 
@@ -41,3 +45,58 @@ def test_the_flood_water_forecast_is_news_with_its_time_and_depth(bot):
     bot.replay(paths("16_12_01*"))
     assert "本庄市：氾濫水の到達 18日15:00頃、想定最大浸水深 1.5m以上" in bot.text
     assert bot.text.endswith("/bosai/flood/")
+
+
+MIDORI = next(section for section in sections().values() if section.name == "緑川水系")
+STATIONS = {"城南": ("緑川", "宇土市 御船町"), "御船": ("御船川", "御船町"), "大六橋": ("加勢川", "嘉島町")}
+FORESEEN = "4 急激な水位の上昇により、今後、「氾濫危険水位」を超過する見込みです。"
+ACT = "直ちに、市町村からの避難情報を確認するとともに、各自安全確保を図るなど、適切な防災行動をとってください。"
+
+
+def gauged(**levels):
+    """The section has the level of its worst station. A level may be followed by JMA's words for it."""
+
+    def items(name, said):
+        river, towns = STATIONS[name]
+        level, _, words = str(said).partition(" ")
+        code = next(code for code, known in MIDORI.rivers.items() if known == river)
+        text = f"【警戒レベル{level}相当】{name}基準観測所受け持ち区間　{words}{ACT if level >= '4' else ''}"
+        main = tag("Kind", tag("Property", leaf("Type", "主文"), leaf("Text", text)))
+        along = tag("Areas", tag("Area", leaf("Name", river), leaf("Code", code)))
+        yield tag("Item", main, along, tag("Stations", tag("Station", leaf("Name", name), leaf("Code", name))))
+        at_risk = (tag("Area", leaf("Code", name), leaf("City", t), leaf("CityCode", town(t))) for t in towns.split())
+        yield tag("Item", tag("Kind", tag("Property", leaf("Type", "浸水想定地区"))), tag("Areas", *at_risk))
+
+    body = tag("Warning", *(item for entry in levels.items() for item in items(*entry)))
+    worst = max(str(said)[0] for said in levels.values())
+    return lambda at: replace(builders.river(at, MIDORI.code, "51" if worst == "5" else f"{worst}0"), body=body)
+
+
+def subjects(bot):
+    return [message.subject for message in bot.messages]
+
+
+def test_a_rule_that_names_no_river_hears_of_the_gauges_that_can_flood_its_town(bot):
+    bot.follow(areas="嘉島町", hazards="flood")
+    bot.receive(gauged(城南=4, 御船=2, 大六橋=2), gauged(城南=4, 御船=4, 大六橋=2))
+    bot.receive(*(gauged(城南=4, 御船=4, 大六橋=level) for level in (FORESEEN, 4, 3)))
+    assert [subject.partition("／")[0] for subject in subjects(bot)] == [
+        "🟪 加勢川（大六橋）はレベル2相当",
+        "🟪 加勢川（大六橋）がレベル4相当に上昇",
+        "🟪 加勢川（大六橋）が氾濫危険の基準に到達（レベル4相当）",
+    ]
+
+
+def test_no_lower_gauge_goes_before_a_level_five(bot):
+    bot.follow(areas="嘉島町", hazards="flood")
+    bot.receive(gauged(城南=5, 大六橋=2))
+    assert subjects(bot) == ["⬛ 緑川水系 レベル５氾濫特別警報 発表：嘉島町"]
+    assert "観測所ごと：加勢川（大六橋）はレベル2相当、緑川（城南）はレベル5相当" in bot.text
+
+
+@pytest.mark.parametrize(("language", "times"), [("ja", 1), ("en", 2)])
+def test_what_to_do_at_level_four_is_translated_for_english_readers_alone(bot, language, times):
+    bot.team(language=language, areas="御船町", rules=[{"match": {"hazards": "flood"}}])
+    bot.receive(gauged(城南=4))
+    english = "evacuation information at once, and act to keep yourself safe. (Keiho's translation)"
+    assert (bot.text.count(ACT), english in bot.text) == (times, language == "en")

@@ -49,6 +49,33 @@ def test_a_wider_danger_zone_at_the_same_level_is_told(hakone):
     assert "４ｋｍ" in hakone.text
 
 
+@pytest.mark.parametrize(("zone", "change"), [("１．５ｋｍ", "raised"), ("５００ｍ", "continued")])
+def test_only_a_wider_danger_zone_is_a_worsening(hakone, zone, change):
+    hakone.receive(warning(3, {HAKONE: "43"}, headline="７００ｍ"), warning(3, {HAKONE: "43 43"}, was=3, headline=zone))
+    assert hakone.changes == ["issued", change]
+
+
+def test_stones_that_join_the_same_ash_are_a_worsening(hakone):
+    with_stones = ashfall(NOON, {"72": [HAKONE], "75": [HAKONE]})
+    hakone.receive(ashfall(NOON, {"72": [HAKONE]}), with_stones, with_stones)
+    assert hakone.changes == ["issued", "raised"]
+    assert "小さな噴石" in hakone.text
+
+
+def test_jmas_account_of_the_volcano_is_kept_with_its_date_down_to_the_lifting(hakone):
+    hakone.receive(warning(3, {HAKONE: "43"}, account="　本日、噴火しました。\n　火砕流が出ています。"))
+    assert "火山活動の状況（気象庁 7月1日 12:05）：\n  本日、噴火しました。\n  火砕流が出ています。" in hakone.text
+    hakone.receive(warning(1, {HAKONE: "45 43"}, was=3, account="静穏です。", advice="火口には近づかないでください。"))
+    assert "静穏です。\n  火口には近づかないでください。" in hakone.text
+
+
+def test_an_ashfall_account_leaves_out_the_second_list_of_towns(hakone):
+    account = "１．火山活動の状況\n　噴煙は２２００ｍです。\n\n２．対象市町村等\n　少量　熱海市"
+    hakone.receive(ashfall(NOON, {"72": [HAKONE]}, account=account))
+    assert "噴煙は２２００ｍです。" in hakone.text
+    assert ("１．" in hakone.text, "熱海市" in hakone.text) == (False, False)
+
+
 def test_the_lifting_of_a_warning_older_than_the_feeds_is_told(hakone):
     hakone.receive(warning(1, {HAKONE: "45 43"}, was=2))
     assert hakone.changes == ["lifted"]

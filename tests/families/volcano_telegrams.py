@@ -19,8 +19,9 @@ def _item(code, places, last=None, condition=""):
     return tag("Item", _kind("Kind", code, condition), _kind("LastKind", last) if last else "", tag("Areas", *listed))
 
 
-def _telegram(code, at, layers, **fields):
+def _telegram(code, at, layers, account="", advice="", **fields):
     body = "".join(tag("VolcanoInfo", *items, type=type_) for type_, items in layers.items() if items)
+    body += tag("VolcanoInfoContent", leaf("VolcanoActivity", account), leaf("VolcanoPrevention", advice))
     return Targeted(code, "010000", at, "火山", body, schema="volcanology1", **fields)
 
 

@@ -6,26 +6,19 @@ from datetime import datetime
 from typing import Any
 
 from bot.families import examples
-from bot.families.rivers import overflows, reader, rules
-from bot.families.rivers.kinds import FLOOD, LEVELS, NAME, OVERFLOWING, Overflow, overflow_of
+from bot.families.rivers import gauges, overflows, reader, rules, wording
+from bot.families.rivers.advice import ADVICE
+from bot.families.rivers.kinds import FLOOD, LEVELS, NAME, OVERFLOWING, Overflow, facts_of, overflow_of, stations_of
 from bot.families.rivers.names import is_river
 from bot.families.rivers.sections import sections, towns_along
 from bot.language import later
 from bot.model.asking import Filter, Heard, Match, Term
-from bot.model.changes import Change
+from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Kind, Severity
 from bot.model.reports import CANCELLATION, Alert, Report
 from bot.model.telegram_types import TelegramType
 from bot.model.words import Words
-
-_PHRASES = {
-    "overflowing": ("【氾濫発生】", " [flooding has begun, 氾濫発生]"),
-    "river": ("河川", "River"),
-    "breach": ("（氾濫発生箇所：{places}）", " (overflowing at {places})"),
-    "breach_elsewhere": ("（この区間で氾濫発生）", " (overflowing in this section)"),
-    "flood_water": ("氾濫水の予報", "Flood water forecast (氾濫水の予報)"),
-}
 
 
 class Rivers(Family):
@@ -40,10 +33,10 @@ class Rivers(Family):
     }
     conditions = (OVERFLOWING,)
     page = "flood/"
-    phrases = _PHRASES
+    phrases = wording.PHRASES
     match_keys = rules.MatchKeys
     given_keys = rules.GivenKeys
-    template_fields = {"river": "", "flood_water": ()}
+    template_fields = {"river": "", "flood_water": (), "river_lines": ()}
     json_fields = {"river": None}
 
     def example(self, now: datetime) -> list[Report]:
@@ -72,14 +65,7 @@ class Rivers(Family):
         return level if kind.level else f"Flood {kind.severity.english}"
 
     def is_worse(self, before: Alert, after: Alert) -> bool:
-        if OVERFLOWING in after.conditions and OVERFLOWING not in before.conditions:
-            return True
-        was, now = overflow_of(before), overflow_of(after)
-        if was is None or now is None:
-            return False
-        new_breach = set(map(overflows.place_of, now.breaches)) - set(map(overflows.place_of, was.breaches))
-        new_arrival = set(now.arrival) - set(was.arrival)
-        return bool(new_breach or new_arrival) or now.here > was.here or now.forecast > was.forecast
+        return overflows.is_worse(before, after) or bool(gauges.risen(before, after))
 
     def came_from(self, alert: Alert) -> Kind | None:
         # A lifting has a code of its own, which is not that of what was lifted.
@@ -90,11 +76,23 @@ class Rivers(Family):
         if not report.alerts:
             return None
         section, own, water = report.alerts[0], overflow_of(alert), overflow_of(report.alerts[0])
-        facts = replace(water, here=own is not None and own.here, arrival=()) if water else None
+        water = replace(water, here=own is not None and own.here, arrival=()) if water else None
+        near = {station.code for station in stations_of(alert) if station.here}
+        facts = facts_of(tuple(replace(one, here=one.code in near) for one in stations_of(section)), water)
         return replace(section, area_code=alert.area_code, area_name=alert.area_name, facts=facts)
 
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         return rules.on_rivers(keys, towns)
+
+    def hears(self, match: Match, change: Change) -> bool | None:
+        """While the section keeps its level, a rise is told only at the rule's own gauges."""
+        before, after = change.before, change.after
+        if change.type is not ChangeType.RAISED or before is None or after is None or not match.selects(before):
+            return None
+        if before.kind.severity != after.kind.severity or overflows.is_worse(before, after):
+            return None
+        own = gauges.own(stations_of(after), rules.named_rivers(match.filters))
+        return None if set(own).intersection(gauges.risen(before, after)) else False
 
     def term(self, word: str) -> Term | None:
         return Term(later("a river"), "rivers", "river") if is_river(word) else None
@@ -103,10 +101,7 @@ class Rivers(Family):
         return rules.doubts(match, heard)
 
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
-        name, water = words.kind(alert.kind), overflow_of(alert)
-        if water and water.here and not ended and OVERFLOWING not in name:
-            name += words["overflowing"]
-        return f"{alert.subject} {name}".strip()
+        return wording.name_of(alert, words, ended=ended)
 
     def likeness(self, change: Change) -> Hashable:
         water = overflow_of(change.after) if change.after else None
@@ -117,15 +112,10 @@ class Rivers(Family):
         return int(water is not None and water.here)
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
-        alert, words = changes[0].alert, setting.words
-        waters = [water for change in changes if change.after and (water := overflow_of(change.after))]
-        arrivals = tuple(dict.fromkeys(line for water in waters for line in water.arrival))
-        note = ""
-        if waters and waters[0].breaches:
-            note = words.say("breach", places=words.listing(list(waters[0].breaches)))
-        elif changes[0].after and OVERFLOWING in alert.conditions and not (waters and waters[0].here):
-            note = words["breach_elsewhere"]
-        return Wording(note=note, fields={"river": alert.subject, "flood_water": arrivals})
+        return wording.word(changes, setting)
+
+    def translation(self, advice: str) -> str:
+        return ADVICE.translate(advice)
 
     def describe(self, alert: Alert) -> dict[str, object]:
         return {"river": alert.subject}

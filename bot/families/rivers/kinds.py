@@ -26,5 +26,42 @@ class Overflow(Facts):
     arrival: tuple[str, ...] = ()  # that forecast for this town
 
 
+@dataclass(frozen=True)
+class Station:
+    """A gauging station, 基準観測所."""
+
+    code: str
+    name: str
+    river: str
+    river_code: str
+    level: int  # 0 below level 2
+    foreseen: bool = False  # it is at level 4 because it is rising fast, and has yet to reach 氾濫危険水位
+    here: bool = False  # it is in this town, or its stretch of the river can flood it
+
+    @property
+    def height(self) -> tuple[int, ...]:
+        return self.level, not self.foreseen
+
+
+@dataclass(frozen=True)
+class Gauged(Facts):
+    """What an alert holds if its telegram has stations. Otherwise it holds its Overflow, if any, directly."""
+
+    tag = "gauged"
+
+    stations: tuple[Station, ...]
+    overflow: Overflow | None = None
+
+
+def facts_of(stations: tuple[Station, ...], overflow: Overflow | None) -> Facts | None:
+    return Gauged(stations, overflow) if stations else overflow
+
+
+def stations_of(alert: Alert) -> tuple[Station, ...]:
+    return alert.facts.stations if isinstance(alert.facts, Gauged) else ()
+
+
 def overflow_of(alert: Alert) -> Overflow | None:
+    if isinstance(alert.facts, Gauged):
+        return alert.facts.overflow
     return alert.facts if isinstance(alert.facts, Overflow) else None

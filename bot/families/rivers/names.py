@@ -21,6 +21,11 @@ class RiverName:
     text: str
     candidates: tuple[frozenset[str], ...]
 
+    @property
+    def river_codes(self) -> frozenset[str]:
+        """The codes of the rivers of that name. A section's name or code stands for none of them in particular."""
+        return frozenset(_rivers().get(fold(self.text), ())) - sections().keys()
+
     def sections_in(self, towns: frozenset[str] | None) -> frozenset[str]:
         """Several rivers are called 荒川; the rule's areas may show which is meant."""
         near = [codes for codes in self.candidates if towns and not towns.isdisjoint(towns_along(codes))]

@@ -2,12 +2,13 @@
 
 import re
 
-from bot.families.rivers.kinds import Overflow
+from bot.families.rivers.kinds import OVERFLOWING, Overflow, overflow_of
 from bot.jma import areas, xml
 from bot.jma.areas import Level
 from bot.jma.xml import BODY, Element
 from bot.language import tr
 from bot.model.clock import JST
+from bot.model.reports import Alert
 from bot.model.text import fold
 
 FORECAST_CODE = "53"
@@ -56,7 +57,18 @@ def _time(element: Element) -> str:
     return f"{time.day}日{time:%H:%M}{element.get('dubious', '')}"
 
 
-def place_of(breach: str) -> str:
+def is_worse(before: Alert, after: Alert) -> bool:
+    if OVERFLOWING in after.conditions and OVERFLOWING not in before.conditions:
+        return True
+    was, now = overflow_of(before), overflow_of(after)
+    if was is None or now is None:
+        return False
+    new_breach = set(map(_place_of, now.breaches)) - set(map(_place_of, was.breaches))
+    new_arrival = set(now.arrival) - set(was.arrival)
+    return bool(new_breach or new_arrival) or now.here > was.here or now.forecast > was.forecast
+
+
+def _place_of(breach: str) -> str:
     """One place is spelt with and without its prefecture and 地先."""
     plain = fold(breach).replace("地先", "").replace("付近", "")
     for prefecture in areas.at_level(Level.PREFECTURE):

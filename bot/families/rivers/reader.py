@@ -3,9 +3,11 @@
 import re
 from dataclasses import replace
 
-from bot.families.rivers import overflows
-from bot.families.rivers.kinds import LEVELS, OVERFLOWING
+from bot.families.rivers import gauges, overflows
+from bot.families.rivers.advice import ADVICE
+from bot.families.rivers.kinds import LEVELS, OVERFLOWING, facts_of
 from bot.families.rivers.sections import sections
+from bot.families.translating import sentences
 from bot.jma import areas, xml
 from bot.jma.xml import BODY, HEAD, Element
 from bot.language import tr
@@ -13,6 +15,7 @@ from bot.model.kinds import Kind, Severity, severity_named
 from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, LIFTED, Alert, Details, Report, Source, UnreadableError
 
 _CODES = ("10", "20", "21", "22", "30", "31", "40", "41", "51", "53")
+_OPENING = re.compile(r"^【[^】]*】(\S*受け持ち区間)?")
 _SWITCHED_FROM = re.compile("〔警戒レベル([2-5２-５])[^〕]*から")
 
 
@@ -32,16 +35,17 @@ def read(root: Element, source: Source) -> Report:
     conditions = (OVERFLOWING,) if overflowing else ()
     towns = _towns(root, section)
     water = overflows.Water(root, source.headline, code, len(towns)) if overflowing else None
+    stations = gauges.Gauges(root)
+    facts = {town: facts_of(stations.at(*town), water.at(*town) if water else None) for town in towns.items()}
     alerts = tuple(
-        Alert(
-            *town, kind, status, section, previous, conditions, subject=name, facts=water.at(*town) if water else None
-        )
-        for town in towns.items()
+        Alert(*town, kind, status, section, previous, conditions, subject=name, facts=own)
+        for town, own in facts.items()
     )
     main_texts = [
         xml.text(p, BODY + "Text") for p in root.iter(BODY + "Property") if xml.text(p, BODY + "Type") == "主文"
     ]
-    details = Details(notices=tuple(sorted(main_texts, key=_level_in, reverse=True)))
+    main_texts.sort(key=gauges.level_in, reverse=True)
+    details = Details(notices=tuple(main_texts), advice=_advice(main_texts) if kind.severity >= Severity.DANGER else ())
     return Report(
         source,
         alerts,
@@ -55,9 +59,11 @@ def read(root: Element, source: Source) -> Report:
     )
 
 
-def _level_in(text: str) -> int:
-    level = re.match("【警戒レベル([1-5１-５])", text)
-    return int(level[1]) if level else 0
+def _advice(main_texts: list[str]) -> tuple[str, ...]:
+    """Pick the fixed sentences out of the text on the worst station, which comes first."""
+    text = _OPENING.sub("", main_texts[0]) if main_texts else ""
+    advice = "".join(filter(ADVICE.sentence, sentences(text)))
+    return (advice,) if advice else ()
 
 
 def _kind(code: str, name: str) -> Kind:

@@ -1,6 +1,6 @@
 """`rivers` under `match`, and `river` under a test's `given`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from pydantic import Field
@@ -28,6 +28,7 @@ class GivenKeys(Section):
 @dataclass(frozen=True)
 class OnRivers(Filter):
     sections: frozenset[str]
+    rivers: frozenset[str] = frozenset()  # by code; a section can have several
 
     def kind_checks(self, kind: Kind) -> Iterator[Check]:
         if kind.family != NAME:
@@ -48,7 +49,12 @@ def on_rivers(keys: MatchKeys, towns: frozenset[str] | None) -> OnRivers | None:
             codes |= river.sections_in(towns)
         except ValueError as error:
             raise MatchError(str(error), "rivers", keys.rivers.index(river)) from None
-    return OnRivers(frozenset(codes)) if codes else None
+    rivers = frozenset(code for river in keys.rivers for code in river.river_codes)
+    return OnRivers(frozenset(codes), rivers) if codes else None
+
+
+def named_rivers(filters: Iterable[Filter]) -> set[str]:
+    return {code for own in filters if isinstance(own, OnRivers) for code in own.rivers}
 
 
 def doubts(match: Match, heard: Heard) -> Iterator[str]:

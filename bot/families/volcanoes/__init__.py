@@ -7,6 +7,7 @@ from typing import Any
 
 from bot.families import examples
 from bot.families.volcanoes import names, reader, rules, wording
+from bot.families.volcanoes.advice import ADVICE
 from bot.families.volcanoes.kinds import (
     ASH,
     ASHFALLS,
@@ -106,7 +107,10 @@ class Volcanoes(Family):
         return super().classify(before, after, sibling)
 
     def is_worse(self, before: Alert, after: Alert) -> bool:
-        return activity_of(after).stones > activity_of(before).stones
+        was, now = activity_of(before), activity_of(after)
+        if after.kind in WARNINGS:
+            return 0 < was.zone_in_metres < now.zone_in_metres
+        return now.stones > was.stones
 
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         return rules.of_volcanoes(keys)
@@ -134,6 +138,9 @@ class Volcanoes(Family):
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         return wording.word(changes, setting.words)
+
+    def translation(self, advice: str) -> str:
+        return ADVICE.translate(advice)
 
     def describe(self, alert: Alert) -> dict[str, object]:
         return {"volcano": alert.subject, "volcano_level": activity_of(alert).level or None}

@@ -1,5 +1,7 @@
 """What JMA says of a volcano to a town. The severities are ours, but for the emergency."""
 
+import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -41,6 +43,12 @@ class Activity(Facts):
     erupted_at: datetime | None = None
     presumed: bool = False  # 噴火したもよう
     stones: bool = False  # 小さな噴石の落下
+
+    @property
+    def zone_in_metres(self) -> float:
+        """The widest danger zone that a warning's headline gives, or 0."""
+        found = re.findall(r"(\d+(?:\.\d+)?)(k?)m", unicodedata.normalize("NFKC", self.headline))
+        return max((float(number) * (1000 if kilo else 1) for number, kilo in found), default=0)
 
 
 def activity_of(alert: Alert) -> Activity:

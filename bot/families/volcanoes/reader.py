@@ -1,5 +1,6 @@
 """Warnings (VFVO50), eruption notices (VFVO56), and the ashfall forecasts that follow an eruption (VFVO54, 55)."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -27,6 +28,8 @@ _PRESUMED = ("61", "62")
 _ASHFALLS = {"72": ASH, "73": HEAVY_ASH}  # mildest first
 _STONES = "75"
 _LIGHT_ASH = ("70", "71")
+# An ashfall forecast's account has numbered parts, of which the second only lists the towns again.
+_AROUND_THE_ACCOUNT = re.compile(r"^\s*１．.*|^\s*２．(?s:.*)", re.MULTILINE)
 
 
 def read_warning(root: Element, source: Source) -> Report:
@@ -93,11 +96,14 @@ def read_ashfall(root: Element, source: Source) -> Report:
 def _report(
     root: Element, source: Source, topic: str, alerts: Sequence[Alert] = (), unknown: frozenset[str] = frozenset()
 ) -> Report:
-    advice = [line.strip() for said in root.iter(BODY + "VolcanoPrevention") for line in xml.text(said).splitlines()]
-    details = Details(advice=tuple(filter(None, advice))) if advice else None
+    advice = _lines(_prose(root, "VolcanoPrevention"))
+    details = Details(advice=advice) if advice else None
+    account = _lines(_AROUND_THE_ACCOUNT.sub("", _prose(root, "VolcanoActivity")))
+    if not any(alert.in_force for alert in alerts):
+        account += advice  # A lifting has no details, and can still say where not to go.
     towns = tuple(alert.area_code for alert in alerts)
     return Report(
-        source,
+        replace(source, text="\n".join(account)),
         tuple(alerts),
         towns,
         (topic,),
@@ -106,6 +112,14 @@ def _report(
         whole_series=True,
         unknown=unknown | {f"area {code}" for code in towns if code not in areas.places()},
     )
+
+
+def _prose(root: Element, part: str) -> str:
+    return "\n".join(map(xml.text, root.iter(BODY + part)))
+
+
+def _lines(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.splitlines())))
 
 
 def _items(root: Element, type_: str) -> list[Element]:

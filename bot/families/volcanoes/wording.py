@@ -1,6 +1,7 @@
 """How volcanoes are told."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bot.families.volcanoes.kinds import ASHFALLS, ERUPTION, activity_of
 from bot.model.changes import Change, ChangeType
@@ -18,6 +19,7 @@ PHRASES = {
         "最後に受信した発表：{year}年{time}",
         "The last word that Keiho received: {time}, {year}",
     ),
+    "volcano_account": ("火山活動の状況（気象庁 {time}）：", "JMA's account of the volcano, {time}, in Japanese:"),
     "volcano_erupted": ("{kind} {time}頃に噴火", "{kind}: erupted at about {time}"),
     "volcano_presumed": ("{kind} {time}頃に噴火したもよう", "{kind}: appears to have erupted at about {time}"),
     "volcano_ash": (
@@ -52,10 +54,20 @@ def name_of(alert: Alert, words: Words, *, ended: bool) -> str:
 def word(changes: Sequence[Change], words: Words) -> Wording:
     first = changes[0]
     if first.alert.kind == ERUPTION:
-        return _eruption(first, words)
-    if first.alert.kind in ASHFALLS:
-        return _ashfall(first, words)
-    return _warning(first, words)
+        wording = _eruption(first, words)
+    elif first.alert.kind in ASHFALLS:
+        wording = _ashfall(first, words)
+    else:
+        wording = _warning(first, words)
+    return replace(wording, about=_account(first, words))
+
+
+def _account(change: Change, words: Words) -> tuple[str, ...]:
+    """JMA's account of the volcano says "today", so it goes with its date."""
+    source = change.source
+    if not source.text or change.type in (ChangeType.CANCELLED, ChangeType.EXPIRED, ChangeType.UNWATCHED):
+        return ()
+    return words.say("volcano_account", time=words.time(source.issued_at)), *source.text.splitlines()
 
 
 def _warning(change: Change, words: Words) -> Wording:
@@ -66,13 +78,17 @@ def _warning(change: Change, words: Words) -> Wording:
     heading = aside = ""
     if change.standing:
         lines.append(words.say("volcano_last_word", year=issued_at.astimezone(JST).year, time=words.time(issued_at)))
-    elif change.type is ChangeType.CONTINUED:
+    elif change.type is ChangeType.CONTINUED or _same_grade(change.before, change.after):
         key = "issued" if change.source.info_type == CORRECTION else "volcano_reissued"
         heading = words.say(key, kind=name_of(change.after, words, ended=False))
     elif facts.last_level and facts.last_level != facts.level:
         key = "raised_from" if facts.level > facts.last_level else "lowered_from"
         aside = words.say(key, kind=words.say("volcano_level_alone", level=facts.last_level))
     return Wording(heading, aside, fields={"volcano": change.alert.subject, "volcano_lines": tuple(lines)})
+
+
+def _same_grade(before: Alert | None, after: Alert) -> bool:
+    return before is not None and (before.kind, activity_of(before).step) == (after.kind, activity_of(after).step)
 
 
 def _eruption(change: Change, words: Words) -> Wording:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from bot.families import examples
+from bot.families import examples, levels
 from bot.families.warnings import lints, timelines, types
+from bot.families.warnings.advice import ADVICE
 from bot.families.warnings.kinds import (
     HAZARDS,
     NAME,
@@ -25,7 +26,7 @@ from bot.language import later, tr
 from bot.model.asking import Heard, Match, Term
 from bot.model.changes import Change
 from bot.model.family import JMA_SITE, Family, Setting, Wording
-from bot.model.kinds import Kind
+from bot.model.kinds import Kind, Severity
 from bot.model.reports import DOWNGRADES, Alert, Details, Report
 from bot.model.words import Words
 
@@ -51,7 +52,7 @@ class Warnings(Family):
     other_names = OTHER_NAMES
     page = "warning/"
     phrases = _PHRASES
-    template_fields = {"until": None, "until_text": ""}
+    template_fields = {"until": None, "until_text": "", "level_meaning": ""}
     conditions = (
         *("土砂災害", "浸水害", "うねり", "竜巻", "突風", "ひょう", "氾濫", "はん濫", "副振動", "潮位変動大"),
         *("水道凍結", "路面凍結", "降雪による交通障害", "土砂災害警戒", "土砂災害注意", "浸水警戒", "浸水注意"),
@@ -116,7 +117,18 @@ class Warnings(Family):
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         if changes[0].after is None:
             return Wording(aside=setting.words["special_ended"] if changes[0].source.partial else "")
-        return Wording(fields=_expected_end(changes, setting) if len(changes) <= _FORESEEN_FOR else {})
+        fields = _expected_end(changes, setting) if len(changes) <= _FORESEEN_FOR else {}
+        return Wording(fields=fields | {"level_meaning": levels.meaning(changes[0].alert.kind, setting.words)})
+
+    def headline(self, changes: Sequence[Change], words: Words) -> str:
+        """At levels 4 and 5, the headline often has all that JMA says of what to do."""
+        headline = changes[0].source.headline
+        grave = any(change.after and change.after.kind.severity >= Severity.DANGER for change in changes)
+        english = ADVICE.translate(headline) if grave and words.english else ""
+        return f"{words.say('translated', text=english)}\n{headline}" if english else headline
+
+    def translation(self, advice: str) -> str:
+        return ADVICE.translate(advice)
 
     def link(self, area_codes: frozenset[str], words: Words) -> str:
         return JMA_SITE + self.page + areas.page_of(area_codes, english=words.english)
