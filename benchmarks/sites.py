@@ -23,6 +23,10 @@ def _street(record: Record) -> str:
 # How each address is written, and the share that may go unread.
 FORMS: dict[str, tuple[Callable[[Record], str], float | None]] = {
     "with the prefecture": (lambda r: r["prefecture"] + r["city"] + _street(r), 1),
+    "without the prefecture's 都, 府 or 県": (
+        lambda r: re.sub("[都府県]$", "", r["prefecture"]) + r["city"] + _street(r),
+        1,
+    ),
     "without the prefecture": (lambda r: r["city"] + _street(r), 1),
     "with the postal code instead": (lambda r: f"〒{r['postal_code']} {r['city']}{_street(r)}", 1),
     "without prefecture or county": (lambda r: re.sub("^.+?郡(?=.+[町村]$)", "", r["city"]) + _street(r), 1),

@@ -68,6 +68,14 @@ def test_it_gives_each_rows_number_label_areas_and_problem_with_no_config(cli, t
             "名称,都道府県,住所 / A,広島,府中市 / B,,府中市 / C,13,府中市",
             "A=広島県府中市 B=広島県府中市 C=東京都府中市",
         ),
+        (
+            "名称,市区町村,住所 / A,珠洲市,石川県上戸町北方1 / B,千葉市,千葉県栄町1-1 / C,室蘭市,北海道清水町1丁目",
+            "A=石川県珠洲市 B=千葉県千葉市 C=北海道室蘭市",
+        ),
+        (
+            "名称,市区町村,住所 / A,軽井沢町,長野県北佐久郡長倉1 / B,珠洲市,石川県輪島市河井町1",
+            "A=長野県軽井沢町 B=石川県輪島市",
+        ),
         ("名称,郵便番号,住所 / A,1830022,府中市 / B,0600001,", "A=東京都府中市 B=北海道札幌市中央区"),
         ("名称,所在地_連結表記,地方公共団体名 / A,吹田市泉町1,大阪市", "A=大阪府吹田市"),
         ("名称,住所 / A,吹田市 / B,同上 / C,〃", "A=大阪府吹田市 B=大阪府吹田市 C=大阪府吹田市"),
@@ -86,6 +94,8 @@ def test_the_sites_own_place_is_read_with_what_the_other_columns_say(sites, rows
     ("rows", "message"),
     [
         ("名称,住所1,住所2 / 本社,東京都千代田,栄町1-2", "no municipality"),
+        ("名称,市区町村,住所 / A,珠洲市,石川県輪鳥市河井町1", "no municipality"),
+        ("名称,市区町村,住所 / A,珠洲市,富山県上戸町北方1", "no municipality"),
         ("名称,住所 / 本社,千代田区 / 倉庫,", "倉庫 has no municipality or address"),
         ("名称,住所 / 本社,千代田区 / #2倉庫,どこか", "no municipality"),
         ("名称,住所 / 本社,千代田区 / 台北,台湾台北市 / 倉庫,同上", "it repeats row 3"),
@@ -223,6 +233,9 @@ def test_a_split_city_has_a_note_that_names_its_parts_and_passes_strict(cli, tea
         "gov-old": "軽井沢町 箱根町",
         "higashimurayama": "山辺町 天童市",
         "latlon": "-",
+        "lookalikes": "飛騨市 市川市 長野市 札幌市",
+        "no-ken": "市川市",
+        "town-in-its-column": "珠洲市 珠洲市",
         "merged-pref": "東京都港区 東京都府中市",
         "old-names": "丹波篠山市 那珂川市 浜松市南部 さいたま市 "
         "須恵町 葛城市 塩竈市 龍ケ崎市 檮原町 五條市 四條畷市 諫早市 鹿嶋市",

@@ -1,9 +1,11 @@
 """What one cell of a list of sites is read as."""
 
 import gzip
+import re
 
 import pytest
 
+from bot.model.text import fold
 from bot.rules.sites import cells, municipalities, postal
 from bot.rules.sites.addresses import Clues
 from bot.rules.sites.spelling import plain
@@ -50,6 +52,18 @@ def names(text):
         # Variant characters.
         *(("塩竃市", "宮城県塩竈市"), ("葛\U000e0100飾区", "東京都葛飾区"), ("茅が崎市", "神奈川県茅ヶ崎市")),
         *(("川﨑市幸区", "神奈川県川崎市幸区"), ("ﾆｾｺ町", "北海道ニセコ町"), ("鹿島市", "佐賀県鹿島市")),
+        *(("岐阜県飛驒市", "岐阜県飛騨市"), ("千葉縣木更津市", "千葉県木更津市"), ("兵庫県寶塚市", "兵庫県宝塚市")),
+        # Characters that only look the same, as a PDF or a scanner gives them.
+        *(("千葉県市川巿八幡1-1", "千葉県市川市"), ("⻑野県⻑野市", "長野県長野市"), ("⻘森県⼋⼾市", "青森県八戸市")),
+        *(("兵庫県⻄宮市", "兵庫県西宮市"), ("埼玉県川ロ市", "埼玉県川口市"), ("二セコ町", "北海道ニセコ町")),
+        ("⻑野市⻤無⾥⼾隠", "長野県鬼無里戸隠"),
+        # Digits for the numerals in a neighbourhood's name, and the reverse.
+        ("中央区北2条西23丁目1", "北海道札幌市中央区"),
+        ("北区北２４条西6丁目", "北海道札幌市北区"),
+        ("青葉区1番町3-7", "宮城県仙台市青葉区"),
+        # A prefecture without its 県 runs into the town's name.
+        *(("千葉市川市八幡1-1", "千葉県市川市"), ("千葉 市原市", "千葉県市原市"), ("山形村山市", "山形県村山市")),
+        *(("千葉県千葉市川市", "千葉県市川市"), ("千葉市川戸町1", "千葉県千葉市"), ("栃木市貝町市塙", "栃木県市貝町")),
         # Latin letters.
         ("2-8-1 Nishi-Shinjuku, Shinjuku City, Tōkyō 163-8001, Japan", "東京都新宿区"),
         ("1-1 Umeda Kita-ku Osaka", "大阪府大阪市北区"),
@@ -78,6 +92,8 @@ def test_an_address_gives_its_municipality(text, expected):
         ("山北町、松田町、開成町地内", "神奈川県山北町 神奈川県松田町 神奈川県開成町"),
         ("成田市花崎町760、栄町", "千葉県成田市 千葉県栄町"),
         ("国道246号（厚木市～伊勢原市）", "神奈川県厚木市 神奈川県伊勢原市"),
+        ("厚木巿と伊勢原巿", "神奈川県厚木市 神奈川県伊勢原市"),
+        ("千葉船橋市、千葉市川市", "千葉県船橋市 千葉県市川市"),
         # These name one place only.
         ("厚木市旭町、栄町", "神奈川県厚木市"),
         ("千葉市中央区 栄町 36", "千葉県千葉市中央区"),
@@ -98,6 +114,7 @@ def test_every_town_in_a_cell_is_read(text, expected):
         ("〒520-1592 旧役場前", "滋賀県高島市", "read by its postal code"),
         ("〒060-0001 東京都千代田区丸の内", "東京都千代田区", "its postal code is of 北海道札幌市中央区"),
         ("厚木市ほか2市", "神奈川県厚木市", "does not name"),
+        ("厚木市ほか3カ所", "神奈川県厚木市", "does not name"),
         ("錦町", "熊本県錦町", "not as a neighbourhood"),
     ],
 )
@@ -113,6 +130,7 @@ def test_what_is_inferred_has_a_note(text, expected, note):
         ("中央区日本橋1-1", "could be 東京都中央区 or 大阪府大阪市中央区"),
         ("高山村大字中山981", "could be"),
         ("池田町地内", "could be"),
+        ("千葉市川八幡1-1", "could be 千葉県千葉市 or 千葉県市川市"),
         ("栄町7-7", "Add the municipality"),
         ("千葉県栄町7-7", "Add the municipality"),
         ("栄町、錦町", "Add the municipality"),
@@ -145,6 +163,19 @@ def test_every_municipality_is_read_from_its_full_address_and_no_former_name_is_
         assert read(f"{place.prefecture.name}{county}{place.name}1番地").places == (place,)
     today = {plain(place.prefecture.name + place.name) for place in municipalities.every()}
     assert today.isdisjoint(plain(prefecture + former) for prefecture, former, _ in postal.rows("former.tsv"))
+
+
+def test_no_municipality_is_misread_after_its_prefecture_without_the_last_character():
+    for place in municipalities.every():
+        short = re.sub("[都府県]$", "", place.prefecture.name)
+        county = municipalities.county_of(place)
+        assert read(f"{short}{county}{place.name}1番地").places == (place,)
+        assert read(f"{short}{place.name}1番地").places in ((place,), ())
+
+
+def test_plain_spelling_makes_no_two_municipalities_alike():
+    names = {place.name for place in municipalities.every()}
+    assert len({plain(name) for name in names}) == len({fold(name) for name in names})
 
 
 def test_the_tables_are_what_the_script_makes(tmp_path):

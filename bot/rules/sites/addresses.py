@@ -85,6 +85,10 @@ def find(text: str, clues: Clues) -> Found:
     if written:
         while municipalities.prefecture_at_start(text) is written:  # A formula may have joined it on twice.
             text = text[len(written.name) :]
+    short, after_short = _short_prefecture(text, written)
+    if short:
+        return _find_in(after_short, short, replace(clues, bare=Bare.UNLIKELY))
+    if written:
         return replace(_find_in(text, written, clues), qualified=True)
     try:
         return _find_in(text, None, clues)
@@ -93,6 +97,28 @@ def find(text: str, clues: Clues) -> Found:
             if short := municipalities.prefecture_named(text[:length]):
                 return _find_in(text[length:], short, replace(clues, bare=Bare.UNLIKELY))
         raise
+
+
+def _short_prefecture(text: str, written: Place | None) -> tuple[Place | None, str]:
+    """Return a prefecture that lacks its 県 and the text after it, if a county or a municipality of its own follows.
+
+    The two can run together into another name: 千葉市川市 starts with 千葉市.
+    """
+    for length in (2, 3):
+        short, rest = municipalities.prefecture_named(text[:length]), text[length:]
+        if short is None or written not in (None, short):
+            continue
+        county = municipalities.county_at_start(rest)
+        name, bearers = municipalities.name_at_start(rest.removeprefix(county))
+        direct, direct_bearers = municipalities.name_at_start(text)
+        own = municipalities.neighbourhood_in_any_ward(direct_bearers[0].place, text[len(direct) :]) if direct else ""
+        follows = any(named.place.prefecture is short for named in bearers)
+        if follows and length + len(county + name) > len(direct + own):
+            return short, rest
+        run_in = municipalities.started_without_ending(rest, short) if len(direct) == length + 1 else None
+        if run_in and not own:  # 千葉市川八幡 has lost its 市 too.
+            raise AmbiguousError([direct_bearers[0].place, run_in])
+    return None, text
 
 
 def _find_in(text: str, written: Place | None, clues: Clues) -> Found:

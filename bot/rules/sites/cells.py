@@ -1,7 +1,6 @@
 """Every place that one cell names."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ from bot.model.text import fold, one_line
 from bot.rules import places
 from bot.rules.sites import addresses, municipalities, romaji
 from bot.rules.sites.addresses import AmbiguousError, Bare, Clues, Found, NeighbourhoodError, NoNameError, UnreadError
-from bot.rules.sites.spelling import plain
+from bot.rules.sites.spelling import genuine, plain
 
 NO_COORDINATES = later("coordinates are not read. Give each site's address, municipality or postal code.")
 
@@ -30,7 +29,8 @@ _SEPARATOR = re.compile("[、,・/;~〜→&+]|及び|および|並びに|なら�
 _GAP = re.compile(rf"[\s()「」【】\[\]:。]+|(?<=[市区町村内])(?:と|{_DASH})|(?<!\w)至|(?<=地[内先])至?")
 _NOTHING_MORE = re.compile("(地内|地先|内|全域|一円|まで|間|ほか|他|外)*(、|$)")
 _MUNICIPALITY_LIKE = re.compile(r"(\D{1,6}市|\D{1,5}郡\D{1,6}[町村])(地内|内)?(、|$)")
-_OTHERS = re.compile(r"(ほか|他|外)(\d+(市|町|村|区|カ所|か所|箇所|ケ所).*|地内)?$|、(周辺|近隣|隣接)")
+# This is matched against plain spelling, in which カ has become 力.
+_OTHERS = re.compile(r"(ほか|他|外)(\d+(市|町|村|区|力所|か所|箇所|ケ所).*|地内)?$|、(周辺|近隣|隣接)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +47,7 @@ def read(cell: str, clues: Clues) -> Reading:
             problem=tr("the address is longer than the limit of {limit} characters.", limit=limits.ADDRESS_CHARACTERS)
         )
     try:
-        reading = _read(unicodedata.normalize("NFKC", cell).strip(), clues)
+        reading = _read(genuine(cell).strip(), clues)
     except ValueError as error:
         reading = Reading(problem=str(error), ambiguous=isinstance(error, AmbiguousError))
     if reading.problem:

@@ -97,6 +97,23 @@ def neighbourhood(place: Place, text: str) -> str:
     return postal.neighbourhood_at_start(place.code[:5], text)
 
 
+def neighbourhood_in_any_ward(place: Place, text: str) -> str:
+    """Japan Post lists the neighbourhoods of a city that has wards under those wards."""
+    return max((neighbourhood(part, text) for part in _with_its_wards(place)), key=len)
+
+
+@cache
+def _with_its_wards(place: Place) -> tuple[Place, ...]:
+    return tuple(other for other in every() if other is place or city_of(other) is place)
+
+
+def started_without_ending(text: str, prefecture: Place) -> Place | None:
+    """Return the prefecture's municipality that the text starts with but for its 市, 町 or 村."""
+    names = (text[:length] + ending for length in range(2, 6) for ending in "市町村")
+    bearers = (named.place for name in names for named in _index().get(name, ()))
+    return next((place for place in bearers if place.prefecture is prefecture), None)
+
+
 @lru_cache(maxsize=4096)
 def names_a_neighbourhood(name: str, place: Place, within: Place | None) -> bool:
     """Whether an address in another municipality could start with the name of this one, as 栄町5-1 does."""

@@ -39,6 +39,7 @@ _REGIONS = (
     "国内",
     "海外",
 )
+_CITY_OR_COUNTY = re.compile(r"\D{1,6}?[市郡]")
 _SHORT = 60  # No heading, total, prefecture or postal code is longer.
 
 
@@ -182,7 +183,8 @@ def _beside_municipality(address: str, municipality: str, clues: Clues) -> Readi
     if not address:
         return column
     home = column.places[0] if len(column.places) == 1 else None
-    if home and _is_local(address, home):
+    street = _after_county_of(home, address) if home else ""
+    if home and _is_local(street, home):
         return column
     if not fold(address[:_SHORT]).isdecimal():
         city = municipalities.city_of(home) if home else None
@@ -196,14 +198,23 @@ def _beside_municipality(address: str, municipality: str, clues: Clues) -> Readi
             return replace(alone, notes=(*alone.notes, note))
         if alone.places:
             return column if alone.places == (city,) else alone
-        if municipalities.prefecture_at_start(plain(address[:_SHORT])):
+        # After the row's own prefecture the address may leave out the municipality, but not misspell another.
+        only_a_street = home and not (municipalities.prefecture_at_start(street) or _CITY_OR_COUNTY.match(street))
+        if municipalities.prefecture_at_start(plain(address[:_SHORT])) and not only_a_street:
             return alone
     return column if column.places else cells.read(f"{municipality}{address}", clues)
 
 
-def _is_local(address: str, home: Place) -> bool:
-    """Whether the address reads better as one of the municipality's neighbourhoods than as any other place."""
-    text = plain(address[:_SHORT])
+def _after_county_of(home: Place, address: str) -> str:
+    """Return the address in plain spelling, without the municipality's own prefecture and county in front."""
+    text = plain(address[:_SHORT]).removeprefix(plain(home.prefecture.name))
+    county = municipalities.county_of(home)
+    names_a_town = county and municipalities.name_at_start(text.removeprefix(county))[0]
+    return text if names_a_town else text.removeprefix(county)
+
+
+def _is_local(text: str, home: Place) -> bool:
+    """Whether the text reads better as one of the municipality's neighbourhoods than as any other place."""
     elsewhere = municipalities.prefecture_at_start(text) or municipalities.county_at_start(text)
     own = municipalities.neighbourhood(home, text)
     return bool(own) and not elsewhere and len(own) >= len(municipalities.name_at_start(text)[0])
