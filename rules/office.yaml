@@ -34,7 +34,7 @@ rules:
   - name: safety-check
     match:
       min_intensity: 5弱
-    message: 身の安全を確保してから、安否を報告してください
+    message: まず身の安全を確保し、海や川の近くでは高い場所へ避難してください。そのあと安否を報告してください
     notify:
       - slack: "#general"
         mention: "@channel"
