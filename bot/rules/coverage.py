@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 
 from bot.model.clock import JST
-from bot.model.kinds import Kind
+from bot.model.kinds import Kind, Severity
 from bot.model.reports import ISSUED, Alert
 from bot.rules.calendar import Window, is_holiday
 from bot.rules.selection import Selection
@@ -19,6 +19,8 @@ class Coverage:
     def __init__(self, team: Team, today: date) -> None:
         self._rules = team.rules
         self._moments = _turning_points((window for rule in team.rules for window in rule.active), today)
+        quiet = (quiet.window for rule in team.rules for quiet in rule.quiet_hours)
+        self._all_moments = sorted({*self._moments, *_turning_points(quiet, today)})
         self._admitting = cache(self._find_admitting)
         self._active = cache(self._find_active)
         self._towns = cache(lambda selection: selection.every_town)
@@ -37,6 +39,20 @@ class Coverage:
         moments = self._active(rule.active) if towns else frozenset()
         shifts = {tuple(hours for hours in towns if moment in self._active(hours)) for moment in moments}
         return bool(shifts) and all(not wanted.difference(*(towns[hours] for hours in shift)) for shift in shifts)
+
+    def first_silence(self, rule: Rule, kind: Kind, urgency: Severity) -> datetime | None:
+        """A time at which the rule would hold the kind, and no other would tell of it in all of the rule's towns."""
+        wanted = self._towns(rule.selection)
+        others = [other for other in self._admitting(kind) if _is_no_narrower(other.selection, rule.selection, kind)]
+        covering: set[tuple[Rule, ...]] = set()
+        for moment in self._all_moments:
+            if not rule.hold(urgency, moment, muted=False):
+                continue
+            awake = tuple(other for other in others if not other.hold(urgency, moment, muted=False))
+            if awake not in covering and wanted.difference(*(self._towns(other.selection) for other in awake)):
+                return moment
+            covering.add(awake)
+        return None
 
     def _find_admitting(self, kind: Kind) -> list[Rule]:
         """Never a rule with `all_of` or `forecast`, which is silent on a kind alone."""

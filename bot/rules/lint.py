@@ -11,6 +11,7 @@ from bot.language import listing, tr
 from bot.model.kinds import Lasts
 from bot.rules import words
 from bot.rules.coverage import Coverage
+from bot.rules.held_warnings import held_warnings
 from bot.rules.misplaced import what_it_is
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
@@ -24,7 +25,7 @@ def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
         doubts = [*(doubt for match in matches for doubt in _doubts(match)), *_wrong_times(rule, today)]
         if rule.message and not rule.selection.wants_beginnings:
             doubts.append(tr("message is shown beside what is in force, and this rule tells only of ends."))
-        notes: list[str] = []
+        notes = list(held_warnings(rule, coverage))
         for match in matches:
             heard = partial(coverage.hears, rule, match)
             doubts += (doubt for family in FAMILIES for doubt in family.doubts(match, heard, legacy_feed=legacy_feed))

@@ -34,7 +34,7 @@ def check(cli, tmp_path):
         ("match: {kinds: 氾濫警戒情報, rivers: 多摩川}", "match: {min_severity: danger, rivers: 多摩川}"),
         (WIND, "match: {hazards: snowstorm, areas: 東京都}", "match: {hazards: snowstorm, areas: 神奈川県}"),
         (WIND, "match: {kinds: [02, 32]}, active: 06:00-18:00", "match: {kinds: [02, 32]}, active: 18:00-06:00"),
-        (f"{WIND}, active: 09:00-17:00", "match: {hazards: snowstorm}, active: 08:00-18:00"),
+        (f"{WIND}, active: 09:00-17:00", "match: {hazards: snowstorm}, active: 08:00-18:00", "match: {kinds: 35}"),
         ("match: {all_of: [kinds: 05, kinds: 06]}", "match: {hazards: snowstorm}"),
         ("match: {forecast: {wind: 10, rain_1h: 30}}",),
         ("match: {min_level: 3}",),
