@@ -90,7 +90,7 @@ def _say_team(team: TeamStatus) -> None:
     for row in (row for row in team.rows if any(row.marks)):
         cells = (f"{mark} {column.name}" for mark, column in zip(row.marks, team.columns, strict=True) if mark)
         say(f"  {row.area_name}: {listing(cells)}")
-    for line in team.own_words:
+    for line in (*team.unconfirmed, *team.own_words):
         say(f"  {line}")
     if team.columns and not team.complete:
         say("  " + tr("More may be in force: that cannot be confirmed."))

@@ -72,6 +72,9 @@ class Combinations(Family):
             return ChangeType.RAISED
         return ChangeType.LOWERED if was or ChangeType.LOWERED in moves else ChangeType.CONTINUED
 
+    def parts(self, alert: Alert) -> tuple[Alert, ...]:
+        return members_of(alert)
+
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
         names = (self._family_of(member.kind).name_of(member, words, ended=ended) for member in members_of(alert))
         return words["and"].join(dict.fromkeys(names))

@@ -6,11 +6,13 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot.families import TYPES
+from bot.families import KINDS, TYPES
 from bot.families.reading import type_of
 from bot.insight import push
+from bot.model.kinds import Lasts
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Keep
 from bot.model.watches import Watch
+from bot.pipeline.freshness import Freshness
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.sources import wanted
@@ -26,9 +28,12 @@ URGENT_FROZEN_AFTER = timedelta(hours=6)  # that feed has been seen to rest for 
 QUAKE_FROZEN_AFTER = timedelta(hours=12)  # and that one for 3 hours
 BASELINE_LIFE = timedelta(hours=1)
 CLOCK_TOLERANCE = timedelta(seconds=10)
+LISTING_LAG = timedelta(minutes=3)  # from an entry's own time until the feed shows it
 _FAILED_TRIES = 3
+_DOWNLOAD_TAKES = timedelta(seconds=30)  # Until then, an unread telegram is only a part of the feed's usual lag.
 _DOUBT_LASTS = timedelta(days=1)  # over an unread telegram that nothing will make up for
 _FAILURE_MEMORY = timedelta(hours=6)
+_HAZARDS_WITH_EVENTS = frozenset(kind.hazard for kind in KINDS if kind.lasts is Lasts.AS_AN_EVENT)
 _KNOWN_BY_QUAKE_FEED = frozenset(
     hazard for type_ in TYPES.values() if type_.feed == QUAKE_FEED and type_.bears_on_calm for hazard in type_.hazards
 )
@@ -52,6 +57,7 @@ class FeedMark:
     polled_at: datetime | None = None  # whether or not that worked
     oldest_id: str = ""
     hole_until: datetime | None = None  # what was listed before this may have gone by unseen
+    known_from: datetime | None = None  # what was listed before this had left even the long feed when we came to it
 
 
 FEEDS: Shelf[FeedMark] = Shelf("feeds", FeedMark, often_read=True)
@@ -97,6 +103,8 @@ def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: f
         whole=baseline is not None and now - baseline < BASELINE_LIFE,
         caught_up=_caught_up(ledger, now, interval),
         unread=frozenset(watch for entry in doubtful for watch in _in_doubt(entry, ledger, now)),
+        unread_events=frozenset(watch for download in unread for watch in _events_in_doubt(download.entry, now)),
+        freshness=_freshness(ledger, unread, seeing_at if stale else urgent.read_at, now, interval),
     )
     quake = ledger.get(FEEDS, QUAKE_FEED)
     lost = quake is not None and (quake_feed_frozen(quake) or not _recent(quake.read_at, now, 5 * interval))
@@ -116,6 +124,31 @@ def _caught_up(ledger: Ledger, now: datetime, interval: float) -> frozenset[Watc
     if mark.failures or catch_up_due or quake_feed_frozen(mark) or not _recent(mark.read_at, now, 2.5 * interval):
         return weather
     return weather | {watch for watch in ledger.get(CAUGHT_UP, QUAKE_FEED) or () if watch[0] in _KNOWN_BY_QUAKE_FEED}
+
+
+def _freshness(
+    ledger: Ledger, unread: list[Download], seeing_at: datetime | None, now: datetime, interval: float
+) -> Freshness:
+    """Each feed counts for the families that it carries."""
+    urgent, quake = (ledger.get(FEEDS, name) or FeedMark() for name in (URGENT_FEED, QUAKE_FEED))
+    quake_seeing_at = quake.updated if quake_feed_frozen(quake) else quake.read_at
+    baseline = ledger.get(BASELINE)
+    read_until: dict[str, datetime | None] = {}
+    known_from: dict[str, datetime] = {}
+    for name, mark, seen_at in ((URGENT_FEED, urgent, seeing_at), (QUAKE_FEED, quake, quake_seeing_at)):
+        families = {type_.family for type_ in TYPES.values() if type_.feed == name}
+        if mark.failures or not _recent(seen_at, now, 2.5 * interval):
+            read_until |= dict.fromkeys(families, seen_at - LISTING_LAG if seen_at and seen_at <= now else None)
+        if mark.known_from:
+            known_from |= dict.fromkeys(families, mark.known_from)
+            if baseline and baseline > mark.known_from:  # A snapshot has since shown all that its family has in force.
+                known_from.pop(TYPES[wanted.SNAPSHOT].family, None)
+    weather = (watch for watch in ledger.get(CAUGHT_UP) or () if watch[0] not in _KNOWN_BY_QUAKE_FEED)
+    others = (watch for watch in ledger.get(CAUGHT_UP, QUAKE_FEED) or () if watch[0] in _KNOWN_BY_QUAKE_FEED)
+    overdue = (download.entry for download in unread if download.attempts or now - download.seen_at > _DOWNLOAD_TAKES)
+    news = (entry for entry in overdue if entry.telegram != wanted.SNAPSHOT)
+    in_doubt = tuple((watch, entry.published_at) for entry in news for watch in _in_doubt(entry, ledger, now))
+    return Freshness(read_until, known_from, frozenset((*weather, *others)), in_doubt)
 
 
 def _recent(moment: datetime | None, now: datetime, seconds: float) -> bool:
@@ -153,6 +186,15 @@ def _in_doubt(entry: Entry, ledger: Ledger, now: datetime) -> Iterator[Watch]:
         matters = now - entry.published_at < (type_.lifetime or _DOUBT_LASTS)
     if matters:
         yield from ((hazard, wanted.prefecture_of(entry.telegram, entry.office)) for hazard in type_.hazards)
+
+
+def _events_in_doubt(entry: Entry, now: datetime) -> Iterator[Watch]:
+    """The events that an unread telegram could tell of."""
+    type_ = type_of(entry.telegram)
+    if type_ is None or type_.bears_on_calm or now - entry.published_at >= _DOUBT_LASTS:
+        return
+    prefecture = wanted.prefecture_of(entry.telegram, entry.office)
+    yield from ((hazard, prefecture) for hazard in type_.hazards if hazard in _HAZARDS_WITH_EVENTS)
 
 
 def _made_up_for(entry: Entry, ledger: Ledger, legacy: bool) -> bool:

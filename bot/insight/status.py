@@ -1,6 +1,6 @@
 """How things stand, for `keiho status`, the status page and its JSON twin. It holds no secret or mail address."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
@@ -12,19 +12,20 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 from bot.families import FAMILIES, HAZARDS, family_of
 from bot.insight import checkups, health
 from bot.insight.explanation import without_addresses
+from bot.insight.instructions import Instructions
 from bot.insight.push import Socket
 from bot.jma import areas
 from bot.jma.areas import Level
 from bot.jma.names import area_name
 from bot.messages import sites
-from bot.messages.groups import Grouper
 from bot.messages.words import WORDS
 from bot.model.charts import Charts, Grid
 from bot.model.destinations import Channel, Destination
 from bot.model.family import Setting
 from bot.model.kinds import Kind, Lasts, Severity
-from bot.model.reports import DOWNGRADES, ISSUED, REAL
+from bot.model.reports import DOWNGRADES, ISSUED, REAL, Alert
 from bot.model.words import Words
+from bot.pipeline.events import Noteworthy
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
 from bot.pipeline.step import CHARTS
@@ -89,6 +90,7 @@ class TeamStatus:
     complete: bool  # an empty table really means that nothing is in force
     blind_spots: tuple[str, ...]  # but for these, in words
     own_words: tuple[str, ...]  # each rule's `message` that is in effect, with what it is for
+    unconfirmed: tuple[str, ...]  # what the table has in force on old data, each with the time of that data
 
     @model_serializer(mode="wrap")
     def _with_charts_by_name(self, serialize: SerializerFunctionWrapHandler) -> dict[str, object]:
@@ -119,8 +121,10 @@ def status(connection: sa.Connection, teams: Iterable[Team], now: datetime, inte
         memory.muted(connection, now),
         outbox.counts(connection),
     )
-    knowledge = condition.knowledge
-    shown = tuple(_team(connection, team, state, ledger, now, muted.get(team.name), knowledge) for team in teams)
+    knowledge, events = condition.knowledge, Noteworthy(state)
+    shown = tuple(
+        _team(connection, team, state, ledger, now, muted.get(team.name), knowledge, events) for team in teams
+    )
     return Status(
         now,
         condition.seeing_at,
@@ -144,13 +148,16 @@ def _team(
     now: datetime,
     muted: datetime | None,
     knowledge: Knowledge,
+    noteworthy: Noteworthy,
 ) -> TeamStatus:
     words = WORDS[team.language]
     towns = _towns(team)
-    columns, rows = _table(team, towns, state, now, words)
+    events = noteworthy.near(team.rules, None)
+    columns, rows = _table(team, towns, state, now, words, {event.alert for event in events})
     charts: Charts = lambda type_, code: ledger.get(CHARTS, f"{type_} {code}")  # noqa: E731
     focus = [row.area_code for row in sorted(rows, key=lambda row: [not mark for mark in row.marks])] or towns
     setting = Setting(words, now, charts)
+    instructions = Instructions(team, state, events, knowledge.freshness, setting)
     return TeamStatus(
         team.name,
         team.language,
@@ -161,19 +168,9 @@ def _team(
         tuple(_recent(*entry) for entry in history.latest(connection, team.name, _MESSAGES)),
         knowledge.proves(team.rules),
         tuple(words[key] for key in blind_spots(team.rules, charts, now)),
-        tuple(_own_words(team, state, setting)),
+        tuple(instructions.own_words()),
+        tuple(instructions.unconfirmed()),
     )
-
-
-def _own_words(team: Team, state: State, setting: Setting) -> Iterator[str]:
-    words, now = setting.words, setting.now
-    for rule in (rule for rule in team.rules if rule.message and rule.is_active(now)):
-        current = (c for c in rule.in_force_or_worse(state) if not c.source.valid_until or c.source.valid_until > now)
-        shown = (c for c in current if rule.speaks_of(c) and (c.present or c.alert.kind.derived))
-        if groups := Grouper(setting, ()).groups(shown):
-            about = words.listing([f"{group.heading}{words['colon']}{group.where_briefly}" for group in groups])
-            line = words.say("message", team=team.name, text=without_addresses(rule.message))
-            yield line + words.say("message_for", where=about)
 
 
 def _towns(team: Team) -> list[str]:
@@ -195,7 +192,7 @@ def _recent(heading: history.Heading, destination: str, fate: Fate, attempts: in
 
 
 def _table(
-    team: Team, towns: list[str], state: State, now: datetime, words: Words
+    team: Team, towns: list[str], state: State, now: datetime, words: Words, noteworthy: Collection[Alert]
 ) -> tuple[tuple[Column, ...], tuple[TownRow, ...]]:
     """Everything in force in the team's areas, whether or not its rules would tell of it."""
     marks: dict[str, dict[tuple[Kind, str], str]] = {town: {} for town in towns if len(towns) <= _ALL_ROWS_UP_TO}
@@ -210,7 +207,8 @@ def _table(
         if kind is None or kind.lasts is Lasts.AS_A_FORECAST or not any(seen):
             continue
         happened = kind.lasts is Lasts.AS_AN_EVENT
-        if (happened or kind.derived) and not any(rule.selection.selects(slot.alert) for rule in team.rules):
+        wanted = (rule.selection.selects(slot.alert) for rule in team.rules)
+        if (happened or kind.derived) and not (any(wanted) or slot.alert in noteworthy):
             continue  # A swarm would fill the table with tremors, and other teams' rules with their combinations.
         label = family_of(kind).name_of(slot.alert, words) if slot.alert else words.kind(kind)
         # A column is for a key, which may have several codes.

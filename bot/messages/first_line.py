@@ -8,7 +8,9 @@ from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.model.reports import CORRECTION
 from bot.model.words import MARKS, Words
+from bot.rules.gravity import comes_first
 from bot.rules.notices import Notice, is_warning
+from bot.rules.teams import UNCHARTED
 
 DOUBT = "⚠️"
 _CAME_AND_WENT = "🔸"  # ⬜ would be read as "carry on as usual".
@@ -17,8 +19,37 @@ _WITHOUT_WEATHER = (Purpose.BLIND, Purpose.UNREAD_SITES, Purpose.TROUBLE, Purpos
 
 
 def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
+    line = _with_what_passed(notice, groups, in_force, grouper)
+    # The worst event of each family is named, since any warning in force can lead in its place.
+    events = {group.family: group for group in reversed(grouper.groups(notice.events))}
+    for event in reversed(events.values()):
+        if event.heading not in line:
+            line = _followed_by(line, event, grouper.words)
+    return line + _doubt_left_unsaid(line, notice, grouper.words)
+
+
+def caution(notice: Notice, groups: list[Group], grouper: Grouper) -> str:
+    """What is added to a first line that a team's template has written in place of the title."""
+    if not groups:
+        return ""
+    line = _remainders(_graver_named(notice, groups[0], grouper), groups[0], grouper.words)
+    if groups[0].as_of:
+        return grouper.words.say("unconfirmed", time=grouper.words.time(groups[0].as_of)) + line
+    return line + _doubt_left_unsaid(line, notice, grouper.words)
+
+
+def _doubt_left_unsaid(line: str, notice: Notice, words: Words) -> str:
+    """What the line names is dated there. If only the body has something unconfirmed, the line says that."""
+    shown = {change.key for change in notice.shown}
+    moments = [moment for key, moment in notice.as_of if key in shown]
+    if not moments or any(words.time(moment) in line for moment in set(moments)):
+        return ""
+    return words.say("partly_unconfirmed", time=words.time(min(moments)))
+
+
+def _with_what_passed(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
     """A report also names the worst warning that came and went, or a forecast: a day can be closed on either."""
-    passed = notice.retrospect.decisive if notice.retrospect else ()
+    passed = notice.retrospect.notable if notice.retrospect else ()
     standing = max((group.grade for group in in_force or ()), default=0)
     worse = [change for change in passed if change.urgency >= Severity.WARNING and change.urgency > standing]
     if not worse:
@@ -37,7 +68,7 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
 
 
 def _followed_by(line: str, group: Group, words: Words) -> str:
-    return f"{line} / {group.heading}{words['colon']}{group.where_briefly}"
+    return f"{line} / {group.heading}{words['colon']}{group.where_briefly}{group.note if group.in_force else ''}"
 
 
 def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
@@ -56,19 +87,41 @@ def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gr
     if not leading:
         mark = worst.mark if worst else MARKS[0] if notice.says_calm else DOUBT
         remains = _remains(worst, "", words) if worst else ""
-        return f"{tags}{mark} {_calm(notice, words) or words['unknown']}{remains}"
+        return f"{tags}{mark} {_calm(notice, words, briefly=True) or words['unknown']}{remains}"
 
     first, *others = leading
     more = words.say("more_groups", count=len(others)) if others else ""
     line = f"{first.heading}{words['colon']}{first.where_briefly}{first.note}{more}"
-    if worst and worst.grade > first.grade:
-        return f"{tags}{worst.mark} {line}{_remains(worst, first.where_briefly, words)}"
+    named = _graver_named(notice, first, grouper)
+    if worst and worst.grade > max(group.grade for group in (first, *named)):
+        named.append(worst)
+    if named:
+        mark = max((first, *named), key=lambda group: group.grade).mark
+        return f"{tags}{mark} {line}{_remainders(named, first, words)}"
     if first.mark == MARKS[0] and notice.situation and not notice.situation.proven:
         return f"{tags}{DOUBT} {line}{words['checking']}"
     return f"{tags}{first.mark} {line}"
 
 
+def _graver_named(notice: Notice, first: Group, grouper: Grouper) -> list[Group]:
+    """The gravest warning that comes first and the gravest of the others, unless the line begins with just that."""
+    foremost = grouper.groups(change for change in notice.graver if comes_first(change.alert))
+    others = grouper.groups(change for change in notice.graver if not comes_first(change.alert))
+    return [group for group in (*foremost[:1], *others[:1]) if not _begins_with(first, group)]
+
+
+def _begins_with(first: Group, group: Group) -> bool:
+    towns = {area.code for area in group.areas}
+    return first.in_force and first.name == group.name and towns <= {area.code for area in first.areas}
+
+
+def _remainders(named: list[Group], first: Group, words: Words) -> str:
+    return "".join(_remains(group, first.where_briefly, words) for group in named)
+
+
 def _led_by_an_event(notice: Notice, first: Group) -> bool:
+    if any(comes_first(change.alert) for change in notice.listed or ()):
+        return False
     return any(change.event and change.alert.kind.name == first.kind.name for change in notice.changes)
 
 
@@ -82,8 +135,7 @@ def _tags(notice: Notice, grouper: Grouper) -> list[str]:
 
 def _worst_remaining(notice: Notice, grouper: Grouper) -> Group | None:
     """News of arrivals alone has no situation, and the worst of them need not be the one that leads."""
-    latest = {change.key: change for change in notice.changes}.values()
-    arrived = [change for change in latest if change.arrival and change.present and is_warning(change)]
+    arrived = [change for change in notice.latest if change.arrival and change.present and is_warning(change)]
     warnings = notice.situation.warnings if notice.situation else arrived
     severity = max((change.alert.kind.severity for change in warnings), default=None)
     return next(iter(grouper.groups(change for change in warnings if change.alert.kind.severity == severity)), None)
@@ -91,6 +143,8 @@ def _worst_remaining(notice: Notice, grouper: Grouper) -> Group | None:
 
 def _remains(worst: Group, place_named: str, words: Words) -> str:
     key = "remains_here" if worst.where_briefly == place_named else "remains"
+    if worst.as_of:
+        return words.say(f"{key}_as_of", kind=worst.name, where=worst.where_briefly, time=words.time(worst.as_of))
     return words.say(key, kind=worst.name, where=worst.where_briefly)
 
 
@@ -114,18 +168,20 @@ def unseen(blind_spots: tuple[str, ...], words: Words) -> str:
     return "".join(words.say("aside", text=words[key]) for key in blind_spots)
 
 
-def _calm(notice: Notice, words: Words) -> str:
+def _calm(notice: Notice, words: Words, *, briefly: bool = False) -> str:
+    """With `briefly`, as for a first line, it leaves out the limits of Keiho's that are the same every day."""
     if notice.situation is None or not notice.says_calm:
         return ""
-    latest = {change.key: change for change in notice.changes}.values()
     if notice.situation.blind_spots:
-        text = words["nothing_known"] + unseen(notice.situation.blind_spots, words)
+        spots = tuple(key for key in notice.situation.blind_spots if key == UNCHARTED or not briefly)
+        text = words["nothing_known"] + unseen(spots, words)
     elif notice.situation.parts:
         text = words["not_together"]
     elif not notice.ends:
         text = words["nothing"]
     elif notice.situation.unwatched or not all(
-        change.type is ChangeType.LIFTED and change.lasting and not change.alert.kind.derived for change in latest
+        change.type is ChangeType.LIFTED and change.lasting and not change.alert.kind.derived
+        for change in notice.latest
     ):
         text = words["none_left"]
     else:

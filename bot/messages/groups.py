@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from bot.families import FAMILIES, english_name, family_of
@@ -15,8 +15,9 @@ from bot.model.family import Setting
 from bot.model.kinds import Kind
 from bot.model.reports import Details
 from bot.model.words import COLOURS, MARKS, Words
+from bot.rules.gravity import gravity
 from bot.rules.sites import Site
-from bot.rules.teams import Rule
+from bot.rules.teams import Rule, gravest_first
 
 _DETAILED_AREAS = 3
 _FAMILY_FIELDS = {name: blank for family in FAMILIES for name, blank in family.template_fields.items()}
@@ -80,6 +81,8 @@ class Group:
     when: str
     valid_until: datetime | None
     own: Mapping[str, object]  # the fields that its family has filled
+    as_of: datetime | None
+    graver: tuple["Group", ...]
 
     def __getattr__(self, name: str) -> object:
         """Every group has the fields of every family, so that one template can serve them all."""
@@ -93,26 +96,45 @@ class Grouper:
     setting: Setting
     sites: Sequence[Site]
     speakers: Sequence[Rule] = ()
+    as_of: Mapping[str, datetime] = field(default_factory=dict)  # by Change.key
 
     @property
     def words(self) -> Words:
         return self.setting.words
 
-    def groups(self, changes: Iterable[Change], *, in_order_of_time: bool = False) -> list[Group]:
+    def groups(
+        self, changes: Iterable[Change], *, graver: Iterable[Change] = (), in_order_of_time: bool = False
+    ) -> list[Group]:
+        """Each of the `graver` alerts goes with the first group that is lesser, so that its words come before."""
+        ahead = self._sorted(graver, in_order_of_time=False)
+        said: set[tuple[str, str]] = set()
+        groups = []
+        for alike in self._sorted(changes, in_order_of_time=in_order_of_time):
+            own = gravity(alike[0].after)
+            before = tuple(self._graver(grave, said) for grave in ahead if gravity(grave[0].after) > own)
+            ahead = [grave for grave in ahead if gravity(grave[0].after) <= own]
+            groups.append(self._group(alike, said, before))
+        return _with_each_about_once(groups)
+
+    def _graver(self, changes: list[Change], said: set[tuple[str, str]]) -> Group:
+        """Its heading says why it is there, or it would be taken for the news."""
+        group = self._group(changes, said)
+        return replace(group, heading=self.words.say("same_area", heading=group.heading))
+
+    def _sorted(self, changes: Iterable[Change], *, in_order_of_time: bool) -> list[list[Change]]:
         members: dict[Hashable, list[Change]] = defaultdict(list)
         for change in changes if in_order_of_time else _worth_showing(changes):
             moment = self._when(change) if in_order_of_time else None
-            members[_likeness(change), moment].append(change)
+            members[_likeness(change), moment, change.key in self.as_of].append(change)
         ordered = sorted(members.values(), key=lambda alike: order(alike[0]))
         if in_order_of_time:
             ordered.sort(key=lambda alike: alike[0].source.sent_at)
-        said: set[tuple[str, str]] = set()
-        return _with_each_about_once(self._group(alike, self._messages(alike, said)) for alike in ordered)
+        return ordered
 
     def _messages(self, changes: list[Change], said: set[tuple[str, str]]) -> tuple[str, ...]:
-        """The team's own words, once for each town. `said` holds the words and towns of the groups above."""
+        """The team's own words, gravest first and once for each town. `said` holds those of the groups above."""
         towns: dict[str, dict[str, str]] = defaultdict(dict)
-        for rule in self.speakers:
+        for rule in gravest_first(self.speakers, changes[0].alert.kind):
             for change in filter(rule.speaks_of, changes):
                 towns[rule.message][change.alert.area_code] = change.alert.area_name
         lines = []
@@ -124,7 +146,7 @@ class Grouper:
             said.update((text, code) for code in named)
         return tuple(lines)
 
-    def _group(self, changes: list[Change], messages: tuple[str, ...]) -> Group:
+    def _group(self, changes: list[Change], said: set[tuple[str, str]], graver: tuple[Group, ...] = ()) -> Group:
         first, kind, words = changes[0], changes[0].alert.kind, self.words
         wording = family_of(kind).word(changes, self.setting)
         grade = int(kind.severity) if first.after and not first.forecast else 0
@@ -134,6 +156,8 @@ class Grouper:
         towns = frozenset().union(*(areas.reach(view.code) for view in views)) if names_sites else frozenset()
         newest = max(changes, key=lambda change: change.issued_at)
         advice = dict.fromkeys(line for view in views for line in view.advice)
+        as_of = max(filter(None, (self.as_of.get(change.key) for change in changes if change.after)), default=None)
+        doubt = words.say("unconfirmed", time=words.time(as_of)) if as_of else ""
         return Group(
             change=first.type.value,
             family=kind.family,
@@ -141,7 +165,7 @@ class Grouper:
             previous=_kind(first.before.kind) if first.before else None,
             in_force=first.after is not None,
             name=self._name(first),
-            heading=wording.heading or self._heading(first),
+            heading=(wording.heading or self._heading(first)) + doubt,
             aside=self._aside(first, wording.aside),
             grade=grade,
             mark=wording.mark or MARKS[grade],
@@ -156,12 +180,14 @@ class Grouper:
             details=self._details(views) if first.after and not first.forecast else (),
             advice=self._advice(advice) if first.after else (),
             about=wording.about,
-            messages=messages,
+            messages=self._messages(changes, said),
             note=wording.note,
             issued_at=newest.issued_at,
             when=self._when(newest),
             valid_until=first.valid_until,
             own=wording.fields,
+            as_of=as_of,
+            graver=graver,
         )
 
     def _advice(self, lines: Iterable[str]) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from enum import IntEnum, auto
 from bot.families import HAZARDS, family_of
 from bot.model.changes import Change
 from bot.model.kinds import Severity
+from bot.rules.gravity import comes_first, is_grave
 
 _HAZARD_ORDER = {hazard: position for position, hazard in enumerate(HAZARDS)}
 
@@ -23,16 +24,17 @@ class Prominence(IntEnum):
     FORECAST = auto()
 
 
-def order(change: Change) -> tuple[Prominence, int, bool, int, int]:
-    """A sort key. Within one prominence the worse leads, and then what has just worsened."""
+def order(change: Change) -> tuple[Prominence, int, bool, bool, int, int]:
+    """A sort key. Within one prominence the worse leads, then what is grave, and then what has just worsened."""
     prominence = _prominence(change)
     severity = change.after.urgency if change.after and prominence is Prominence.WARNING else change.urgency
     if prominence is Prominence.FOREMOST:
         severity = change.alert.kind.severity  # All of its grades are urgent.
     rank = family_of(change.alert.kind).rank(change.alert)
     if change.event and change.after:  # How bad it was matters, and not what was said of it before.
-        return prominence, -change.after.urgency, False, _HAZARD_ORDER[change.hazard], -rank
-    return prominence, -severity, not change.worsening, _HAZARD_ORDER[change.hazard], -rank
+        return prominence, -change.after.urgency, True, False, _HAZARD_ORDER[change.hazard], -rank
+    grave = change.after is not None and is_grave(change.after)
+    return prominence, -severity, not grave, not change.worsening, _HAZARD_ORDER[change.hazard], -rank
 
 
 def _prominence(change: Change) -> Prominence:
@@ -41,7 +43,7 @@ def _prominence(change: Change) -> Prominence:
         return Prominence.FORECAST
     if after is None and change.passed:
         return Prominence.WARNING_MISSED if was_warning else Prominence.ADVISORY_MISSED
-    if after and family_of(after.kind).foremost:
+    if after and comes_first(after):
         return Prominence.FOREMOST
     if after and after.urgency >= Severity.WARNING:
         return Prominence.WARNING

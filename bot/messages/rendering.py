@@ -1,5 +1,6 @@
 """Notice in, Message out. Whatever a template does, the marks, the team's own words and the credit are there."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from html import escape, unescape
@@ -74,6 +75,7 @@ def _render(templates: Templates, name: str, format_: Format, values: dict[str, 
     credit, link = values["credit"], values["link"]
     text = printable(output(Format.TEXT))
     text = text if text.startswith(label) else label + text
+    text = _with_what_is_graver(text, values)
     text = "\n\n".join([text, *_left_out(values["messages"], text)])
     subject, _, body = text.partition("\n")
     subject = one_line(subject)[:_SUBJECT_CHARACTERS]
@@ -81,14 +83,42 @@ def _render(templates: Templates, name: str, format_: Format, values: dict[str, 
     if format_ is Format.TEXT:
         return message
     content = output(format_, subject=subject, body=body.strip())
-    missing = _left_out(values["messages"], unescape(content))
+    ahead = _graver_left_out(values, unescape(content))
+    missing = [line for line in _left_out(values["messages"], unescape(content)) if line not in ahead]
     if format_ is Format.HTML:
+        content = _at_the_top(content, "".join(f"<p><b>{escape(line)}</b></p>" for line in ahead))
         content += "".join(f"<p>{escape(line)}</p>" for line in missing)
         content = content if escape(label) in content else f"<p><b>{escape(label)}</b></p>{content}"
         footer = f'<p>{escape(credit)}<br><a href="{escape(link)}">{escape(link)}</a></p>'
         return replace(message, html=content if "出典：気象庁" in content else content + footer)
-    content += "".join(str(slack.STARTS["section"]) + slack.escape(slack.defuse(line)) for line in missing)
+    section = str(slack.STARTS["section"])
+    if ahead:  # The template's own text may begin with no block.
+        content = section + slack.escape(slack.defuse("\n".join(ahead))) + section + content
+    content += "".join(section + slack.escape(slack.defuse(line)) for line in missing)
     return replace(message, pages=_slack_pages(content, subject, label, values))
+
+
+def _with_what_is_graver(text: str, values: dict[str, Any]) -> str:
+    """A team's template may know nothing of graver alerts or old data, and its reader must still see them first."""
+    first_line, _, body = text.partition("\n")
+    if values["title"] not in first_line:
+        first_line += values["caution"]
+    ahead = _graver_left_out(values, body)
+    return "\n".join([first_line, *(["", *ahead] if ahead else []), body]).rstrip()
+
+
+def _graver_left_out(values: dict[str, Any], output: str) -> list[str]:
+    colon, lines = values["words"]["colon"], []
+    for grave in (grave for group in values["groups"] for grave in group.graver):
+        if _left_out([grave.heading], output):
+            lines += [f"{grave.mark} {grave.heading}{colon}{grave.where_briefly}", *(grave.messages or grave.advice)]
+    return lines
+
+
+def _at_the_top(html: str, addition: str) -> str:
+    body = re.search(r"<body\b[^>]*>", html)
+    start = body.end() if body else 0
+    return html[:start] + addition + html[start:]
 
 
 def _left_out(lines: list[str], output: str) -> list[str]:

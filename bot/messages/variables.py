@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 from bot.families import FAMILIES, family_of
 from bot.families.describing import describe_change
 from bot.messages import retrospect
-from bot.messages.first_line import closing, title
+from bot.messages.first_line import caution, closing, title
 from bot.messages.groups import Grouper
 from bot.messages.words import WORDS
 from bot.model.changes import Change
@@ -18,6 +18,7 @@ from bot.model.family import Setting
 from bot.model.letters import Purpose
 from bot.model.text import one_line
 from bot.model.words import Words
+from bot.rules.gravity import NOTHING, gravity
 from bot.rules.notices import Notice
 
 _SOURCES = 6  # Only news quotes every headline.
@@ -37,26 +38,36 @@ class SourceView:
 def variables(notice: Notice, now: datetime, charts: Charts, operator: str | None) -> dict[str, Any]:
     words = WORDS[notice.team.language]
     setting = Setting(words, now, charts)
-    grouper = Grouper(setting, notice.team.sites)
-    speaking = Grouper(setting, notice.team.sites, notice.speakers)
-    # When one poll holds several steps of the same story, the last is the news and the others are how it came.
-    latest = {change.key: change for change in notice.changes}
-    groups = speaking.groups(latest.values())
+    grouper = Grouper(setting, notice.team.sites, as_of=dict(notice.as_of))
+    speaking = replace(grouper, speakers=notice.speakers)
+    latest = {change.key: change for change in notice.latest}
     overtaken = [change for change in notice.changes if latest[change.key] is not change]
-    now_in_force = notice.situation.watched if notice.situation and notice.lists else None
-    in_force = None if now_in_force is None else speaking.groups(now_in_force)
+    shown_keys = {change.key for change in notice.shown}
+    graver = [change for change in notice.graver if change.key not in shown_keys]
+    in_force_leads = _in_force_leads(notice)
+    groups = speaking.groups(notice.latest, graver=() if in_force_leads else graver)
+    in_force = (
+        None if notice.listed is None else speaking.groups(notice.listed, graver=graver if in_force_leads else ())
+    )
+    paragraphs = [*(in_force or ()), *groups] if in_force_leads else [*groups, *(in_force or ())]
+    paragraphs = [one for group in paragraphs for one in (*group.graver, group)]
     unwatched = notice.situation.unwatched if notice.situation and (notice.says_calm or notice.lists) else ()
     if notice.situation and not unwatched and any(change.alert.kind.derived for change in notice.changes):
         unwatched = notice.situation.parts  # Whatever else is in force, an end of `all_of` names what stands of it.
-    subjects = sorted([*latest.values(), *(now_in_force or ())], key=lambda change: -change.urgency)
+    subjects = sorted(notice.shown, key=lambda change: -change.urgency)
     subjects = [change for change in subjects if change.source.telegram]
     sources = _sources(subjects, words)[: None if notice.purpose is Purpose.NEWS else _SOURCES]
     grids = {family: family.charts(subjects, notice.chart_towns, setting) for family in FAMILIES}
-    recalls = bool(notice.retrospect and notice.retrospect.decisive)
+    recalls = bool(notice.retrospect and notice.retrospect.notable)
+    recalled = [change for change in notice.recalled if change.key not in shown_keys]
+    undated = replace(grouper, as_of={})
+    in_paragraphs = latest.keys() | {change.key for change in graver}
+    qualified = unwatched or notice.events or (notice.situation and notice.situation.blind_spots)
     return {
         "title": one_line(title(notice, groups, in_force, grouper)),
         # The title has said its heading. A board quotes an older title in between, which would pass for it.
-        "sole": len(groups) + len(in_force or ()) == 1 and notice.purpose is not Purpose.BOARD and not recalls,
+        "sole": len(paragraphs) == 1 and notice.purpose is not Purpose.BOARD and not recalls,
+        "caution": one_line(caution(notice, groups, grouper)),
         "lead": _lead(notice, now, words),
         "purpose": notice.purpose.value,
         "team": notice.team.name,
@@ -64,13 +75,16 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "language": notice.team.language,
         "now": now,
         "groups": groups,
-        "earlier": grouper.groups([*notice.recalled, *overtaken], in_order_of_time=True),
+        "earlier": undated.groups([*recalled, *overtaken], in_order_of_time=True),
         "in_force": in_force,
-        "messages": list(dict.fromkeys(line for group in (*groups, *(in_force or ())) for line in group.messages)),
-        "came_and_went": retrospect.view(notice.retrospect, grouper),
-        "others": grouper.groups(change for change in unwatched if change.key not in latest)[:_SOURCES],
+        "in_force_leads": in_force_leads,
+        "in_force_heading": words["as_things_stand" if notice.events else "now_in_force"],
+        "groups_heading": words["forecast" if all(change.forecast for change in notice.latest) else "earlier"],
+        "messages": list(dict.fromkeys(line for group in paragraphs for line in group.messages)),
+        "came_and_went": retrospect.view(notice.retrospect, undated),
+        "others": grouper.groups(change for change in unwatched if change.key not in in_paragraphs)[:_SOURCES],
         "closing": closing(notice, words),
-        "all_clear": notice.says_calm and not (unwatched or (notice.situation and notice.situation.blind_spots)),
+        "all_clear": notice.says_calm and not qualified,
         "changes": [describe_change(change) for change in notice.changes],
         "sources": sources,
         "headline": sources[0].headline if sources else "",
@@ -83,13 +97,22 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     }
 
 
+def _in_force_leads(notice: Notice) -> bool:
+    """Whether the list of how things stand comes before the changes, as it does if it has the gravest words."""
+    if not notice.listed or not notice.latest:
+        return bool(notice.listed)
+    spoken_of = (change for change in notice.listed if any(rule.speaks_of(change) for rule in notice.speakers))
+    listed = max((gravity(change.after) for change in spoken_of), default=NOTHING)
+    return listed > max(gravity(change.after) for change in notice.latest)
+
+
 def _lead(notice: Notice, now: datetime, words: Words) -> str:
     values = {
         "time": words.time(notice.corrects or notice.since or now),
         "now": words.time(now),
         "detail": notice.detail,
     }
-    doubtful = notice.lists and notice.situation is not None and not notice.situation.proven
+    doubtful = notice.as_of or (notice.lists and notice.situation is not None and not notice.situation.proven)
     lines = [words.get(f"{notice.phrase}_lead", "").format(**values), words["stale"] if doubtful else ""]
     if notice.purpose is Purpose.TROUBLE:
         lines.append(notice.detail.partition("\n")[2])

@@ -88,6 +88,10 @@ class Family(ABC):
         """The key of a phrase, if a rule for this kind can miss something although every telegram has been read."""
         return ""
 
+    def in_season(self, now: datetime) -> bool:
+        """Whether its alerts can be issued at this time of year. Otherwise its blind spot is not mentioned."""
+        return True
+
     def companions(self, kind: Kind) -> frozenset[str]:
         """Other hazards that must be known before an end of this kind can be told as calm."""
         return frozenset()
@@ -126,6 +130,10 @@ class Family(ABC):
     def continue_events(self, report: Report, remembered: Mapping[str, Sequence[Change]]) -> list[Change]:
         """If it `swarms`: what a telegram changes in its recent events, which are given by topic."""
         return []
+
+    def parts(self, alert: Alert) -> tuple[Alert, ...]:
+        """The alerts of JMA's that this one is made of, which is usually just itself."""
+        return (alert,)
 
     def is_an_end(self, alert: Alert) -> bool:
         """Whether this alert says that something is over, as the close of an inquiry does."""

@@ -71,7 +71,10 @@ def _settle(step: Step, audience: Audience, open_at: Sequence[Destination]) -> N
         board = Notice(team, Purpose.BOARD, dropped, situation=now, lists=True, ends=True, final=now.proven)
         shown = now.digest
     stories = {story_of(change.alert) for change in now.watched}
-    messages = replace(board, speakers=board.speakers_at(open_at[0], step.now)).messages
+    written = step.surroundings.complete(replace(board, speakers=board.speakers_at(open_at[0], step.now)))
+    messages = written.messages
+    if written.as_of:  # The board is written again when the data is back.
+        shown += " unconfirmed"
     boards: dict[str, Notice] = {}
     for to in open_at:
         key = key_of(team.name, to)
@@ -87,7 +90,7 @@ def _settle(step: Step, audience: Audience, open_at: Sequence[Destination]) -> N
         step.ledger.put(
             THREADS, key, replace(thread, shown=shown, messages=messages, announced=thread.announced & stories)
         )
-        if not now.watched:
+        if written.as_of or not now.watched:
             step.pipeline.audiences.boards_due.add(audience)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from bot.families import family_of
-from bot.model import watches
 from bot.model.changes import Change, ChangeType, standing
 from bot.model.destinations import Destination
 from bot.model.kinds import Severity
@@ -54,6 +53,7 @@ def situation(
             blind_spots=blind_spots(scope, step.pipeline.chart, step.now),
             parts=tuple(_parts_alone(step, scope)),
             rules=scope,
+            events=step.surroundings.events.near(scope, _union(rule.in_sight for rule in scope)),
         )
     return replace(step.situations[key], proven=is_proven(step, scope, to, ending=ending))
 
@@ -77,11 +77,10 @@ def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> It
     offices, towns = _union(rule.offices for rule in heard), _union(rule.in_sight for rule in heard)
     for change in filter(is_warning, step.state.in_force(offices, towns)):
         area = change.alert.area_code
-        kept_up = not step.pipeline.live or watches.includes(step.rulebook.interest, (change.hazard, area[:2]))
         own = [rule for rule in step.rulebook.watching(area) if rule in scope or to in rule.destinations]
         if family_of(change.alert.kind).stands_in_silence:  # For years, and nothing to whoever has not asked.
-            own = [rule for rule in own if any(hazard == change.hazard for hazard, _ in rule.interest)]
-        if kept_up and own and not change.alert.kind.derived:
+            own = [rule for rule in own if change.hazard in rule.hazards]
+        if own and step.surroundings.is_kept_up(change) and not change.alert.kind.derived:
             yield change
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from bot.model.changes import Change, ChangeType
+from bot.pipeline import events
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.teams import DailyReport, Team
@@ -30,7 +31,7 @@ def current(step: Step) -> Iterator[tuple[Team, DailyReport, datetime, str]]:
 
 def note(step: Step, changes: Sequence[Change], horizon: datetime) -> None:
     """Of what is older than `horizon`, the difference that it had made by the report's time. `since` asks for all."""
-    real = [change for change in changes if change.present and not change.source.drill]
+    real = [change for change in changes if not (change.forecast or change.source.drill)]
     for _, daily, due, key in current(step) if real else ():
         if step.ledger.get(REPORTED, key) == due:
             by_then = [change for change in real if change.issued_at <= due]
@@ -41,6 +42,8 @@ def note(step: Step, changes: Sequence[Change], horizon: datetime) -> None:
 
 
 def _bears_on(daily: DailyReport, change: Change) -> bool:
+    if change.event:
+        return change.arrival and events.bears_on_a_report(change, daily.rules, asked=daily.since is not None)
     sides = change.before, change.after
     return any(rule.selection.selects_or_outgrown(side) for rule in daily.rules for side in sides)
 

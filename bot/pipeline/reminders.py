@@ -17,7 +17,7 @@ _JUST_TOLD = timedelta(minutes=15)
 
 def remind(step: Step) -> None:
     for audience in step.pipeline.audiences:
-        if any(rule.remind for rule in audience.rules) and not step.knowledge.stale:
+        if any(rule.remind for rule in audience.rules):
             _remind(step, audience)
 
 
@@ -41,6 +41,8 @@ def _due(step: Step, rule: Rule, interval: timedelta, beliefs: list[Belief]) -> 
             change = standing(slot.alert, slot.source, slot.details)
             if change.lasting and not rule.hold(change.urgency, step.now, rule.team in step.muted):
                 going.append((change, age))
+    # A reminder says only that something is still so, and that is not known while its feed is out.
+    going = [(change, age) for change, age in going if not step.knowledge.freshness.is_cut_off(change)]
     return [change for change, _ in going] if any(age >= interval for _, age in going) else []
 
 

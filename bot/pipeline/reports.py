@@ -81,7 +81,7 @@ def _owed(step: Step, team: Team, daily: DailyReport, due: datetime, key: str) -
 def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
     """With nothing in force. To whoever asks what came and went, silence would say that nothing did."""
     retrospect = stays.look_back(step, daily.rules, _span(daily, due))
-    if retrospect.decisive or (daily.since and retrospect.known_from):
+    if retrospect.decisive or retrospect.still_open or (daily.since and (retrospect.events or retrospect.known_from)):
         return True
     if lacks_a_chart(daily.rules, step.pipeline.chart, step.now):
         return True
@@ -92,7 +92,7 @@ def write_afresh(step: Step, team: Team, rules: Sequence[Rule], letter: Letter, 
     """In place of one that is still waiting, and over the same span of time."""
     notice = _notice(step, team, rules, letter.span)
     if letter.corrects:
-        notice = _as_a_correction(notice, [change for change in told if change.present], letter.corrects)
+        notice = _as_a_correction(notice, [change for change in told if not change.forecast], letter.corrects)
     to = letter.destination
     [sent] = _send(step, notice, rules, {to: letter.mentions})
     if sent.says_unknown and team.rules_for(to) and _speaks_for_all(team, to, rules):

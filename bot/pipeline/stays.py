@@ -8,11 +8,12 @@ from datetime import datetime, timedelta
 from bot.families import family_of
 from bot.jma.areas import office_of
 from bot.model import watches
-from bot.model.changes import Change, ChangeType
-from bot.model.kinds import Lasts
+from bot.model.changes import Change, ChangeType, standing
+from bot.model.kinds import Lasts, Severity
 from bot.model.letters import Span
 from bot.model.reports import CANCELLATION, DOWNGRADES, Alert, Report
 from bot.model.watches import Watch
+from bot.pipeline import events
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.calendar import LONGEST_LOOK_BACK
@@ -37,11 +38,18 @@ def record(step: Step, changes: Iterable[Change]) -> None:
             ended[office_of(change.before.area_code)].append(replace(change, after=None, details=None))
     for office, fresh in ended.items():
         ends = sorted([*_ends(step, office), *fresh], key=lambda end: (end.ended_at, bool(end.source.telegram)))
-        latest = {(end.key, end.alert.kind.key): end for end in ends if step.now - end.ended_at < _KEPT}
+        latest = {_what_ended(end): end for end in ends if step.now - end.ended_at < _KEPT}
         step.ledger.put(_ENDS, office, pack_changes(latest.values()))
 
 
+def _what_ended(end: Change) -> tuple[str, str]:
+    """Only the latest of these is kept. Each event has a key of its own, and a swarm of them would pile up."""
+    return end.alert.area_code if end.event else end.key, end.alert.kind.key
+
+
 def _is_an_end(change: Change) -> bool:
+    if change.event:  # The state forgets it sooner than a report can ask for it.
+        return change.type is ChangeType.EXPIRED and not change.source.drill and change.urgency >= Severity.WARNING
     if not change.present or change.source.drill or family_of(change.alert.kind).creeps:
         return False
     return change.after is None or change.type is ChangeType.LOWERED
@@ -88,12 +96,17 @@ def look_back(step: Step, rules: Sequence[Rule], span: Span) -> Retrospect:
     """In each town, the worst of each hazard that the rules select, unless as bad is in force there now."""
     start = span.start
     offices = [o for o in step.ledger.keys(_ENDS) if any(r.offices is None or o in r.offices for r in rules)]
-    ends = (end for office in offices for end in _ends(step, office) if end.ended_at >= start)
-    selected = (end for end in ends if any(rule.selection.selects_or_outgrown(end.alert) for rule in rules))
+    ends = [end for office in offices for end in _ends(step, office) if end.ended_at >= start]
+    lasted = (end for end in ends if not end.event)
+    selected = (end for end in lasted if any(rule.selection.selects_or_outgrown(end.alert) for rule in rules))
     worst = {end.key: end for end in sorted(selected, key=lambda end: (end.alert.kind.severity, end.ended_at))}
     passed = tuple(filter(None, (_as_it_stands(step, end) for end in worst.values())))
     known_from = _known_from(step, rules) if step.pipeline.live else start
-    return Retrospect(span, passed, known_from if known_from > start else None)
+    forgotten = (standing(end.alert, end.source) for end in ends if end.event)
+    in_span = (event for event in (*forgotten, *step.state.events()) if event.source.issued_at >= start)
+    happened = [event for event in in_span if events.bears_on_a_report(event, rules, asked=span.asked)]
+    still_open = events.in_sight(rules, step.surroundings.events.still_open)
+    return Retrospect(span, passed, known_from if known_from > start else None, tuple(happened), tuple(still_open))
 
 
 def _ends(step: Step, office: str) -> list[Change]:

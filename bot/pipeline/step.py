@@ -21,6 +21,7 @@ from bot.model.reports import Source
 from bot.pipeline.audiences import Audiences
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.surroundings import Surroundings
 from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Team
@@ -85,6 +86,7 @@ class Step:
     renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters follow them
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
+    _surroundings: Surroundings | None = None
     _by_notice: dict[object, list[Letter]] = field(default_factory=dict)
     _by_content: dict[object, Message] = field(default_factory=dict)
 
@@ -105,6 +107,14 @@ class Step:
     def rulebook(self) -> Rulebook:
         return self.pipeline.rulebook
 
+    @property
+    def surroundings(self) -> Surroundings:
+        known = self._surroundings
+        if known is None or known.state is not self.state or known.rulebook is not self.rulebook:
+            known = Surroundings(self.state, self.rulebook, self.pipeline.live, lambda: self.knowledge.freshness)
+        self._surroundings = known
+        return known
+
     def edit(self, edits: Edits) -> None:
         self.edits |= edits
         self.pipeline.state = self.state.with_edits(edits)
@@ -115,7 +125,7 @@ class Step:
         speakers = notice.speakers_at(to, self.now)
         key = notice, to.channel, speakers
         if key not in self._by_notice:
-            self._by_notice[key] = self._draft(replace(notice, speakers=speakers) if speakers else notice, to)
+            self._by_notice[key] = self._draft(self.surroundings.complete(replace(notice, speakers=speakers)), to)
         first, *later = self._by_notice[key]
         if self.pipeline.renderer.mark == "demo":
             fields.pop("mentions", None)
@@ -160,7 +170,16 @@ class Step:
         names_the_team = bool(notice.messages) or (situation is not None and situation.shared)
         if notice.purpose is not Purpose.NEWS or renderer.templates.own or names_the_team:
             return renderer.render(notice, channel, self.now, self.pipeline.chart)
-        content = team.language, team.sites, channel, notice.template, notice.changes, situation, notice.ends
+        content: tuple[object, ...] = (
+            team.language,
+            team.sites,
+            channel,
+            notice.template,
+            notice.changes,
+            situation,
+            notice.ends,
+        )
+        content += notice.graver, notice.as_of
         if content not in self._by_content:
             self._by_content[content] = renderer.render(notice, channel, self.now, self.pipeline.chart)
         return self._by_content[content]

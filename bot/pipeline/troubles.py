@@ -103,6 +103,7 @@ def tell_blind(step: Step, since: datetime) -> None:
     """Silence reads as safety, so every team is told, quiet hours or not."""
     if step.ledger.get(BLIND_SINCE) is None:
         step.ledger.put(BLIND_SINCE, "", since)
+        step.pipeline.audiences.boards_due.update(step.pipeline.audiences)
         for team in step.rulebook.teams.values():
             notice = Notice(team, Purpose.BLIND, since=since)
             for to in team.destinations:
@@ -115,6 +116,7 @@ def tell_partly_blind(step: Step, since: datetime, hazards: frozenset[str]) -> N
     step.ledger.put(PARTLY_BLIND_SINCE, "", since)
     for audience in step.pipeline.audiences:
         if lost := _followed(audience, hazards):
+            step.pipeline.audiences.boards_due.add(audience)
             words = WORDS[audience.team.language]
             notice = Notice(audience.team, Purpose.BLIND, since=since, detail=words.listing([*map(words.hazard, lost)]))
             for to in audience.destinations:

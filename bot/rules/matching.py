@@ -100,12 +100,12 @@ class Rulebook:
     @cached_property
     def interest(self) -> frozenset[Watch]:
         """What some rule or report can use."""
-        return for_reports(self.reported).union(*(rule.interest for rule in self.rules.values()))
+        return for_reports(self.reported).union(*(rule.lookout for rule in self.rules.values()))
 
     @cached_property
     def reported(self) -> frozenset[Watch]:
         rules = {rule for team in self.reporting for report in team.reports for rule in report.rules}
-        return frozenset(watch for rule in rules for watch in rule.interest)
+        return frozenset(watch for rule in rules for watch in rule.lookout)
 
     @cached_property
     def derivations(self) -> dict[str, Derivation]:

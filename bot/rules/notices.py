@@ -8,6 +8,7 @@ from hashlib import sha256
 from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose, Span
+from bot.rules.gravity import is_grave, is_grave_event, strongest_in_each_town
 from bot.rules.teams import DEFAULT_TEMPLATE, Rule, Team
 
 
@@ -23,6 +24,7 @@ class Situation:
     blind_spots: tuple[str, ...] = ()  # phrases for what even proof does not cover
     parts: tuple[Change, ...] = ()  # in force, and a part of an `all_of` that does not hold in that town
     rules: tuple[Rule, ...] = field(default=(), compare=False)  # that it is about
+    events: tuple[Change, ...] = ()  # recent in the same areas, and either grave or awaiting their outcome
 
     @property
     def unwatched(self) -> tuple[Change, ...]:
@@ -40,7 +42,8 @@ class Situation:
 
     @cached_property
     def digest(self) -> str:
-        lines = sorted(f"{change.key} {change.alert.kind.key}" for change in (*self.watched, *self.others, *self.parts))
+        facts = (*self.watched, *self.others, *self.parts, *self.events)
+        lines = sorted(f"{change.key} {change.alert.kind.key}" for change in facts)
         return sha256(repr((self.proven, lines)).encode()).hexdigest()[:16]
 
 
@@ -55,11 +58,21 @@ class Retrospect:
     span: Span
     passed: tuple[Change, ...]
     known_from: datetime | None  # where that is after its start, so that something may have gone by unseen
+    events: tuple[Change, ...] = ()  # that happened in that time, and that the first line must not pass over
+    still_open: tuple[Change, ...] = ()  # events of any time that await their outcome
 
     @property
     def decisive(self) -> tuple[Change, ...]:
         """What a day can be closed on: all of it under `since`, or else what lasted beyond the report's time."""
-        return tuple(change for change in self.passed if self.span.asked or change.ended_at > self.span.due)
+        return tuple(change for change in self.passed if self._is_decisive(change))
+
+    @property
+    def notable(self) -> tuple[Change, ...]:
+        """What the first line may name: all that is decisive, and whatever was grave."""
+        return tuple(c for c in self.passed if self._is_decisive(c) or (c.before and is_grave(c.before)))
+
+    def _is_decisive(self, change: Change) -> bool:
+        return self.span.asked or change.ended_at > self.span.due
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +95,35 @@ class Notice:
     retrospect: Retrospect | None = None
     corrects: datetime | None = None  # the time of the report that `changes` came too late for
     speakers: tuple[Rule, ...] = ()  # the rules whose `message` is in effect
+    graver: tuple[Change, ...] = ()  # grave alerts that stand in the town of something lesser that it shows
+    as_of: tuple[tuple[str, datetime], ...] = ()  # by Change.key, for what is not known to be in force now
+
+    @cached_property
+    def latest(self) -> tuple[Change, ...]:
+        """The last change to each thing. When one poll holds several, the others are only how it came about."""
+        return tuple({change.key: change for change in self.changes}.values())
+
+    @cached_property
+    def events(self) -> tuple[Change, ...]:
+        """The events that it lists with what is in force, because it would otherwise read as a quiet day."""
+        found: tuple[Change, ...] = ()
+        if self.retrospect:
+            found = (*self.retrospect.events, *self.retrospect.still_open)
+        elif self.situation and self.lists and not (self.changes or self.ends or self.purpose is Purpose.BOARD):
+            found = self.situation.events
+        if self.purpose is Purpose.WELCOME:  # What happened before the start is no news, but what is still open is.
+            found = tuple(event for event in found if not is_grave_event(event.alert))
+        told = {change.key for change in self.changes}
+        return tuple(event for event in strongest_in_each_town(found) if event.key not in told)
+
+    @cached_property
+    def listed(self) -> tuple[Change, ...] | None:
+        """How things stand, if it says that."""
+        return (*self.situation.watched, *self.events) if self.situation and self.lists else None
+
+    @property
+    def shown(self) -> tuple[Change, ...]:
+        return *self.latest, *(self.listed or ())
 
     def speakers_at(self, to: Destination, now: datetime) -> tuple[Rule, ...]:
         if not self.team.has_messages:
@@ -92,9 +134,8 @@ class Notice:
     @cached_property
     def messages(self) -> tuple[str, ...]:
         """The team's own words for what it shows in force."""
-        latest = {change.key: change for change in self.changes} if self.speakers else {}
-        shown = (*latest.values(), *(self.situation.watched if self.situation and self.lists else ()))
-        return tuple(dict.fromkeys(rule.message for rule in self.speakers if any(map(rule.speaks_of, shown))))
+        speaking = (rule for rule in self.speakers if any(map(rule.speaks_of, (*self.graver, *self.shown))))
+        return tuple(dict.fromkeys(rule.message for rule in speaking))
 
     @property
     def phrase(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import takewhile
 
 from bot.families import HAZARDS, KINDS, family_of
 from bot.jma import areas
@@ -95,6 +96,23 @@ class Selection:
         milder = (step for step in _ladder(alert.kind) if step.severity < alert.kind.severity)
         return any(self.admits(step) and self.selects(replace(alert, kind=step)) for step in milder)
 
+    def takes_words(self, alert: Alert | None) -> bool:
+        """Whether words that were written for this selection fit the alert.
+
+        They do not fit anything worse than it selects. They fit an alert that ends something only if the selection
+        is of nothing else, since they were then written for that end.
+        """
+        if alert is None or not (self.wants_beginnings and self.selects(alert)):
+            return False
+        family = family_of(alert.kind)
+        if self.all_of:
+            return all(any(map(part.selects, family.parts(alert))) for part in self.all_of)
+        return not family.is_an_end(alert) or self.kinds == {alert.kind.key}
+
+    def steps_below(self, kind: Kind) -> int:
+        """How many milder kinds of the same hazard it selects too. The fewer, the graver its words are."""
+        return sum(map(self.admits, _milder(kind)))
+
     def checks(self, alert: Alert) -> Iterator[Check]:
         """Each condition on one alert. Matching and `keiho explain` both read these, so they cannot disagree."""
         yield from self._kind_checks(alert.kind)
@@ -164,3 +182,10 @@ class Selection:
 @lru_cache(maxsize=512)
 def _ladder(kind: Kind) -> list[Kind]:
     return family_of(kind).ladder(kind)
+
+
+@lru_cache(maxsize=512)
+def _milder(kind: Kind) -> list[Kind]:
+    ladder = _ladder(kind)
+    steps = ladder if len(ladder) > 1 else [step for step in KINDS if step.hazard == kind.hazard]
+    return list(takewhile(lambda step: step.key != kind.key, steps))

@@ -6,13 +6,14 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 
-from bot.families import FAMILIES, USUAL_MATCHES, family_of
+from bot.families import FAMILIES, TYPES, USUAL_MATCHES, family_of
 from bot.jma import areas
 from bot.language import later
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import Charts
 from bot.model.destinations import Channel, Destination, Target
-from bot.model.kinds import Severity
+from bot.model.family import Family
+from bot.model.kinds import Kind, Severity
 from bot.model.watches import Watch
 from bot.rules.calendar import LONGEST_LOOK_BACK, LookBack, Window, midnight
 from bot.rules.schema import MatchSection, TestSection
@@ -21,6 +22,7 @@ from bot.rules.sites import Site, SiteList
 from bot.state.sheets import State
 
 DEFAULT_TEMPLATE = "default"
+UNCHARTED = "uncharted"  # the phrase for a forecast figure that cannot be checked at present
 
 _CHART_LIFE = timedelta(hours=13)  # by when JMA has issued two more
 
@@ -75,8 +77,25 @@ class Rule:
         return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
 
     @cached_property
-    def blind_spots(self) -> frozenset[str]:
-        return frozenset(family_of(kind).blind_spot(kind) for kind in self.selection.kinds_needed) - {""}
+    def hazards(self) -> frozenset[str]:
+        return frozenset(hazard for hazard, _ in self.interest)
+
+    @cached_property
+    def lookout(self) -> frozenset[Watch]:
+        """Its interest, and the foremost hazards that come on the same feeds.
+
+        A message about a quake must be able to name the tsunami warning, whether or not a rule asks for that.
+        """
+        feeds = {type_.feed for type_ in TYPES.values() if self.hazards.intersection(type_.hazards)}
+        foremost = (type_ for family in FAMILIES if family.foremost for type_ in family.telegram_types)
+        hazards = {hazard for type_ in foremost if type_.feed in feeds for hazard in type_.hazards}
+        return self.interest | {(hazard, prefecture) for hazard in hazards for _, prefecture in self.interest}
+
+    @cached_property
+    def blind_spots(self) -> dict[str, Family]:
+        """The keys of the phrases for what it can miss, each with the family that it is about."""
+        families = ((family_of(kind), kind) for kind in self.selection.kinds_needed)
+        return {family.blind_spot(kind): family for family, kind in families if family.blind_spot(kind)}
 
     @cached_property
     def destinations(self) -> frozenset[Destination]:
@@ -90,10 +109,10 @@ class Rule:
         return not self.active or any(window.holds(now) for window in self.active)
 
     def speaks_of(self, change: Change) -> bool:
-        """Whether its `message` belongs beside the change: never beside an end."""
+        """Whether the rule's `message` belongs under the change."""
         if change.type is ChangeType.UNWATCHED or (change.source.drill and not self.selection.drills):
             return False
-        return self.selection.wants_beginnings and self.selection.selects_or_outgrown(change.after)
+        return self.selection.takes_words(change.after)
 
     def hold(self, urgency: Severity, now: datetime, muted: bool) -> str | None:
         """Why news of this urgency must wait, or None if it may go. It is stored, and translated where shown."""
@@ -114,10 +133,15 @@ class Rule:
         return (change for change in self.nearby(state) if self.selection.selects_or_outgrown(change.alert))
 
 
+def gravest_first(rules: Iterable[Rule], kind: Kind) -> list[Rule]:
+    """The order in which the words of these rules stand under an alert of that kind."""
+    return sorted(rules, key=lambda rule: rule.selection.steps_below(kind))
+
+
 def blind_spots(rules: Sequence[Rule], charts: Charts, now: datetime) -> tuple[str, ...]:
     """The keys of the phrases that say what these rules cannot know."""
-    lasting = sorted({key for rule in rules for key in rule.blind_spots})
-    return (*lasting, "uncharted") if lacks_a_chart(rules, charts, now) else tuple(lasting)
+    lasting = sorted({key for rule in rules for key, family in rule.blind_spots.items() if family.in_season(now)})
+    return (*lasting, UNCHARTED) if lacks_a_chart(rules, charts, now) else tuple(lasting)
 
 
 def lacks_a_chart(rules: Iterable[Rule], charts: Charts, now: datetime) -> bool:

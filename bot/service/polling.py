@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from bot.insight import push
-from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, FeedMark
+from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, LISTING_LAG, FeedMark
 from bot.language import later, listing, speaking, tr
 from bot.model import watches
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED
@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 SHORT_FEED_HOLDS = timedelta(minutes=10)  # all that JMA promises
 LONG_FEED_LAG = timedelta(minutes=65)  # it is rewritten hourly
-LISTING_LAG = timedelta(minutes=3)  # from an entry's own time until the feed shows it
+LONG_FEED_HOLDS = timedelta(days=7) - LONG_FEED_LAG
 
 
 class Poller:
@@ -128,6 +128,8 @@ class Poller:
         if gap or catch_up or before.interest != mark.interest:
             until = step.now + LONG_FEED_LAG if gap or before.interest != mark.interest else mark.catch_up_until
             mark = replace(mark, catch_up_at=step.now, catch_up_until=until)
+        if before.read_at is None or step.now - before.read_at > LONG_FEED_HOLDS:
+            mark = replace(mark, known_from=step.now - LONG_FEED_HOLDS)
         if self.name != REGULAR_FEED:
             mark = self._note_what_may_be_missed(step, before, mark, interest)
         step.ledger.put(FEEDS, self.name, replace(mark, read_at=step.now, failures=0, error=""))

@@ -253,14 +253,13 @@ def test_it_is_in_force_across_a_first_start_and_a_restart(each_database):
     assert last == "⬜ 津波警報 解除：輪島市（石川県能登）"
 
 
-def test_an_advisory_leads_but_does_not_hide_a_worse_warning_in_its_message(world):
+def test_an_advisory_does_not_lead_a_level_5_in_its_message(world):
     world.team(areas="輪島市", rules=[{"match": {"hazards": ["tsunami", "rain"], "min_severity": 2}}])
     world.publish(noto("00>62"), ago=HOUR)
     world.publish(snapshot(輪島市="33"))
     world.start()
     (title,) = world.slack.titles()
-    assert title.startswith("【監視開始】⬛ 津波注意報 発表中：輪島市（石川県能登）")
-    assert title.endswith("（輪島市のレベル５大雨特別警報は発表中）")
+    assert title == "【監視開始】⬛ レベル５大雨特別警報 発表中：輪島市（ほか1件）"
 
 
 def test_status_shows_a_named_region(world):

@@ -52,10 +52,10 @@ def test_the_link_leads_to_the_page_that_shows_it(bot, match, telegram, page):
 
 def test_english_keeps_the_japanese_name_alongside_and_shows_a_level_only_where_there_is_one(bot):
     bot.team(language="en", rules=[{"name": "all"}])
-    bot.receive(rain(千代田区="43"), wind(千代田区="05"))
+    bot.receive(wind(千代田区="05"), rain(千代田区="43"))
     assert [message.subject for message in bot.messages] == [
-        "🟪 Level 4 Urgent Warning (Heavy Rain) [レベル４大雨危険警報] issued: Chiyoda City (千代田区)",
         "🟥 Storm Warning [暴風警報] issued: Chiyoda City (千代田区)",
+        "🟪 Level 4 Urgent Warning (Heavy Rain) [レベル４大雨危険警報] issued: Chiyoda City (千代田区)",
     ]
 
 

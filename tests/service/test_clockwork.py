@@ -218,4 +218,4 @@ def test_a_mute_holds_messages_across_a_restart_and_then_summarises(each_databas
     assert world.slack.titles() == ["🟪 レベル４大雨危険警報 発表：千代田区"]
     assert "held (muted)" in world.cli("history").stdout
     world.poll(hours=2)
-    assert world.slack.titles()[1:] == ["【まとめ】🟥 暴風警報 発表：千代田区"]
+    assert world.slack.titles()[1:] == ["【まとめ】🟪 暴風警報 発表：千代田区（レベル４大雨危険警報は発表中）"]
