@@ -3,10 +3,12 @@
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
+from datetime import timedelta
+from hashlib import sha256
 from typing import Any
 from urllib.parse import urlencode
 
-from bot.delivery.contract import BaseSender, DeliveryError, Finding, Verdict
+from bot.delivery.contract import BaseSender, DeliveryError, Finding, Quota, Verdict
 from bot.delivery.named import settings_of
 from bot.delivery.outline import Outline
 from bot.delivery.requests import Service
@@ -23,6 +25,7 @@ _FULL_WIDTH = str.maketrans("[]", "［］")  # It has no escape for its tags.
 _EMOTICON = re.compile(r"\((?=[A-Za-z*^;:=]{1,12}\))|[:;]-?(?=[()DopP*^#])")  # such as (y) and :D
 _ROOM_LIMIT_SECONDS, _ACCOUNT_LIMIT_SECONDS = 10, 300
 _PROMPT_SECONDS = 2  # for a request that is not worth a wait
+_SENDS = 280  # An account may make 300 calls in five minutes. The rest are left for look-ups and checks.
 _TOKEN_FIX = later("Make a new API token under サービス連携, and put it under chatwork.")
 _ROOM_FIX = later("Check room_id, and that the token's account is in the room and not read-only.")
 _STALE_FIX = later("A storm's first message can no longer be edited, so it is out of date. Delete it.")
@@ -43,6 +46,14 @@ class ChatworkSender(BaseSender):
 
     def size_of(self, letter: Letter) -> int:
         return len(_body(letter))
+
+    def quota(self, address: str) -> Quota | None:
+        """Rooms with one token share its limit. The quota's name is stored, so it holds only a digest of the token."""
+        room = self._config.file.chatwork.get(address)
+        if room is None:
+            return None
+        account = sha256(str(room.token).encode()).hexdigest()[:8]
+        return Quota(f"chatwork {account}", _SENDS, timedelta(seconds=_ACCOUNT_LIMIT_SECONDS))
 
     def send(self, parcel: Parcel) -> str:
         letter = parcel.letter

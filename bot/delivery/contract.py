@@ -33,10 +33,12 @@ class Verdict(StrEnum):
 
 
 class DeliveryError(Exception):
-    def __init__(self, verdict: Verdict, reason: str, retry_after: float = 0) -> None:
+    def __init__(self, verdict: Verdict, reason: str, retry_after: float = 0, *, rest: float = 0) -> None:
+        """Both waits are in seconds. The service has asked for `retry_after`, and `rest` is the sender's own choice."""
         super().__init__(reason)
         self.verdict = verdict
         self.retry_after = retry_after
+        self.rest = rest
 
     @property
     def asks_to_wait(self) -> bool:

@@ -3,10 +3,10 @@
 import logging
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 
 import sqlalchemy as sa
@@ -15,10 +15,11 @@ from bot.delivery import failures
 from bot.delivery.attempt import Outcome, attempt
 from bot.delivery.contract import DeliveryError, Sender, with_defaults
 from bot.delivery.pool import PriorityPool
-from bot.delivery.schedule import Head, Queue, Schedule
+from bot.delivery.queues import Head, Queue
+from bot.delivery.schedule import Schedule
 from bot.language import current, tr
 from bot.model.clock import Clock
-from bot.model.destinations import Channel
+from bot.model.destinations import Channel, Destination
 from bot.model.letters import Parcel, Placement
 from bot.store import notes as stored_notes
 from bot.store import outbox
@@ -33,14 +34,24 @@ log = logging.getLogger(__name__)
 class _UnderWay:
     parcel: Parcel
     head: Head
+    begun_at: datetime
     outcome: "Future[Outcome]"
 
 
 class Courier:
     def __init__(
-        self, database: Database, senders: Mapping[Channel, Sender], clock: Clock, language: str | None = None
+        self,
+        database: Database,
+        senders: Mapping[Channel, Sender],
+        clock: Clock,
+        language: str | None = None,
+        foremost_destinations: Callable[[], frozenset[Destination]] = frozenset,
     ) -> None:
-        """`language` is that of the errors that it records, if not the process's."""
+        """`language` is that of the errors that it records, if not the process's.
+
+        Shared quotas keep room for the `foremost_destinations`, which change with the rules.
+        """
+        self._foremost_destinations = foremost_destinations
         completed = {sender: with_defaults(sender) for sender in senders.values()}
         self._database = database
         self._senders = {channel: completed[sender] for channel, sender in senders.items()}
@@ -69,9 +80,8 @@ class Courier:
             try:
                 wait = self.turn() if self._database.leading else None
             except StoreError as error:
-                log.debug(
-                    tr("Delivery waits: {reason}", reason=error)
-                )  # The outcomes stay in memory until they can be written.
+                # The outcomes stay in memory until they can be written.
+                log.debug(tr("Delivery waits: {reason}", reason=error))
             except Exception:
                 log.exception(tr("The courier failed, and carries on"))
             self._pause(wait)
@@ -112,6 +122,7 @@ class Courier:
             with self._database.transaction() as connection:
                 notes = self._notes.copy() if term == self._term else self._take_over(connection, now)
                 self._schedule.set_time(now, notes)
+                self._schedule.quotas.keep_room_for(self._foremost_destinations())
                 self._record(connection, notes, finished, now)
                 waiting = outbox.waiting(connection)
                 busy = self._under_way.keys() - finished.keys()
@@ -124,15 +135,15 @@ class Courier:
             for queue in finished:
                 del self._under_way[queue]
             for head, parcel in zip(heads, parcels, strict=True):
-                self._launch(head, parcel)
+                self._launch(head, parcel, now)
         return max((next_due - now).total_seconds(), 0) if next_due else None
 
-    def _launch(self, head: Head, parcel: Parcel) -> None:
+    def _launch(self, head: Head, parcel: Parcel, now: datetime) -> None:
         sender = self._senders[parcel.letter.destination.channel]
         copies = self._notes.copies.get(parcel.letter.id, 0)
         task = partial(attempt, sender, parcel, copies, self._clock, self._language)
         outcome = self._pools[sender].submit(head.priority, task)
-        self._under_way[head.queue] = _UnderWay(parcel, head, outcome)
+        self._under_way[head.queue] = _UnderWay(parcel, head, now, outcome)
         outcome.add_done_callback(lambda _: self.wake())
 
     def _take_over(self, connection: sa.Connection, now: datetime) -> Notes:
@@ -149,6 +160,7 @@ class Courier:
     def _save(self, connection: sa.Connection, notes: Notes, undelivered: set[str]) -> None:
         notes.copies = {id_: count for id_, count in notes.copies.items() if id_ in undelivered}
         notes.giving_way &= undelivered
+        notes.hurried &= undelivered
         notes.learned |= {
             channel.value: dict(sender.notes) for channel, sender in self._senders.items() if sender.notes
         }
@@ -157,22 +169,21 @@ class Courier:
 
     def _record(self, connection: sa.Connection, notes: Notes, finished: dict[Queue, _UnderWay], now: datetime) -> None:
         receipts = {}
-        for queue, sending in finished.items():
-            parcel, outcome, rest = sending.parcel, sending.outcome.result(), timedelta(0)
+        for sending in finished.values():
+            parcel, head, outcome = sending.parcel, sending.head, sending.outcome.result()
             letter = parcel.letter
             if isinstance(outcome, DeliveryError):
-                rest = failures.record(connection, notes, parcel, outcome, now, followed=sending.head.followed)
+                rest = failures.record(connection, notes, parcel, outcome, now, followed=head.followed)
+                self._schedule.failed(head, outcome, rest, notes, now)
                 if not outcome.verdict.may_have_arrived:
-                    self._schedule.refund(letter.destination, notes)
-                if outcome.asks_to_wait:
-                    self._schedule.told_to_wait(sending.head, now, rest)
+                    self._schedule.quotas.refund(head, sending.begun_at, notes)
             elif isinstance(outcome, list):
+                # Nothing was sent, so the first page need not wait.
                 outbox.rewrite(connection, outcome, now)
-                self._schedule.refund(letter.destination, notes)
-                continue  # Nothing was sent, so the first page need not wait.
+                self._schedule.not_tried(head, sending.begun_at, notes)
             else:
                 receipts[letter.id] = outcome
                 if letter.placement is Placement.EDIT and outcome != parcel.parent_receipt:
                     outbox.move_thread(connection, letter.parent, outcome)
-            self._schedule.finished(queue, now, rest, failed=isinstance(outcome, DeliveryError))
+                self._schedule.delivered(head, now)
         outbox.mark_sent(connection, receipts, now)

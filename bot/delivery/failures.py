@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from bot.delivery.contract import DeliveryError, Verdict
 from bot.delivery.slack_content import as_plain_text
-from bot.model.letters import Parcel
+from bot.model.letters import FOREMOST, Parcel
 from bot.model.text import one_line
 from bot.network.backoff import backoff
 from bot.store import outbox
@@ -17,20 +17,25 @@ from bot.telemetry import secrets
 SETTLE = timedelta(seconds=2)
 GIVE_UP_AFTER = timedelta(days=3)
 _GIVE_UP_ATTEMPTS = 20
-_TAKEN_AT_ITS_WORD = 5  # tries, after which a service that keeps naming short waits gets longer ones
+_TAKEN_AT_ITS_WORD = 5  # After so many tries, a service that keeps naming short waits gets longer ones.
+_HURRIED_FOR = timedelta(hours=1)  # A foremost letter is tried more often until it is this old.
 
-# Few blind copies are allowed, so they are spread out to outlast an outage: the wait after so many.
-_BLIND_WAITS = {2: timedelta(seconds=30), 3: timedelta(minutes=5), 4: timedelta(minutes=30)}
+# Where nothing can tell whether a try arrived, few are allowed. These waits, by the number of such tries so far, spread
+# them out to outlast an outage.
+_WAITS_IN_DOUBT = {2: timedelta(seconds=30), 3: timedelta(minutes=5), 4: timedelta(minutes=30)}
 _LONGEST_WITH_OTHERS_BEHIND = timedelta(minutes=1)
 
 
 def record(
     connection: sa.Connection, notes: Notes, parcel: Parcel, error: DeliveryError, now: datetime, *, followed: bool
 ) -> timedelta:
-    """Returns how long the letter's queue rests. `followed` is whether other letters wait behind this one."""
+    """Postpone, rewrite or fail the letter, and return how long we choose to rest its whole queue.
+
+    `followed` says whether other letters wait behind this one.
+    """
     letter, verdict = parcel.letter, error.verdict
     reason = secrets.redact(one_line(str(error)))[:500]
-    rest = timedelta(seconds=error.retry_after)
+    rest = timedelta(seconds=error.rest)
     notes.giving_way.discard(letter.id)
     if verdict is Verdict.TOO_RICH and letter.blocks:
         outbox.rewrite(connection, as_plain_text(letter), now)
@@ -39,25 +44,31 @@ def record(
         outbox.mark_failed(connection, letter.id, reason, now)
         return rest
 
-    blocked = verdict in (Verdict.BLOCKED, Verdict.REJECTED)
-    wait = max(rest, backoff(parcel.attempts, first=1, longest=300 if blocked else 60))
-    if error.asks_to_wait and parcel.attempts <= _TAKEN_AT_ITS_WORD:
-        wait = rest  # Any longer, and milder news would take its turn.
-    if verdict.may_have_arrived:
-        wait = max(wait, SETTLE)
+    wait = max(rest, _usual_wait(parcel, error, now))
     if verdict is Verdict.REJECTED:
         notes.giving_way.add(letter.id)
     if verdict is Verdict.UNKNOWN:
         notes.copies[letter.id] = notes.copies.get(letter.id, 0) + 1
         can = letter.destination.channel.can
-        blind_wait = None if can.look_up or can.idempotent else _BLIND_WAITS.get(notes.copies[letter.id])
-        if blind_wait:
+        wait_in_doubt = _WAITS_IN_DOUBT.get(notes.copies[letter.id])
+        if wait_in_doubt and not (can.look_up or can.idempotent):
             notes.giving_way.add(letter.id)
-            wait = max(wait, blind_wait)
-            rest = max(rest, min(blind_wait, _LONGEST_WITH_OTHERS_BEHIND))
+            wait = max(wait, wait_in_doubt)
+            rest = max(rest, min(wait_in_doubt, _LONGEST_WITH_OTHERS_BEHIND))
     unsure = parcel.unsure or verdict.may_have_arrived
-    outbox.postpone(connection, letter.id, reason, now + wait, unsure=unsure, blocked=blocked)
+    outbox.postpone(connection, letter.id, reason, now + wait, unsure=unsure, blocked=not verdict.may_pass)
     return rest
+
+
+def _usual_wait(parcel: Parcel, error: DeliveryError, now: datetime) -> timedelta:
+    asked = timedelta(seconds=error.retry_after)
+    if error.asks_to_wait and parcel.attempts <= _TAKEN_AT_ITS_WORD:
+        return asked  # If the letter waited any longer, milder news would take its turn.
+    longest = 60 if error.verdict.may_pass else 300
+    if parcel.letter.priority >= FOREMOST and now - parcel.letter.created_at < _HURRIED_FOR:
+        longest = 10 if error.verdict.may_pass else 60
+    wait = max(asked, backoff(parcel.attempts, first=1, longest=longest))
+    return max(wait, SETTLE) if error.verdict.may_have_arrived else wait
 
 
 def _is_final(parcel: Parcel, verdict: Verdict, now: datetime, followed: bool) -> bool:

@@ -3,10 +3,11 @@
 from base64 import urlsafe_b64encode
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 from urllib.parse import quote
 
-from bot.delivery.contract import BaseSender, DeliveryError, Finding, Verdict
+from bot.delivery.contract import BaseSender, DeliveryError, Finding, Quota, Verdict
 from bot.delivery.named import settings_of
 from bot.delivery.oauth import Form, Tokens
 from bot.delivery.requests import Service, as_json
@@ -43,6 +44,14 @@ class LineWorksSender(BaseSender):
 
     def size_of(self, letter: Letter) -> int:
         return len(_text(letter).encode("utf-16-le")) // 2  # An emoji may count as two.
+
+    def quota(self, address: str) -> Quota | None:
+        """A tenant has one limit for its webhooks and one for its bots. A config is taken to serve one tenant."""
+        settings = self._config.file.lineworks.get(address)
+        if settings is None:
+            return None
+        span = timedelta(seconds=_LIMIT_SECONDS + 1)
+        return Quota("lineworks webhooks", 120, span) if settings.url else Quota("lineworks bots", 240, span)
 
     def send(self, parcel: Parcel) -> str:
         settings = self._settings(parcel.letter.destination.address)

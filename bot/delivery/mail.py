@@ -19,7 +19,7 @@ from bot.language import tr
 from bot.language.reasons import reason_for
 from bot.model.clock import JST, Clock
 from bot.model.destinations import Destination
-from bot.model.letters import Letter, Parcel
+from bot.model.letters import FOREMOST, Letter, Parcel
 from bot.model.text import one_line
 from bot.settings.config import EmailConfig
 
@@ -86,7 +86,7 @@ class MailSender(BaseSender):
         letter = parcel.letter
         host, (name, sender) = self._account()
         mail = compose(letter, (name, sender), format_datetime(self._clock().astimezone(JST))).as_bytes()
-        with self._sessions.session(host, sender) as smtp:
+        with self._sessions.session(host, sender, foremost=letter.priority >= FOREMOST) as smtp:
             _address(smtp, sender, letter.destination.address)
             _hand_over(smtp, mail)
         return message_id(letter.id)

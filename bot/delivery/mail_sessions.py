@@ -39,6 +39,7 @@ class _Refusal:
     at: datetime
     until: datetime
     count: int
+    of_foremost: bool  # whether the sign-in was for a foremost letter
 
 
 class Sessions:
@@ -53,9 +54,9 @@ class Sessions:
         self._refusal: _Refusal | None = None
 
     @contextmanager
-    def session(self, host: str, sender: str) -> Iterator[smtplib.SMTP]:
-        """Raises DeliveryError. Whoever finds the session broken closes it."""
-        session = self._reuse() or _Session(self._open(host, sender), self._clock())
+    def session(self, host: str, sender: str, *, foremost: bool = False) -> Iterator[smtplib.SMTP]:
+        """Lend a session, or raise DeliveryError. Whoever finds the session broken closes it."""
+        session = self._reuse() or _Session(self._open(host, sender, foremost), self._clock())
         session.worked_at = None
         try:
             yield session.smtp
@@ -95,8 +96,8 @@ class Sessions:
             return False
         return code == 250
 
-    def _open(self, host: str, sender: str) -> smtplib.SMTP:
-        self._respect_refusal()
+    def _open(self, host: str, sender: str, foremost: bool) -> smtplib.SMTP:
+        self._respect_refusal(foremost)
         smtp = self._connect(host, self._config.helo or _own_name(sender))
         try:
             _greet(smtp)
@@ -104,7 +105,7 @@ class Sessions:
                 smtp.starttls(context=tls.context(self._ca_file))
                 _greet(smtp)
             with self._signing_in:
-                self._sign_in(smtp, self._config.username or sender)
+                self._sign_in(smtp, self._config.username or sender, foremost)
         except OSError as error:
             smtp.close()
             raise mail_errors.from_exception(error, Stage.CONNECTING) from None
@@ -127,19 +128,27 @@ class Sessions:
                 Verdict.BLOCKED, tr("SMTP: {host} is not a host's name. Check email.host.", host=host)
             ) from None
 
-    def _respect_refusal(self) -> None:
+    def _respect_refusal(self, foremost: bool) -> None:
+        """Raise the last sign-in's error again while the account rests. Foremost letters get one try between them."""
         refusal, now = self._refusal, self._clock()
-        if refusal and refusal.at <= now < refusal.until:
-            raise DeliveryError(refusal.error.verdict, str(refusal.error), (refusal.until - now).total_seconds())
+        if refusal is None or now < refusal.at:
+            return
+        asked = max(refusal.error.retry_after - (now - refusal.at).total_seconds(), 0)
+        rest = max((refusal.until - now).total_seconds(), 0)
+        if foremost and not refusal.of_foremost:
+            rest = 0
+        if asked or rest:
+            raise DeliveryError(refusal.error.verdict, str(refusal.error), asked, rest=rest)
 
-    def _sign_in(self, smtp: smtplib.SMTP, user: str) -> None:
-        self._respect_refusal()
+    def _sign_in(self, smtp: smtplib.SMTP, user: str, foremost: bool) -> None:
+        self._respect_refusal(foremost)
         try:
             self._authenticate(smtp, user)
         except DeliveryError as error:
-            count, now = self._refusal.count + 1 if self._refusal else 1, self._clock()
-            longest = 60 if error.verdict.may_pass else 300
-            self._refusal = _Refusal(error, now, now + backoff(count, first=20, longest=longest), count)
+            count = self._refusal.count + 1 if self._refusal else 1
+            now = self._clock()
+            longest = 60 if error.verdict.may_pass or foremost else 300
+            self._refusal = _Refusal(error, now, now + backoff(count, first=20, longest=longest), count, foremost)
             raise
         self._refusal = None
 

@@ -1,44 +1,38 @@
-"""Which letters go now. The most severe goes first, but within a destination only the foremost overtakes."""
+"""Which letters go now: the most severe first, within every pace, rest and limit."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from bot.delivery.contract import BaseSender, Quota
+from bot.delivery import queues
+from bot.delivery.contract import BaseSender, DeliveryError
+from bot.delivery.failures import SETTLE
+from bot.delivery.queues import Head, Queue
+from bot.delivery.quotas import Quotas
 from bot.delivery.shared_limit import SharedLimit
 from bot.model.destinations import Channel, Destination
-from bot.model.kinds import Severity
-from bot.model.letters import FOREMOST
+from bot.network.http import LONGEST_RETRY_AFTER
 from bot.store.notes import Notes
 from bot.store.outbox import Waiting
 
-_EDITS_APART = 1.2  # times the pace; Slack allows 50 edits a minute for the whole workspace
-_LIMITED_APART = 0.05  # times the pace, for posts under a shared limit: more a second than any such limit allows
-_URGENT = 2 * Severity.DANGER  # the priority of a new danger warning
-_RESERVED_SHARE = 5  # one send in so many of each quota is kept for what is urgent
-
-Queue = tuple[str, bool]  # a destination, and whether these are its edits, which never hold up its posts
-
-
-@dataclass(frozen=True, slots=True)
-class Head:
-    """The first letter of a queue."""
-
-    letter: Waiting
-    priority: int  # what waits behind counts too
-    followed: bool
-
-    @property
-    def queue(self) -> Queue:
-        return self.letter.destination, self.letter.is_edit
+# Both are multiples of the sender's pace.
+_EDITS_APART = 1.2  # This keeps a whole account under 50 edits a minute.
+_LIMITED_APART = 0.05  # Posts under a shared limit go one by one, but still faster than any such limit allows.
 
 
 class Schedule:
+    """There are two sorts of wait. A rest is our own choice after a failure, and a new foremost letter ends it.
+
+    Every other wait binds every letter: the pace, a quota, and the time that a service has asked for.
+    """
+
     def __init__(self, senders: Mapping[Channel, BaseSender]) -> None:
+        self.quotas = Quotas(senders)
         self._senders = senders
-        self._not_before: dict[Queue | BaseSender, datetime] = {}  # for a sender, its next edit
-        self._failing: set[str] = set()
+        # The key is a queue, a letter's id, or a sender for its next edit.
+        self._not_before: dict[Queue | str | BaseSender, datetime] = {}
+        self._rests_until: dict[Queue, datetime] = {}
+        self._failing: set[Queue] = set()
         self._limits = {
             sender: SharedLimit(timedelta(seconds=sender.pace * _LIMITED_APART))
             for sender in senders.values()
@@ -47,112 +41,121 @@ class Schedule:
         self._now: datetime | None = None
 
     def set_time(self, now: datetime, notes: Notes) -> None:
-        """When the clock has stepped back, so does every wait: it is the length that was meant."""
-        if self._now and now < self._now:
-            step = self._now - now
-            self._not_before = {key: moment - step for key, moment in self._not_before.items()}
+        """Forget the waits that are over. If the clock has stepped back, the others step back with it."""
+        step = max((self._now or now) - now, timedelta(0))
+        self._now = now
+        self._not_before = {key: end - step for key, end in self._not_before.items() if end - step > now}
+        self._rests_until = {key: end - step for key, end in self._rests_until.items() if end - step > now}
+        latest = now + timedelta(seconds=LONGEST_RETRY_AFTER)
+        notes.retry_after = {to: min(end - step, latest) for to, end in notes.retry_after.items() if end - step > now}
+        if step:
             for limit in self._limits.values():
                 limit.forget()
-        self._now = now
-        notes.spent = {name: [min(moment, now) for moment in times] for name, times in notes.spent.items()}
 
-    def told_to_wait(self, head: Head, now: datetime, wait: timedelta) -> None:
-        if limit := self._limit_of(head):
-            limit.refused(head.letter.destination, head.priority, now, wait)
+    def delivered(self, head: Head, now: datetime) -> None:
+        self._keep_pace(head, now)
+        self._failing.discard(head.queue)
+        self._rests_until.pop(head.queue, None)
 
-    def finished(self, queue: Queue, now: datetime, rest: timedelta, *, failed: bool) -> None:
-        self._not_before[queue] = now + max(rest, timedelta(seconds=self._sender_of(queue[0]).pace))
-        if failed:
-            self._failing.add(queue[0])
-        else:
-            self._failing.discard(queue[0])
+    def failed(self, head: Head, error: DeliveryError, rest: timedelta, notes: Notes, now: datetime) -> None:
+        self._keep_pace(head, now)
+        self._failing.add(head.queue)
+        self._rests_until[head.queue] = now + rest
+        if error.verdict.may_have_arrived:
+            self._not_before[head.letter.id] = now + SETTLE
+        asked = timedelta(seconds=error.retry_after)
+        self._not_before[head.queue] = max(self._not_before[head.queue], now + asked)
+        if asked and not head.letter.is_edit:
+            notes.retry_after[head.letter.destination] = now + asked
+        limit = self._limit_of(head)
+        if limit and error.asks_to_wait:
+            limit.refused(head.letter.destination, head.priority, now, asked)
 
-    def refund(self, destination: Destination, notes: Notes) -> None:
-        """What certainly posted nothing must not use up the quota of the destinations that work."""
-        quota = self._senders[destination.channel].quota(destination.address)
-        if quota and notes.spent.get(quota.name):
-            notes.spent[quota.name].pop()
+    def not_tried(self, head: Head, begun_at: datetime, notes: Notes) -> None:
+        """Give back what choosing the letter used up."""
+        self.quotas.refund(head, begun_at, notes)
+        notes.hurried -= head.foremost
+
+    def _keep_pace(self, head: Head, now: datetime) -> None:
+        self._not_before[head.queue] = now + timedelta(seconds=self._sender_of(head).pace)
 
     def choose(
         self, waiting: list[Waiting], busy: Collection[Queue], room: dict[BaseSender, int], notes: Notes, now: datetime
     ) -> tuple[list[Head], datetime | None]:
-        """The letters to send, most urgent first, and when the next of the others is due."""
-        retrying = Counter(self._sender_of(destination) for destination, _ in busy if destination in self._failing)
+        """Return the letters to send, most urgent first, and the time at which the next of the others is due.
+
+        `room` is the number of idle workers that each sender has.
+        """
+        dispensable = Counter(
+            self._senders[Destination.parse(queue.destination).channel] for queue in busy if self._can_wait(queue)
+        )
         chosen, later = [], []
-        for head in _heads(waiting, busy):
-            destination = Destination.parse(head.letter.destination)
-            sender = self._senders[destination.channel]
-            quota = sender.quota(destination.address)
-            due = max(self._due(head, sender, notes, now), _next_in_quota(quota, head, notes, now))
+        heads = sorted(queues.heads(waiting, busy), key=self._order)
+        self.quotas.forget_old(heads, notes, now)
+        for head in heads:
+            sender = self._sender_of(head)
+            due = self._due(head, notes, now)
             if due > now:
                 later.append(due)
                 continue
-            # After a crash, whatever was chosen may have arrived. So without a look-up, only what starts at once is.
-            if room[sender] <= 0 and not destination.channel.can.look_up:
+            # After a crash, every chosen letter may have arrived. Without a look-up, choose only what starts at once.
+            if room[sender] <= 0 and not head.destination.channel.can.look_up:
                 continue
-            if head.letter.destination in self._failing:
-                # These may hang until they time out, so they never get the last workers.
-                if retrying[sender] >= max(sender.workers * 2 // 3, 1):
+            if self._can_wait(head.queue) and not _has_new_foremost(head, notes):
+                if dispensable[sender] >= max(sender.workers * 2 // 3, 1):
                     continue
-                retrying[sender] += 1
+                dispensable[sender] += 1
             room[sender] -= 1
             chosen.append(head)
-            if quota:
-                notes.spent[quota.name] = [*_recent(quota, notes, now), now]
-            if limit := self._limit_of(head):
-                limit.sent(now)
-            if head.letter.is_edit:
-                self._not_before[sender] = now + timedelta(seconds=sender.pace * _EDITS_APART)
+            self._begin(head, notes, now)
         return chosen, min(later, default=None)
 
-    def _due(self, head: Head, sender: BaseSender, notes: Notes, now: datetime) -> datetime:
-        waits = [self._not_before.get(head.queue, now)]
-        if not (head.followed and head.letter.id in notes.giving_way):
-            waits.append(head.letter.due_at)
+    def _order(self, head: Head) -> tuple[int, bool]:
+        return -head.priority, head.queue in self._failing
+
+    def _can_wait(self, queue: Queue) -> bool:
+        """Edits tell nobody anything, and a failing destination may hang. Neither gets a sender's last workers."""
+        return queue.of_edits or queue in self._failing
+
+    def _begin(self, head: Head, notes: Notes, now: datetime) -> None:
+        self.quotas.spend(head, notes, now)
+        notes.hurried |= head.foremost
+        limit = self._limit_of(head)
+        if limit:
+            limit.sent(now)
         if head.letter.is_edit:
-            waits.append(self._not_before.get(sender, now))
-        if limit := self._limit_of(head):
+            sender = self._sender_of(head)
+            self._not_before[sender] = now + timedelta(seconds=sender.pace * _EDITS_APART)
+
+    def _due(self, head: Head, notes: Notes, now: datetime) -> datetime:
+        letter = head.letter
+        waits = [
+            self._not_before.get(head.queue, now),
+            self._not_before.get(letter.id, now),
+            self.quotas.next_send(head, notes, now),
+        ]
+        if letter.is_edit:
+            waits.append(self._not_before.get(self._sender_of(head), now))
+        else:
+            waits.append(notes.retry_after.get(letter.destination, now))
+        limit = self._limit_of(head)
+        if limit:
             waits.append(limit.due(head.priority, now))
+        if not _has_new_foremost(head, notes):
+            waits.append(self._rests_until.get(head.queue, now))
+            gives_way = head.followed and letter.id in notes.giving_way
+            if not gives_way:
+                waits.append(letter.due_at)
         return max(waits)
 
     def _limit_of(self, head: Head) -> SharedLimit | None:
-        """Edits have a limit of their own, which the pace keeps."""
-        return None if head.letter.is_edit else self._limits.get(self._sender_of(head.letter.destination))
+        """Edits have a limit of their own, which their pace keeps."""
+        return None if head.letter.is_edit else self._limits.get(self._sender_of(head))
 
-    def _sender_of(self, destination: str) -> BaseSender:
-        return self._senders[Destination.parse(destination).channel]
-
-
-def _heads(waiting: list[Waiting], busy: Collection[Queue]) -> list[Head]:
-    undelivered = {letter.id for letter in waiting}
-    queues: dict[Queue, list[Waiting]] = defaultdict(list)
-    for letter in waiting:
-        queue = letter.destination, letter.is_edit
-        if queue not in busy and not (letter.is_edit and letter.parent in undelivered):
-            queues[queue].append(letter)
-    heads = [Head(_first(own), max(letter.priority for letter in own), len(own) > 1) for own in queues.values()]
-    return sorted(heads, key=lambda head: -head.priority)
+    def _sender_of(self, head: Head) -> BaseSender:
+        return self._senders[head.destination.channel]
 
 
-def _first(queue: list[Waiting]) -> Waiting:
-    """What is foremost overtakes, except the start of its own thread.
-
-    Comfort keeps its place, since it is true only after the news ahead of it and before the news behind.
-    """
-    for position, letter in enumerate(queue):
-        if letter.priority >= FOREMOST:
-            blocked = any(ahead.reassures or ahead.id == letter.parent for ahead in queue[:position])
-            return queue[0] if blocked or letter.reassures else letter
-    return queue[0]
-
-
-def _recent(quota: Quota, notes: Notes, now: datetime) -> list[datetime]:
-    return [moment for moment in notes.spent.get(quota.name, ()) if moment > now - quota.span]
-
-
-def _next_in_quota(quota: Quota | None, head: Head, notes: Notes, now: datetime) -> datetime:
-    if quota is None:
-        return now
-    allowed = quota.sends if head.priority >= _URGENT else quota.sends - quota.sends // _RESERVED_SHARE
-    recent = _recent(quota, notes, now)
-    return recent[-allowed] + quota.span if len(recent) >= allowed else now
+def _has_new_foremost(head: Head, notes: Notes) -> bool:
+    """Each foremost letter ends its queue's rest once. If that try fails too, the queue rests again."""
+    return not head.foremost <= notes.hurried

@@ -26,7 +26,7 @@ from bot.telemetry import secrets
 USER_AGENT = "keiho-bot"
 JSON = {"Content-Type": "application/json; charset=utf-8"}
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
-_LONGEST_RETRY_AFTER = 3600
+LONGEST_RETRY_AFTER = 3600
 _TUNNEL_REFUSED = re.compile("Tunnel connection failed: (.+)")  # as http.client words it
 # A firewall may drop an idle connection without a word, and the next warning would wait for the timeout.
 IDLE_SECONDS = 10
@@ -79,7 +79,7 @@ def proxy_for(url: str) -> str | None:
 def retry_after(headers: Mapping[str, object]) -> float:
     value = next((str(value) for name, value in headers.items() if name.lower() == "retry-after"), "0")
     try:
-        return max(0, min(float(value), _LONGEST_RETRY_AFTER))
+        return max(0, min(float(value), LONGEST_RETRY_AFTER))
     except ValueError:
         return 0
 

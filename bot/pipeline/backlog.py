@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from bot.model.changes import Change
 from bot.model.destinations import Destination
-from bot.model.letters import Letter, Purpose
+from bot.model.letters import FOREMOST, Letter, Purpose
 from bot.pipeline import acknowledgements, calm, reports
 from bot.pipeline.beliefs import Record
 from bot.pipeline.boards import THREADS
@@ -36,6 +36,7 @@ class Unsent:
     story: str  # the same for letters that tell of the same changes
     progress: Progress
     later_pages: tuple[str, ...] = ()
+    overtaken: bool = False  # a foremost letter that was written later has been delivered
 
     @property
     def ids(self) -> tuple[str, ...]:
@@ -56,15 +57,16 @@ class Backlogs:
         team = step.rulebook.teams.get(team_name) or Team(team_name, (), queue[0].letter.language)
         news, stale = [], False
         for unsent in queue:
-            overtaken = _overtaken(step, team, unsent.letter)
+            outdated = _is_outdated(step, team, unsent.letter)
             if unsent.letter.purpose in _WRITTEN_AFRESH:
-                if overtaken:
+                if outdated:
                     _write_afresh(step, team, unsent, self._changes_of[unsent.story])
-            elif overtaken and unsent.progress is Progress.UNANSWERED:
+            elif outdated and unsent.progress is Progress.UNANSWERED:
                 self._reword(team, unsent)
-            elif overtaken or unsent.progress is Progress.WAITING:
+            elif outdated or (unsent.progress is Progress.WAITING and not _goes_alone(unsent.letter, step.now)):
                 news.append(unsent)
-                stale = stale or overtaken
+                # Older news that follows a tsunami warning must name it, or it would read as the latest word.
+                stale = stale or outdated or unsent.overtaken
         if stale or _many_or_old(news, step.now):
             self._fold(team, to, news)
 
@@ -161,11 +163,17 @@ def _only_spoke_of_calm(notice: Notice, letters: Sequence[Letter]) -> bool:
     return not notice.changes and all(letter.purpose in _WORDS_OF_CALM for letter in letters)
 
 
+def _goes_alone(letter: Letter, now: datetime) -> bool:
+    """Fresh foremost news is never folded, which would bury its first line among older news."""
+    is_foremost_news = letter.priority >= FOREMOST and letter.purpose is Purpose.NEWS and not letter.reassures
+    return is_foremost_news and now - letter.created_at < FOLD_AFTER
+
+
 def _many_or_old(queue: Sequence[Unsent], now: datetime) -> bool:
     return len(queue) >= FOLD_COUNT or (len(queue) > 1 and now - queue[0].letter.created_at >= FOLD_AFTER)
 
 
-def _overtaken(step: Step, team: Team, letter: Letter) -> bool:
+def _is_outdated(step: Step, team: Team, letter: Letter) -> bool:
     """Whether the calm that the letter speaks of is no longer known to hold, or the team's words in it do not."""
     if letter.messages and team.rules and letter.purpose not in _WRITTEN_AFRESH:
         in_effect = {rule.message for rule in team.rules if rule.is_active(step.now)}

@@ -13,13 +13,15 @@ from bot.documents.problems import ProblemsError, errors
 from bot.insight.health import FEEDS, Health, assess
 from bot.language import tr
 from bot.model.clock import Clock, system_clock
-from bot.model.destinations import Channel
+from bot.model.destinations import Channel, Destination
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
 from bot.network import http
 from bot.pipeline import acknowledgements, clockwork, swarms, troubles
 from bot.pipeline.backlog import Backlogs
 from bot.pipeline.boards import THREADS
+from bot.pipeline.merging import Merger
 from bot.pipeline.step import Step
+from bot.rules.foremost import foremost_destinations
 from bot.service import copies, push_line, watch
 from bot.service.downloads import Downloader
 from bot.service.engine import Engine
@@ -56,7 +58,9 @@ class Bot:
         self.database = Database(config.database)
         self._needs_secrets = senders is None
         self.senders = senders or channels.senders(config, clock)
-        self.courier = Courier(self.database, self.senders, clock, config.language_of_causes)
+        self.courier = Courier(
+            self.database, self.senders, clock, config.language_of_causes, self._foremost_destinations
+        )
         self.engine = Engine(config, self.database, clock, self.courier)
         self.reloader = Reloader(self.engine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
@@ -70,6 +74,9 @@ class Bot:
         self.push_line: PushLine | None = None  # only a process that stays up has one
         self._heartbeat = http.Client(timeout=10)
         self._collected: set[str] = set()
+
+    def _foremost_destinations(self) -> frozenset[Destination]:
+        return foremost_destinations(self.engine.rulebook)
 
     def open(self) -> None:
         """Load the rules and take the lead if it is free. Raises if there is nothing sensible to run."""
@@ -140,6 +147,10 @@ class Bot:
             if step.ledger.get(STARTED) and self._is_current(step, connection):
                 clockwork.tick(step)
                 watch.watch_quake_feed(step, self.config, condition, self.engine.interest.hazards_on(QUAKE_FEED))
+        with self.engine.step() as (step, connection):
+            merger = Merger(step, bodies.News(connection))
+            for team, queue in backlogs.with_several(connection):
+                merger.merge(team, queue)
         # Afterwards, so that a summary which has just been written is folded with the letters that it waits behind.
         with self.engine.step() as (step, connection):
             writer = Backlogs(step, bodies.News(connection))

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
 
+from bot.model.letters import FOREMOST
 from bot.pipeline.backlog import FOLD_COUNT, Progress, Unsent
 from bot.store.bodies import LETTER
 from bot.store.outbox import Fate
@@ -17,12 +19,30 @@ _STUCK_AFTER = timedelta(minutes=1)
 _c, _later = outbox.c, outbox.alias().c
 _PENDING = (
     sa.select(
-        _c.id, _c.team, _c.destination, _c.created_at, _c.attempts, _c.foldable, _c.reassures, _c.unsure, _c.first_page
+        _c.id,
+        _c.team,
+        _c.destination,
+        _c.created_at,
+        _c.attempts,
+        _c.foldable,
+        _c.reassures,
+        _c.unsure,
+        _c.first_page,
+        _c.priority,
     )
     .where(_c.state == Fate.PENDING, ~_c.is_edit)
     .order_by(_c.seq)
 )
 _ANY_COMFORT = sa.select(_c.id).where(_c.state == Fate.PENDING, _c.reassures, ~_c.is_edit).limit(1)
+_FOREMOST_SENT_SINCE = sa.exists().where(
+    _later.destination == _c.destination,
+    _later.finished_at >= _c.created_at,
+    _later.created_at > _c.created_at,
+    _later.seq > _c.seq,
+    _later.state == Fate.SENT,
+    _later.priority >= FOREMOST,
+)
+_OVERTAKEN = sa.select(_c.id).where(_c.state == Fate.PENDING, _c.foldable, _FOREMOST_SENT_SINCE)
 _DELIVERED_SINCE = sa.exists().where(
     _later.seq > _c.seq,
     _later.destination == _c.destination,
@@ -42,9 +62,30 @@ Pages = Sequence[Any]  # the rows of one message that have yet to go
 
 
 def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, list[Unsent]]]:
-    """Each team's letters to a destination that is failing or far behind, where there may be something to fold."""
+    """Each team's letters to a destination that is failing or far behind, where there may be something to fold.
+
+    A destination is also far behind if a foremost letter waits behind an all-clear, or has overtaken older news.
+    """
     rows = connection.execute(_PENDING).all()
+    overtaken = set(connection.scalars(_OVERTAKEN)) if rows else set()
     stuck = {row.destination for row in rows if row.attempts or now - row.created_at >= _STUCK_AFTER}
+    stuck |= {row.destination for row in rows if row.id in overtaken}
+    stuck |= _held_up_by_an_all_clear(rows)
+    for (team, destination), queue in _queues(rows).items():
+        if len(queue) >= FOLD_COUNT or destination in stuck:
+            unsent = _read(connection, queue)
+            yield team, [replace(one, overtaken=one.letter.id in overtaken) for one in unsent]
+
+
+def with_several(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]]:
+    """Each team's letters to a destination for which it has more than one message waiting."""
+    for (team, _), queue in _queues(connection.execute(_PENDING).all()).items():
+        if len(queue) > 1:
+            yield team, _read(connection, queue)
+
+
+def _queues(rows: Sequence[Any]) -> dict[tuple[str, str], list[Pages]]:
+    """The messages that may be written afresh, by team and destination."""
     messages: dict[str, list[Any]] = defaultdict(list)
     for row in rows:
         messages[row.first_page or row.id].append(row)
@@ -53,9 +94,18 @@ def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, lis
         first = pages[0]
         if first.reassures or (first.foldable and not first.unsure):
             queues[first.team, first.destination].append(pages)
-    for (team, destination), queue in queues.items():
-        if len(queue) >= FOLD_COUNT or destination in stuck:
-            yield team, _read(connection, queue)
+    return queues
+
+
+def _held_up_by_an_all_clear(rows: Sequence[Any]) -> set[str]:
+    """The destinations where a foremost letter waits behind an all-clear, which it may never overtake."""
+    with_an_all_clear, held_up = set(), set()
+    for row in rows:
+        if row.reassures:
+            with_an_all_clear.add(row.destination)
+        elif row.priority >= FOREMOST and row.destination in with_an_all_clear:
+            held_up.add(row.destination)
+    return held_up
 
 
 def waiting_with_comfort(connection: sa.Connection, now: datetime) -> list[tuple[str, list[Unsent]]]:

@@ -20,10 +20,23 @@ class Notes:
     giving_way: set[str] = field(default_factory=set)  # letters that wait long only while none waits behind them
     spent: dict[str, list[datetime]] = field(default_factory=dict)  # by quota: its recent sends
     learned: dict[str, dict[str, str]] = field(default_factory=dict)  # by channel: its sender's own notes
+    retry_after: dict[str, datetime] = field(default_factory=dict)  # by destination: its service's Retry-After
+    hurried: set[str] = field(default_factory=set)  # foremost letters that have ended their queue's rest once
+    # By quota and destination: when it used the send that is kept for its foremost letter.
+    kept_room_used: dict[str, dict[str, datetime]] = field(default_factory=dict)
 
     def copy(self) -> "Notes":
         spent = {name: list(times) for name, times in self.spent.items()}
-        return Notes(dict(self.copies), set(self.giving_way), spent, dict(self.learned))
+        used = {name: dict(times) for name, times in self.kept_room_used.items()}
+        return Notes(
+            copies=dict(self.copies),
+            giving_way=set(self.giving_way),
+            spent=spent,
+            learned=dict(self.learned),
+            retry_after=dict(self.retry_after),
+            hurried=set(self.hurried),
+            kept_room_used=used,
+        )
 
 
 _NOTES = TypeAdapter(Notes)

@@ -10,6 +10,7 @@ from bot.delivery import pool
 from bot.delivery.attempt import MOST_COPIES
 from bot.delivery.contract import BaseSender, DeliveryError, Quota, Verdict
 from bot.delivery.courier import Courier
+from bot.delivery.quotas import room_kept
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import FOREMOST, Letter, Placement, Purpose
 from bot.store import history, outbox
@@ -30,12 +31,15 @@ class Office(BaseSender):
         self.tries = []
         self.fault = lambda letter: None
         self.limit = None
+        self.coastal = frozenset()
         self.database = Database(f"sqlite:///{folder}/keiho.db")
         self.database.lead()
         self.restart()
 
     def restart(self):
-        self.courier = Courier(self.database, dict.fromkeys(Channel, self), lambda: self.now)
+        self.courier = Courier(
+            self.database, dict.fromkeys(Channel, self), lambda: self.now, None, lambda: self.coastal
+        )
 
     def send(self, parcel):
         self.tries.append(parcel.letter.text)
@@ -209,16 +213,81 @@ def test_what_is_foremost_overtakes_within_its_destination_and_keeps_its_own_ord
     assert office.tries == ["first", "second", "danger"]
 
 
-def test_it_never_overtakes_comfort_or_the_start_of_its_thread(office):
+def test_it_never_overtakes_an_all_clear(office):
+    office.write("lifting")
     office.write("all clear", reassures="digest")
+    office.write("danger", priority=DANGER)
+    office.write("foremost", priority=FOREMOST)
+    office.wait()
+    assert office.tries == ["lifting", "all clear", "foremost", "danger"]
+
+
+def test_it_waits_behind_an_all_clear_that_keeps_failing(office):
+    office.fault = lambda letter: DeliveryError(Verdict.RETRY, "down")
+    office.write("all clear", reassures="digest")
+    office.wait()
+    office.fault = lambda letter: None
+    office.write("foremost", priority=FOREMOST)
+    office.wait()
+    assert office.tries == ["all clear", "all clear", "foremost"]
+
+
+def test_it_does_not_wait_for_the_start_of_its_thread(office):
     root = office.write("root")
-    office.write("reply", parent=root.id)
     office.write("foremost", priority=FOREMOST, parent=root.id)
     office.wait()
-    assert office.tries == ["all clear", "root", "foremost", "reply"]
+    assert office.tries == ["foremost", "root"]
 
 
-def test_its_own_comfort_waits_for_the_news_that_it_follows(office):
+def test_each_foremost_letter_ends_a_rest_once(office):
+    office.fault = lambda letter: DeliveryError(Verdict.RETRY, "down")
+    office.write("first", priority=FOREMOST)
+    office.wait()
+    office.write("second", priority=FOREMOST)
+    office.wait()
+    office.restart()
+    office.wait()
+    assert office.tries == ["first", "first"]
+
+
+def test_in_an_outage_it_is_tried_every_ten_seconds(office):
+    office.fault = lambda letter: DeliveryError(Verdict.RETRY, "down")
+    office.write("foremost", priority=FOREMOST)
+    for _ in range(12):
+        office.wait(seconds=10)
+    assert len(office.tries) == 12
+
+
+def test_edits_that_hang_leave_it_a_worker(office, gate, monkeypatch):
+    monkeypatch.setattr(pool, "STALL_SECONDS", 3600)
+    office.fault = lambda letter: letter.text == "edit" and gate.wait(60) and None
+    for name in "abcde":
+        office.write("edit", to=name, placement=Placement.EDIT)
+    office.courier.turn()
+    office.write("foremost", priority=FOREMOST)
+    office.courier.turn()
+    assert office.undelivered()["foremost"] == "sending"
+
+
+def test_one_destinations_foremost_letters_leave_the_others_their_room(office):
+    office.limit = Quota("account", 10, timedelta(minutes=5))
+    office.coastal = frozenset(Destination(Channel.EMAIL, name) for name in "abc")
+    for _ in range(10):
+        office.write("to a", "a", priority=FOREMOST)
+    office.wait()
+    office.restart()
+    for name in "bc":
+        office.write(f"to {name}", name, priority=FOREMOST)
+    office.wait()
+    assert sorted(office.tries) == ["to a"] * 8 + ["to b", "to c"]
+
+
+@pytest.mark.parametrize(("destinations", "kept"), [(0, 0), (10, 10), (20, 20), (25, 16), (500, 0)])
+def test_the_room_that_is_kept_never_starves_other_news(destinations, kept):
+    assert room_kept(Quota("account", 25, timedelta(minutes=5)), destinations) == kept
+
+
+def test_its_own_all_clear_waits_for_the_news_that_it_follows(office):
     office.write("lifting")
     office.write("all clear", priority=FOREMOST, reassures="digest")
     office.wait()

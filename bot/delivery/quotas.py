@@ -1,0 +1,103 @@
+"""Sharing out a quota, so that lesser news can never use up the room that worse news will need.
+
+From the top of a quota, one send is kept for each destination that may get a foremost letter. A fifth of the rest is
+kept for urgent letters.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from bot.delivery.contract import BaseSender, Quota
+from bot.delivery.queues import Head
+from bot.model.destinations import Channel, Destination
+from bot.model.kinds import Severity
+from bot.store.notes import Notes
+
+_URGENT = 2 * Severity.DANGER  # the priority of a new danger warning
+_SHARE = 5  # a fifth
+
+
+def room_kept(quota: Quota, destinations: int) -> int:
+    """How many of the quota's sends are kept for foremost letters, given how many destinations may get one.
+
+    A fifth always stays open to other news. Where the rest cannot serve every destination, the room shrinks as they
+    grow in number: it would speed ever fewer of them, and slow a level 5 to them all.
+    """
+    most = quota.sends - max(quota.sends // _SHARE, 1)
+    return destinations if destinations <= most else most * most // destinations
+
+
+class Quotas:
+    def __init__(self, senders: Mapping[Channel, BaseSender]) -> None:
+        self._senders = senders
+        self._expectant: frozenset[Destination] = frozenset()
+        self._expectant_by_quota: Counter[str] = Counter()
+
+    def keep_room_for(self, destinations: frozenset[Destination]) -> None:
+        if destinations is not self._expectant:
+            quotas = (self._quota_of(destination) for destination in destinations)
+            self._expectant_by_quota = Counter(quota.name for quota in quotas if quota)
+            self._expectant = destinations
+
+    def forget_old(self, heads: Iterable[Head], notes: Notes, now: datetime) -> None:
+        """Call this before asking about any of these letters."""
+        for quota in {self._quota_of(head.destination) for head in heads}:
+            if quota:
+                _forget_old(quota, notes, now)
+
+    def next_send(self, head: Head, notes: Notes, now: datetime) -> datetime:
+        """When the letter's quota next has room for it."""
+        quota = self._quota_of(head.destination)
+        if quota is None:
+            return now
+        recent = notes.spent[quota.name]
+        allowed = self._allowed(quota, head, notes)
+        return recent[-allowed] + quota.span if len(recent) >= allowed else now
+
+    def spend(self, head: Head, notes: Notes, now: datetime) -> None:
+        quota = self._quota_of(head.destination)
+        if quota is None:
+            return
+        if len(notes.spent[quota.name]) >= quota.sends - self._still_kept(quota, notes):
+            notes.kept_room_used[quota.name][head.letter.destination] = now
+        notes.spent[quota.name].append(now)
+
+    def refund(self, head: Head, sent_at: datetime, notes: Notes) -> None:
+        """A try that certainly posted nothing must not use up the quota of the destinations that work."""
+        quota = self._quota_of(head.destination)
+        if quota is None or not notes.spent.get(quota.name):
+            return
+        spent, used = notes.spent[quota.name], notes.kept_room_used.get(quota.name, {})
+        if sent_at in spent:
+            spent.remove(sent_at)
+        if used.get(head.letter.destination) == sent_at:
+            del used[head.letter.destination]
+
+    def _allowed(self, quota: Quota, head: Head, notes: Notes) -> int:
+        """The letter may go while the quota's recent sends are fewer than this."""
+        if head.foremost:
+            has_used_its_room = head.letter.destination in notes.kept_room_used[quota.name]
+            own_room = 1 if head.destination in self._expectant and not has_used_its_room else 0
+            kept_for_others = max(self._still_kept(quota, notes) - own_room, 0)
+            return quota.sends - kept_for_others
+        open_to_all = quota.sends - self._kept(quota)
+        return open_to_all if head.priority >= _URGENT else open_to_all - open_to_all // _SHARE
+
+    def _kept(self, quota: Quota) -> int:
+        return room_kept(quota, self._expectant_by_quota[quota.name])
+
+    def _still_kept(self, quota: Quota, notes: Notes) -> int:
+        return max(self._kept(quota) - len(notes.kept_room_used[quota.name]), 0)
+
+    def _quota_of(self, destination: Destination) -> Quota | None:
+        sender = self._senders.get(destination.channel)
+        return sender.quota(destination.address) if sender else None
+
+
+def _forget_old(quota: Quota, notes: Notes, now: datetime) -> None:
+    """Drop the sends that no longer count. One that lies ahead, because the clock has stepped back, counts from now."""
+    start = now - quota.span
+    spent, used = notes.spent.get(quota.name, []), notes.kept_room_used.get(quota.name, {})
+    notes.spent[quota.name] = [min(moment, now) for moment in spent if moment > start]
+    notes.kept_room_used[quota.name] = {to: min(moment, now) for to, moment in used.items() if moment > start}
