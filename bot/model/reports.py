@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.model.charts import Chart
 from bot.model.kinds import Kind, Severity
@@ -17,6 +17,9 @@ DOWNGRADES = {f"{high.japanese}から{low.japanese}": (high, low) for high in Se
 STATUSES = frozenset({ISSUED, CONTINUED, LIFTED, *DOWNGRADES})
 
 DERIVED = "derived "  # how the topics of derived alerts begin
+
+# For this long after a telegram, another that repeats its series may still be repeating the one before.
+REPEATS_LAG = timedelta(minutes=30)
 
 REAL = "通常"  # the other modes are 訓練 and 試験
 
@@ -128,8 +131,12 @@ class Report:
     series: bool = False
     whole_series: bool = False  # a town that an earlier telegram of the series listed, and this one omits, is out of it
     by_event: bool = False  # it speaks only for what came in telegrams with which it shares an id in EventID
-    # If it merely adds to what other telegrams began: what an alert in force becomes. It then ends nothing.
+    # If several events can each have an alert in one town: what a new alert keeps of the last one of its own event.
+    inherit: Callable[[Alert, Alert], Alert] | None = field(default=None, compare=False)
+    # If it also merely adds to what others began: what an alert in force becomes. It then ends nothing.
     amend: Callable[[Alert], Alert] | None = field(default=None, compare=False)
+    # For an alert that such a telegram repeats: whether it says that it has begun again after an end.
+    follows_an_end: Callable[[Alert], bool] = field(default=lambda _: False, compare=False)
     doubled: bool = False  # it comes in both a current and a legacy format
     facts: AnyFacts = None  # what it says as a whole, for its family's `continue_events`
     unknown: frozenset[str] = frozenset()  # codes and words that our tables lack

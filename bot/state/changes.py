@@ -6,14 +6,31 @@ from dataclasses import replace
 from datetime import datetime
 
 from bot.families import family_of
-from bot.model.changes import Change, ChangeType
-from bot.model.reports import Alert
+from bot.model.changes import Change, ChangeType, standing
+from bot.model.kinds import Lasts
+from bot.model.reports import CONTINUED, ISSUED, Alert, Source
 from bot.state.order import follows_from
 from bot.state.sheets import State
 
 
 def classify(before: Alert | None, after: Alert, sibling: Alert | None = None) -> ChangeType:
     return family_of(after.kind).classify(before, after, sibling)
+
+
+def first_change(alert: Alert, source: Source, sibling: Alert | None) -> Change | None:
+    """With nothing stored, the telegram's own Status and LastKind say what came before."""
+    family = family_of(alert.kind)
+    if alert.kind.lasts is Lasts.AS_A_FORECAST:  # It has neither, but a sibling may have told of the same days.
+        return Change(family.classify(None, alert, sibling), None, alert, source, sibling=sibling)
+    previous = family.came_from(alert)
+    before = replace(alert, kind=previous) if previous else None
+    if not alert.in_force:
+        return None if source.snapshot else Change(ChangeType.LIFTED, before, None, source, first_seen=True)
+    if alert.status == CONTINUED or (source.snapshot and alert.status != ISSUED):
+        return standing(alert, source)
+    if before and before.kind.severity == alert.kind.severity:
+        before = None
+    return Change(family.classify(before, alert, sibling), before, alert, source, first_seen=True, sibling=sibling)
 
 
 def span(first: Change, last: Change) -> Change | None:

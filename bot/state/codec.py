@@ -21,6 +21,7 @@ class _Slot:
     details: Details | None = None
     confirmed: int | None = None
     outlived: tuple[Severity, ...] = ()
+    behind: tuple["_Slot", ...] = ()
 
 
 @dataclass(slots=True)
@@ -61,9 +62,8 @@ class _Numbers(dict[Source, int]):
 def pack_sheet(sheet: Sheet) -> bytes:
     number, clear, slots = _Numbers(), {}, {}
     for area, slot in sheet.slots.items():
-        if slot.alert or slot.lifted or slot.outlived:
-            confirmed = number[slot.confirmed] if slot.confirmed else None
-            slots[area] = _Slot(number[slot.source], slot.alert, slot.lifted, slot.details, confirmed, slot.outlived)
+        if slot.alert or slot.lifted or slot.outlived or slot.behind:
+            slots[area] = _pack_slot(slot, number)
         else:
             clear[area] = number[slot.source]
     return _SHEET.dump_json(_Sheet(list(number), clear, slots), exclude_defaults=True)
@@ -73,10 +73,19 @@ def unpack_sheet(data: bytes) -> Sheet:
     stored = _SHEET.validate_json(data)
     clear = [Slot(source, None) for source in stored.sources]
     slots = {area: clear[number] for area, number in stored.clear.items()}
-    for area, slot in stored.slots.items():
-        confirmed = None if slot.confirmed is None else stored.sources[slot.confirmed]
-        slots[area] = Slot(stored.sources[slot.source], slot.alert, slot.lifted, slot.details, confirmed, slot.outlived)
-    return Sheet(slots)
+    return Sheet(slots | {area: _unpack_slot(slot, stored.sources) for area, slot in stored.slots.items()})
+
+
+def _pack_slot(slot: Slot, number: _Numbers) -> _Slot:
+    confirmed = number[slot.confirmed] if slot.confirmed else None
+    behind = tuple(_pack_slot(other, number) for other in slot.behind)
+    return _Slot(number[slot.source], slot.alert, slot.lifted, slot.details, confirmed, slot.outlived, behind)
+
+
+def _unpack_slot(slot: _Slot, sources: list[Source]) -> Slot:
+    confirmed = None if slot.confirmed is None else sources[slot.confirmed]
+    behind = tuple(_unpack_slot(other, sources) for other in slot.behind)
+    return Slot(sources[slot.source], slot.alert, slot.lifted, slot.details, confirmed, slot.outlived, behind)
 
 
 def pack_changes(changes: Iterable[Change]) -> bytes:

@@ -7,10 +7,11 @@ from functools import cache
 
 from bot.families import family_named, family_of
 from bot.jma.areas import office_of
-from bot.model.changes import Change, ChangeType, standing
-from bot.model.kinds import Kind, Lasts
-from bot.model.reports import CANCELLATION, CONTINUED, ISSUED, Alert, Report, Source
-from bot.state import amendments
+from bot.model.changes import Change, ChangeType
+from bot.model.kinds import Kind
+from bot.model.reports import CANCELLATION, Alert, Report, Source
+from bot.state import overlaps
+from bot.state.changes import first_change
 from bot.state.claims import WHOLE_SERIES, claims_of
 from bot.state.events import merge_event
 from bot.state.order import follows_from, in_doubt, supersedes, telegrams_of_one_minute
@@ -23,8 +24,8 @@ _PRESENT = Sheet({WHOLE_SERIES: Slot(Source("", None, "", "", _EPOCH, _EPOCH), N
 
 
 def merge(state: State, report: Report) -> tuple[Edits, list[Change]]:
-    if report.amend:
-        return amendments.apply(state, report, report.amend)
+    if report.inherit:
+        return overlaps.merge(state, report, DRILL_MEMORY)
     family = family_named(report.source.family)
     if family and family.swarms:
         return merge_event(state, report, family, DRILL_MEMORY)
@@ -141,7 +142,7 @@ def _sibling(state: State, key: SheetKey, alert: Alert | None) -> Alert | None:
 def _change(old: Slot | None, new: Slot, sibling: Alert | None) -> Change | None:
     source, after = new.source, _in_force(new)
     if old is None or (source.drill and source.sent_at - old.source.sent_at > DRILL_MEMORY):
-        return _first_change(new.alert, source, sibling) if new.alert else None
+        return first_change(new.alert, source, sibling) if new.alert else None
     alert = after or old.alert
     if alert is None:
         return None
@@ -159,19 +160,3 @@ def _merely_retold(old: Slot, new: Slot) -> bool:
     if not (old.alert and new.alert and (new.source.snapshot or second_format)):
         return False
     return set(new.alert.conditions) <= set(old.alert.conditions)
-
-
-def _first_change(alert: Alert, source: Source, sibling: Alert | None) -> Change | None:
-    """With nothing stored, the telegram's own Status and LastKind say what came before."""
-    family = family_of(alert.kind)
-    if alert.kind.lasts is Lasts.AS_A_FORECAST:  # It has neither, but a sibling may have told of the same days.
-        return Change(family.classify(None, alert, sibling), None, alert, source, sibling=sibling)
-    previous = family.came_from(alert)
-    before = replace(alert, kind=previous) if previous else None
-    if not alert.in_force:
-        return None if source.snapshot else Change(ChangeType.LIFTED, before, None, source, first_seen=True)
-    if alert.status == CONTINUED or (source.snapshot and alert.status != ISSUED):
-        return standing(alert, source)
-    if before and before.kind.severity == alert.kind.severity:
-        before = None
-    return Change(family.classify(before, alert, sibling), before, alert, source, first_seen=True, sibling=sibling)

@@ -29,6 +29,7 @@ class Slot(NamedTuple):
     details: Details | None = None
     confirmed: Source | None = None  # a later snapshot that says the same, though not in JMA's words
     outlived: tuple[Severity, ...] = ()  # what earlier telegrams of the same minute ended
+    behind: tuple["Slot", ...] = ()  # the last words of other events on the same town, none of which is worse
 
     @property
     def last_word(self) -> Source:

@@ -17,6 +17,7 @@ from tests.support.story import NOON, rain, read, snapshot, write_yaml
 from tests.support.tsunami import EVENT, gauges, grades, withdrawal
 
 NOTO, BAY, SAGAMI = "石川県能登", "東京湾内湾", "相模湾・三浦半島"
+GO = "沿岸部・川沿いはただちに避難"
 HOUR = timedelta(hours=1)
 
 
@@ -38,8 +39,8 @@ def test_every_start_rise_and_end_is_told_with_the_towns_own_coast(wajima):
     wajima.receive(*map(noto, ["00>62 １ｍ", "62>53 ５ｍ", "53>52 ５ｍ", "52>52 １０ｍ", "52>62 １ｍ", "62>72"]))
     assert titles(wajima) == [
         "🟨 津波注意報 発表：輪島市（石川県能登）　予想される高さ「1m」",
-        "⬛ 大津波警報 発表：輪島市（石川県能登）　予想される高さ「5m」",
-        "⬛ 大津波警報 予想される高さを引き上げ：輪島市（石川県能登）　予想される高さ「10m」",
+        "⬛ 大津波警報 発表：輪島市（石川県能登）　沿岸部・川沿いはただちに避難　予想される高さ「5m」",
+        f"⬛ 大津波警報 予想される高さを引き上げ：輪島市（石川県能登）　{GO}　予想される高さ「10m」",
         "🟨 津波注意報に切り替え：輪島市（石川県能登）　予想される高さ「1m」",
         "⬜ 津波注意報 解除：輪島市（石川県能登）",
     ]
@@ -102,7 +103,7 @@ def test_a_town_with_two_coasts_has_the_higher_grade_until_both_are_lifted(bot):
     steps = [("00>62", "00>51"), ("62>62", "51>73"), ("62>60", "73>71")]
     bot.receive(*(grades({BAY: bay, SAGAMI: sagami}) for bay, sagami in steps))
     assert titles(bot) == [
-        "🟥 津波警報 発表：横須賀市（相模湾・三浦半島）",
+        "🟥 津波警報 発表：横須賀市（相模湾・三浦半島）　沿岸部・川沿いはただちに避難",
         "🟨 津波注意報に切り替え：横須賀市（東京湾内湾）",
         "⬜ 津波注意報 解除：横須賀市（東京湾内湾）",
     ]
@@ -141,7 +142,7 @@ def test_a_region_or_code_that_jma_has_added_is_told_and_reported(bot):
     bot.follow(hazards="tsunami")
     telegram = grades({"新しい沿岸": "00>54"})
     bot.receive(telegram)
-    assert titles(bot) == ["🟥 新しい種別 発表：新しい沿岸"]
+    assert titles(bot) == ["🟥 新しい種別 発表：新しい沿岸　沿岸部・川沿いはただちに避難"]
     assert read(telegram(NOON)).unknown == {"tsunami kind 54", "tsunami region 999 新しい沿岸"}
 
 
@@ -209,18 +210,18 @@ def test_a_drill_and_a_correction_say_what_they_are(bot):
 
 
 @pytest.mark.parametrize("statuses", [{}, {"statuses": ["発表", "継続"]}])
-def test_observations_update_the_first_message_and_make_no_new_one(bot, statuses):
+def test_observations_after_the_first_only_update_the_first_message(bot, statuses):
     bot.follow(areas="輪島市", hazards="tsunami", **statuses)
     bot.receive(
         noto("62>51"), gauges({NOTO: "62>51"}, {NOTO: "０．５ｍ"}), gauges({NOTO: "62>51"}, {NOTO: "１．２ｍ以上"})
     )
-    assert len(bot.messages) == 1
+    assert len(bot.messages) == 2
     assert "架空港 1.2m以上" in bot.letters[-1].text
 
 
 def test_withdrawn_observations_leave_the_warning(wajima):
     wajima.receive(noto("00>51"), gauges({NOTO: "00>51"}, {NOTO: "０．５ｍ"}), withdrawal("VTSE51"))
-    assert wajima.changes == ["issued"]
+    assert wajima.changes == ["issued", "raised"]
     assert "津波警報 発表中" in wajima.letters[-1].text
     assert "架空港" not in wajima.letters[-1].text
 
@@ -248,8 +249,12 @@ def test_it_is_in_force_across_a_first_start_and_a_restart(each_database):
     world.jma.scrolled_off = 2
     world.start().start().poll(gauges({NOTO: "53>51 ３ｍ"}, {NOTO: "０．８ｍ"}))
     world.start().poll(noto("51>73"))
-    first, last = world.slack.titles()
-    assert first == "【監視開始】🟥 津波警報 発表中：輪島市（石川県能登）　予想される高さ「3m」"
+    first, wave, last = world.slack.titles()
+    assert (
+        first
+        == "【監視開始】🟥 津波警報 発表中：輪島市（石川県能登）　沿岸部・川沿いはただちに避難　予想される高さ「3m」"
+    )
+    assert wave.startswith("🟥 津波警報 津波を観測")
     assert last == "⬜ 津波警報 解除：輪島市（石川県能登）"
 
 
@@ -283,7 +288,9 @@ def test_areas_shows_a_towns_coasts_and_whose_table_that_is(cli):
     [
         ({"areas": "墨田区", "hazards": "tsunami"}, "add `tsunami_regions: 東京湾内湾`"),
         ({"areas": "甲府市", "hazards": "tsunami"}, "so it hears of no tsunami"),
-        ({"areas": ["墨田区", "輪島市"], "hazards": "tsunami"}, "墨田区 has no coast"),
+        ({"areas": "墨田区", "hazards": "tsunami", "min_severity": "warning"}, ""),
+        ({"areas": "墨田区", "hazards": "tsunami", "nearby_coasts": False}, "so it hears of no tsunami"),
+        ({"areas": ["墨田区", "輪島市"], "hazards": "tsunami"}, ""),
         ({"areas": ["墨田区", "江東区"], "hazards": "tsunami"}, ""),
         ({"areas": "墨田区", "tsunami_regions": BAY}, ""),
         ({"areas": "江東区", "hazards": "tsunami"}, ""),

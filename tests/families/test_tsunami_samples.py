@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import pytest
 
-from bot.families.tsunami.kinds import facts_of
+from bot.families.tsunami.kinds import facts_of, is_nearby
 from bot.sources import files
 from bot.state.merge import merge
 from bot.state.sheets import State
@@ -17,8 +17,10 @@ from tests.support.shared import JMA, ROOT, needs_jma
 pytestmark = needs_jma
 
 HAZARDS = JMA / "hazards"
+GEO = JMA.parent / "geo"
 OVERLAY = HAZARDS / "tables/derived_tsunami_region_to_warning_area.csv"
 GRADES = {"62": 1, "51": 2, "52": 3, "53": 3}
+NOTO = "live/*_noto/*VTSE*"
 TOHOKU = "samples/*_11_*VTSE*"
 
 
@@ -52,7 +54,12 @@ def state_after(*paths):
     state = State()
     for path in paths:
         state = state.with_edits(merge(state, files.read(path))[0])
-    return [slot.alert for _, sheet in state.sheets() for slot in sheet.slots.values() if slot.alert]
+    return [
+        slot.alert
+        for _, sheet in state.sheets()
+        for slot in sheet.slots.values()
+        if slot.alert and not is_nearby(slot.alert)
+    ]
 
 
 @pytest.mark.parametrize("path", found("**/*VTSE[45]1.xml"), ids=lambda path: path.stem)
@@ -88,20 +95,42 @@ def test_offshore_gauges_add_their_estimates_and_change_no_grade(path):
     assert estimates == {code: height for code, height in said.items() if height}
 
 
-def test_the_table_of_coasts_is_what_its_tool_writes(tmp_path):
-    subprocess.run([sys.executable, ROOT / "tools/compile_coasts.py", OVERLAY, tmp_path / "coasts.tsv"], check=True)
-    assert (tmp_path / "coasts.tsv").read_bytes() == (ROOT / "bot/families/tsunami/coasts.tsv").read_bytes()
+@pytest.mark.parametrize(
+    ("table", "tool", "inputs"),
+    [
+        ("coasts", "compile_coasts", [OVERLAY]),
+        (
+            "stations",
+            "compile_tide_stations",
+            [HAZARDS / "tables/PointTsunami.csv", GEO / "places/neighbourhood-points.csv.gz"],
+        ),
+    ],
+)
+def test_each_table_is_what_its_tool_writes(tmp_path, table, tool, inputs):
+    subprocess.run(
+        [sys.executable, "-m", f"tools.{tool}", *inputs, GEO / "map", tmp_path / "out"], check=True, cwd=ROOT
+    )
+    assert (tmp_path / "out").read_bytes() == (ROOT / f"bot/families/tsunami/{table}.tsv").read_bytes()
 
 
 STORIES = [
     (
-        "live/*_noto/*VTSE*",
+        NOTO,
         "輪島市",
-        ["⬛ 大津波警報 発表：輪島市（石川県能登）　予想される高さ「5m」、津波到達中と推測", "⬜ 大津波警報 解除"],
+        [
+            "⬛ 大津波警報 発表：輪島市（石川県能登）　沿岸部・川沿いはただちに避難　予想される高さ「5m」",
+            "⬛ 大津波警報 津波を観測：輪島市",
+            "⬜ 大津波警報 解除",
+        ],
     ),
-    ("live/*_noto/*VTSE*", "富山県", ["🟥 津波警報 発表中：富山県", "⬜ 津波警報 解除：富山県"]),
-    ("live/*_noto/*VTSE*", "全国", ["⬛ 大津波警報 発表：石川県能登", "⬜ 大津波警報 解除：石川県能登"]),
-    ("live/*_noto/*VTSE*", "長野県", []),
+    (
+        NOTO,
+        "小矢部市",
+        ["⬛ 近くの沿岸の大津波警報 発表", "⬛ 近くの沿岸の大津波警報 津波を観測", "⬜ 近くの沿岸の大津波警報 解除"],
+    ),
+    (NOTO, "黒部市", ["🟥 津波警報 発表中：黒部市", "🟥 津波警報 津波を観測：黒部市", "⬜ 津波警報 解除：黒部市"]),
+    (NOTO, "全国", ["⬛ 大津波警報 発表：石川県能登", "⬛ 大津波警報 津波を観測", "⬜ 大津波警報 解除：石川県能登"]),
+    (NOTO, "長野県", []),
     ("live/*_kumamoto/*VTSE*", "熊本市", ["🟨 津波注意報 発表：熊本市（有明・八代海）", "⬜ 津波注意報 解除：熊本市"]),
     ("live/*_kumamoto/*VTSE*", "熊本県", ["🟨 津波注意報 発表：有明・八代海", "⬜ 津波注意報 解除：有明・八代海"]),
     ("live/*_kumamoto/*VTSE*", "全国", ["🟨 津波注意報 発表：有明・八代海", "⬜ 津波注意報 解除：有明・八代海"]),
@@ -117,21 +146,26 @@ STORIES = [
     ),
     ("live/*_taiwan*/*", "全国", ["🟨 津波注意報 発表：宮古島・八重山地方", "⬜ 津波注意報 解除：宮古島・八重山地方"]),
     ("live/*_taiwan*/*", "那覇市", []),
-    ("samples/38-39_02*", "鹿児島県", ["🟨 津波注意報 発表：", "⬜ 津波注意報 解除："]),
+    (
+        "samples/38-39_02*",
+        "鹿児島県",
+        ["🟨 津波注意報 発表：", "🟨 津波注意報 津波を観測：奄美", "⬜ 津波注意報 解除："],
+    ),
     (
         TOHOKU,
         "石巻市",
         [
-            "⬛ 大津波警報 発表：石巻市（宮城県）　予想される高さ「巨大」",
+            "⬛ 大津波警報 発表：石巻市（宮城県）　沿岸部・川沿いはただちに避難　予想される高さ「巨大」",
             "⬛ 大津波警報 継続・予想",
+            "⬛ 大津波警報 津波を観測",
             "⬛ 大津波警報 予想",
             "⬜",
         ],
     ),
     (
         TOHOKU,
-        "茨城県",
-        ["🟥 津波警報 発表：茨城県", "🟥 津波警報 継続・予想", "⬛ 大津波警報 発表：茨城県", "⬜ 大津波警報 解除"],
+        "大洗町",
+        ["🟥 津波警報 発表：大洗町", "🟥 津波警報 継続・予想", "⬛ 大津波警報 発表：大洗町", "⬜ 大津波警報 解除"],
     ),
     (
         TOHOKU,
@@ -139,8 +173,10 @@ STORIES = [
         [
             "⬛ 大津波警報 発表：岩手県、宮城県、福島県",
             "⬛ 大津波警報 発表：青森県太平洋沿岸",
+            "⬛ 大津波警報 津波を観測：岩手県",
             "⬛ 大津波警報 継続",
-            "⬛",
+            "⬛ 大津波警報 津波を観測",
+            "⬛ 大津波警報 予想",
             "⬜",
         ],
     ),
@@ -158,7 +194,7 @@ def test_real_tsunami_are_told_as_a_person_would(bot, pattern, areas, beginnings
 
 def test_a_town_gets_the_advice_for_its_own_grade_and_what_is_left_after_the_lifting(bot):
     bot.follow(areas="輪島市", hazards="tsunami")
-    bot.replay(found("live/*_noto/*VTSE*"))
+    bot.replay(found(NOTO))
     assert "大きな津波が襲い甚大な被害が発生します。" in bot.messages[0].text
     assert "海の中や海岸付近は危険です。" not in bot.messages[0].text
     assert "若干の海面変動" in bot.text

@@ -14,6 +14,6 @@ def test_asking_by_town_gives_what_sifting_everything_would():
         builders.warning("VPWW58", NOON, {town("千代田区"): ["05"], unknown_town: ["05"]}),
     ):
         state = state.with_edits(merge(state, read(telegram))[0])
-    for towns, count in (({town("江東区"), town("千代田区")}, 5), ({"13"}, 1), ({town("新宿区")}, 0)):
+    for towns, count in (({town("江東区"), town("千代田区")}, 5), ({"13"}, 1), ({town("立川市")}, 0)):
         sifted = [change for change in state.in_force() if areas.reach(change.alert.area_code) & towns]
         assert (list(state.in_force(None, frozenset(towns))), len(sifted)) == (sifted, count)

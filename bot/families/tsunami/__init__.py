@@ -7,27 +7,32 @@ from typing import Any
 
 from bot.families import examples
 from bot.families.ladders import missing_steps
-from bot.families.tsunami import alerts, reader, rules, wording
+from bot.families.tsunami import alerts, news, reader, rules, wording
+from bot.families.tsunami.advice import TRANSLATIONS, headline
 from bot.families.tsunami.kinds import (
     ADVISORY,
     MAJOR,
     NAME,
+    NEARBY,
+    TOPICS,
     WARNING,
     Coast,
-    at_its_grade,
-    facts_of,
-    higher,
+    grade,
+    is_nearby,
+    size,
     worst_coast,
 )
-from bot.families.tsunami.regions import Region, along, not_far_from, regions
+from bot.families.tsunami.phrases import PHRASES
+from bot.families.tsunami.regions import Region, along, near, not_far_from, regions
 from bot.language import later
 from bot.model.asking import Filter, Heard, Match, Term
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind
-from bot.model.reports import Alert, Report
+from bot.model.reports import CONTINUED, ISSUED, Alert, Report
 from bot.model.telegram_types import QUAKE_FEED, Haste, Keep, TelegramType
 from bot.model.text import fold
+from bot.model.words import Words
 
 _GRADES = TelegramType(
     "VTSE41",
@@ -56,11 +61,17 @@ class Tsunami(Family):
     foremost = True
     by_default = {"tsunami": {"hazards": NAME}}
     page = "map.html#contents=tsunami"
-    phrases = wording.PHRASES
+    phrases = PHRASES
     match_keys = rules.MatchKeys
     given_keys = rules.GivenKeys
     template_fields = {"coasts": ()}
-    json_fields = {"tsunami_region": None, "tsunami_height": None, "tsunami_arrival": None}
+    json_fields = {
+        "tsunami_region": None,
+        "tsunami_height": None,
+        "tsunami_arrival": None,
+        "tsunami_nearby": None,
+        "tsunami_observed": None,
+    }
     place_remark = later(
         "Tsunami regions are matched to towns by a table that Keiho derived from coastlines. It is not JMA's."
     )
@@ -71,10 +82,13 @@ class Tsunami(Family):
             _made_up(along([examples.TOWN]), was, kind, at)
             for (was, kind), at in zip(steps, examples.moments(now, len(steps)), strict=True)
         )
-        return [replace(r, alerts=tuple(a for a in r.alerts if a.area_code == examples.TOWN)) for r in made]
+        return [
+            replace(r, alerts=tuple(a for a in r.alerts if a.area_code == examples.TOWN and not is_nearby(a)))
+            for r in made
+        ]
 
     def given(self, keys: Any, kinds: Sequence[Kind], towns: frozenset[str], now: datetime) -> Iterator[Report]:
-        coasts = [keys.tsunami_region] if keys.tsunami_region else along(towns) or not_far_from(towns)
+        coasts = [keys.tsunami_region] if keys.tsunami_region else along(towns) or not_far_from(towns) or near(towns)
         if kinds:
             kind = max(kinds, key=lambda kind: kind.severity)
             yield _made_up(coasts, kind, None, now) if keys.lifted else _made_up(coasts, None, kind, now)
@@ -83,23 +97,28 @@ class Tsunami(Family):
         return _ENGLISH[kind.key]
 
     def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
-        if before and after and before.kind.key == after.kind.key:
-            was, now = facts_of(before).events, facts_of(after).events
-            if was and now and set(was).isdisjoint(now):
-                return ChangeType.ISSUED  # Another tsunami, and the end of the last one never reached us.
+        if before and after and before.kind.key == after.kind.key and news.is_another_tsunami(before, after):
+            return ChangeType.ISSUED
         return super().classify(before, after, sibling)
 
     def is_worse(self, before: Alert, after: Alert) -> bool:
-        """A higher wave, or the same grade on a town's second coast."""
-        return higher(before, after) or at_its_grade(after) > at_its_grade(before)
+        return news.is_worse(before, after)
+
+    def sibling_topic(self, topic: str) -> str | None:
+        return NAME if topic == NEARBY else None
 
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         return rules.on_coasts(keys, towns)
 
     def hears(self, match: Match, change: Change) -> bool | None:
+        if change.sibling and match.selects(change.sibling) and _is_no_milder(change.sibling, change):
+            return False  # The town's own coast has as high a grade, so a nearby one changes nothing for it.
         if change.type is not ChangeType.CONTINUED or change.first_seen:
             return None
-        if wording.height_revised(change) and not match.statuses:
+        development = news.of_change(change)
+        if development is news.Development.FIRST_WAVE:
+            return not match.statuses or not match.statuses.isdisjoint({ISSUED, CONTINUED, change.type})
+        if development is news.Development.HEIGHT_REVISED and not match.statuses:
             return True
         return False if change.source.telegram in ("VTSE51", "VTSE52") else None
 
@@ -117,11 +136,28 @@ class Tsunami(Family):
     def about_place(self, towns: frozenset[str]) -> dict[str, list[str]]:
         return {"tsunami_regions": [region.name for region in along(towns)]}
 
+    def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
+        return wording.name_of(alert, words)
+
     def likeness(self, change: Change) -> Hashable:
-        return wording.height_revised(change), wording.by_another_coast(change)
+        return change.alert.topic, news.of_change(change), wording.by_another_coast(change)
+
+    def rank(self, alert: Alert) -> int:
+        """A town's own coast comes before one nearby, and then the greater height comes first."""
+        return (0 if is_nearby(alert) else 100_000) + round(size(worst_coast(alert).height) * 100)
+
+    def worth_showing(self, changes: Sequence[Change]) -> Sequence[Change]:
+        own = {change.alert.area_code: change for change in changes if not is_nearby(change.alert)}
+        return [change for change in changes if not _is_covered(change, own.get(change.alert.area_code))]
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         return wording.word(changes, setting.words)
+
+    def headline(self, changes: Sequence[Change], words: Words) -> str:
+        return headline(changes, words)
+
+    def translation(self, advice: str) -> str:
+        return TRANSLATIONS.get(advice, "")
 
     def describe(self, alert: Alert) -> dict[str, object]:
         coast = worst_coast(alert)
@@ -130,6 +166,8 @@ class Tsunami(Family):
             "tsunami_region": coast.name,
             "tsunami_height": coast.height or None,
             "tsunami_arrival": arrival or None,
+            "tsunami_nearby": is_nearby(alert),
+            "tsunami_observed": (coast.highest.height or None) if coast.highest else None,
         }
 
     def describe_in_full(self, alert: Alert) -> dict[str, object]:
@@ -139,6 +177,18 @@ class Tsunami(Family):
 def _made_up(regions: Iterable[Region], was: Kind | None, kind: Kind | None, at: datetime) -> Report:
     height, arrives_at = (_USUAL_HEIGHT[kind], at + timedelta(minutes=30)) if kind else ("", None)
     coasts = [Coast(region.code, region.name, kind, was, height, arrives_at) for region in regions]
-    return examples.report(
-        examples.source(NAME, "津波警報・注意報・予報", at), alerts.for_towns(coasts, ()), NAME, series=True
-    )
+    source = examples.source(NAME, "津波警報・注意報・予報", at)
+    return replace(examples.report(source, alerts.for_towns(coasts, (), at), NAME, series=True), topics=TOPICS)
+
+
+def _is_no_milder(own: Alert, nearby: Change) -> bool:
+    return all(own.kind.severity >= alert.kind.severity for alert in (nearby.before, nearby.after) if alert)
+
+
+def _is_covered(change: Change, own: Change | None) -> bool:
+    """Say whether a nearby coast's change adds nothing to the change on the same town's own coast."""
+    if own is None or not is_nearby(change.alert):
+        return False
+    stands = change.after is None or (own.after is not None and grade(own.after.kind) >= grade(change.after.kind))
+    highest = max(alert.kind.severity for alert in (own.before, own.after) if alert)
+    return stands and (change.before is None or change.before.kind.severity <= highest)

@@ -1,85 +1,64 @@
 """VTSE41 sets the grades. VTSE51 repeats them with what gauges have seen, and VTSE52 has gauges offshore."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 
-from bot.families.tsunami import alerts
-from bot.families.tsunami.kinds import ADVISORY, MAJOR, NAME, WARNING, Coast, Wave, facts_of
+from bot.families.tsunami import alerts, updates
+from bot.families.tsunami.advice import Comment, caveats
+from bot.families.tsunami.kinds import ADVISORY, LIFTING_CODES, MAJOR, NO_DATA, TOPICS, WARNING, Coast, Station, Wave
 from bot.families.tsunami.regions import regions
 from bot.jma import xml
 from bot.jma.xml import Element
 from bot.language import tr
 from bot.model.kinds import Kind
-from bot.model.reports import CANCELLATION, LIFTED, Alert, Details, Report, Source, UnreadableError
+from bot.model.reports import CANCELLATION, LIFTED, Report, Source, UnreadableError
 
 BODY = xml.SEISMOLOGY
 _HEIGHT = "{http://xml.kishou.go.jp/jmaxml1/elementBasis1/}TsunamiHeight"
 
 _IN_FORCE = {"62": ADVISORY, "51": WARNING, "52": MAJOR, "53": replace(MAJOR, code="53")}
-_NOT_IN_FORCE = ("00", "50", "60", "71", "72", "73")  # the last two are liftings, though their names do not say so
+_NOT_IN_FORCE = ("00", "71", *LIFTING_CODES)
+_SLIGHT_CHANGE = ("71", "72", "73")
 
 
 def read_grades(root: Element, source: Source) -> Report:
-    report = Report(source, topics=(NAME,), series=True, whole_series=True, by_event=True)
+    report = Report(source, topics=TOPICS, series=True, whole_series=True, inherit=updates.inherit)
     if source.info_type == CANCELLATION:
         return report
     # The Headline leaves out advisories that stand beside warnings, and merges regions.
     items = _items(root, "Forecast")
     if not items:
         raise UnreadableError(tr("it lists no tsunami region"))
-    listed = alerts.for_towns(map(_coast, items), tuple(source.event_id.split()))
-    comment = xml.text(root, BODY + "Body", BODY + "Comments", BODY + "WarningComment", BODY + "Text")
-    advice = _advice(comment)
-    # With all lifted, the comment is about what is left, such as slight changes in sea level.
-    afterword = "" if any(alert.in_force for alert in listed) else comment
+    waves = {_area(item, "Code"): _waves(item) for item in _items(root, "Observation")}
+    coasts = [_coast(item, waves, source.sent_at) for item in items]
+    listed = alerts.for_towns(coasts, tuple(source.event_id.split()), source.sent_at)
+    unsettled = {_area(item, "Code") for item in items if _category(item, "Kind", "Code") in _SLIGHT_CHANGE}
     return replace(
         report,
-        source=replace(source, text=afterword),
         alerts=listed,
-        areas=tuple(alert.area_code for alert in listed),
-        details=lambda alert: advice.get(alert.kind.name),
+        areas=tuple(dict.fromkeys(alert.area_code for alert in listed)),
+        details=Comment(_comment(root), frozenset(unsettled)).details,
         unknown=frozenset(unknown for item in items for unknown in _unknown(item)),
     )
 
 
 def read_observations(root: Element, source: Source) -> Report:
     graded = read_grades(root, source)
-    waves = {_area(item, "Code"): _waves(item) for item in _items(root, "Observation")}
-    repeated = {alert.area_code: alert for alert in graded.alerts if alert.in_force}
-    return replace(graded, whole_series=False, amend=partial(_observed, source, repeated, waves))
+    repeated = {(alert.topic, alert.area_code): alert for alert in graded.alerts if alert.in_force}
+    amend = partial(updates.observed, source, repeated, caveats(_comment(root)))
+    return replace(graded, whole_series=False, amend=amend, follows_an_end=updates.follows_a_lifting)
 
 
 def read_offshore(root: Element, source: Source) -> Report:
     estimates = {_area(item, "Code"): _height(item) for item in _items(root, "Estimation")}
-    return Report(source, topics=(NAME,), series=True, by_event=True, amend=partial(_estimated, source, estimates))
+    amend = partial(updates.estimated, source, estimates)
+    return Report(source, topics=TOPICS, series=True, inherit=updates.inherit, amend=amend)
 
 
-def _observed(
-    source: Source, repeated: Mapping[str, Alert], waves: Mapping[str, tuple[Wave, ...]], alert: Alert
-) -> Alert:
-    facts, said = facts_of(alert), repeated.get(alert.area_code)
-    if facts.observed_at and facts.observed_at > source.sent_at:
-        return alert
-    # A higher grade is that of a VTSE41 which we have yet to read, unless it is the one that was just lowered.
-    just_lowered = said and alert.previous and alert.previous.key == said.kind.key
-    if said and said.kind.severity > alert.kind.severity and not just_lowered:
-        alert, facts = said, facts_of(said)
-    latest = {coast.code: coast for coast in facts_of(said).coasts} if said else {}
-    coasts = []
-    for coast in facts.coasts:
-        new = latest.get(coast.code, coast)
-        coasts.append(replace(coast, arrives_at=new.arrives_at, arrival=new.arrival, waves=waves.get(coast.code, ())))
-    return replace(alert, facts=replace(facts, coasts=tuple(coasts), observed_at=source.sent_at))
-
-
-def _estimated(source: Source, estimates: Mapping[str, str], alert: Alert) -> Alert:
-    facts = facts_of(alert)
-    if facts.estimated_at and facts.estimated_at > source.sent_at:
-        return alert
-    coasts = tuple(replace(coast, estimate=estimates.get(coast.code, "")) for coast in facts.coasts)
-    return replace(alert, facts=replace(facts, coasts=coasts, estimated_at=source.sent_at))
+def _comment(root: Element) -> str:
+    return xml.text(root, BODY + "Body", BODY + "Comments", BODY + "WarningComment", BODY + "Text")
 
 
 def _items(root: Element, part: str) -> list[Element]:
@@ -94,20 +73,39 @@ def _category(item: Element, which: str, field: str) -> str:
     return xml.text(item, BODY + "Category", BODY + which, BODY + field)
 
 
-def _coast(item: Element) -> Coast:
+def _coast(item: Element, waves: Mapping[str, tuple[Wave, ...]], sent_at: datetime) -> Coast:
     if not (_area(item, "Code") and _category(item, "Kind", "Code")):
         raise UnreadableError(tr("a tsunami region has no code or no grade"))
-    time = xml.text(item, BODY + "FirstHeight", BODY + "ArrivalTime")
-    kind = _kind(item, "Kind")
+    kind, arrival = _kind(item, "Kind"), xml.text(item, BODY + "FirstHeight", BODY + "Condition")
     return Coast(
         _area(item, "Code"),
         _area(item, "Name"),
         kind,
         was=_kind(item, "LastKind"),
         height=_height(item) if kind else "",
-        arrives_at=xml.moment(time, "FirstHeight/ArrivalTime") if time else None,
-        arrival=xml.text(item, BODY + "FirstHeight", BODY + "Condition"),
+        arrives_at=_time(item, "FirstHeight", "ArrivalTime"),
+        arrival=arrival,
+        waves=waves.get(_area(item, "Code"), ()),
+        stations=tuple(_station(station, sent_at) for station in item.iterchildren(BODY + "Station")),
+        arrival_since=sent_at if arrival else None,
+        last_code=_category(item, "LastKind", "Code"),
     )
+
+
+def _station(station: Element, sent_at: datetime) -> Station:
+    arrival = xml.text(station, BODY + "FirstHeight", BODY + "Condition")
+    return Station(
+        xml.text(station, BODY + "Name"),
+        arrives_at=_time(station, "FirstHeight", "ArrivalTime"),
+        arrival=arrival,
+        high_tide=_time(station, "HighTideDateTime"),
+        arrival_since=sent_at if arrival else None,
+    )
+
+
+def _time(parent: Element, *path: str) -> datetime | None:
+    text = xml.text(parent, *(BODY + name for name in path))
+    return xml.moment(text, "/".join(path)) if text else None
 
 
 def _kind(item: Element, which: str) -> Kind | None:
@@ -141,16 +139,7 @@ def _waves(item: Element) -> tuple[Wave, ...]:
         conditions = xml.text(station, BODY + "MaxHeight", BODY + "Condition").split()
         conditions += [] if height is None else height.get("condition", "").split()
         told = tuple(word for word in conditions if word != "重要")  # a flag for displays
-        if _height(station) or told:
-            waves.append(Wave(xml.text(station, BODY + "Name"), _height(station), told))
+        if not (_height(station) or told) and xml.text(station, BODY + "FirstHeight", BODY + "Condition") == NO_DATA:
+            told = (NO_DATA,)
+        waves.append(Wave(xml.text(station, BODY + "Name"), _height(station), told))
     return tuple(waves)
-
-
-def _advice(comment: str) -> dict[str, Details]:
-    """JMA's paragraph for each grade, by the grade's name."""
-    paragraphs = (paragraph.split() for paragraph in re.split(r"\n\s*\n| \u3000 ", comment))
-    return {
-        lines[0].strip("＜＞"): Details(advice=tuple(lines[1:]))
-        for lines in paragraphs
-        if lines and lines[0].startswith("＜")
-    }

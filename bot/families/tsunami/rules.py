@@ -1,16 +1,16 @@
-"""`tsunami_regions` under `match`, and `tsunami_region` under a test's `given`."""
+"""`tsunami_regions` and `nearby_coasts` under `match`, and `tsunami_region` under a test's `given`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from bot.documents.problems import did_you_mean, either
 from bot.documents.validation import Section
 from bot.documents.values import Many, Parsed
-from bot.families.tsunami.kinds import NAME
-from bot.families.tsunami.regions import Region, along, not_far_from, regions, standing_for
+from bot.families.tsunami.kinds import ADVISORY, MAJOR, NAME, WARNING, is_nearby
+from bot.families.tsunami.regions import Region, along, near, not_far_from, regions, standing_for
 from bot.jma import areas
 from bot.language import tr
 from bot.model.asking import Check, Filter, Match
@@ -18,6 +18,7 @@ from bot.model.reports import Alert
 from bot.model.text import fold
 
 KEY = "tsunami_regions"
+NEARBY_KEY = "nearby_coasts"
 
 
 def parse_region(text: str) -> Region:
@@ -43,6 +44,9 @@ class MatchKeys(Section):
     tsunami_regions: Many[RegionWord] = Field(
         (), description="JMA's tsunami regions (津波予報区) to hear of, besides the coasts of the rule's areas."
     )
+    nearby_coasts: bool = Field(
+        default=True, description="Whether an area hears of tsunami warnings for coasts that are 2 to 10 km from it."
+    )
 
 
 class GivenKeys(Section):
@@ -51,68 +55,89 @@ class GivenKeys(Section):
 
 @dataclass(frozen=True)
 class OnCoasts(Filter):
-    names: tuple[str, ...]
-    towns: frozenset[str]  # that stand for those regions
-    alone: bool  # the rule has no areas, so these are all that it wants
+    names: tuple[str, ...] = ()
+    towns: frozenset[str] = frozenset()  # that stand for those regions
+    alone: bool = False  # the rule has no areas, so these are all that it wants
+    own_coasts_only: bool = False
 
     def implied_hazards(self, *, any_asked: bool) -> frozenset[str]:
-        return frozenset({NAME})
+        return frozenset({NAME} if self.names else ())
 
     def further_towns(self) -> frozenset[str]:
         return self.towns
 
     def reaches(self, alert: Alert) -> bool:
-        return alert.kind.family == NAME and alert.area_code in self.towns
+        return alert.topic == NAME and alert.area_code in self.towns
 
     def checks(self, alert: Alert) -> Iterator[Check]:
-        if self.alone and alert.kind.family == NAME:
+        if is_nearby(alert):
+            yield NEARBY_KEY, not self.own_coasts_only and alert.kind.severity >= WARNING.severity
+        elif self.alone and alert.kind.family == NAME:
             yield KEY, self.reaches(alert)
 
     def reason(self, key: str, alert: Alert) -> tuple[object, object] | None:
+        if key == NEARBY_KEY:
+            wanted = tr("its own coasts only") if self.own_coasts_only else tr("a warning for a coast within 10 km")
+            return wanted, f"{alert.subject} {alert.kind.name}"
         return (", ".join(self.names), alert.subject) if key == KEY else None
 
 
-def on_coasts(keys: MatchKeys, towns: frozenset[str] | None) -> OnCoasts | None:
-    if not keys.tsunami_regions:
+def on_coasts(keys: Any, towns: frozenset[str] | None) -> OnCoasts | None:
+    """A rule with no areas hears of each coast as its own, so no coast is merely nearby to it."""
+    if not (keys.tsunami_regions or NAME in keys.hazards or any(kind.family == NAME for kind in keys.kinds)):
         return None
-    names = tuple(region.name for region in keys.tsunami_regions)
-    return OnCoasts(names, frozenset().union(*map(standing_for, keys.tsunami_regions)), alone=towns is None)
+    return OnCoasts(
+        names=tuple(region.name for region in keys.tsunami_regions),
+        towns=frozenset().union(*map(standing_for, keys.tsunami_regions)),
+        alone=towns is None and bool(keys.tsunami_regions),
+        own_coasts_only=towns is None or not keys.nearby_coasts,
+    )
 
 
 def no_coast(match: Match) -> Iterator[str]:
+    """Say what a tsunami rule will not hear of, for want of a coast."""
+    own = next((own for own in match.filters if isinstance(own, OnCoasts)), OnCoasts())
     if not match.towns:
         return
-    named = {name for own in match.filters if isinstance(own, OnCoasts) for name in own.names}
-    heard = named | {region.name for region in along(match.towns)}
+    heard = {*own.names, *(region.name for region in along(match.towns))}
     inland = frozenset(town for town in match.towns if not along([town]))
-    unheard = [region for region in not_far_from(inland) if region.name not in heard]
-    if not heard:
-        advice = _advice(unheard[0] if unheard else None)
+    hears_nearby = not own.own_coasts_only and (match.admits(WARNING) or match.admits(MAJOR))
+    if hears_nearby and near(inland):
+        if not heard and match.admits(ADVISORY):
+            yield tr(
+                "none of its areas has a coast in Keiho's table, which is derived and not JMA's, so it hears only of "
+                "warnings for coasts within 10 km. To hear of advisories too, add `{key}: {region}`.",
+                key=KEY,
+                region=(not_far_from(inland) or near(inland))[0].name,
+            )
+    elif not heard:
         yield tr(
             "none of its areas has a coast in Keiho's table, which is derived and not JMA's, so it hears of no "
             "tsunami. {advice}",
-            advice=advice,
+            advice=_advice(next(iter(not_far_from(inland)), None)),
         )
+
+
+def no_rule(matches: Sequence[Match]) -> Iterator[str]:
+    """Say so if a team has areas by the sea, and none of its rules asks for tsunami."""
+    if any(match.admits(kind) for match in matches for kind in (ADVISORY, WARNING, MAJOR)):
         return
-    for region in unheard:
-        town = areas.places()[min(region.behind & inland)].name
-        advice = tr(
-            "If the local hazard map shows that a tsunami can reach you, add `{key}: {region}`.",
-            key=KEY,
-            region=region.name,
-        )
+    towns = frozenset().union(*(match.towns or () for match in matches))
+    exposed = [town for region in along(towns) for town in region.towns & towns]
+    exposed = exposed or [town for region in near(towns) for town in region.near & towns]
+    if exposed:
         yield tr(
-            "{town} has no coast in Keiho's table, which is derived and not JMA's, but is within 5 km of one. {advice}",
-            town=town,
-            advice=advice,
+            "{town} is within 10 km of the sea, but no rule of this team tells of a tsunami. Add one with `{example}`.",
+            town=areas.places()[min(exposed)].name,
+            example="match: {hazards: tsunami}",
         )
 
 
-def _advice(near: Region | None) -> str:
-    if near is None:
+def _advice(region: Region | None) -> str:
+    if region is None:
         return tr("If the local hazard map shows that a tsunami can reach you, add the region under `{key}`.", key=KEY)
     return tr(
         "If the local hazard map shows that a tsunami can reach you, add `{key}: {region}`, which is within 5 km.",
         key=KEY,
-        region=near.name,
+        region=region.name,
     )

@@ -1,58 +1,35 @@
 """A tsunami in words. Grades, heights and times are the region's, so the region is always named."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
 
-from bot.families.tsunami.kinds import Coast, Wave, at_its_grade, facts_of, higher, metres, worst_coast
+from bot.families.tsunami import news
+from bot.families.tsunami.advice import TIDE, TRANSLATIONS
+from bot.families.tsunami.kinds import (
+    WARNING,
+    Coast,
+    Station,
+    Wave,
+    at_its_grade,
+    facts_of,
+    is_nearby,
+    metres,
+    size,
+    worst_coast,
+)
+from bot.families.tsunami.news import Development
+from bot.families.tsunami.phrases import ENGLISH
 from bot.jma import names
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Wording
-from bot.model.words import Phrases, Words
+from bot.model.reports import Alert
+from bot.model.words import Words
 
 _IN_TITLE = 3
 _WITH_GAUGES = 3  # regions in a paragraph, beyond which each shows its highest gauge alone
-
-PHRASES: Phrases = {
-    "tsunami_higher": ("{kind} 予想される高さを引き上げ", "{kind}: expected height raised"),
-    "tsunami_height_revised": ("{kind} 継続・予想される高さを更新", "{kind} continues, expected height revised"),
-    "tsunami_town": ("{town}（{region}）", "{town}, on the coast of {region}"),
-    "tsunami_note": ("　{forecast}", " — {forecast}"),
-    "tsunami_height": ("予想される高さ「{height}」", "expected height {height}"),
-    "tsunami_at": ("到達予想 {time}", "first wave expected {time}"),
-    "tsunami_waves": ("観測された最大波（{region}）：{waves}", "Highest waves so far ({region}): {waves}"),
-    "tsunami_estimate": (
-        "沖合の観測から推定される高さ（{region}）：{height}",
-        "Height estimated from offshore gauges ({region}): {height}",
-    ),
-    "tsunami_earliest": (
-        "到達予想は予報区内で最も早い時刻です。",
-        "A time of arrival is the earliest anywhere in its region.",
-    ),
-    "tsunami_derived": (
-        "発表は津波予報区ごとです。市町村との対応はKeihoによる推定です。",
-        "JMA warns by stretch of coast. Which towns lie along each is Keiho's estimate.",
-    ),
-}
-_ENGLISH = {
-    "巨大": "huge (巨大)",
-    "高い": "high (高い)",
-    "ただちに津波来襲と予測": "expected at once",
-    "津波到達中と推測": "thought to be arriving now",
-    "既に津波到達と推測": "thought to have arrived",
-    "第１波の到達を確認": "first wave has arrived",
-    "観測中": "still being measured",
-    "微弱": "slight",
-    "欠測": "gauge not reporting",
-    "上昇中": "rising",
-}
-
-
-def height_revised(change: Change) -> bool:
-    """Within one grade. An advisory's height can be blank at first, and is then always 1 m."""
-    if not (change.before and change.after) or change.before.kind.key != change.after.kind.key:
-        return False
-    was, now = worst_coast(change.before).height, worst_coast(change.after).height
-    return bool(was and now) and was != now
+_STATIONS = 20  # in a paragraph, beyond which each region shows only the first to be reached
 
 
 def by_another_coast(change: Change) -> bool:
@@ -62,86 +39,208 @@ def by_another_coast(change: Change) -> bool:
     return at_its_grade(change.before) != at_its_grade(change.after)
 
 
+def name_of(alert: Alert, words: Words) -> str:
+    name = words.kind(alert.kind)
+    return words.say("tsunami_nearby_kind", kind=name) if is_nearby(alert) else name
+
+
 def word(changes: Sequence[Change], words: Words) -> Wording:
-    first = changes[0]
-    by_code = {coast.code: coast for change in changes for coast in facts_of(change.alert).coasts}
-    coasts = sorted(by_code.values(), key=lambda coast: (-(metres(coast.height) or 0), coast.code))
+    first, coasts = changes[0], _coasts(changes)
     leading = {code for change in changes for code in at_its_grade(change.alert)}
     named = [coast for coast in coasts if coast.code in leading]
-    place = _place(named, changes, words)
+    briefly = _place(named, changes, words)
+    # The name of a region says which towns are on it, but not which are merely near it.
+    place = _place(named, changes, words, most=len(changes)) if is_nearby(first.alert) else briefly
     if first.after is None or first.type is ChangeType.UNWATCHED:
         regions = [words.listing([coast.name for coast in named])] if len(named) > _IN_TITLE else []
-        return Wording(place=place, fields={"coasts": (*regions, *first.source.text.split())})
+        afterword = _quoted(_advice(changes), words) if first.after is None else ()
+        return Wording(place=place, place_briefly=briefly, fields={"coasts": (*regions, *afterword)})
 
-    shown = coasts if len(changes) <= _IN_TITLE else named
-    lines = [_line(coast, first, words, alone=len(shown) == 1) for coast in shown]
-    lines += (line for coast in shown for line in _measured(coast, words, brief=len(shown) > _WITH_GAUGES))
-    lines += [words["tsunami_earliest"]] if any(coast.arrives_at for coast in shown) else []
-    forecast = _forecast(named[0], words) if len(named) == 1 else ""
+    # A milder second coast is shown only in a short message, or where it has something to report.
+    few = len(changes) <= _IN_TITLE
+    shown = named if is_nearby(first.alert) else [c for c in coasts if few or c.code in leading or c.highest]
+    development = None if first.passed or first.type is ChangeType.ISSUED else news.of_change(first)
     return Wording(
-        heading=_heading(first, words),
+        heading=_heading(first, development, words),
+        aside=_was_due(changes, words) if development is Development.SOONER else "",
         place=place,
-        note=words.say("tsunami_note", forecast=forecast) if forecast else "",
-        fields={"coasts": tuple(filter(None, lines))},
+        place_briefly=briefly,
+        note=_note(first.alert, named, shown, development, words),
+        about=_explanation(first.alert, words),
+        fields={"coasts": tuple(filter(None, _lines(changes, shown, words)))},
     )
 
 
-def _heading(change: Change, words: Words) -> str:
-    if change.passed or not height_revised(change) or change.type is ChangeType.ISSUED:
+def _coasts(changes: Sequence[Change]) -> list[Coast]:
+    """List each coast once, the highest first, with the stations of all these towns."""
+    by_code: dict[str, Coast] = {}
+    for coast in (coast for change in changes for coast in facts_of(change.alert).coasts):
+        stations = {station.name: station for station in (*by_code.get(coast.code, coast).stations, *coast.stations)}
+        by_code[coast.code] = replace(coast, stations=tuple(stations.values()))
+    return sorted(by_code.values(), key=lambda coast: (-size(coast.height), coast.code))
+
+
+# The first line.
+
+
+def _heading(change: Change, development: Development | None, words: Words) -> str:
+    alert = change.alert
+    if is_nearby(alert) and change.type is ChangeType.LOWERED and not change.passed:
+        return words.say("tsunami_nearby_lowered", kind=words.kind(alert.kind))
+    if development is None:
         return ""
-    key = "tsunami_higher" if higher(change.before, change.after) else "tsunami_height_revised"
-    return words.say(key, kind=words.kind(change.alert.kind))
+    # JMA does not call it a rise when 巨大 becomes a figure, or a figure 巨大.
+    heights = [worst_coast(side).height for side in (change.before, change.after) if side]
+    if development is Development.HIGHER and None in map(metres, heights):
+        development = Development.HEIGHT_REVISED
+    return words.say(str(development), kind=name_of(alert, words))
 
 
-def _place(coasts: Sequence[Coast], changes: Sequence[Change], words: Words) -> str:
-    regions = _few([coast.name for coast in coasts], words)
-    if changes[0].alert.area_name == regions or (len(changes) > _IN_TITLE and not by_another_coast(changes[0])):
+def _place(coasts: Sequence[Coast], changes: Sequence[Change], words: Words, most: int = _IN_TITLE) -> str:
+    regions, first = _few([coast.name for coast in coasts], words), changes[0]
+    alerts = [change.alert for change in changes]
+    towns = _few([names.area_name(alert.area_code, alert.area_name, words) for alert in alerts], words, most)
+    if is_nearby(first.alert):
+        return words.say("tsunami_nearby_town", town=towns, region=regions)
+    if first.alert.area_name == regions or (len(changes) > _IN_TITLE and not by_another_coast(first)):
         return regions
-    towns = [names.area_name(change.alert.area_code, change.alert.area_name, words) for change in changes]
-    return words.say("tsunami_town", town=_few(towns, words), region=regions)
+    return words.say("tsunami_town", town=towns, region=regions)
 
 
-def _few(places: list[str], words: Words) -> str:
-    listed = words.listing(places[:_IN_TITLE])
-    return words.say("more_areas", names=listed, count=len(places) - _IN_TITLE) if places[_IN_TITLE:] else listed
+def _few(places: list[str], words: Words, most: int = _IN_TITLE) -> str:
+    listed = words.listing(places[:most])
+    return words.say("more_areas", names=listed, count=len(places) - most) if places[most:] else listed
 
 
-def _line(coast: Coast, change: Change, words: Words, *, alone: bool) -> str:
-    other_grade = coast.kind and coast.kind.key != change.alert.kind.key  # a town's second coast
-    parts = [words.kind(coast.kind) if coast.kind and other_grade else "", _forecast(coast, words)]
-    text = words.listing([part for part in parts if part])
+def _note(
+    alert: Alert, named: Sequence[Coast], shown: Sequence[Coast], development: Development | None, words: Words
+) -> str:
+    """A wave's height is in the first line only if it is above the forecast. A small one would read as comfort."""
+    facts = []
+    if development is Development.ABOVE_FORECAST:
+        waves = [coast.highest for coast in shown if coast.highest and news.is_above_forecast(coast)]
+        wave = max(waves, key=lambda wave: size(wave.height), default=None)
+        if wave:
+            facts.append(words.say("tsunami_seen_at", station=wave.station, height=_jma(wave.height, words)))
+    if development in (Development.ABOVE_FORECAST, Development.FIRST_WAVE):
+        facts.append(words["tsunami_may_grow"])
+    if len(named) == 1 and development is Development.FIRST_WAVE:
+        facts.append(_height(named[0], words))
+    elif len(named) == 1 and development is not Development.ABOVE_FORECAST:
+        facts.append(_forecast(named[0], words))
+    call = words["tsunami_evacuate"] if alert.kind.severity >= WARNING.severity else ""
+    return "".join(words.say("tsunami_note", text=text) for text in (call, _listed(facts, words)) if text)
+
+
+def _was_due(changes: Sequence[Change], words: Words) -> str:
+    """Give the first few of the times that have been brought forward."""
+    times = set()
+    for change in changes:
+        known = {coast.code: coast for coast in facts_of(change.before).coasts} if change.before else {}
+        for coast in facts_of(change.alert).coasts:
+            for old in news.came_sooner(known.get(coast.code, coast), coast):
+                times.add((old.name, old.arrives_at))
+    stated = sorted((time, name) for name, time in times if time)[:_IN_TITLE]
+    return words.listing(
+        [words.say("tsunami_was_due", time=words.time(time)) + words.say("aside", text=name) for time, name in stated]
+    )
+
+
+# The lines below it.
+
+
+def _lines(changes: Sequence[Change], coasts: Sequence[Coast], words: Words) -> Iterator[str]:
+    alert = changes[0].alert
+    crowded = sum(len(coast.stations) for coast in coasts) > _STATIONS
+    for coast in coasts:
+        yield _forecast_line(coast, alert, words, alone=len(coasts) == 1)
+        stations = sorted(coast.stations, key=_order_of_arrival)
+        yield from (_station(station, words) for station in (stations[:1] if crowded else stations))
+    yield from (line for coast in coasts for line in _measured(coast, words, brief=len(coasts) > _WITH_GAUGES))
+    if crowded:
+        yield words["tsunami_more_stations"]
+    if any(coast.arrives_at for coast in coasts):
+        yield words["tsunami_earliest"]
+    yield from _quoted(_caveats(changes, coasts), words)
+    if not _advice(changes):
+        yield words["tsunami_go" if alert.kind.severity >= WARNING.severity else "tsunami_keep_off"]
+
+
+def _explanation(alert: Alert, words: Words) -> tuple[str, ...]:
+    if not is_nearby(alert):
+        return (words["tsunami_derived"],)
+    return (words["tsunami_nearby" if alert.kind.severity >= WARNING.severity else "tsunami_nearby_last"],)
+
+
+def _advice(changes: Sequence[Change]) -> list[str]:
+    return list(dict.fromkeys(line for change in changes if change.details for line in change.details.advice))
+
+
+def _caveats(changes: Sequence[Change], coasts: Sequence[Coast]) -> Iterator[str]:
+    """JMA's sentences about the tide go with times of high tide, and the rest with waves."""
+    tides, waves = any(coast.stations for coast in coasts), any(coast.waves for coast in coasts)
+    for line in dict.fromkeys(line for change in changes for line in facts_of(change.alert).caveats):
+        if tides if line.startswith(TIDE) else waves:
+            yield line
+
+
+def _quoted(lines: Iterable[str], words: Words) -> Iterator[str]:
+    for line in lines:
+        if words.english and line in TRANSLATIONS:
+            yield words.say("translated", text=TRANSLATIONS[line])
+        yield line
+
+
+def _listed(parts: Iterable[str], words: Words) -> str:
+    return words.listing([part for part in parts if part])
+
+
+def _forecast_line(coast: Coast, alert: Alert, words: Words, *, alone: bool) -> str:
+    other_grade = words.kind(coast.kind) if coast.kind and coast.kind.key != alert.kind.key else ""
+    text = _listed([other_grade, _forecast(coast, words)], words)
     return text if alone else words["colon"].join(filter(None, (coast.name, text)))
 
 
 def _forecast(coast: Coast, words: Words) -> str:
-    parts = [
-        words.say("tsunami_height", height=_jma(coast.height, words)) if coast.height else "",
-        _jma(coast.arrival, words),
-        words.say("tsunami_at", time=words.time(coast.arrives_at)) if coast.arrives_at else "",
-    ]
-    return words.listing([part for part in parts if part])
+    return _listed([_height(coast, words), _arrival(coast, words)], words)
 
 
-def _measured(coast: Coast, words: Words, *, brief: bool) -> list[str]:
-    waves = sorted(coast.waves, key=lambda wave: -(metres(wave.height) or 0))
+def _height(coast: Coast, words: Words) -> str:
+    return words.say("tsunami_height", height=_jma(coast.height, words)) if coast.height else ""
+
+
+def _arrival(place: Coast | Station, words: Words) -> str:
+    time = words.say("tsunami_at", time=words.time(place.arrives_at)) if place.arrives_at else ""
+    return _listed([_jma(place.arrival, words), time], words)
+
+
+def _order_of_arrival(station: Station) -> tuple[bool, datetime | None, str]:
+    return station.arrives_at is not None, station.arrives_at, station.name
+
+
+def _station(station: Station, words: Words) -> str:
+    tide = words.say("tsunami_high_tide", time=words.time(station.high_tide)) if station.high_tide else ""
+    return words.say("tsunami_station", station=station.name, forecast=_listed([_arrival(station, words), tide], words))
+
+
+def _measured(coast: Coast, words: Words, *, brief: bool) -> Iterator[str]:
+    waves = sorted(coast.waves, key=lambda wave: -size(wave.height))
     if brief:  # A gauge with no height may well have the highest.
         waves = [wave for index, wave in enumerate(waves) if index == 0 or not wave.height]
-    lines = []
     if waves:
-        listed = words.listing([_wave(wave, words) for wave in waves])
-        lines.append(words.say("tsunami_waves", region=coast.name, waves=listed))
+        yield words.say("tsunami_waves", region=coast.name, waves=words.listing([_wave(w, words) for w in waves]))
     if coast.estimate:
-        lines.append(words.say("tsunami_estimate", region=coast.name, height=_jma(coast.estimate, words)))
-    return lines
+        yield words.say("tsunami_estimate", region=coast.name, height=_jma(coast.estimate, words))
 
 
 def _wave(wave: Wave, words: Words) -> str:
-    return " ".join(filter(None, [wave.station, *(_jma(text, words) for text in (wave.height, *wave.conditions))]))
+    said = [_jma(text, words) for text in (wave.height, *wave.conditions) if text]
+    return " ".join([wave.station, *(said or [words["tsunami_wave_begun"]])])
 
 
 def _jma(text: str, words: Words) -> str:
     if metres(text) is None:
-        return _ENGLISH.get(text, text) if words.english else text
+        return ENGLISH.get(text, text) if words.english else text
     height = unicodedata.normalize("NFKC", text)
     if not words.english:
         return height
