@@ -46,7 +46,7 @@ class Change:
     @property
     def key(self) -> str:
         """Equal for changes to the same thing."""
-        return f"{self.source.mode} {self.alert.area_code} {self.alert.topic}"
+        return key_of(self.source.mode, self.alert.area_code, self.alert.topic)
 
     @property
     def urgency(self) -> Severity:
@@ -109,6 +109,10 @@ class Change:
         """False for an end that leaves unknown what remains."""
         withdrawn = self.type in (ChangeType.CANCELLED, ChangeType.UNWATCHED)
         return not (withdrawn or (self.source.partial and self.after is None))
+
+
+def key_of(mode: str, area_code: str, topic: str) -> str:
+    return f"{mode} {area_code} {topic}"
 
 
 def standing(alert: Alert, source: Source, details: Details | None = None) -> Change:

@@ -1,14 +1,17 @@
 """The record of what each audience was last told, and of the news that is held back from it.
 
 Both are kept by issuing area, so that a team that watches all Japan rewrites little when one office speaks.
+Beliefs about events are also kept by topic, so that each quake of a swarm leaves the earlier ones as they are.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 from bot.jma.areas import office_of
 from bot.model.changes import Change
+from bot.model.kinds import Lasts
 from bot.model.reports import Alert
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.state.codec import pack_changes, unpack_changes
@@ -33,6 +36,8 @@ Beliefs = dict[str, Belief]  # by Change.key
 Held = dict[str, list[Change]]  # likewise; oldest first, and the first starts from the belief
 
 _BELIEFS: Shelf[Beliefs] = Shelf("beliefs", Beliefs, often_read=True)
+# By issuing area and topic. Earlier releases kept events with the rest, where they are read until next written.
+_OF_EVENTS: Shelf[Beliefs] = Shelf("event_beliefs", Beliefs, often_read=True)
 _HELD: Shelf[bytes] = Shelf("held", bytes)
 HELD_LETTERS: Shelf[tuple[str, ...]] = Shelf("held_letters", tuple[str, ...])  # by audience, as the history has them
 
@@ -43,22 +48,34 @@ class Record:
     def __init__(self, ledger: Ledger, audience_id: str) -> None:
         self._ledger = ledger
         self._beliefs, self._held = _BELIEFS.of(audience_id), _HELD.of(audience_id)
+        self._of_events = _OF_EVENTS.of(audience_id)
 
     @property
     def offices(self) -> set[str]:
-        return {*self._ledger.keys(self._beliefs), *self._ledger.keys(self._held)}
+        with_events = (key.partition("\t")[0] for key in self._ledger.keys(self._of_events))
+        return {*self._ledger.keys(self._beliefs), *self._ledger.keys(self._held), *with_events}
 
     @property
     def holds_news(self) -> bool:
         return bool(self._ledger.keys(self._held))
 
     def keys(self, office: str) -> set[str]:
-        return {*(self._ledger.get(self._beliefs, office) or ()), *self.held(office)}
+        return {*self.beliefs(office), *self.held(office)}
 
     def beliefs(self, office: str) -> Beliefs:
-        return dict(self._ledger.get(self._beliefs, office) or {})
+        beliefs = dict(self._ledger.get(self._beliefs, office) or {})
+        for of_one_event in self._events(office).values():
+            beliefs |= of_one_event
+        return beliefs
+
+    def _events(self, office: str) -> dict[str, Beliefs]:
+        """By the key under which each is stored."""
+        prefix = f"{office}\t"
+        keys = [key for key in self._ledger.keys(self._of_events) if key.startswith(prefix)]
+        return {key: self._ledger.get(self._of_events, key) or {} for key in keys}
 
     def all_beliefs(self) -> Iterator[tuple[str, Belief]]:
+        """Those about what is in force or forecast. Only a record of an earlier release can add events to them."""
         return (item for _, beliefs in self._ledger.items(self._beliefs) for item in beliefs.items())
 
     def held(self, office: str) -> Held:
@@ -71,10 +88,23 @@ class Record:
         return (change for _, packed in self._ledger.items(self._held) for change in unpack_changes(packed))
 
     def keep_beliefs(self, office: str, beliefs: Beliefs) -> None:
+        stored = self._events(office)
+        untouched = {key: own for key, own in stored.items() if own.items() <= beliefs.items()}
+        settled = set().union(*untouched.values())
+        standing, events = Beliefs(), defaultdict[str, Beliefs](dict)
+        for key in (key for key in beliefs if key not in settled):
+            alert = beliefs[key].alert
+            into = events[f"{office}\t{alert.topic}"] if alert.kind.lasts is Lasts.AS_AN_EVENT else standing
+            into[key] = beliefs[key]
+        self._keep(self._beliefs, office, standing)
+        for key in events.keys() | (stored.keys() - untouched.keys()):
+            self._keep(self._of_events, key, untouched.get(key, {}) | events[key])
+
+    def _keep(self, shelf: Shelf[Beliefs], key: str, beliefs: Beliefs) -> None:
         if not beliefs:
-            self._ledger.remove(self._beliefs, office)
-        elif beliefs != self._ledger.get(self._beliefs, office):
-            self._ledger.put(self._beliefs, office, beliefs)
+            self._ledger.remove(shelf, key)
+        elif beliefs != self._ledger.get(shelf, key):
+            self._ledger.put(shelf, key, beliefs)
 
     def keep_held(self, office: str, held: Held) -> None:
         if held:
@@ -91,7 +121,8 @@ class Record:
 
     def content(self) -> object:
         """Equal for audiences that have been told the same, whenever that was."""
-        beliefs = frozenset((key, b.alert.kind, b.told, b.valid_until) for key, b in self.all_beliefs())
+        every = (item for office in self.offices for item in self.beliefs(office).items())
+        beliefs = frozenset((key, b.alert.kind, b.told, b.valid_until) for key, b in every)
         return beliefs, frozenset(self._ledger.items(self._held))
 
     def copy_from(self, other: "Record") -> None:
@@ -101,4 +132,5 @@ class Record:
 
     def clear(self) -> None:
         self._ledger.clear(self._beliefs)
+        self._ledger.clear(self._of_events)
         self._ledger.clear(self._held)

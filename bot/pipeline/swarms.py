@@ -1,19 +1,22 @@
 """Events that come in swarms. Each loud one begins a thread, whose first message is kept up to date."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cache
+from itertools import chain
 
 from bot.families import family_of
 from bot.jma.areas import office_of
-from bot.model.changes import Change, ChangeType
+from bot.model.changes import Change, ChangeType, key_of
 from bot.model.destinations import Destination
 from bot.model.kinds import Kind, Severity
 from bot.model.letters import Placement, Purpose
+from bot.model.reports import REAL
 from bot.pipeline import acknowledgements, boards
 from bot.pipeline.audiences import Audience
-from bot.pipeline.beliefs import Belief, Record
+from bot.pipeline.beliefs import Record
 from bot.pipeline.boards import Thread
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -21,6 +24,7 @@ from bot.pipeline.threads import Hits
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule
 from bot.state.codec import pack_changes, unpack_changes
+from bot.state.sheets import ANYWHERE
 
 OUTDONE_FOR = timedelta(hours=6)  # so long does an event keep quiet those in its town that are no stronger
 _LONG_BEFORE = timedelta(minutes=30)
@@ -110,12 +114,17 @@ def _latest_thread(step: Step, audience: Audience, hazard: str, to: Destination)
 def _loud(step: Step, audience: Audience, hits: Hits, shown: Sequence[Change]) -> Hits:
     """What is dangerous; or else stronger than all that was told of this event, and of late in that town."""
     record = Record(step.ledger, audience.id)
-    recent: dict[str, list[Belief]] = defaultdict(list)
-    for office in {office_of(change.alert.area_code) for changes in hits.values() for change in changes}:
-        for belief in record.beliefs(office).values():
-            if belief.told and timedelta(0) < step.now - belief.since < OUTDONE_FOR:
-                recent[belief.alert.area_code].append(belief)
+    beliefs_in = cache(record.beliefs)
+    topics = [key.topic for key in reversed(list(step.state.of_office(ANYWHERE))) if step.state.sheet(key).events]
     told_of_it = {change.after.kind for change in shown if change.after}
+
+    def told_of_late(town: str) -> Iterator[Kind]:
+        """The latest event comes first, and in a swarm that is usually as far as the caller needs to look."""
+        beliefs = beliefs_in(office_of(town))
+        for topic in topics:
+            belief = beliefs.get(key_of(REAL, town, topic))
+            if belief and belief.told and timedelta(0) < step.now - belief.since < OUTDONE_FOR:
+                yield belief.alert.kind
 
     def is_loud(rule: Rule, change: Change) -> bool:
         alert = change.alert
@@ -123,7 +132,7 @@ def _loud(step: Step, audience: Audience, hits: Hits, shown: Sequence[Change]) -
             return False
         if alert.urgency >= Severity.DANGER:
             return True
-        earlier = told_of_it.union(belief.alert.kind for belief in recent[alert.area_code])
+        earlier = chain(told_of_it, told_of_late(alert.area_code))
         return not any(_outdoes(kind, alert.kind) for kind in earlier)
 
     loud = {rule: [c for c in changes if is_loud(rule, c)] for rule, changes in hits.items()}

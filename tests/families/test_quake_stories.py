@@ -257,6 +257,16 @@ def test_in_a_swarm_only_the_strongest_in_six_hours_and_the_dangerous_are_loud(o
     assert [bool(message.mentions) for message in office.messages] == [True, False, True, True, False, True]
 
 
+def test_a_swarms_tenth_quake_writes_no_more_than_its_second(bot, monkeypatch):
+    bot.follow(min_intensity=4)
+    ledger, written = bot.rehearsal.pipeline.ledger, []
+    take_changes = ledger.take_changes
+    monkeypatch.setattr(ledger, "take_changes", lambda: written.append(sum(map(len, take_changes().values()))))
+    for number in range(10):
+        bot.receive(Quake(minutes=5 * number).first_report(江東区="4"))
+    assert written[-1] < 1.1 * written[1]
+
+
 def test_a_quake_elsewhere_keeps_none_quiet(bot):
     bot.follow(min_intensity=4)
     bot.receive(QUAKE.towns(那覇市="5+"), Quake(minutes=5).towns(千代田区="4"))
