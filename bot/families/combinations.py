@@ -18,6 +18,7 @@ _PHRASES = {
     "together": ("{kinds} 同時に発表中", "{kinds} in force together"),
     "together_ended": ("{kinds} 同時ではなくなりました", "{kinds} no longer in force together"),
     "together_passed": ("{kinds}が同時に出ていました", "{kinds} were in force together earlier"),
+    "together_worse": ("いずれかの状況が悪化しました", "One of them has got worse"),
     "together_before": ("これまでは{kinds}", "was {kinds}"),
 }
 
@@ -95,6 +96,8 @@ class Combinations(Family):
             return Wording(words.say("together_ended", kinds=was), mark=_APART)
         moved = first.before is not None and first.before.kind.name != first.after.kind.name
         aside = words.say("together_before", kinds=was) if moved else ""
+        if first.type is ChangeType.RAISED and not moved:
+            aside = words["together_worse"]
         return Wording(words.say("together", kinds=self.name_of(first.after, words)), aside)
 
     def describe(self, alert: Alert) -> dict[str, object]:

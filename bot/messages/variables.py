@@ -37,7 +37,8 @@ class SourceView:
 
 def variables(notice: Notice, now: datetime, charts: Charts, operator: str | None) -> dict[str, Any]:
     words = WORDS[notice.team.language]
-    setting = Setting(words, now, charts)
+    rules = (rule for rule in notice.team.rules if not notice.rules or rule.name in notice.rules)
+    setting = Setting(words, now, charts, tuple(own for rule in rules for own in rule.selection.filters))
     grouper = Grouper(setting, notice.team.sites, as_of=dict(notice.as_of))
     speaking = replace(grouper, speakers=notice.speakers)
     latest = {change.key: change for change in notice.latest}

@@ -123,3 +123,13 @@ def test_a_clearly_hotter_forecast_for_the_same_day_is_news(office, morning, cha
     office.receive(alert(prose=PROSE.replace("３４", "３３")), alert(prose=PROSE.replace("３４", morning)))
     assert office.changes == changes
     assert ("暑さ指数の予測が35に上昇" in office.messages[-1].subject) == (len(changes) == 2)
+
+
+@pytest.mark.parametrize(("month", "day", "mentioned"), [(4, 22, True), (10, 25, True), (12, 24, False), (4, 1, False)])
+def test_the_caveat_is_given_only_in_its_season_and_never_in_a_first_line(bot, month, day, mentioned):
+    bot.team(areas="千代田区", report={"at": "12:03", "when_clear": True}, rules=[{"match": {"hazards": "heat"}}])
+    bot.now = NOON.replace(month=month, day=day)
+    bot.wait(minutes=1)
+    bot.wait(minutes=2)
+    assert "熱中症" not in bot.messages[-1].subject
+    assert ("熱中症特別警戒アラート" in bot.text) == mentioned

@@ -6,7 +6,7 @@ from bot.demo import builders
 from bot.demo.builders import leaf, tag
 from bot.families.rivers.sections import sections
 from tests.support.shared import needs_jma, paths
-from tests.support.story import town
+from tests.support.story import rain, town
 
 KOYOSHI = next(code for code, section in sections().items() if section.name == "子吉川")
 
@@ -76,6 +76,16 @@ def subjects(bot):
     return [message.subject for message in bot.messages]
 
 
+def test_a_rules_own_river_leads_with_its_level_and_its_rise_is_told_once(bot):
+    bot.follow(areas="御船町", rivers="御船川", min_level=3)
+    bot.receive(gauged(城南=FORESEEN, 御船=3), gauged(城南=4, 御船=3), gauged(城南=4, 御船=4), gauged(城南=4, 御船=4))
+    assert subjects(bot) == [
+        "🟪 御船川（御船）はレベル3相当／緑川水系 レベル４氾濫危険警報 発表：御船町",
+        "🟪 御船川（御船）がレベル4相当に上昇／緑川水系 レベル４氾濫危険警報 発表中：御船町",
+    ]
+    assert [message.placement.value for message in bot.messages] == ["top", "top"]
+
+
 def test_a_rule_that_names_no_river_hears_of_the_gauges_that_can_flood_its_town(bot):
     bot.follow(areas="嘉島町", hazards="flood")
     bot.receive(gauged(城南=4, 御船=2, 大六橋=2), gauged(城南=4, 御船=4, 大六橋=2))
@@ -100,3 +110,10 @@ def test_what_to_do_at_level_four_is_translated_for_english_readers_alone(bot, l
     bot.receive(gauged(城南=4))
     english = "evacuation information at once, and act to keep yourself safe. (Keiho's translation)"
     assert (bot.text.count(ACT), english in bot.text) == (times, language == "en")
+
+
+def test_a_gauges_rise_is_told_under_all_of_as_a_worsening(bot):
+    bot.follow(areas="御船町", all_of=[{"hazards": "flood"}, {"hazards": "rain"}])
+    bot.receive(rain(御船町="03"), gauged(城南=4, 御船=3), gauged(城南=4, 御船=4))
+    assert bot.changes == ["issued", "raised"]
+    assert "いずれかの状況が悪化しました" in bot.text
