@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 
+from bot.model.words import Words
+
 English = str | Callable[[re.Match[str]], str]  # Text may refer to the pattern's groups. Nothing means "not known".
 
 _UNTRANSLATED = "[…]"
@@ -35,6 +37,11 @@ class Phrasebook:
             if parts[-1:] != [english]:
                 parts.append(english)
         return "" if parts == [_UNTRANSLATED] else " ".join(parts)
+
+    def beside(self, text: str, words: Words) -> str:
+        """For an English team, put our translation on a line before JMA's words."""
+        english = self.translate(text) if words.english else ""
+        return f"{words.say('translated', text=english)}\n{text}" if english else text
 
 
 def listing(words: Iterable[str], english: Mapping[str, str]) -> str:

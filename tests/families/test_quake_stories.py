@@ -1,5 +1,6 @@
 """What a team hears of a quake."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -207,6 +208,20 @@ def test_tsunami_is_spoken_of_only_in_jmas_words(office):
     office.receive(Quake(comment="0211").towns(千代田区="6+"))
     assert "気象庁（7月1日 12:10）「津波警報等（大津波警報・津波警報あるいは津波注意報）を発表中です。」" in office.text
     assert "津波警報等についての文は全国向け" in office.text
+
+
+def test_a_report_does_not_repeat_that_tsunami_warnings_were_in_force_the_day_before(bot):
+    bot.team(areas="千代田区", report={"at": "07:00", "when_clear": True}, rules=[{"match": {"min_intensity": 4}}])
+    bot.receive(Quake(comment="0211").towns(千代田区="6+"))
+    bot.steps += bot.rehearsal.wait(NOON + timedelta(hours=20))
+    assert ("定時報告" in bot.text, "架空湾" in bot.text, "津波警報等" in bot.text) == (True, True, False)
+
+
+def test_the_headline_of_long_period_motion_says_nothing_of_other_regions(bot):
+    headline = "階級４を観測した地域があります。\n以下の地域では、最大震度は４以下でした。"
+    bot.follow(areas="千代田区", min_long_period=3)
+    bot.receive(lambda at: replace(QUAKE.long_period(江東区="4")(at), headline=headline))
+    assert ("階級４を観測した地域があります。" in bot.text, "以下の地域" in bot.text) == (True, False)
 
 
 def test_a_silent_station_counts_as_lower_five_until_it_reports(office):

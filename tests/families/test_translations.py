@@ -64,3 +64,19 @@ def test_an_emergency_without_advice_is_explained_to_english_readers_alone(bot, 
     bot.team(language=language, areas="千代田区", rules=[{"name": "all"}])
     bot.receive(telegram)
     assert (meaning in bot.text) == (language == "en")
+
+
+@needs_jma
+@pytest.mark.parametrize(
+    ("sample", "english"),
+    [
+        ("74_01_01*", "act to keep yourself safe"),
+        ("74_01_04*", "Take the precautions that the government"),
+        ("74_01_07*", "is not thought to have made"),
+        ("80_01_01*", "thought to be likelier than usual"),
+    ],
+)
+def test_a_megaquake_headline_is_translated(bot, sample, english):
+    bot.team(language="en", areas="高知市", rules=[{"match": {"hazards": "megaquake"}}])
+    bot.replay(hazard_files(sample))
+    assert english in bot.text

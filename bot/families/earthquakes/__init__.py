@@ -130,6 +130,9 @@ class Earthquakes(Family):
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         return wording.word(changes, setting.words)
 
+    def headline(self, changes: Sequence[Change], words: Words) -> str:
+        return wording.headline(changes[0])
+
     def describe(self, alert: Alert) -> dict[str, object]:
         facts, kind = shaking(alert), alert.kind
         quake, hypocentre = facts.quake, facts.quake.hypocentre

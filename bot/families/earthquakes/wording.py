@@ -1,10 +1,12 @@
 """A quake in words. A region's value is never put beside a town's name."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from bot.families.earthquakes.facts import Comment, Hypocentre, Quake, shaking
 from bot.families.earthquakes.kinds import INTENSITIES, LOWER_FIVE, SCALE, UNKNOWN, UNREPORTED, is_long_period, rank
+from bot.families.translating import sentences
 from bot.jma import areas, names
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Wording
@@ -126,6 +128,7 @@ def word(changes: Sequence[Change], words: Words) -> Wording:
     alert = changes[0].alert
     facts = shaking(alert)
     heading = words.say("quake", value=_value(alert, words))
+    quake = _looking_back(facts.quake) if changes[0].standing else facts.quake
     cancelled = changes[0].type is ChangeType.CANCELLED
     regions = _regions(changes, words) if facts.provisional or is_long_period(alert.kind) else []
     briefly = words.listing(regions[:_IN_TITLE])
@@ -138,11 +141,25 @@ def word(changes: Sequence[Change], words: Words) -> Wording:
         place=words.listing(regions),
         place_briefly=briefly,
         note=words.say("quake_time", time=words.time(facts.quake.at)),
-        about=(_when(facts.quake.at, words), words["quake_awaited"])
-        if cancelled
-        else tuple(_about(facts.quake, words)),
+        about=(_when(facts.quake.at, words), words["quake_awaited"]) if cancelled else tuple(_about(quake, words)),
         fields={"provisional": facts.provisional, "caveats": () if cancelled else tuple(_caveats(changes, words))},
     )
+
+
+def headline(change: Change) -> str:
+    """That of long-period motion goes on to speak of other regions, where the intensity was 4 or less."""
+    text = change.source.headline
+    return "".join(sentences(text)[:1]) if is_long_period(change.alert.kind) else text
+
+
+def _looking_back(quake: Quake) -> Quake:
+    """A list is read hours later, when the tsunami warnings that were in force at the time may have been lifted."""
+    if quake.comment is None:
+        return quake
+    lines = tuple(line for line in sentences("".join(quake.comment.lines)) if not line.startswith("津波警報等"))
+    codes = tuple(code for code in quake.comment.codes if code != _WARNINGS_IN_FORCE)
+    said = lines or quake.comment.explanation
+    return replace(quake, comment=replace(quake.comment, lines=lines, codes=codes) if said else None)
 
 
 def _caveats(changes: Sequence[Change], words: Words) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from bot.families import examples
 from bot.families.megaquakes import follow_ups, reader
+from bot.families.megaquakes.advice import ADVICE
 from bot.families.megaquakes.kinds import (
     ALERT,
     ATTENTION,
@@ -163,9 +164,11 @@ class Megaquakes(Family):
             return Wording(place=place, mark="ℹ️", everywhere=True)
         # Whether it is still "in force" is not JMA's word, so a list gives its date, and leaves out the long text.
         dated = words.say("megaquake_issued", kind=words.kind(kind), time=words.time(first.issued_at))
+        if kind.key in (FOLLOW_UP.key, INQUIRY_CLOSED.key):
+            dated = words.say("issued", kind=words.kind(kind))  # A list of past events gives their times itself.
         prose = [] if first.standing else [line.strip() for line in first.source.text.splitlines()]
         if _is_a_listed_call(first):
-            prose = [_newest_word(first, setting)]
+            prose = _newest_word(first, setting).splitlines()
         return Wording(
             heading=dated if first.standing else "",
             aside=words.get(_ASIDES.get(kind.key, "megaquake_other"), ""),
@@ -177,7 +180,7 @@ class Megaquakes(Family):
 
     def headline(self, changes: Sequence[Change], words: Words) -> str:
         # A follow-up may have overtaken a listed call's own headline, so its paragraph quotes whichever is newer.
-        return "" if _is_a_listed_call(changes[0]) else changes[0].source.headline
+        return "" if _is_a_listed_call(changes[0]) else ADVICE.beside(changes[0].source.headline, words)
 
 
 def _is_a_listed_call(change: Change) -> bool:
@@ -186,7 +189,8 @@ def _is_a_listed_call(change: Change) -> bool:
 
 def _newest_word(call: Change, setting: Setting) -> str:
     at, text = follow_ups.newest_after(call.source, setting.charts) or (call.issued_at, call.source.headline)
-    return setting.words.say("megaquake_quote", time=setting.words.time(at), text=text) if text else ""
+    words = setting.words
+    return words.say("megaquake_quote", time=words.time(at), text=ADVICE.beside(text, words)) if text else ""
 
 
 def _made_up(kind: Kind, at: datetime) -> Report:

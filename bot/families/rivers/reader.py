@@ -60,9 +60,10 @@ def read(root: Element, source: Source) -> Report:
 
 
 def _advice(main_texts: list[str]) -> tuple[str, ...]:
-    """Pick the fixed sentences out of the text on the worst station, which comes first."""
-    text = _OPENING.sub("", main_texts[0]) if main_texts else ""
-    advice = "".join(filter(ADVICE.sentence, sentences(text)))
+    """Pick the fixed sentences out of the texts on the worst stations. The longest has "at once", if any has."""
+    worst = max(map(gauges.level_in, main_texts), default=0)
+    texts = (_OPENING.sub("", text) for text in main_texts if gauges.level_in(text) == worst)
+    advice = max(("".join(filter(ADVICE.sentence, sentences(text))) for text in texts), key=len, default="")
     return (advice,) if advice else ()
 
 

@@ -39,6 +39,14 @@ PHRASES = {
         "a volcanic warning issued while Keiho was not watching would be unknown to it",
     ),
 }
+_ENGLISH_RESPONSES = {
+    "避難等": "evacuation and the like",
+    "入山規制等": "restricted access to the mountain",
+    "当該居住地域厳重警戒": "utmost caution in the residential areas concerned",
+    "当該山麓厳重警戒": "utmost caution at the foot of the mountain",
+    "火口周辺警戒": "caution near the crater",
+    "周辺海域警戒": "caution in the surrounding sea",
+}
 
 
 def name_of(alert: Alert, words: Words, *, ended: bool) -> str:
@@ -74,7 +82,10 @@ def _warning(change: Change, words: Words) -> Wording:
     if change.after is None or change.passed:
         return Wording()
     facts, issued_at = activity_of(change.after), change.source.issued_at
-    lines = [words.say("volcano_response", response=facts.response)] if facts.response else []
+    response = facts.response
+    if words.english and response in _ENGLISH_RESPONSES:
+        response = f"{_ENGLISH_RESPONSES[response]} [{response}]"
+    lines = [words.say("volcano_response", response=response)] if response else []
     heading = aside = ""
     if change.standing:
         lines.append(words.say("volcano_last_word", year=issued_at.astimezone(JST).year, time=words.time(issued_at)))

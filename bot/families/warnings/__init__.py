@@ -124,8 +124,7 @@ class Warnings(Family):
         """At levels 4 and 5, the headline often has all that JMA says of what to do."""
         headline = changes[0].source.headline
         grave = any(change.after and change.after.kind.severity >= Severity.DANGER for change in changes)
-        english = ADVICE.translate(headline) if grave and words.english else ""
-        return f"{words.say('translated', text=english)}\n{headline}" if english else headline
+        return ADVICE.beside(headline, words) if grave else headline
 
     def translation(self, advice: str) -> str:
         return ADVICE.translate(advice)
