@@ -34,13 +34,13 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
     from pydantic import TypeAdapter
 
     from bot.insight import status as insight
+    from bot.insight.clock import jma_time
     from bot.insight.explanation import stamp
-    from bot.model.clock import system_clock
 
     loaded = load(config_path)
     chosen = [team_named(loaded, name) for name in teams] or loaded.teams
     with visit(loaded.config) as connection:
-        shown = insight.status(connection, chosen, system_clock(), loaded.config.file.feed.interval)
+        shown = insight.status(connection, chosen, jma_time(connection), loaded.config.file.feed.interval)
     if as_json:
         print_json(TypeAdapter(insight.Status).dump_python(shown, mode="json"))
         return
@@ -114,15 +114,16 @@ def history(
 ) -> None:
     """List the messages, and what became of each."""
     from bot.documents.values import parse_duration
+    from bot.insight.clock import jma_time
     from bot.insight.explanation import fate, stamp
-    from bot.model.clock import system_clock
     from bot.store import entries
     from bot.store.history import postings
 
     loaded = load(config_path)
     name = team if team in (None, "operator") else team_named(loaded, team or "").name
-    start = system_clock() - parsed(parse_duration, since, "--since") if since else None
+    span = parsed(parse_duration, since, "--since") if since else None
     with visit(loaded.config) as connection:
+        start = None if span is None else jma_time(connection) - span
         found = postings(connection, team=name, start=start, undelivered=undelivered, limit=limit)[::-1]
         aside = entries.set_aside(connection) if undelivered else []
     for posting in found if as_json else ():

@@ -45,7 +45,7 @@ def explain(config_path: Path | None, team: str | None, at: str | None, window: 
     """
     from bot.documents.values import parse_duration
     from bot.insight import explanation
-    from bot.model.clock import system_clock
+    from bot.insight.clock import jma_time
     from bot.rules.calendar import parse_moment
 
     loaded = load(config_path)
@@ -58,11 +58,10 @@ def explain(config_path: Path | None, team: str | None, at: str | None, window: 
         lines = list(_explain_files(loaded, teams, [Path(name) for name in what]))
     elif name := team or (what and what[0]):
         written = at or " ".join(what[1:])
-        moment, span = (
-            parsed(parse_moment, written, "--at") if written else system_clock(),
-            parsed(parse_duration, window, "--window"),
-        )
+        asked = parsed(parse_moment, written, "--at") if written else None
+        span = parsed(parse_duration, window, "--window")
         with visit(loaded.config) as connection:
+            moment = asked or jma_time(connection)
             lines = list(explanation.from_history(connection, team_named(loaded, name), moment - span, moment + span))
     else:
         raise click.UsageError(tr("Give telegram files, or a team and a time."))
@@ -115,16 +114,17 @@ def mute(config_path: Path | None, length: str | None, off: bool, team: str) -> 
     Danger and emergency warnings, and news as urgent, still go.
     """
     from bot.documents.values import parse_duration
+    from bot.insight.clock import jma_time
     from bot.messages.words import WORDS
-    from bot.model.clock import system_clock
     from bot.store import memory
 
     if bool(length) == off:
         raise click.UsageError(tr("Give either --for 2h or --off."))
     loaded, words = load(config_path), WORDS[language.current()]
     name = team_named(loaded, team).name
-    until = system_clock() + parsed(parse_duration, length, "--for") if length else None
+    span = parsed(parse_duration, length, "--for") if length else None
     with visit(loaded.config, write=True) as connection:
+        until = None if span is None else jma_time(connection) + span
         memory.mute(connection, name, until)
     say(words.say("muted", team=name, time=words.time(until)) if until else words.say("unmuted", team=name))
 
@@ -137,13 +137,14 @@ def retry(config_path: Path | None, ids: tuple[str, ...]) -> None:
 
     IDS are from `keiho history`. Default: all.
     """
-    from bot.model.clock import system_clock
+    from bot.insight.clock import jma_time
     from bot.settings.config import load_config
     from bot.store import entries, outbox
 
     with visit(load_config(config_path), write=True) as connection:
-        messages = outbox.retry(connection, ids, system_clock())
-        telegrams = 0 if ids else entries.retry(connection, system_clock())
+        now = jma_time(connection)
+        messages = outbox.retry(connection, ids, now)
+        telegrams = 0 if ids else entries.retry(connection, now)
     if ids and not messages:
         raise click.ClickException(tr(_NO_SUCH_MESSAGE))
     to_send = tr_count("{count} message", "{count} messages", messages)
@@ -156,12 +157,12 @@ def retry(config_path: Path | None, ids: tuple[str, ...]) -> None:
 @click.argument("ids", nargs=-1, required=True)
 def discard(config_path: Path | None, ids: tuple[str, ...]) -> None:
     """Give up on undelivered messages. They stay in the history."""
-    from bot.model.clock import system_clock
+    from bot.insight.clock import jma_time
     from bot.settings.config import load_config
     from bot.store import outbox
 
     with visit(load_config(config_path), write=True) as connection:
-        count = outbox.discard(connection, [id_ or "none" for id_ in ids], system_clock())
+        count = outbox.discard(connection, [id_ or "none" for id_ in ids], jma_time(connection))
     if not count:
         raise click.ClickException(tr(_NO_SUCH_MESSAGE))
     say(tr_count("Discarded {count} message.", "Discarded {count} messages.", count))

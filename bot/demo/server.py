@@ -4,7 +4,8 @@ import gzip
 import threading
 import zlib
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
+from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
@@ -91,8 +92,9 @@ class FeedServer:
     def reply(
         self, request: BaseHTTPRequestHandler, status: int, body: bytes = b"", headers: dict[str, str] | None = None
     ) -> None:
-        request.send_response(status)
-        for key, value in ({"Content-Length": str(len(body))} | (headers or {})).items():
+        usual = {"Date": format_datetime(self.clock().astimezone(UTC), usegmt=True), "Content-Length": str(len(body))}
+        request.send_response_only(status)
+        for key, value in (usual | (headers or {})).items():
             request.send_header(key, value)
         request.end_headers()
         request.wfile.write(body)

@@ -26,6 +26,7 @@ from bot.service import copies, push_line, watch
 from bot.service.downloads import Downloader
 from bot.service.engine import Engine
 from bot.service.first_start import STARTED, first_start, has_started
+from bot.service.jma_clock import JmaClock
 from bot.service.polling import Poller
 from bot.service.push_line import PushLine
 from bot.service.reloading import Reloader
@@ -55,6 +56,7 @@ class Bot:
         mark: str = "",
     ) -> None:
         self.config = config
+        self.clock = clock = JmaClock(clock)
         self.database = Database(config.database)
         self._needs_secrets = senders is None
         self.senders = senders or channels.senders(config, clock)
@@ -62,9 +64,9 @@ class Bot:
             self.database, self.senders, clock, config.language_of_causes, self._foremost_destinations
         )
         self.engine = Engine(config, self.database, clock, self.courier)
-        self.reloader = Reloader(self.engine, mark, needs_secrets=self._needs_secrets)
+        self.reloader = Reloader(self.engine, self.clock.machine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
-        self.pollers = {name: Poller(name, self.engine, self.client) for name in _FEEDS}
+        self.pollers = {name: Poller(name, self.engine, self.client, self.clock) for name in _FEEDS}
         self.downloaders = {
             QUAKE_FEED: Downloader(QUAKE_FEED, self.engine, self.client, workers=4, readers=4),
             URGENT_FEED: Downloader(URGENT_FEED, self.engine, self.client, workers=8, readers=8),
@@ -96,6 +98,7 @@ class Bot:
     def lead(self) -> bool:
         with self.database.lock:  # No other duty may start before the rules are in place.
             if not self.database.leading and self.database.lead():
+                self.clock.resume(self.database)
                 self._collected.clear()
                 for poller in self.pollers.values():
                     poller.tried = False
@@ -135,6 +138,8 @@ class Bot:
 
     def tick(self) -> None:
         """Whatever the clock has made due."""
+        if self.clock.has_just_jumped():
+            return
         with self.engine.step() as (step, connection):
             condition = self.health(step, connection)
             acknowledgements.escalate(step)

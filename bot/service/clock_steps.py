@@ -1,4 +1,4 @@
-"""When the machine's clock is set back, what was timed by the old one must not wait for the new one to get there."""
+"""When the clock is set back or corrected, what was timed by the old one must not wait for the new to get there."""
 
 import logging
 from dataclasses import replace
@@ -25,5 +25,10 @@ def went_back(step: Step, connection: sa.Connection, by: timedelta) -> None:
     for id_, deadline in step.ledger.items(DEADLINES):
         step.ledger.put(DEADLINES, id_, deadline - by)
     for name, mark in step.ledger.items(FEEDS):
-        times = earlier(mark.polled_at), earlier(mark.read_at), earlier(mark.catch_up_at)
-        step.ledger.put(FEEDS, name, replace(mark, polled_at=times[0], read_at=times[1], catch_up_at=times[2]))
+        moved = replace(
+            mark,
+            polled_at=earlier(mark.polled_at),
+            read_at=earlier(mark.read_at),
+            catch_up_at=earlier(mark.catch_up_at),
+        )
+        step.ledger.put(FEEDS, name, moved)

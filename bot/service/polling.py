@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 
 import sqlalchemy as sa
 
@@ -19,6 +20,7 @@ from bot.pipeline.news import FOLLOWED_SINCE
 from bot.pipeline.step import Step
 from bot.service import budget, clock_steps
 from bot.service.engine import Engine
+from bot.service.jma_clock import JmaClock
 from bot.sources import pacing, wanted
 from bot.sources.atom import Feed
 from bot.sources.client import Copy, FeedClient, Validators
@@ -34,12 +36,13 @@ LONG_FEED_HOLDS = timedelta(days=7) - LONG_FEED_LAG
 
 
 class Poller:
-    def __init__(self, name: str, engine: Engine, client: FeedClient) -> None:
+    def __init__(self, name: str, engine: Engine, client: FeedClient, clock: JmaClock) -> None:
         self.name = name
         self.tried = False  # since this process started
         self.wait = engine.config.file.feed.interval
         self._engine = engine
         self._client = client
+        self._clock = clock
         self._listed: frozenset[str] = frozenset()
         self._failing = False
         self._long_failures = 0
@@ -63,7 +66,9 @@ class Poller:
         except http.HttpError as error:
             self._failed(str(error))
             return False
+        self._check_the_clock(copy)
         with self._engine.step() as (step, connection):
+            self._clock.record(step)
             self._note(step, connection, copy, interest, catch_up)
         metrics.POLLS.labels(self.name, "changed" if copy.feed else "unchanged").inc()
         if self._failing:
@@ -71,6 +76,13 @@ class Poller:
         self.tried, self._failing = True, False
         self.wait = pacing.next_poll(interval, copy.age, copy.max_age)
         return True
+
+    def _check_the_clock(self, copy: Copy) -> None:
+        def fetch(name: str) -> Copy:
+            return self._client.feed(name, Validators(), self._clock())
+
+        other = REGULAR_FEED if self.name == URGENT_FEED else URGENT_FEED
+        self._clock.check(copy, partial(fetch, self.name), partial(fetch, other))
 
     def _rest(self) -> None:
         """A feed that no rule wants has no mark, and so no health."""

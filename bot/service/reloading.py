@@ -14,6 +14,7 @@ from bot.language import current, speaking, tr, tr_count
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Format, Templates
 from bot.model import limits
+from bot.model.clock import Clock
 from bot.pipeline import inheritance, unread_sites
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Step
@@ -45,8 +46,9 @@ class _Choice:
 
 
 class Reloader:
-    def __init__(self, engine: Engine, mark: str, *, needs_secrets: bool) -> None:
+    def __init__(self, engine: Engine, machine_clock: Clock, mark: str, *, needs_secrets: bool) -> None:
         self._engine = engine
+        self._clock = machine_clock  # The times of files are by this one.
         self._mark = mark
         self._needs_secrets = needs_secrets
         self._lock = threading.Lock()
@@ -92,14 +94,14 @@ class Reloader:
             return True
 
     def _read(self) -> None:
-        now = self._engine.clock()
+        now = self._clock()
         if self._folder:
             self._folder.read(now)
         self._templates.read_and_settle(now)
         self._read_without_waiting = True
 
     def _look(self, still_for: timedelta) -> bool:
-        now = self._engine.clock()
+        now = self._clock()
         teams_changed = self._folder is not None and self._folder.look(now, still_for)
         if self._list_templates() != self._template_files:
             self._templates.read(now)
@@ -133,7 +135,7 @@ class Reloader:
         with speaking(engine.config.language_of_causes):
             self._look_for_the_usual_folder(copies)
             if self._folder:
-                self._folder.expect(copies, engine.clock())
+                self._folder.expect(copies, self._clock())
             self._wait_for_writers(copies)
             choice = self._choose(copies)
         self._log_in_its_own_language(choice)
@@ -157,11 +159,11 @@ class Reloader:
         usual = config.resolve("rules")
         if self._folder is None and config.path and any(path.is_relative_to(usual) for path in copies):
             self._folder = RulesFolder(usual, config.path)
-            self._folder.read(self._engine.clock())
+            self._folder.read(self._clock())
 
     def _wait_for_writers(self, copies: Mapping[Path, Copy]) -> None:
         """A start has no earlier look to go by, so it waits a little for an edit that is only seconds old."""
-        folder, clock = self._folder, self._engine.clock
+        folder, clock = self._folder, self._clock
         if folder is None or not self._read_without_waiting:
             return
         self._read_without_waiting = False

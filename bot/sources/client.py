@@ -14,6 +14,7 @@ from bot.model.reports import UnreadableError
 from bot.network import http
 from bot.sources import atom
 from bot.sources.atom import Feed
+from bot.sources.dating import Dating, dating_of
 
 
 class ForeignLinkError(http.HttpError):
@@ -34,6 +35,7 @@ class Copy:
     validators: Validators
     age: int | None  # how long the shared cache has had it
     max_age: int | None
+    dating: Dating | None = None
 
 
 class FeedClient:
@@ -47,16 +49,17 @@ class FeedClient:
         conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.last_modified}
         response = self._get(url, {key: value for key, value in conditions.items() if value}, limits.FEED_BYTES)
         headers = response.headers
-        max_age = re.search(r"max-age=(\d{1,9})", headers.get("Cache-Control", ""))
-        age = re.fullmatch(r"\d{1,9}", headers.get("Age", "0"))
-        lifetime = int(age[0]) if age else None, int(max_age[1]) if max_age else None
+        max_age = _seconds_in(headers.get("Cache-Control", ""), r"max-age=(\d{1,9})")
+        age = _seconds_in(headers.get("Age", "0"), r"^(\d{1,9})$")
+        dating = dating_of(headers, age)
         if response.status == 304:
-            return Copy(None, known, *lifetime)
+            return Copy(None, known, age, max_age, dating)
         try:
             feed = atom.parse(response.body, url, now)
         except UnreadableError as error:
             raise http.HttpError(str(error)) from None
-        return Copy(feed, Validators(headers.get("ETag", ""), headers.get("Last-Modified", "")), *lifetime)
+        validators = Validators(headers.get("ETag", ""), headers.get("Last-Modified", ""))
+        return Copy(feed, validators, age, max_age, dating)
 
     def telegram(self, url: str) -> bytes:
         return self._get(url, {}, limits.TELEGRAM_BYTES).body
@@ -79,6 +82,11 @@ class FeedClient:
             except ValueError:
                 break
         raise http.HttpError(tr("the redirects lead nowhere"))
+
+
+def _seconds_in(header: str, pattern: str) -> int | None:
+    found = re.search(pattern, header)
+    return int(found[1]) if found else None
 
 
 def _origin(url: str) -> tuple[str | None, str | None, int | None] | None:
