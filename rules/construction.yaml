@@ -15,6 +15,9 @@ rules:
       min_severity: warning
     remind: 3h
 
+  - name: tsunami
+    match: {hazards: tsunami}
+
 tests:
   - name: a gale advisory stops work
     given: {kinds: 強風注意報, areas: 大阪市}

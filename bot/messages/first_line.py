@@ -68,7 +68,8 @@ def _with_what_passed(notice: Notice, groups: list[Group], in_force: list[Group]
 
 
 def _followed_by(line: str, group: Group, words: Words) -> str:
-    return f"{line} / {group.heading}{words['colon']}{group.where_briefly}{group.note if group.in_force else ''}"
+    after = group.call + group.note if group.in_force else ""
+    return f"{line} / {group.heading}{words['colon']}{group.where_briefly}{after}"
 
 
 def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, grouper: Grouper) -> str:
@@ -86,12 +87,12 @@ def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gr
         leading = groups  # It is never in force, and would hide behind any advisory.
     if not leading:
         mark = worst.mark if worst else MARKS[0] if notice.says_calm else DOUBT
-        remains = _remains(worst, "", words) if worst else ""
+        remains = _remains(worst, "", words) + worst.call if worst else ""
         return f"{tags}{mark} {_calm(notice, words, briefly=True) or words['unknown']}{remains}"
 
     first, *others = leading
     more = words.say("more_groups", count=len(others)) if others else ""
-    line = f"{first.heading}{words['colon']}{first.where_briefly}{first.note}{more}"
+    line = f"{first.heading}{words['colon']}{first.where_briefly}{first.call}{first.note}{more}"
     named = _graver_named(notice, first, grouper)
     if worst and worst.grade > max(group.grade for group in (first, *named)):
         named.append(worst)
@@ -116,7 +117,8 @@ def _begins_with(first: Group, group: Group) -> bool:
 
 
 def _remainders(named: list[Group], first: Group, words: Words) -> str:
-    return "".join(_remains(group, first.where_briefly, words) for group in named)
+    calls = dict.fromkeys(group.call for group in named if group.call != first.call)
+    return "".join(_remains(group, first.where_briefly, words) for group in named) + "".join(calls)
 
 
 def _led_by_an_event(notice: Notice, first: Group) -> bool:
@@ -144,8 +146,8 @@ def _worst_remaining(notice: Notice, grouper: Grouper) -> Group | None:
 def _remains(worst: Group, place_named: str, words: Words) -> str:
     key = "remains_here" if worst.where_briefly == place_named else "remains"
     if worst.as_of:
-        return words.say(f"{key}_as_of", kind=worst.name, where=worst.where_briefly, time=words.time(worst.as_of))
-    return words.say(key, kind=worst.name, where=worst.where_briefly)
+        return words.say(f"{key}_as_of", kind=worst.name, where=worst.where_before_name, time=words.time(worst.as_of))
+    return words.say(key, kind=worst.name, where=worst.where_before_name)
 
 
 def closing(notice: Notice, words: Words) -> str:

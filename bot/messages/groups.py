@@ -69,6 +69,7 @@ class Group:
     areas: tuple[AreaView, ...]
     where: tuple[str, ...]
     where_briefly: str
+    where_before_name: str
     sites: tuple[str, ...]
     site_lines: tuple[str, ...]
     conditions: tuple[str, ...]
@@ -77,6 +78,7 @@ class Group:
     about: tuple[str, ...]
     messages: tuple[str, ...]
     note: str
+    call: str
     issued_at: datetime
     when: str
     valid_until: datetime | None
@@ -156,6 +158,7 @@ class Grouper:
         towns = frozenset().union(*(areas.reach(view.code) for view in views)) if names_sites else frozenset()
         newest = max(changes, key=lambda change: change.issued_at)
         advice = dict.fromkeys(line for view in views for line in view.advice)
+        briefly = wording.place_briefly or wording.place or names.in_brief(grouped, words)
         as_of = max(filter(None, (self.as_of.get(change.key) for change in changes if change.after)), default=None)
         doubt = words.say("unconfirmed", time=words.time(as_of)) if as_of else ""
         return Group(
@@ -173,7 +176,8 @@ class Grouper:
             foreground=COLOURS[grade][1],
             areas=views,
             where=(wording.place,) if wording.place else tuple(names.in_full(grouped, words)),
-            where_briefly=wording.place_briefly or wording.place or names.in_brief(grouped, words),
+            where_briefly=briefly,
+            where_before_name=wording.place_before_name or briefly,
             sites=tuple(dict.fromkeys(site.label for site in self.sites if not site.place.towns.isdisjoint(towns))),
             site_lines=sites.lines(self.sites, towns, words),
             conditions=_common_conditions(views),
@@ -182,6 +186,7 @@ class Grouper:
             about=wording.about,
             messages=self._messages(changes, said),
             note=wording.note,
+            call=self._call(first),
             issued_at=newest.issued_at,
             when=self._when(newest),
             valid_until=first.valid_until,
@@ -189,6 +194,13 @@ class Grouper:
             as_of=as_of,
             graver=graver,
         )
+
+    def _call(self, change: Change) -> str:
+        if change.after is None or change.type is ChangeType.UNWATCHED:
+            return ""
+        parts = family_of(change.after.kind).parts(change.after)
+        calls = (family_of(part.kind).call_to_act(part, self.words) for part in parts)
+        return next((self.words.say("call", text=call) for call in calls if call), "")
 
     def _advice(self, lines: Iterable[str]) -> tuple[str, ...]:
         """JMA's own words always stand. In English, our translation goes before them."""

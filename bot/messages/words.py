@@ -61,6 +61,7 @@ _WORDS = {
     "also_in_force": ("ほかに発表中", "Also in force"),
     "remains": ("（{where}の{kind}は発表中）", " ({kind} is in force in {where})"),
     "remains_here": ("（{kind}は発表中）", " ({kind} is in force)"),
+    "call": ("　{text}", " — {text}"),
     "same_area": ("同じ地域で {heading}", "In the same area: {heading}"),
     "remains_as_of": (
         "（{where}の{kind}は{time}時点で発表中）",

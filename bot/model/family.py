@@ -41,6 +41,7 @@ class Wording:
     mark: str = ""
     place: str = ""  # where it happened, if that is not simply the towns that are told
     place_briefly: str = ""  # for the first line, if `place` can be long
+    place_before_name: str = ""  # for "the NAME of PLACE is in force", if `place_briefly` would repeat the name
     about: tuple[str, ...] = ()  # lines that several groups have in common, which a message shows once
     note: str = ""  # for the first line, after the place
     everywhere: bool = False  # it is told to every town alike, so no site is named as affected
@@ -159,12 +160,20 @@ class Family(ABC):
         """Whether a change that concerns the rule is told; None leaves that to `statuses`, as usual."""
         return None
 
+    def only_fills_in(self, change: Change) -> bool:
+        """Whether a change that is heard merely adds details, so that an edit to the first message can tell it."""
+        return False
+
     def doubts(self, match: Match, heard: Heard, *, legacy_feed: bool) -> Iterator[str]:
         """Why any rule, of whichever family, may never fire or will miss something."""
         yield from ()
 
     def notes(self, match: Match, heard: Heard) -> Iterator[str]:
         """Advice that never fails `keiho check --strict`."""
+        yield from ()
+
+    def team_notes(self, matches: Sequence[Match]) -> Iterator[str]:
+        """Advice about all the rules of one team together."""
         yield from ()
 
     def term(self, word: str) -> Term | None:
@@ -187,6 +196,10 @@ class Family(ABC):
 
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
         return words.kind(alert.kind)
+
+    def call_to_act(self, alert: Alert, words: Words) -> str:
+        """What every first line that names this alert as in force must tell people to do."""
+        return ""
 
     def likeness(self, change: Change) -> Hashable:
         """Changes of one kind share a paragraph only if this is equal too."""

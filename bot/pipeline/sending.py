@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from bot.families import family_of
 from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose
@@ -61,6 +62,14 @@ def _is_an_end(change: Change) -> bool:
     return change.passed or (change.lasting and change.type in (ChangeType.LIFTED, ChangeType.LOWERED))
 
 
+def _only_fills_in(change: Change) -> bool:
+    return family_of(change.alert.kind).only_fills_in(change)
+
+
+def _rings_nobody(change: Change) -> bool:
+    return change.was_until is not None or _only_fills_in(change)
+
+
 def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bool) -> None:
     team, now = audience.team, notice.situation
     last_of_the_storm = now is not None and not now.watched
@@ -73,8 +82,11 @@ def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bo
     tone = threads.tone_of(notice, hits, warned=warned)
     debt = Debt(Purpose.ALL_CLEAR, max(change.urgency for change in notice.changes))
     inconclusive = last_of_the_storm and not all(change.conclusive for change in notice.changes)
-    ringing = [rule for rule, changes in hits.items() if not all(change.was_until for change in changes)]
+    ringing = [rule for rule, changes in hits.items() if not all(map(_rings_nobody, changes))]
+    an_edit_will_do = notice.purpose is Purpose.NEWS and all(map(_only_fills_in, notice.changes))
     for to in audience.destinations:
+        if an_edit_will_do and to.channel.can.edits and step.ledger.has(boards.THREADS, key_of(team.name, to)):
+            continue
         mentions = tuple(dict.fromkeys(mention for rule in ringing for mention in rule.mentions[to]))
         letter = threads.send(step, notice, to, tone, mentions, **acknowledgements.fields(step, team, to, asked))
         acknowledgements.attach(step, letter)

@@ -88,7 +88,9 @@ class Surroundings:
 
 
 def _concerns(grave: Change, team: Team) -> bool:
-    """What can stand for years is nothing to a team that has not asked for it."""
+    """It is nothing to a team if it is outside its areas, or can stand for years and was not asked for."""
+    if not any(rule.selection.sees(grave.alert) for rule in team.rules):
+        return False  # A rule that names a coast is told of it by way of towns that are not its own.
     if not family_of(grave.alert.kind).stands_in_silence:
         return True
     return any(grave.hazard in rule.hazards for rule in team.rules)

@@ -35,6 +35,9 @@ def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
                 Problem(team.path, rule.line, tr("rule {rule}: {text}", rule=rule.name, text=text), gravity)
                 for text in messages
             )
+    every_match = [match for rule in team.rules for match in _matches(rule)]
+    for family in FAMILIES:
+        problems += (Problem(team.path, None, note, Gravity.NOTE) for note in family.team_notes(every_match))
     return list(dict.fromkeys(problems))
 
 

@@ -215,6 +215,15 @@ def test_a_team_gets_the_arrival_and_high_tide_of_its_own_or_nearest_station(bot
     assert lines == [f"観測点 {station}：到達予想 7月1日 13:10、満潮 7月1日 19:47"]
 
 
+def test_the_times_at_its_stations_are_a_message_only_where_the_first_cannot_be_edited(bot):
+    notify = [{"slack": "#bosai"}, {"email": "a@example.com"}]
+    bot.team(areas="釜石市", notify=notify, rules=[{"match": {"hazards": "tsunami"}}])
+    tides = repeat("00>51 ３ｍ 13:00", stations={"釜石": "13:10 満潮19:47"})
+    bot.receive(iwate("00>51 ３ｍ 13:00"), tides, tides)
+    told = [(letter.destination.channel, letter.placement) for letter in bot.letters if "満潮 7月1日" in letter.text]
+    assert sorted(told) == [("email", Placement.BROADCAST), ("slack", Placement.EDIT)]
+
+
 # Two tsunami at once.
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from bot.families.tsunami.advice import TRANSLATIONS
 from tests.support.shared import JMA, needs_jma
-from tests.support.story import write_yaml
+from tests.support.story import NOON, rain, write_yaml
 from tests.support.tsunami import EVACUATE, MAY_GROW, gauges, grades
 
 ISE, IWATE, MIYAGI = "伊勢・三河湾", "岩手県", "宮城県"
@@ -149,3 +149,49 @@ def test_the_status_of_a_nearby_town_names_the_warning_as_the_coasts(world):
     world.start().poll(ise("00>51"))
     shown = world.cli("status").stdout
     assert shown.count("津波警報") == shown.count("近くの沿岸の津波警報") > 0
+
+
+# Beside other hazards.
+
+
+@pytest.mark.parametrize(
+    ("language", "said"),
+    [
+        ("ja", "（蟹江町の近くの沿岸の大津波警報は発表中）　沿岸部・川沿いはただちに避難"),
+        ("en", "is in force in 伊勢・三河湾, near Kanie Town (蟹江町)) — Evacuate coasts and riversides now"),
+    ],
+)
+def test_lesser_news_that_names_a_warning_says_to_evacuate(bot, language, said):
+    bot.team(areas="蟹江町", language=language, rules=[{"match": {"hazards": ["tsunami", "rain"]}}])
+    bot.receive(ise("00>53"), rain(蟹江町="03"))
+    assert titles(bot)[-1].endswith(said)
+
+
+def test_a_combination_with_a_warning_in_it_says_to_evacuate(bot):
+    bot.follow(areas="名古屋市", all_of=[{"hazards": "tsunami"}, {"hazards": "rain"}])
+    bot.receive(rain(名古屋市="03"), ise("00>51"))
+    assert "避難" in titles(bot)[0]
+
+
+def test_a_warning_that_came_and_went_within_one_poll_says_no_more_to_evacuate(bot):
+    bot.follow(areas="名古屋市", hazards="tsunami")
+    bot.receive([ise("00>51")(NOON), ise("51>50")])
+    assert "津波警報 発表" in bot.text
+    assert "避難" not in bot.text
+
+
+@pytest.mark.parametrize(
+    ("areas", "hazards", "noted"),
+    [
+        (["甲府市", "釜石市"], ["rain", "wind"], "釜石市"),
+        ("あま市", ["rain"], "あま市"),
+        ("釜石市", ["rain", "tsunami"], ""),
+        ("甲府市", ["rain"], ""),
+    ],
+)
+def test_check_notes_once_a_team_by_the_sea_that_has_no_tsunami_rule(cli, tmp_path, areas, hazards, noted):
+    rules = [{"match": {"hazards": hazard}} for hazard in hazards]
+    write_yaml(tmp_path / "config.yaml", "")
+    write_yaml(tmp_path / "rules/a.yaml", {"areas": areas, "notify": "console", "rules": rules})
+    result = cli("check", "--strict")
+    assert (result.exit_code, result.output.count(f"{noted} is within 10 km of the sea")) == (0, bool(noted))

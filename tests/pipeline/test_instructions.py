@@ -98,7 +98,7 @@ def test_a_quake_under_a_tsunami_warning_names_it_and_keeps_its_own_colour(bot):
     bot.team(areas="輪島市", rules=COAST)
     bot.receive(grades({NOTO: "00>51"}), Quake().towns(輪島市="6+"))
     assert bot.messages[-1].subject.startswith("⬛ 地震 震度6強：輪島市")
-    assert bot.messages[-1].subject.endswith("津波警報は発表中）")
+    assert bot.messages[-1].subject.endswith("津波警報は発表中）　沿岸部・川沿いはただちに避難")
     assert words(bot.text) == ["高台へ", "安否を報告"]
 
 

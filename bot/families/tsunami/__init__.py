@@ -116,11 +116,14 @@ class Tsunami(Family):
         if change.type is not ChangeType.CONTINUED or change.first_seen:
             return None
         development = news.of_change(change)
-        if development is news.Development.FIRST_WAVE:
+        if development in (news.Development.FIRST_WAVE, news.Development.STATIONS):
             return not match.statuses or not match.statuses.isdisjoint({ISSUED, CONTINUED, change.type})
         if development is news.Development.HEIGHT_REVISED and not match.statuses:
             return True
         return False if change.source.telegram in ("VTSE51", "VTSE52") else None
+
+    def only_fills_in(self, change: Change) -> bool:
+        return change.type is ChangeType.CONTINUED and news.of_change(change) is news.Development.STATIONS
 
     def term(self, word: str) -> Term | None:
         known = any(word == fold(region.name) for region in regions().values())
@@ -133,11 +136,17 @@ class Tsunami(Family):
         if any(map(match.admits, self.kinds)):
             yield from rules.no_coast(match)
 
+    def team_notes(self, matches: Sequence[Match]) -> Iterator[str]:
+        return rules.no_rule(matches)
+
     def about_place(self, towns: frozenset[str]) -> dict[str, list[str]]:
         return {"tsunami_regions": [region.name for region in along(towns)]}
 
     def name_of(self, alert: Alert, words: Words, *, ended: bool = False) -> str:
         return wording.name_of(alert, words)
+
+    def call_to_act(self, alert: Alert, words: Words) -> str:
+        return words["tsunami_evacuate"] if alert.kind.severity >= WARNING.severity else ""
 
     def likeness(self, change: Change) -> Hashable:
         return change.alert.topic, news.of_change(change), wording.by_another_coast(change)

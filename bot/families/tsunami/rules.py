@@ -127,7 +127,7 @@ def no_rule(matches: Sequence[Match]) -> Iterator[str]:
     exposed = exposed or [town for region in near(towns) for town in region.near & towns]
     if exposed:
         yield tr(
-            "{town} is within 10 km of the sea, but no rule of this team tells of a tsunami. Add one with `{example}`.",
+            "{town} is within 10 km of the sea, but this team has no tsunami rule. Add one with `{example}`.",
             town=areas.places()[min(exposed)].name,
             example="match: {hazards: tsunami}",
         )

@@ -65,7 +65,9 @@ def word(changes: Sequence[Change], words: Words) -> Wording:
         aside=_was_due(changes, words) if development is Development.SOONER else "",
         place=place,
         place_briefly=briefly,
-        note=_note(first.alert, named, shown, development, words),
+        # In Japanese this gives 蟹江町の近くの沿岸の津波警報. In English it would say that it is in force in the town.
+        place_before_name=_towns(changes, words) if is_nearby(first.alert) and not words.english else "",
+        note=_note(named, shown, development, words),
         about=_explanation(first.alert, words),
         fields={"coasts": tuple(filter(None, _lines(changes, shown, words)))},
     )
@@ -98,8 +100,7 @@ def _heading(change: Change, development: Development | None, words: Words) -> s
 
 def _place(coasts: Sequence[Coast], changes: Sequence[Change], words: Words, most: int = _IN_TITLE) -> str:
     regions, first = _few([coast.name for coast in coasts], words), changes[0]
-    alerts = [change.alert for change in changes]
-    towns = _few([names.area_name(alert.area_code, alert.area_name, words) for alert in alerts], words, most)
+    towns = _towns(changes, words, most)
     if is_nearby(first.alert):
         return words.say("tsunami_nearby_town", town=towns, region=regions)
     if first.alert.area_name == regions or (len(changes) > _IN_TITLE and not by_another_coast(first)):
@@ -107,14 +108,17 @@ def _place(coasts: Sequence[Coast], changes: Sequence[Change], words: Words, mos
     return words.say("tsunami_town", town=towns, region=regions)
 
 
+def _towns(changes: Sequence[Change], words: Words, most: int = _IN_TITLE) -> str:
+    alerts = [change.alert for change in changes]
+    return _few([names.area_name(alert.area_code, alert.area_name, words) for alert in alerts], words, most)
+
+
 def _few(places: list[str], words: Words, most: int = _IN_TITLE) -> str:
     listed = words.listing(places[:most])
     return words.say("more_areas", names=listed, count=len(places) - most) if places[most:] else listed
 
 
-def _note(
-    alert: Alert, named: Sequence[Coast], shown: Sequence[Coast], development: Development | None, words: Words
-) -> str:
+def _note(named: Sequence[Coast], shown: Sequence[Coast], development: Development | None, words: Words) -> str:
     """A wave's height is in the first line only if it is above the forecast. A small one would read as comfort."""
     facts = []
     if development is Development.ABOVE_FORECAST:
@@ -128,8 +132,7 @@ def _note(
         facts.append(_height(named[0], words))
     elif len(named) == 1 and development is not Development.ABOVE_FORECAST:
         facts.append(_forecast(named[0], words))
-    call = words["tsunami_evacuate"] if alert.kind.severity >= WARNING.severity else ""
-    return "".join(words.say("tsunami_note", text=text) for text in (call, _listed(facts, words)) if text)
+    return words.say("tsunami_note", text=_listed(facts, words)) if any(facts) else ""
 
 
 def _was_due(changes: Sequence[Change], words: Words) -> str:
