@@ -66,12 +66,18 @@ class Combinations(Family):
         if before is None or after is None:
             return super().classify(before, after, sibling)
         was = {member.topic: member for member in members_of(before)}
-        moves = {self._family_of(m.kind).classify(was.pop(m.topic, None), m, None) for m in members_of(after)}
+        moves = {self._move(was.pop(member.topic, None), member) for member in members_of(after)}
         if after.kind.severity < before.kind.severity:
             return ChangeType.RAISED if ChangeType.RAISED in moves else ChangeType.LOWERED
         if moves & {ChangeType.ISSUED, ChangeType.RAISED}:
             return ChangeType.RAISED
         return ChangeType.LOWERED if was or ChangeType.LOWERED in moves else ChangeType.CONTINUED
+
+    def _move(self, before: Alert | None, after: Alert) -> ChangeType:
+        family = self._family_of(after.kind)
+        if before and not family.moves_clearly(before, after):
+            return ChangeType.CONTINUED
+        return family.classify(before, after, None)
 
     def parts(self, alert: Alert) -> tuple[Alert, ...]:
         return members_of(alert)

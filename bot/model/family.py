@@ -116,6 +116,10 @@ class Family(ABC):
         """For two alerts of one kind."""
         return False
 
+    def moves_clearly(self, before: Alert, after: Alert) -> bool:
+        """Whether the step from one issue to the next counts as a move for a combination that it is a part of."""
+        return True
+
     def sibling_topic(self, topic: str) -> str | None:
         """Another topic of the same town, which `classify` is to see."""
         return None

@@ -11,7 +11,7 @@ from bot.model.reports import UnreadableError
 from bot.sources import files
 from tests.support.hazard_files import HAZARDS, Targeted, hazard_files, posted, status_page
 from tests.support.shared import needs_jma
-from tests.support.story import NOON, read
+from tests.support.story import NOON, rain, read
 
 WARDS_WEST = "130011"  # 23区西部, which has 千代田区
 
@@ -241,3 +241,9 @@ def test_a_peak_that_has_come_half_a_day_sooner_than_was_told_is_news_once(offic
     office.receive(chance(50, later=36), *(chance(percent, later=hours) for hours in (30, 24, 21, 48)))
     assert office.changes == ["issued", "raised"]
     assert f"{percent}％（5日以内） ピークが2日18時からに早まりました" in office.messages[1].subject
+
+
+def test_under_all_of_only_a_new_band_or_a_sooner_peak_is_told(bot):
+    bot.follow(areas="千代田区", all_of=[{"hazards": "typhoon"}, {"hazards": "rain"}])
+    bot.receive(rain(千代田区="03"), *(chance(percent, later=24) for percent in (40, 41, 42, 41, 70)), chance(70))
+    assert bot.changes == ["issued", "raised", "raised"]

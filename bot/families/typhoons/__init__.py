@@ -74,6 +74,9 @@ class Typhoons(Family):
     def is_worse(self, before: Alert, after: Alert) -> bool:
         return chance_of(after).percent > chance_of(before).percent or comes_sooner(before, after)
 
+    def moves_clearly(self, before: Alert, after: Alert) -> bool:
+        return chance_of(before).band != chance_of(after).band or comes_sooner(before, after)
+
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         return rules.FromChance(keys.min_storm_probability)
 

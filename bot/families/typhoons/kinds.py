@@ -10,6 +10,7 @@ from bot.model.reports import Alert
 NAME = "typhoon"
 STORM_ZONE = Kind("storm_zone", "storm_zone", "暴風域に入る確率", NAME, Severity.ADVISORY, NAME, Lasts.UNTIL_A_TIME)
 
+_BANDS = ((1, 4), (5, 29), (30, 69), (70, 100))
 _CLEARLY_SOONER = timedelta(hours=12)
 
 
@@ -25,6 +26,10 @@ class StormChance(Facts):
     district: str = ""  # the code of the area that JMA gives the chance for
     by_day: tuple[int, ...] = ()  # within one to five days
     peak: tuple[datetime, datetime] | None = None  # the hours in which it is likeliest
+
+    @property
+    def band(self) -> tuple[int, int]:
+        return next(band for band in _BANDS if self.percent <= band[1])
 
 
 def chance_of(alert: Alert) -> StormChance:

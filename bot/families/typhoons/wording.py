@@ -13,7 +13,6 @@ from bot.model.reports import Alert
 from bot.model.words import Words
 
 _DISTRICTS_SHOWN = 12
-_BANDS = ((1, 4), (5, 29), (30, 69), (70, 100))
 _POSITION_LIFE = timedelta(hours=7)
 
 PHRASES = {
@@ -58,9 +57,7 @@ def name_of(alert: Alert, words: Words) -> str:
 
 def name_with_band(alert: Alert, words: Words) -> str:
     """For the column of a table, which towns with different chances share."""
-    percent = chance_of(alert).percent
-    band = next(band for band in _BANDS if percent <= band[1])
-    return f"{name_of(alert, words)} {_spread(list(band), words)}"
+    return f"{name_of(alert, words)} {_spread(list(chance_of(alert).band), words)}"
 
 
 def word(changes: Sequence[Change], setting: Setting) -> Wording:
