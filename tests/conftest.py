@@ -29,8 +29,8 @@ def pytest_runtest_makereport(item, call):
 def _no_hurry(monkeypatch):
     """Keiho stops waiting for these after a few seconds, which a busy machine can take. Their own tests set them."""
     for limit in (
-        "bot.delivery.chatwork._PROMPT_SECONDS",
-        "bot.delivery.mail_sessions._PROMPT_SECONDS",
+        "bot.channels.chatwork.sender._PROMPT_SECONDS",
+        "bot.channels.email.sessions._PROMPT_SECONDS",
         "bot.model.limits.TEMPLATES_SECONDS",
         "bot.service.downloads.LONGEST_WAIT_SECONDS",
         "bot.service.downloads.PATIENCE_SECONDS",

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from bot import language
+from bot.channels import Channel
 from bot.cli.shared import PATH, complain, config_option, load, parsed, say
 from bot.language import later, tr, tr_count
 
@@ -20,6 +21,29 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _USUAL_TEAM = "my-team"
+_OFFERED = [channel for channel in Channel if channel.description.guide.option_help]
+
+
+def _option_name(channel: Channel) -> str:
+    return "--" + channel.replace("_", "-")
+
+
+def _channel_options(command: Callable[..., None]) -> Callable[..., None]:
+    for channel in reversed(_OFFERED):  # The last decorator to be applied comes first in the help.
+        guide = channel.description.guide
+        kind: dict[str, Any] = {"multiple": True, "metavar": guide.metavar} if guide.metavar else {"is_flag": True}
+        command = click.option(_option_name(channel), help=guide.option_help, **kind)(command)
+    return command
+
+
+def _answers_in(options: dict[str, Any]) -> Iterator[str]:
+    """Turn the channels' options into what a person would have answered to the question."""
+    for channel in _OFFERED:
+        guide = channel.description.guide
+        if guide.metavar:
+            yield from (f"{channel}:{address}" for address in options[channel])
+        elif options[channel]:
+            yield guide.words[0]
 
 
 @click.command()
@@ -32,13 +56,7 @@ _USUAL_TEAM = "my-team"
     help=later("Write a whole example policy, for an office, a school, a building site or a care home."),
 )
 @click.option("--min-severity", "severity", help=later("advisory, warning, danger or emergency. Default: warning."))
-@click.option("--slack", multiple=True, metavar="CHANNEL", help=later('A Slack channel, like "#bosai".'))
-@click.option("--slack-webhook", is_flag=True, help=later("A Slack incoming webhook."))
-@click.option("--email", multiple=True, metavar="ADDRESS", help=later("A mail recipient."))
-@click.option("--msteams", is_flag=True, help=later("A Microsoft Teams workflow."))
-@click.option("--google-chat", is_flag=True, help=later("A Google Chat webhook."))
-@click.option("--chatwork", is_flag=True, help=later("A Chatwork room."))
-@click.option("--lineworks", is_flag=True, help=later("A LINE WORKS incoming webhook."))
+@_channel_options
 @click.option(
     "--operator", metavar="WHERE", help=later("Who hears of Keiho's own trouble. Default: the same destinations.")
 )
@@ -49,32 +67,28 @@ def init(
     places: tuple[str, ...],
     preset: str | None,
     severity: str | None,
-    slack: tuple[str, ...],
-    slack_webhook: bool,
-    email: tuple[str, ...],
     operator: str | None,
     team: str,
     folder: Path,
     force: bool,
-    **tools: bool,
+    **channels: Any,
 ) -> None:
     """Write a working config and team file.
 
     With none of the options for places, threshold and destination, it asks.
     """
-    from bot.setup import presets, scaffold
+    from bot.setup import connecting, presets, scaffold
 
     if preset is not None and severity:
         raise click.UsageError(tr("A preset has its own thresholds. Give --preset or --min-severity, and not both."))
     example = None if preset is None else parsed(presets.parse, preset, "--preset")
     name = parsed(scaffold.parse_team_name, team, "--team")
     watchers = None
-    if places or severity or slack or slack_webhook or email or any(tools.values()):
+    if places or severity or any(channels.values()):
         chosen = parsed(scaffold.parse_places, ",".join(places) or "全国", "--areas")
         policy = example or parsed(scaffold.parse_severity, severity or "warning", "--min-severity")
-        written = [*(f"slack:{name}" for name in slack), *(f"email:{to}" for to in email), *["webhook"] * slack_webhook]
-        written += [tool for tool, wanted in tools.items() if wanted]
-        destinations = parsed(scaffold.parse_destinations, ",".join(written) or "console", "--slack / --email")
+        hint = " / ".join(_option_name(channel) for channel in _OFFERED if channel.description.guide.metavar)
+        destinations = parsed(connecting.parse_destinations, ",".join(_answers_in(channels)), hint)
     else:
         chosen = _ask(tr("Places to watch (千代田区, 横浜市)"), "全国", scaffold.parse_places)
         usual = {"ja": "警報", "en": "warning"}[language.current()]
@@ -85,9 +99,9 @@ def init(
             scaffold.parse_policy,
         )
         destinations = _ask(
-            tr("Send to (#channel, a mail address, teams, google-chat, chatwork, lineworks, webhook or console)"),
+            tr("Send to ({choices})", choices=connecting.choices()),
             "console",
-            scaffold.parse_destinations,
+            connecting.parse_destinations,
         )
         if not operator:
             watchers = _ask(

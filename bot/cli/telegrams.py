@@ -56,7 +56,7 @@ def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Pat
 
     Oldest first, from empty state. The bot's database is never touched.
     """
-    from bot.delivery import console
+    from bot.channels.console import sender as console
     from bot.documents.problems import ProblemsError
     from bot.model.clock import system_clock
     from bot.model.letters import Letter, Placement

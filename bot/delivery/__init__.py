@@ -1,1 +1,1 @@
-"""The outbox worker, and one module per channel."""
+"""The outbox worker: which letter goes when, and what becomes of one that fails."""

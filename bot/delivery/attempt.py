@@ -4,8 +4,9 @@ import logging
 from dataclasses import replace
 from datetime import timedelta
 
-from bot.delivery import lookup, paging
-from bot.delivery.contract import BaseSender, DeliveryError, Verdict
+from bot.channels import lookup
+from bot.channels.contract import BaseSender, DeliveryError, Verdict
+from bot.delivery import paging
 from bot.language import speaking, tr
 from bot.messages.lateness import at_delivery
 from bot.model.clock import Clock
@@ -15,14 +16,20 @@ from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 
-MOST_COPIES = 5  # of a letter whose tries get no answer, where nothing tells whether they arrived
-_WAITS_FOR_A_LOOK_UP = 5  # tries, after which a limit that never ends keeps a letter back no longer
+# Where nothing can tell whether a try arrived, a letter is sent at most this often without an answer.
+MOST_COPIES = 5
+# After this many tries, a rate limit on the look-up no longer keeps a letter back.
+_WAITS_FOR_A_LOOK_UP = 5
 
-Outcome = str | DeliveryError | list[Letter]  # a receipt, a failure, or the pages to send in the letter's place
+# A try ends in a receipt, a failure, or the pages to send in the letter's place.
+Outcome = str | DeliveryError | list[Letter]
 
 
 def attempt(sender: BaseSender, parcel: Parcel, copies: int, clock: Clock, language: str) -> Outcome:
-    """Never raises. `copies` counts the earlier tries that got no answer, and an error is worded in `language`."""
+    """Try once, and never raise. `copies` counts the earlier tries that got no answer.
+
+    An error is worded in `language`.
+    """
     letter = parcel.letter
     try:
         with speaking(language):
@@ -76,7 +83,10 @@ def _pages(sender: BaseSender, letter: Letter) -> list[Letter]:
 
 
 def _earlier_arrival(sender: BaseSender, parcel: Parcel, copies: int) -> str | None:
-    """None if the letter is to be sent again. Raises DeliveryError if it has been sent blindly too often."""
+    """Return the receipt of an earlier try, or None if the letter is to be sent again.
+
+    Raises DeliveryError if too many tries have gone unanswered.
+    """
     can = parcel.letter.destination.channel.can
     exhausted = copies >= MOST_COPIES and not can.idempotent and parcel.letter.placement is not Placement.EDIT
     if can.look_up:

@@ -1,40 +1,38 @@
 """The sender for each channel."""
 
-from bot.delivery.apprise import AppriseSender
-from bot.delivery.chatwork import ChatworkSender
-from bot.delivery.console import ConsoleSender
-from bot.delivery.contract import Sender
-from bot.delivery.google_chat import GoogleChatSender
-from bot.delivery.lineworks import LineWorksSender
-from bot.delivery.mail import MailSender
-from bot.delivery.msteams import TeamsSender
-from bot.delivery.slack import SlackSender
-from bot.delivery.slack_webhook import SlackWebhookSender
-from bot.delivery.unset import stand_ins
-from bot.delivery.webhook import WebhookSender
-from bot.model.clock import Clock
-from bot.model.destinations import Channel
+from bot.channels import Channel
+from bot.channels.contract import DeliveryError, Sender, Verdict
+from bot.language import tr
+from bot.model.clock import Clock, system_clock
+from bot.model.letters import Parcel
 from bot.settings.config import Config
 
 
 def senders(config: Config, clock: Clock) -> dict[Channel, Sender]:
-    file = config.file
-    return {
-        Channel.CONSOLE: ConsoleSender(),
-        Channel.SLACK: SlackSender(file.slack),
-        Channel.SLACK_WEBHOOK: SlackWebhookSender(file.slack),
-        Channel.EMAIL: MailSender(
-            file.email, config.resolve(file.email.ca_file) if file.email.ca_file else None, clock
-        ),
-        Channel.MSTEAMS: TeamsSender(config),
-        Channel.GOOGLE_CHAT: GoogleChatSender(config),
-        Channel.CHATWORK: ChatworkSender(config, clock),
-        Channel.LINEWORKS: LineWorksSender(config, clock),
-        Channel.APPRISE: AppriseSender(file.apprise),
-        Channel.WEBHOOK: WebhookSender(file.webhooks, clock),
-        **stand_ins(config),
-    }
+    return {channel: _sender(channel, config, clock) for channel in Channel}
 
 
 def console_only() -> dict[Channel, Sender]:
-    return dict.fromkeys(Channel, ConsoleSender())
+    return dict.fromkeys(Channel, _sender(Channel.CONSOLE, Config(), system_clock))
+
+
+def _sender(channel: Channel, config: Config, clock: Clock) -> Sender:
+    guarded = channel.description.never_defaulted
+    for at, variable in config.unset.items():
+        if guarded and at[: len(guarded)] == guarded:
+            return _Unset(variable)
+    return channel.description.sender(config.settings_of(channel), clock)
+
+
+class _Unset:
+    """This stands in for a sender that lacks a setting whose default must not be used."""
+
+    workers = 1
+    pace = 0.0
+
+    def __init__(self, variable: str) -> None:
+        self._variable = variable
+
+    def send(self, parcel: Parcel) -> str:
+        reason = tr("${{{variable}}} is not set. Set it, and restart Keiho.", variable=self._variable)
+        raise DeliveryError(Verdict.BLOCKED, reason)

@@ -11,9 +11,9 @@ from functools import partial
 
 import sqlalchemy as sa
 
+from bot.channels.contract import DeliveryError, Sender, with_defaults
 from bot.delivery import failures
 from bot.delivery.attempt import Outcome, attempt
-from bot.delivery.contract import DeliveryError, Sender, with_defaults
 from bot.delivery.pool import PriorityPool
 from bot.delivery.queues import Head, Queue
 from bot.delivery.schedule import Schedule

@@ -17,7 +17,7 @@ _PATIENCE_SECONDS = 5
 
 
 def deliver(config: Config, letters: Sequence[Letter]) -> list[str]:
-    """Returns a line for each letter that did not arrive."""
+    """Send the letters, and return a line for each that did not arrive."""
     now = system_clock()
     outgoing = [
         replace(letter, created_at=now) for letter in letters if letter.destination.channel is not Channel.CONSOLE

@@ -4,8 +4,7 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from bot.delivery.contract import DeliveryError, Verdict
-from bot.delivery.slack_content import as_plain_text
+from bot.channels.contract import DeliveryError, Verdict
 from bot.model.letters import FOREMOST, Parcel
 from bot.model.text import one_line
 from bot.network.backoff import backoff
@@ -37,8 +36,9 @@ def record(
     reason = secrets.redact(one_line(str(error)))[:500]
     rest = timedelta(seconds=error.rest)
     notes.giving_way.discard(letter.id)
-    if verdict is Verdict.TOO_RICH and letter.blocks:
-        outbox.rewrite(connection, as_plain_text(letter), now)
+    plainer = letter.destination.channel.description.as_plain_text(letter) if verdict is Verdict.TOO_RICH else []
+    if plainer:
+        outbox.rewrite(connection, plainer, now)
         return rest
     if _is_final(parcel, verdict, now, followed):
         outbox.mark_failed(connection, letter.id, reason, now)

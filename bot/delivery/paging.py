@@ -8,14 +8,14 @@ from itertools import groupby
 from typing import NamedTuple
 from uuid import uuid4
 
-from bot.delivery.outline import Outline, Paragraph
+from bot.channels.outline import Outline, Paragraph
 from bot.model.letters import Letter, Placement
 from bot.model.text import pieces
 
 _LINE_CHARACTERS = 400
 _TITLE_CHARACTERS = 250
 _WIDEST_NUMBER = " (999/999)"
-_LABEL = re.compile(r"[^：:、,]{1,20}(：|: )")  # the prefecture before a list of towns
+_LABEL = re.compile(r"[^：:、,]{1,20}(：|: )")  # This finds the prefecture before a list of towns.
 _CUT_SHORT = {"ja": "（長いため、以下は省略しています）", "en": "(The rest is left out for length.)"}
 
 
@@ -26,7 +26,10 @@ class _Line(NamedTuple):
 
 
 def pages(letter: Letter, fits: Callable[[Letter], bool]) -> list[Letter]:
-    """The letter itself if it fits. The first page has its id. An edit, which cannot grow, is cut short and says so."""
+    """Return the letter itself if it fits, or else its pages, of which the first has its id.
+
+    An edit cannot become several posts, so it is cut short and says so.
+    """
     if fits(letter):
         return [letter]
     outline = _with_short_title(Outline.of(letter.text))
@@ -37,11 +40,15 @@ def pages(letter: Letter, fits: Callable[[Letter], bool]) -> list[Letter]:
         text = replace(outline, title=outline.title + number, paragraphs=_paragraphs([*lines, *ending])).text()
         return replace(letter, text=text)
 
-    runs = list(_runs(list(_lines(outline)), lambda lines: fits(page(lines, _WIDEST_NUMBER))))
+    def fit_a_page(lines: Sequence[_Line]) -> bool:
+        return fits(page(lines, _WIDEST_NUMBER))
+
+    runs = list(_runs(list(_lines(outline)), fit_a_page))
     if is_edit or len(runs) < 2:
         return [page(runs[0] if runs else [], "")]
     first, *rest = (page(run, f" ({number}/{len(runs)})") for number, run in enumerate(runs, 1))
-    return [first, *(replace(later, id=uuid4().hex, mentions=(), first_page=letter.id) for later in rest)]
+    later_pages = [replace(later, id=uuid4().hex, mentions=(), first_page=letter.id) for later in rest]
+    return [first, *later_pages]
 
 
 def _with_short_title(outline: Outline) -> Outline:

@@ -33,7 +33,7 @@ class PriorityPool:
         return future
 
     def room(self) -> int:
-        """How many more tasks would start at once. Asking also puts spare threads to work."""
+        """Return how many more tasks would start at once. Asking also puts spare threads to work."""
         with self._lock:
             self._start_queued()
             return self._idle_workers()

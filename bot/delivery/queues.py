@@ -23,9 +23,9 @@ class Head:
 
     letter: Waiting
     destination: Destination
-    priority: int  # the highest in the queue, since that letter waits for this one
-    followed: bool  # whether the queue holds other letters
-    foremost: frozenset[str]  # the ids of the queue's foremost letters, apart from all-clears
+    priority: int  # This is the highest in the queue, since every other letter waits for this one.
+    followed: bool  # The queue holds other letters.
+    foremost: frozenset[str]  # These are the ids of the queue's foremost letters, apart from all-clears.
 
     @property
     def queue(self) -> Queue:
@@ -33,7 +33,7 @@ class Head:
 
 
 def heads(waiting: list[Waiting], busy: Collection[Queue]) -> list[Head]:
-    """The next letter of every queue that has none under way. An edit waits until its message has been posted."""
+    """Return the next letter of every queue that has none under way. An edit waits until its message is posted."""
     undelivered = {letter.id for letter in waiting}
     queues: dict[Queue, list[Waiting]] = defaultdict(list)
     for letter in waiting:

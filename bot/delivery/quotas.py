@@ -8,37 +8,36 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 
-from bot.delivery.contract import BaseSender, Quota
+from bot.channels.contract import BaseSender, Quota
 from bot.delivery.queues import Head
 from bot.model.destinations import Channel, Destination
 from bot.model.kinds import Severity
 from bot.store.notes import Notes
 
-_URGENT = 2 * Severity.DANGER  # the priority of a new danger warning
-_SHARE = 5  # a fifth
+_URGENT = 2 * Severity.DANGER  # A new danger warning has this priority.
 
 
 def room_kept(quota: Quota, destinations: int) -> int:
-    """How many of the quota's sends are kept for foremost letters, given how many destinations may get one.
+    """Return how many of the quota's sends are kept for foremost letters, given how many destinations may get one.
 
     A fifth always stays open to other news. Where the rest cannot serve every destination, the room shrinks as they
     grow in number: it would speed ever fewer of them, and slow a level 5 to them all.
     """
-    most = quota.sends - max(quota.sends // _SHARE, 1)
+    most = quota.sends - max(quota.sends // 5, 1)
     return destinations if destinations <= most else most * most // destinations
 
 
 class Quotas:
     def __init__(self, senders: Mapping[Channel, BaseSender]) -> None:
         self._senders = senders
-        self._expectant: frozenset[Destination] = frozenset()
-        self._expectant_by_quota: Counter[str] = Counter()
+        self._kept_for: frozenset[Destination] = frozenset()
+        self._count_by_quota: Counter[str] = Counter()
 
     def keep_room_for(self, destinations: frozenset[Destination]) -> None:
-        if destinations is not self._expectant:
+        if destinations is not self._kept_for:
             quotas = (self._quota_of(destination) for destination in destinations)
-            self._expectant_by_quota = Counter(quota.name for quota in quotas if quota)
-            self._expectant = destinations
+            self._count_by_quota = Counter(quota.name for quota in quotas if quota)
+            self._kept_for = destinations
 
     def forget_old(self, heads: Iterable[Head], notes: Notes, now: datetime) -> None:
         """Call this before asking about any of these letters."""
@@ -47,7 +46,7 @@ class Quotas:
                 _forget_old(quota, notes, now)
 
     def next_send(self, head: Head, notes: Notes, now: datetime) -> datetime:
-        """When the letter's quota next has room for it."""
+        """Return the time at which the letter's quota next has room for it."""
         quota = self._quota_of(head.destination)
         if quota is None:
             return now
@@ -78,14 +77,14 @@ class Quotas:
         """The letter may go while the quota's recent sends are fewer than this."""
         if head.foremost:
             has_used_its_room = head.letter.destination in notes.kept_room_used[quota.name]
-            own_room = 1 if head.destination in self._expectant and not has_used_its_room else 0
+            own_room = 1 if head.destination in self._kept_for and not has_used_its_room else 0
             kept_for_others = max(self._still_kept(quota, notes) - own_room, 0)
             return quota.sends - kept_for_others
         open_to_all = quota.sends - self._kept(quota)
-        return open_to_all if head.priority >= _URGENT else open_to_all - open_to_all // _SHARE
+        return open_to_all if head.priority >= _URGENT else open_to_all - open_to_all // 5
 
     def _kept(self, quota: Quota) -> int:
-        return room_kept(quota, self._expectant_by_quota[quota.name])
+        return room_kept(quota, self._count_by_quota[quota.name])
 
     def _still_kept(self, quota: Quota, notes: Notes) -> int:
         return max(self._kept(quota) - len(notes.kept_room_used[quota.name]), 0)

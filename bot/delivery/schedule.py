@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 
+from bot.channels.contract import BaseSender, DeliveryError
 from bot.delivery import queues
-from bot.delivery.contract import BaseSender, DeliveryError
 from bot.delivery.failures import SETTLE
 from bot.delivery.queues import Head, Queue
 from bot.delivery.quotas import Quotas

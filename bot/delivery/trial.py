@@ -1,18 +1,16 @@
 """What `keiho send-test` tries."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 
+from bot.channels.contract import DeliveryError, Finding, with_defaults
 from bot.delivery import channels
-from bot.delivery.contract import DeliveryError, Finding, with_defaults
-from bot.delivery.slack_socket import Socket
 from bot.model.clock import system_clock
 from bot.model.letters import Letter, Parcel
 from bot.settings.config import Config
 
 
 def try_out(config: Config, letters: Iterable[Letter]) -> Iterator[Finding]:
-    """Send each letter once, and then open the Socket Mode connection."""
+    """Send each letter once, and then open every connection over which a service sends commands."""
     senders = channels.senders(config, system_clock)
     for letter in letters:
         try:
@@ -21,16 +19,6 @@ def try_out(config: Config, letters: Iterable[Letter]) -> Iterator[Finding]:
             yield Finding(str(letter.destination), error)
         else:
             yield Finding(str(letter.destination))
-    for sender in senders.values():
-        with_defaults(sender).close()
-    if config.file.slack.app_token:
-        yield _try_socket_mode(config)
-
-
-def _try_socket_mode(config: Config) -> Finding:
-    with closing(Socket(config.file.slack)) as socket:
-        try:
-            socket.ensure_connected()
-        except DeliveryError as error:
-            return Finding("slack.app_token", error)
-    return Finding("slack.app_token")
+    for sender in map(with_defaults, senders.values()):
+        sender.close()
+        yield from sender.try_listening()

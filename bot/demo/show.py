@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bot import language
+from bot.channels import Channel
 from bot.delivery import channels
 from bot.demo import builders
 from bot.demo.server import FeedServer
@@ -59,7 +60,7 @@ def _settings(config: Config | None, server: FeedServer, folder: Path, listen: t
         "feed": FeedConfig.model_construct(base_url=server.base_url, interval=0.2),
         # The real bot may be running: its operator, heartbeat and Slack commands are not the demo's to use.
         "operator": OperatorConfig.model_construct(name=base.file.operator.name, language=base.file.operator.language),
-        "slack": base.file.slack.model_copy(update={"app_token": None}),
+        "slack": base.settings_of(Channel.SLACK).values.model_copy(update={"app_token": None}),
         "dmdata": DmdataConfig(),
         "web": WebConfig.model_construct(listen=listen),
     }

@@ -20,7 +20,7 @@ from bot.jma.names import area_name
 from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.model.charts import Charts, Grid
-from bot.model.destinations import Channel, Destination
+from bot.model.destinations import Destination
 from bot.model.family import Setting
 from bot.model.kinds import Kind, Lasts, Severity
 from bot.model.reports import DOWNGRADES, ISSUED, REAL, Alert
@@ -187,7 +187,8 @@ def _town_order() -> dict[str, int]:
 
 
 def _recent(heading: history.Heading, destination: str, fate: Fate, attempts: int) -> RecentMessage:
-    shown = Channel.EMAIL.value if Destination.parse(destination).channel is Channel.EMAIL else destination
+    channel = Destination.parse(destination).channel
+    shown = channel.value if channel.description.personal else destination
     return RecentMessage(heading.created_at, shown, without_addresses(heading.subject), fate, attempts)
 
 

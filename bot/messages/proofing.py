@@ -25,6 +25,11 @@ from bot.state.expiry import expire
 from bot.state.merge import merge
 from bot.state.sheets import State
 
+# Each of these renders the text form too.
+_ONE_OF_EACH_FORMAT = (
+    next(channel for channel in Channel if channel.can.blocks),
+    next(channel for channel in Channel if channel.can.html),
+)
 _NOW = datetime(2026, 7, 1, 9, tzinfo=JST)
 
 
@@ -32,7 +37,7 @@ def proofread(renderer: Renderer, template: str) -> list[Problem]:
     templates, deadline = renderer.templates, time.thread_time() + limits.PROOFREADING_SECONDS
     problems: dict[tuple[object, ...], Problem] = {}
     with metering.rationed(templates.proofreading):
-        for notice, channel in product(_notices(), (Channel.SLACK, Channel.EMAIL)):
+        for notice, channel in product(_notices(), _ONE_OF_EACH_FORMAT):
             trial = replace(notice, template=template)
             if problem := renderer.render(trial, channel, _NOW, _chart).failure:
                 problems.setdefault((problem.path, problem.line), problem)

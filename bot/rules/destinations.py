@@ -1,68 +1,56 @@
 """How `notify` names destinations."""
 
 import re
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import ConfigDict, ValidationInfo, field_validator, model_validator
+from pydantic import ConfigDict, ValidationInfo, create_model, field_validator, model_validator
 
 from bot.documents.problems import either
 from bot.documents.validation import Section
-from bot.documents.values import Flag, Many, Name, Parsed, half_width
+from bot.documents.values import Flag, Many, Parsed, half_width
 from bot.language import tr
-from bot.model.destinations import MOST_MENTIONS, Channel, Destination, Target
+from bot.model.destinations import Channel, Destination, Target
 from bot.model.text import fold
-from bot.rules import mentions
-
-# Dots may stand anywhere in the local part: old Japanese carrier addresses have `a..b@` and `ab.@`.
-_LOCAL_PART = r"[\w.!#$%&'*+/=?^`{|}~-]{1,64}"
-_DOMAIN = r"(?:[a-z\d-]{1,63}\.)+[a-z\d-]{2,63}|localhost"
-_ADDRESS = re.compile(f"({_LOCAL_PART})@({_DOMAIN})", re.ASCII | re.IGNORECASE)
-_SLACK_ID = re.compile(r"[CGDUW](?=.*\d)[A-Z0-9]{3,}")
-
-
-def slack_channel(text: str) -> str:
-    name = half_width(text)
-    if _SLACK_ID.fullmatch(name):
-        return name
-    if "://" in name:
-        raise ValueError(tr("a webhook's URL is a secret, and goes in the config under slack.webhooks, not here."))
-    if not re.fullmatch(r"#?[^\s#@<>&|/:]{1,80}", name):
-        raise ValueError(
-            tr('{text} is not a Slack channel. Write its name, like "#bosai", or its ID, like C0123456789.', text=text)
-        )
-    return "#" + name.removeprefix("#").lower()
-
-
-def mail_address(text: str) -> str:
-    named = re.fullmatch(r"[^<>]*<([^<>]+)>", half_width(text))
-    if not (address := _ADDRESS.fullmatch(named[1] if named else half_width(text))):
-        raise ValueError(tr("{text} is not a mail address. Write it like soumu@example.com.", text=text))
-    return f"{address[1]}@{address[2].lower()}"
 
 
 def _mentions(channel: Channel, written: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(map(mentions.PARSERS[channel], written)) if channel.can.mentions else ()
+    if not channel.can.mentions:
+        return ()
+    return tuple(channel.description.mention(half_width(text)) for text in written)
+
+
+def _channel_keys() -> dict[str, Any]:
+    """The console has no address, so its key is a flag."""
+    keys: dict[str, Any] = {Channel.CONSOLE.value: (Flag, False)}
+    for channel in Channel:
+        address = Annotated[str, Parsed(channel.description.address)]
+        keys.setdefault(channel.value, (Many[address], ()))
+    return keys
+
+
+if TYPE_CHECKING:
+    _ChannelKeys = Section
+else:
+    _ChannelKeys = create_model("ChannelKeys", __base__=Section, **_channel_keys())
+
+
+def _likely_entry(address: str) -> str:
+    """Guess the entry that was meant by an address written alone."""
+    addressed = [channel for channel in Channel if channel.description.guide.sign]
+    recognised = [channel for channel in addressed if re.search(channel.description.guide.sign, address)]
+    channel = (recognised or addressed)[0]
+    return f"{channel}: {address}" if "@" in address else f'{channel}: "{address}"'
 
 
 def _allow_bare_console(schema: dict[str, Any]) -> None:
     schema["type"] = ["object", "string"]
 
 
-class Notify(Section):
+class Notify(_ChannelKeys):
     """One destination: `console`, or a key for its kind with its address or name."""
 
     model_config = ConfigDict(json_schema_extra=_allow_bare_console)
 
-    console: Flag = False
-    slack: Many[Annotated[str, Parsed(slack_channel)]] = ()
-    slack_webhook: Many[Name] = ()
-    email: Many[Annotated[str, Parsed(mail_address)]] = ()
-    msteams: Many[Name] = ()
-    google_chat: Many[Name] = ()
-    chatwork: Many[Name] = ()
-    lineworks: Many[Name] = ()
-    apprise: Many[Name] = ()
-    webhook: Many[Name] = ()
     mention: Many[Annotated[str, Parsed(str, ("@channel", "@here", "@all"))]] = ()
 
     @model_validator(mode="before")
@@ -71,7 +59,7 @@ class Notify(Section):
         if value == {"console": None} or (isinstance(value, str) and fold(value) == "console"):
             return {"console": "true"}
         if isinstance(value, str):
-            guess = f"email: {value}" if "@" in value else f'slack: "{value}"'
+            guess = _likely_entry(value)
             raise ValueError(
                 tr("{value} needs its kind of destination in front, as in `- {guess}`.", value=value, guess=guess)
             )
@@ -80,10 +68,12 @@ class Notify(Section):
     @field_validator("mention")
     @classmethod
     def _each_tool_can_ring_them(cls, written: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
-        for channel in (channel for channel in Channel if info.data.get(channel)):
-            if len(_mentions(channel, written)) > MOST_MENTIONS and not channel.can.blocks:
+        for channel in filter(info.data.get, Channel):
+            limit = channel.description.most_mentions
+            count = len(_mentions(channel, written))
+            if limit is not None and count > limit:
                 raise ValueError(
-                    tr("{channel} takes at most {limit} mentions. Remove some.", channel=channel, limit=MOST_MENTIONS)
+                    tr("{channel} takes at most {limit} mentions. Remove some.", channel=channel, limit=limit)
                 )
         return written
 
@@ -92,11 +82,13 @@ class Notify(Section):
         if not self.targets():
             raise ValueError(tr("this names no destination. Add {channels}.", channels=either(Channel)))
         if self.mention and not any(target.mentions for target in self.targets()):
-            raise ValueError(tr("mention works only beside {channels}.", channels=either(mentions.PARSERS)))
+            ringing = either(channel for channel in Channel if channel.can.mentions)
+            raise ValueError(tr("mention works only beside {channels}.", channels=ringing))
         return self
 
     def targets(self, line: int | None = None) -> list[Target]:
-        addresses = {channel: getattr(self, channel) for channel in Channel} | {Channel.CONSOLE: [""] * self.console}
+        addresses = {channel: getattr(self, channel) for channel in Channel}
+        addresses[Channel.CONSOLE] = [""] if addresses[Channel.CONSOLE] else []
         return [
             Target(Destination(channel, address), _mentions(channel, self.mention), line)
             for channel, listed in addresses.items()

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
 
+from bot.channels.contract import Sender
 from bot.delivery import channels
-from bot.delivery.contract import Sender
 from bot.delivery.courier import Courier
 from bot.documents.problems import ProblemsError, errors
 from bot.insight.health import FEEDS, Health, assess

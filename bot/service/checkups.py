@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from bot.delivery.contract import BaseSender, DeliveryError, Finding, Verdict, with_defaults
+from bot.channels.contract import BaseSender, DeliveryError, Finding, Verdict, with_defaults
 from bot.insight.checkups import CHECKUPS, Check, Checkup, Standing
 from bot.language import current, later, speaking, tr
 from bot.model.destinations import Channel, Destination

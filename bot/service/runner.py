@@ -26,7 +26,7 @@ class Runner:
         self.bot = bot
         self.stopping = threading.Event()
         self.web = WebServer(bot.engine) if bot.config.file.web.listen else None
-        self._commands = SlackCommands(bot) if bot.config.file.slack.app_token else None
+        self._commands = SlackCommands.if_set_up(bot)
         bot.push_line = PushLine(bot.engine) if bot.config.file.dmdata.api_key else None
         self._reload_asked = False
         self._store_error = ""
@@ -51,7 +51,7 @@ class Runner:
         self._every(3600, "prune", bot.prune)
         self._every(60, "checkups", Checkups(bot, patience=600, at_once=True).run)
         if self._commands:
-            self._every(min(interval, 5), "slack", self._commands.keep_connected, leader_only=False)
+            self._every(min(interval, 5), "commands", self._commands.keep_connected, leader_only=False)
         if self.web:
             self.web.start()
         allocator.freeze_what_is_loaded()

@@ -8,8 +8,8 @@ from slack_sdk.socket_mode.client import BaseSocketModeClient
 from slack_sdk.socket_mode.request import SocketModeRequest
 from slack_sdk.socket_mode.response import SocketModeResponse
 
-from bot.delivery.contract import DeliveryError
-from bot.delivery.slack import SlackSender
+from bot.channels.contract import DeliveryError
+from bot.channels.slack.sender import SlackSender
 from bot.documents.values import parse_duration
 from bot.insight import explanation
 from bot.language import speaking, tr
@@ -40,6 +40,10 @@ class SlackCommands:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
         self._line = SlackLine(bot, self._receive)
+
+    @classmethod
+    def if_set_up(cls, bot: Bot) -> "SlackCommands | None":
+        return cls(bot) if bot.config.settings_of(Channel.SLACK).values.app_token else None
 
     def keep_connected(self) -> None:
         self._line.keep_connected()

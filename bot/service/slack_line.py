@@ -3,8 +3,9 @@
 import logging
 from datetime import datetime, timedelta
 
-from bot.delivery.contract import DeliveryError
-from bot.delivery.slack_socket import Listener, Socket
+from bot.channels import Channel
+from bot.channels.contract import DeliveryError
+from bot.channels.slack.socket import Listener, Socket
 from bot.language import later, speaking, tr
 from bot.pipeline import troubles
 from bot.service import checkups
@@ -29,7 +30,8 @@ class SlackLine:
         if not self._bot.database.leading:
             self.close()
             return
-        socket = self._socket = self._socket or Socket(self._bot.config.file.slack, self._listener)
+        settings = self._bot.config.settings_of(Channel.SLACK).values
+        socket = self._socket = self._socket or Socket(settings, self._listener)
         try:
             with speaking(self._bot.config.language_of_causes):
                 socket.ensure_connected()

@@ -1,6 +1,5 @@
 """config.yaml: the operator's file."""
 
-import ipaddress
 import os
 import re
 from collections.abc import Mapping
@@ -9,21 +8,21 @@ from datetime import timedelta
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 from urllib.parse import unquote, urlsplit
 
-from pydantic import Field
+from pydantic import Field, create_model
 
-from bot.documents.problems import Gravity, Problem, ProblemsError, either, errors
+from bot.channels.settings import Settings
+from bot.documents.config_values import BaseUrl, SecretUrl, Timeout, Token, is_loopback, one_of
+from bot.documents.problems import Gravity, Problem, ProblemsError, errors
 from bot.documents.reading import Document, Location, read_yaml
 from bot.documents.validation import Section, check_keys, validate
-from bot.documents.values import Duration, Language, Many, Parsed, Text, choice, half_width, number
-from bot.language import current, later, tr
+from bot.documents.values import Duration, Language, Many, Parsed, Text, half_width, number
+from bot.language import current, tr
 from bot.model.destinations import Channel, Target
 from bot.network import tls
-from bot.rules.destinations import Notify, mail_address
-from bot.settings.named import ChatworkConfig, GoogleChatConfig, LineWorksConfig, Named, TeamsConfig, WebhookConfig
-from bot.settings.values import BaseUrl, Secret, SecretUrl, Timeout, Token, Url
+from bot.rules.destinations import Notify
 from bot.telemetry import secrets
 
 DEFAULT_FILE = Path("config.yaml")
@@ -43,29 +42,16 @@ def _database(url: str) -> str:
 
 
 def parse_listen(text: str) -> tuple[str, int]:
-    if not (match := re.fullmatch(r"(?:\[?([\w.:-]+?)\]?:)?(\d{1,5})", half_width(text))) or int(match[2]) > 65535:
+    match = re.fullmatch(r"(?:\[?([\w.:-]+?)\]?:)?(\d{1,5})", half_width(text))
+    if not match or int(match[2]) > 65535:
         raise ValueError(tr("{text} is not an address to listen on. Write it like 127.0.0.1:8730.", text=text))
     return match[1] or "127.0.0.1", int(match[2])
-
-
-def _sender(text: str) -> tuple[str, str]:
-    return re.split("[<＜]", text)[0].strip(' "\u3000') if "<" in half_width(text) else "", mail_address(text)
-
-
-def _host_name(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9.-]+|\[[\w.:]+]", half_width(text), re.ASCII):
-        raise ValueError(tr("{key} takes this machine's name in DNS, like keiho.example.com.", key="{key}"))
-    return half_width(text)
-
-
-def _one_of(*words: str) -> Parsed:
-    return choice(later("a choice for {key}"), {word: word for word in words})
 
 
 class FeedConfig(Section):
     base_url: BaseUrl = JMA_FEED
     interval: Annotated[float, number(0.01, 600)] = JMA_INTERVAL
-    formats: Annotated[str, _one_of("current", "legacy")] = "current"
+    formats: Annotated[str, one_of("current", "legacy")] = "current"
     daily_budget_mb: Annotated[float, number(0.001, 5000)] = 2000
     timeout: Timeout = 20
 
@@ -78,38 +64,6 @@ class DmdataConfig(Section):
     api_key: Token | None = Field(None, repr=False)
     api_url: BaseUrl = "https://api.dmdata.jp/v2/"
     timeout: Timeout = 20
-
-
-class SlackConfig(Section):
-    token: Token | None = Field(None, repr=False)
-    app_token: Token | None = Field(None, repr=False)
-    api_url: BaseUrl = "https://slack.com/api/"
-    webhooks: dict[str, SecretUrl] = Field({}, repr=False)
-    pace: Annotated[float, number(0, 60)] = Channel.SLACK.can.pace  # seconds between posts to one channel
-    timeout: Timeout = 15
-
-
-class OAuthConfig(Section):
-    provider: Annotated[str, _one_of("microsoft", "google")]
-    tenant: Text | None = None
-    client_id: Text | None = None
-    client_secret: Secret | None = Field(None, repr=False)
-    refresh_token: Secret | None = Field(None, repr=False)
-    token_url: Url | None = None
-
-
-class EmailConfig(Section):
-    host: Annotated[str, Parsed(half_width)] | None = None
-    port: Annotated[int, number(1, 65535, int)] | None = None
-    security: Annotated[str, _one_of("starttls", "tls", "none")] = "starttls"
-    sender: Annotated[tuple[str, str], Parsed(_sender)] | None = Field(None, alias="from")
-    username: Text | None = None
-    password: Secret | None = Field(None, repr=False)
-    oauth: OAuthConfig | None = None
-    ca_file: Text | None = None
-    helo: Annotated[str, Parsed(_host_name)] | None = None
-    per_minute: Annotated[int, number(1, 100_000, int)] | None = None
-    timeout: Timeout = 30
 
 
 class OperatorConfig(Section):
@@ -130,29 +84,35 @@ class WebConfig(Section):
 
 
 class LogConfig(Section):
-    format: Annotated[str, _one_of("text", "json")] = "text"
-    level: Annotated[str, _one_of("debug", "info", "warning", "error")] = "info"
+    format: Annotated[str, one_of("text", "json")] = "text"
+    level: Annotated[str, one_of("debug", "info", "warning", "error")] = "info"
 
 
 class HistoryConfig(Section):
     keep: Duration = timedelta(days=90)
 
 
-class ConfigFile(Section):
+def _channel_sections() -> dict[str, Any]:
+    descriptions = [channel.description for channel in Channel if channel.description.section]
+    types = {description.section: description.settings_type() for description in descriptions}
+    return {section: (type_, Field(default_factory=type_, repr=False)) for section, type_ in types.items()}
+
+
+if TYPE_CHECKING:
+    _ChannelSections = Section
+else:
+    _ChannelSections = create_model("ChannelSections", __base__=Section, **_channel_sections())
+
+
+class ConfigFile(_ChannelSections):
+    """Each channel adds its own section to these, and reads it through `Config.settings_of`."""
+
     rules: Text | None = None
     templates: Text | None = None
     database: Annotated[str, Parsed(_database)] = Field("sqlite:///keiho.db", repr=False)
     ca_file: Text | None = None
     feed: FeedConfig = Field(default_factory=FeedConfig)
     dmdata: DmdataConfig = Field(default_factory=DmdataConfig)
-    slack: SlackConfig = Field(default_factory=SlackConfig)
-    email: EmailConfig = Field(default_factory=EmailConfig)
-    msteams: dict[str, TeamsConfig] = Field({})
-    google_chat: dict[str, GoogleChatConfig] = Field({})
-    chatwork: dict[str, ChatworkConfig] = Field({})
-    lineworks: dict[str, LineWorksConfig] = Field({})
-    apprise: dict[str, Annotated[str, Parsed(secrets.remember_url)]] = Field({}, repr=False)
-    webhooks: dict[str, WebhookConfig] = Field({})
     operator: OperatorConfig = Field(default_factory=OperatorConfig)
     web: WebConfig = Field(default_factory=WebConfig)
     log: LogConfig = Field(default_factory=LogConfig)
@@ -211,27 +171,21 @@ class Config:
 
     def require(self, *location: str) -> None:
         """Raises if the setting names an unset variable, for one whose default must never stand in."""
-        if name := self.unset.get(location):
+        name = self.unset.get(location)
+        if name:
             message = tr("${{{variable}}} is not set. Set it in the environment, or remove this line.", variable=name)
             raise ProblemsError(self.problem(location, message))
 
-    def missing_keys(self, named: Named, *location: str) -> list[str]:
-        """What a named destination lacks. A key whose variable is unset counts as written."""
-        written = named.model_fields_set | {str(at[-1]) for at in self.unset if at[:-1] == location}
-        return [either(keys) for keys in named.needs(written) if written.isdisjoint(keys)]
+    def settings_of(self, channel: Channel) -> Settings[Any]:
+        section = channel.description.section
+        unset = {at[1:]: variable for at, variable in self.unset.items() if at[:1] == (section,)}
+        return Settings(section, getattr(self.file, section) if section else None, unset, self.resolve, self.problem)
 
     def line(self, *location: str | int) -> int | None:
         return self.document.line_of(location) if self.document else None
 
     def problem(self, location: Location, message: str, gravity: Gravity = Gravity.ERROR) -> Problem:
         return Problem(self.path or DEFAULT_FILE, self.line(*location), message, gravity)
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) -> Config:
@@ -266,7 +220,8 @@ class ConfigError(ProblemsError):
 def _expand(value: Any, at: Location, environment: Mapping[str, str], unset: dict[Location, str]) -> Any:
     """Fill in ${NAME}, after parsing so that no value can become YAML. A key whose variable is unset is left out."""
     if isinstance(value, str):
-        if missing := [name for name in _VARIABLE.findall(value) if not environment.get(name)]:
+        missing = [name for name in _VARIABLE.findall(value) if not environment.get(name)]
+        if missing:
             unset[at] = missing[0]
         return _VARIABLE.sub(lambda variable: environment.get(variable[1], ""), value)
     if isinstance(value, list):

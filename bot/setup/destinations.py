@@ -1,46 +1,58 @@
-"""What is wrong with the config's own destinations."""
+"""What the config lacks for the destinations that are in use, and what is wrong in its channels' sections."""
 
 from collections.abc import Iterator
-from urllib.parse import urlsplit
+from operator import attrgetter
 
-from bot.delivery import lineworks
-from bot.delivery.contract import DeliveryError
-from bot.documents.problems import Gravity, Problem
+from bot.channels import Channel
+from bot.documents.problems import Gravity, Problem, did_you_mean, either
+from bot.documents.reading import Location
 from bot.language import tr
+from bot.model.destinations import Destination
+from bot.rules.teams import Rule
 from bot.settings.config import Config
-from bot.settings.named import LineWorksConfig, Named, TeamsConfig
-
-_RETIRED_TEAMS_HOSTS = (".webhook.office.com", ".logic.azure.com")
 
 
 def problems(config: Config) -> Iterator[Problem]:
     if config.path and not config.file.operator.notify:
         message = tr("nobody is told when a token dies or JMA cannot be read. Add operator.notify, as in a rule.")
         yield config.problem(("operator",), message, Gravity.NOTE)
-    for section, entries in config.file:
-        for name, named in entries.items() if isinstance(entries, dict) else ():
-            if isinstance(named, Named):
-                yield from _problems_of(config, named, section, name)
+    for channel in Channel:
+        yield from channel.description.problems(config.settings_of(channel))
 
 
-def _problems_of(config: Config, named: Named, *at: str) -> Iterator[Problem]:
-    for key in config.missing_keys(named, *at):
-        yield config.problem(at, tr("{key} is missing.", key=".".join((*at, key))))
-    if isinstance(named, TeamsConfig) and (urlsplit(named.url or "").hostname or "").endswith(_RETIRED_TEAMS_HOSTS):
-        message = tr("Microsoft has retired this kind of URL. Make a workflow in Teams, and copy its URL.")
-        yield config.problem(at, message, Gravity.WARNING)
-    if isinstance(named, LineWorksConfig):
-        yield from _lineworks_problems(config, named, *at)
+def flaw(config: Config, destination: Destination) -> tuple[str, Gravity] | None:
+    """Say why nothing could be sent there, if the config alone shows it."""
+    channel, address = destination
+    if not channel.description.named:
+        lack = channel.description.lack(config.settings_of(channel), address)
+        return (lack, Gravity.WARNING) if lack else None
+    at = channel.description.settings_at
+    names = [*attrgetter(".".join(at))(config.file)]
+    names += [str(key[len(at)]) for key in config.unset if is_within(key, at) and key != at]
+    if address in names:
+        return None
+    hint = did_you_mean(address, names, tr("Add it there."))
+    message = tr("the config has no {name} under {section}. {hint}", name=address, section=".".join(at), hint=hint)
+    return message, Gravity.ERROR
 
 
-def _lineworks_problems(config: Config, named: LineWorksConfig, *at: str) -> Iterator[Problem]:
-    for one, other in ("url", "bot_id"), ("channel_id", "user_id"), ("private_key", "private_key_file"):
-        if getattr(named, one) and getattr(named, other):
-            yield config.problem((*at, other), tr("this has both {one} and {other}. Keep one.", one=one, other=other))
-    if named.private_key or named.private_key_file:
-        try:
-            lineworks.signed({}, config, named)
-        except DeliveryError as error:
-            # Not an error, which would keep Keiho from starting for the teams that use other tools.
-            key = "private_key" if named.private_key else "private_key_file"
-            yield config.problem((*at, key), str(error), Gravity.WARNING)
+def acknowledgement_flaw(config: Config, rule: Rule) -> str:
+    """Say why nobody could press the button that the rule asks for, if that is so."""
+    channels = {destination.channel for destination in rule.destinations}
+    if not rule.acknowledge or any(own.description.hears_buttons(config.settings_of(own)) for own in channels):
+        return ""
+    needs = either(tr(channel.description.buttons_need) for channel in Channel if channel.can.buttons)
+    return tr(
+        "rule {rule}: nobody can acknowledge without {needs}, so `then` is always told.", rule=rule.name, needs=needs
+    )
+
+
+def settings_at(destination: Destination) -> Location:
+    """Return the path, in the config, of what this destination needs."""
+    description = destination.channel.description
+    return (*description.settings_at, destination.address) if description.named else description.settings_at
+
+
+def is_within(location: Location, path: Location) -> bool:
+    """An empty path is that of a channel with no settings, so nothing is within it."""
+    return bool(path) and location[: len(path)] == path

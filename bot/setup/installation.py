@@ -4,40 +4,23 @@ import logging
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
-from importlib.util import find_spec
-from operator import attrgetter
 from pathlib import Path
 
-from bot.delivery.apprise import INSTALL
+from bot.channels.settings import ca_file_flaw
 from bot.documents.problems import Gravity, Problem, ProblemsError, did_you_mean, errors
 from bot.families import FAMILIES
 from bot.language import tr
 from bot.messages.proofing import proofread
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
-from bot.model.destinations import Channel, Target
-from bot.network import tls
+from bot.model.destinations import Channel
 from bot.rules.lint import lint
 from bot.rules.loading import load_team, refuse_namesakes, team_files
 from bot.rules.teams import Team, default_team
-from bot.settings.config import Config, is_loopback
+from bot.settings.config import Config
 from bot.setup import destinations
 
 log = logging.getLogger(__name__)
-
-# Where in the config each channel is set up.
-_SETTINGS = {
-    Channel.SLACK: ("slack", "token"),
-    Channel.SLACK_WEBHOOK: ("slack", "webhooks"),
-    Channel.EMAIL: ("email",),
-    Channel.MSTEAMS: ("msteams",),
-    Channel.GOOGLE_CHAT: ("google_chat",),
-    Channel.CHATWORK: ("chatwork",),
-    Channel.LINEWORKS: ("lineworks",),
-    Channel.APPRISE: ("apprise",),
-    Channel.WEBHOOK: ("webhooks",),
-}
-_NAMED = _SETTINGS.keys() - {Channel.SLACK, Channel.EMAIL}
 
 
 @dataclass(frozen=True)
@@ -113,7 +96,8 @@ def template_problems(config: Config, renderer: Renderer) -> list[Problem]:
 def team_problems(config: Config, team: Team, templates: Templates) -> Iterator[Problem]:
     """What a team's file asks of the config and the templates, and does not find."""
     for target in team.targets():
-        if flaw := _destination_flaw(config, target):
+        flaw = destinations.flaw(config, target.destination)
+        if flaw:
             yield Problem(team.path, target.line, *flaw)
     for rule in team.rules:
         if rule.template not in templates.names:
@@ -123,79 +107,36 @@ def team_problems(config: Config, team: Team, templates: Templates) -> Iterator[
             yield Problem(
                 team.path, rule.line, tr("there is no template called {name}. {hint}", name=rule.template, hint=hint)
             )
-        has_button = any(destination.channel is Channel.SLACK for destination in rule.destinations)
-        if rule.acknowledge and not (has_button and _is_set(config, config.file.slack.app_token, "slack", "app_token")):
-            message = tr(
-                "rule {rule}: nobody can acknowledge without a slack destination and slack.app_token, so `then` "
-                "is always told.",
-                rule=rule.name,
-            )
-            yield Problem(team.path, rule.line, message, Gravity.WARNING)
-
-
-def _is_set(config: Config, value: object, *location: str) -> bool:
-    return bool(value) or location in config.unset
-
-
-def _destination_flaw(config: Config, target: Target) -> tuple[str, Gravity] | None:
-    file, (channel, address) = config.file, target.destination
-    if channel is Channel.SLACK and not _is_set(config, file.slack.token, "slack", "token"):
-        return tr("{address} needs slack.token in the config.", address=address), Gravity.WARNING
-    mail = _is_set(config, file.email.host, "email", "host") and _is_set(config, file.email.sender, "email", "from")
-    if channel is Channel.EMAIL and not mail:
-        return tr("{address} needs email.host and email.from in the config.", address=address), Gravity.WARNING
-    if channel in _NAMED:
-        at = _SETTINGS[channel]
-        known = attrgetter(".".join(at))(file)
-        names = [*known, *(str(key[len(at)]) for key in config.unset if key[: len(at)] == at and key[len(at) :])]
-        if address not in names:
-            hint = did_you_mean(address, names, tr("Add it there."))
-            return tr(
-                "the config has no {name} under {section}. {hint}", name=address, section=".".join(at), hint=hint
-            ), Gravity.ERROR
-    return None
+        flaw_in_asking = destinations.acknowledgement_flaw(config, rule)
+        if flaw_in_asking:
+            yield Problem(team.path, rule.line, flaw_in_asking, Gravity.WARNING)
 
 
 def config_problems(config: Config) -> Iterator[Problem]:
-    file, email = config.file, config.file.email
+    file = config.file
     for target in config.operator_targets:
-        if flaw := _destination_flaw(config, target):
+        flaw = destinations.flaw(config, target.destination)
+        if flaw:
             yield Problem(config.resolve(config.path.name if config.path else ""), target.line, *flaw)
-    if not file.web.on_loopback and not _is_set(config, file.web.token, "web", "token"):
+    if not (file.web.on_loopback or file.web.token or ("web", "token") in config.unset):
         yield config.problem(("web", "listen"), tr("off loopback the page needs web.token. Set one, or use 127.0.0.1."))
-    yield from _ca_file_problems(config, file.ca_file, "ca_file")
-    yield from _ca_file_problems(config, email.ca_file, "email", "ca_file")
-    if (email.password or email.oauth) and email.security == "none" and not is_loopback(email.host or ""):
-        yield config.problem(
-            ("email", "security"), tr("the sign-in would go unencrypted. Use starttls."), Gravity.WARNING
-        )
-    if file.apprise and not find_spec("apprise"):
-        yield config.problem(("apprise",), tr(INSTALL))
+    flaw_in_file = ca_file_flaw(file.ca_file, config.resolve(file.ca_file)) if file.ca_file else ""
+    if flaw_in_file:
+        yield config.problem(("ca_file",), flaw_in_file)
     yield from destinations.problems(config)
-    if email.oauth:
-        for key in "client_id", "client_secret", "tenant" if email.oauth.provider == "microsoft" else "refresh_token":
-            if not _is_set(config, getattr(email.oauth, key), "email", "oauth", key):
-                yield config.problem(("email", "oauth", key), tr("{key} is missing.", key=f"email.oauth.{key}"))
-
-
-def _ca_file_problems(config: Config, name: str | None, *location: str) -> Iterator[Problem]:
-    if name and not config.resolve(name).is_file():
-        yield config.problem(location, tr("there is no file {name}.", name=name))
-    elif name and not tls.holds_authorities(config.resolve(name)):
-        yield config.problem(
-            location, tr("{name} holds no certificate. Export it as PEM (Base-64 encoded X.509).", name=name)
-        )
 
 
 def missing_secrets(config: Config, teams: Collection[Team]) -> list[Problem]:
-    """Unset variables that sending would need. Those of a channel that nobody uses may stay unset."""
-    used = {target.destination for target in (*config.operator_targets, *(t for team in teams for t in team.targets()))}
-    needed = [(*_SETTINGS[c], address) if c in _NAMED else _SETTINGS[c] for c, address in used if c in _SETTINGS]
-    return [
-        config.problem(
-            at, tr("${{{variable}}} is not set. Set it in the environment, or remove this line.", variable=name)
-        )
-        for at, name in config.unset.items()
-        if any(at[: len(prefix)] == prefix for prefix in needed)
-        or not any(at[: len(prefix)] == prefix for prefix in _SETTINGS.values())
-    ]
+    """Find the unset variables that running would need. Those of a destination that nobody uses may stay unset."""
+    targets = [*config.operator_targets, *(target for team in teams for target in team.targets())]
+    in_use = {destinations.settings_at(target.destination) for target in targets}
+    of_channels = {channel.description.settings_at for channel in Channel}
+    found = []
+    for at, variable in config.unset.items():
+        is_a_channels = any(destinations.is_within(at, path) for path in of_channels)
+        if not is_a_channels or any(destinations.is_within(at, path) for path in in_use):
+            message = tr(
+                "${{{variable}}} is not set. Set it in the environment, or remove this line.", variable=variable
+            )
+            found.append(config.problem(at, message))
+    return found

@@ -11,37 +11,14 @@ from bot.families import HAZARDS, KINDS, USUAL_MATCHES
 from bot.jma import areas
 from bot.jma.areas import Place
 from bot.language import listing, tr
-from bot.model.destinations import Channel, Destination
+from bot.model.destinations import Destination
 from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import places
-from bot.rules.destinations import mail_address, slack_channel
 from bot.rules.words import SEVERITY_PHRASES
 from bot.settings.config import DEFAULT_FILE, load_config
-from bot.setup import presets, shell
+from bot.setup import connecting, presets, shell
 from bot.setup.presets import Preset
-
-_NAME = "main"
-# For each channel, its section of the config and the lines that go there.
-_SETTINGS = {
-    Channel.SLACK: ("slack", "  token: ${SLACK_BOT_TOKEN}"),
-    Channel.SLACK_WEBHOOK: ("slack", "  webhooks:\n    <name>: ${SLACK_WEBHOOK_URL}"),
-    Channel.EMAIL: ("email", "  host: ${SMTP_HOST}\n  from: ${SMTP_FROM}\n  password: ${SMTP_PASSWORD}"),
-    Channel.MSTEAMS: ("msteams", "  <name>:\n    url: ${MSTEAMS_URL}"),
-    Channel.GOOGLE_CHAT: ("google_chat", "  <name>:\n    url: ${GOOGLE_CHAT_URL}"),
-    Channel.CHATWORK: ("chatwork", "  <name>:\n    token: ${CHATWORK_TOKEN}\n    room_id: ${CHATWORK_ROOM_ID}"),
-    Channel.LINEWORKS: ("lineworks", "  <name>:\n    url: ${LINEWORKS_WEBHOOK_URL}"),
-}
-_WORDS = {
-    "console": Destination(Channel.CONSOLE),
-    "画面": Destination(Channel.CONSOLE),
-    "webhook": Destination(Channel.SLACK_WEBHOOK, _NAME),
-    "msteams": Destination(Channel.MSTEAMS, _NAME),
-    "teams": Destination(Channel.MSTEAMS, _NAME),
-    "googlechat": Destination(Channel.GOOGLE_CHAT, _NAME),
-    "chatwork": Destination(Channel.CHATWORK, _NAME),
-    "lineworks": Destination(Channel.LINEWORKS, _NAME),
-}
 
 
 @dataclass(frozen=True)
@@ -51,10 +28,6 @@ class Answers:
     policy: Severity | Preset  # a plain threshold, or a whole example
     destinations: list[Destination]
     operator: list[Destination]  # who hears of Keiho's own trouble
-
-
-def _split(text: str) -> list[str]:
-    return [part for part in re.split(r"[,、，\s]+", text) if part]
 
 
 def parse_places(text: str) -> list[Place]:
@@ -85,28 +58,8 @@ def parse_policy(text: str) -> Severity | Preset:
         raise ValueError(f"{error} {tr('The presets are office, school, site and care.')}") from None
 
 
-def parse_destinations(text: str) -> list[Destination]:
-    def one(word: str) -> Destination:
-        named = _WORDS.get(re.sub("[_-]", "", fold(word)))
-        if named:
-            return named
-        if word.startswith("email:") or "@" in fold(word):
-            return Destination(Channel.EMAIL, mail_address(word.removeprefix("email:")))
-        if not fold(word).startswith(("slack:", "#")):
-            raise ValueError(
-                tr(
-                    "Write a channel like #bosai, a mail address, or the word teams, google-chat, chatwork, "
-                    "lineworks, webhook (Slack's) or console."
-                )
-            )
-        return Destination(Channel.SLACK, slack_channel(word.removeprefix("slack:")))
-
-    joined = re.sub(r"(?i)\b(google|line) +(?=chat|works)", r"\1", text)
-    return [one(word) for word in _split(joined) or ["console"]]
-
-
 def parse_operator(destinations: list[Destination], text: str) -> list[Destination]:
-    return destinations if fold(text) in ("same", "同じ") else parse_destinations(text)
+    return destinations if fold(text) in ("same", "同じ") else connecting.parse_destinations(text)
 
 
 def parse_team_name(text: str) -> str:
@@ -133,7 +86,8 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
         if not answers.places:
             lines.append(tr("It watches all Japan, which means a great many messages. Put your own places in `areas`."))
     operator = [] if config and config.file.operator.notify else answers.operator
-    settings = _settings([*answers.destinations, *operator])
+    in_use = [*answers.destinations, *operator]
+    settings = connecting.config_text(in_use)
     if operator:
         comment = tr("who is told when Keiho itself is in trouble")
         settings += f"operator:\n  notify:  # {comment}\n{_listing(operator, 4)}"
@@ -145,19 +99,13 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
             tr("Kept {path}. Make sure that its `rules:` takes in the new file.", path=display_path(config_path))
         )
         lines += [tr("It also needs:"), settings] if settings else []
-    if variables := re.findall(r"\$\{(\w+)\}", settings):
+    lines += connecting.instructions(in_use)
+    variables = re.findall(r"\$\{(\w+)\}", settings)
+    if variables:
         lines.append(tr("Set {variables} in the environment.", variables=listing(variables)))
         lines += (f"  {shell.setting(variable)}" for variable in variables)
     option = "" if folder == Path() else f" --config {shell.quoted(str(config_path))}"
     return [*lines, tr("Then: keiho send-test{option}, and keiho run{option}", option=option)]
-
-
-def _settings(destinations: list[Destination]) -> str:
-    used = [setting for channel, setting in _SETTINGS.items() if any(d.channel is channel for d in destinations)]
-    sections = dict.fromkeys(section for section, _ in used)
-    return "".join(
-        f"{section}:\n" + "".join(f"{text}\n" for own, text in used if own == section) for section in sections
-    ).replace("<name>", _NAME)
 
 
 def _listing(destinations: list[Destination], indent: int) -> str:

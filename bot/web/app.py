@@ -16,12 +16,12 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
+from bot.documents.config_values import is_loopback
 from bot.insight import health, push
 from bot.insight.status import LEGEND, Status, status
 from bot.language import LANGUAGES, current, speaking, tr
 from bot.messages import sites
 from bot.messages.words import WORDS
-from bot.settings.config import is_loopback
 from bot.store import memory
 from bot.store.errors import StoreError
 from bot.telemetry import metrics

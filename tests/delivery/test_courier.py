@@ -6,9 +6,9 @@ from uuid import uuid4
 
 import pytest
 
+from bot.channels.contract import BaseSender, DeliveryError, Quota, Verdict
 from bot.delivery import pool
 from bot.delivery.attempt import MOST_COPIES
-from bot.delivery.contract import BaseSender, DeliveryError, Quota, Verdict
 from bot.delivery.courier import Courier
 from bot.delivery.quotas import room_kept
 from bot.model.destinations import Channel, Destination

@@ -7,8 +7,8 @@ from email.header import decode_header, make_header
 
 import pytest
 
-from bot.delivery.mail import MailSender, compose
-from bot.settings.config import EmailConfig
+from bot.channels.email.sender import MailSender, compose
+from bot.channels.email.settings import EmailConfig
 from tests.support.mail import PASSWORD, body, mailing
 from tests.support.servers import eventually
 from tests.support.story import rain, wind

@@ -60,7 +60,7 @@ def test_a_channel_gets_one_post_a_second_in_order(world):
 
 
 def test_the_most_severe_goes_first_across_destinations(world, monkeypatch):
-    monkeypatch.setattr("bot.delivery.slack.SlackSender.workers", 1)
+    monkeypatch.setattr("bot.channels.slack.sender.SlackSender.workers", 1)
     for name, place in (("a", "新宿区"), ("b", "渋谷区"), ("c", "千代田区")):
         world.team(name, areas=place, notify=[{"slack": f"#{name}"}], rules=[{"name": "all"}])
     world.start().poll(rain(新宿区="10", 渋谷区="03", 千代田区="33"))

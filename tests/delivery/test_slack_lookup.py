@@ -4,7 +4,8 @@ import threading
 
 import pytest
 
-from bot.delivery import failures, lookup
+from bot.channels import lookup
+from bot.delivery import failures
 from tests.support.story import rain, wind
 
 

@@ -8,9 +8,10 @@ from contextlib import closing
 import pytest
 import trustme
 
-from bot.delivery.slack_client import ApiClient, HookClient
+from bot.channels.slack.client import ApiClient, HookClient
+from bot.channels.slack.settings import SlackConfig
 from bot.network import http, tls
-from bot.settings.config import SlackConfig, load_config
+from bot.settings.config import load_config
 from tests.support.servers import PATIENCE, Receiver, cut_short, free_port, hang_up
 from tests.support.story import write_yaml
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from bot.delivery.contract import BaseSender
-from bot.model import destinations
-from bot.model.destinations import Abilities, Channel
+from bot.channels import Channel
+from bot.channels.contract import BaseSender
+from bot.channels.description import Abilities
 from bot.store import history
 from tests.pipeline.test_calm import claims_calm
 from tests.support.story import landslide, rain, wind
@@ -93,7 +93,7 @@ def test_an_unanswered_all_clear_is_not_the_last_word_while_a_newer_warning_is_h
 def test_the_pages_of_an_all_clear_are_withdrawn_when_a_warning_comes(world, monkeypatch, pages_sent):
     world.team(notify=[{"email": ADDRESS}])
     world.start().poll(rain(千代田区="03"))
-    monkeypatch.setitem(destinations._ABILITIES, Channel.EMAIL, Abilities(size=200))
+    monkeypatch.setattr(Channel.EMAIL.description, "abilities", Abilities(size=200))
     monkeypatch.setattr(BaseSender, "size_of", lambda _, letter: len(letter.text))
     world.mail.refuse = lambda address: "451 4.3.0 Later" if len(world.mail.mails) > pages_sent else None
     world.poll(rain(千代田区=""))

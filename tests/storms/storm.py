@@ -4,7 +4,7 @@ import random
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from bot.delivery.contract import DeliveryError, Verdict
+from bot.channels.contract import DeliveryError, Verdict
 from bot.model.clock import JST
 from bot.model.destinations import Channel
 from bot.service.bot import Bot
