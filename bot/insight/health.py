@@ -183,7 +183,7 @@ def _in_doubt(entry: Entry, ledger: Ledger, now: datetime) -> Iterator[Watch]:
     if type_.keep is Keep.LATEST or type_.snapshot:
         matters = not _made_up_for(entry, ledger, type_.legacy)
     else:
-        matters = now - entry.published_at < (type_.lifetime or _DOUBT_LASTS)
+        matters = now - entry.published_at < (type_.doubt_lasts or type_.lifetime or _DOUBT_LASTS)
     if matters:
         yield from ((hazard, wanted.prefecture_of(entry.telegram, entry.office)) for hazard in type_.hazards)
 

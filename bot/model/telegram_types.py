@@ -49,6 +49,7 @@ class TelegramType:
     shed_at: float = float("inf")  # the share of the daily budget beyond which it is not downloaded
     local: bool = True  # the digits in its link say which prefecture it is about
     bears_on_calm: bool = True  # while one is unread, nobody can say that nothing is in force
+    doubt_lasts: timedelta | None = None  # for how long, if its like come so often that the next makes up for it
     lifetime: timedelta | None = None  # how long it counts, if it neither says so nor is lifted
     # These become its Source's:
     richness: int = 0

@@ -69,8 +69,14 @@ class Difference:
         return {rule: own for rule, own in heard.items() if own}
 
     def _worth_telling(self) -> list[Change]:
-        """That we forget an event is no part of its story."""
-        return [change for change in self.story if not (change.event and change.type is ChangeType.EXPIRED)]
+        """That we forget an event is no part of its story. Details that follow untold news are a part of that news."""
+        story: list[Change] = []
+        for change in self.story:
+            if story and story[-1].after and family_of(change.alert.kind).only_fills_in(change):
+                story[-1] = replace(story[-1], after=change.after)
+            elif not (change.event and change.type is ChangeType.EXPIRED):
+                story.append(change)
+        return story
 
     def _summary(self, story: list[Change]) -> list[Change]:
         net, peak, last = span(story[0], story[-1]), self._peak(story), story[-1]

@@ -11,7 +11,6 @@ from datetime import timedelta
 
 from bot.families import family_of
 from bot.model.changes import Change, ChangeType
-from bot.model.kinds import Kind
 from bot.model.reports import CANCELLATION, LIFTED, REPEATS_LAG, Alert, Report, Source
 from bot.state.changes import first_change
 from bot.state.claims import WHOLE_SERIES
@@ -109,11 +108,7 @@ def _ends(said: Alert | None, held: Slot, source: Source) -> bool:
         return False
     ended = said.previous if said.in_force else said.kind
     lower = not said.in_force or said.kind.severity < held.alert.kind.severity
-    return lower and _is_within(held.alert, ended)
-
-
-def _is_within(alert: Alert, ended: Kind | None) -> bool:
-    return ended is not None and alert.kind.severity <= ended.severity
+    return lower and ended is not None and held.alert.kind.severity <= ended.severity
 
 
 def _amended(held: Slot | None, said: Alert | None, report: Report, amend: Callable[[Alert], Alert]) -> Slot | None:
@@ -134,7 +129,7 @@ def _repeats_what_ended(said: Alert, held: Slot, report: Report) -> bool:
     has_new_event = not set(source.event_id.split()) <= set(held.source.event_id.split())
     if has_new_event or report.follows_an_end(said) or source.sent_at - held.source.sent_at >= REPEATS_LAG:
         return False
-    return held.lifted is None or _is_within(said, held.lifted)
+    return held.lifted is None or held.lifted.key == said.kind.key
 
 
 def _change(old: Slot | None, new: Slot, said: Alert | None, report: Report) -> Change | None:

@@ -9,7 +9,7 @@ from bot.model.letters import Placement
 from bot.state.codec import pack_sheet, unpack_sheet
 from bot.state.merge import merge
 from bot.state.sheets import State
-from tests.support.story import NOON, read
+from tests.support.story import NOON, read, snapshot
 from tests.support.tsunami import EVACUATE, EVENT, MAY_GROW, gauges, grades, withdrawal
 
 IWATE, MIYAGI = "岩手県", "宮城県"
@@ -113,7 +113,12 @@ def test_a_warning_after_a_lifting_is_told_from_the_gauges_telegram_with_the_cal
 
 @pytest.mark.parametrize(
     ("story", "last"),
-    [(["00>62", "62>72"], "72>62"), (["00>51", "51>62"], "62>51"), (["00>53", "53>62"], "62>51")],
+    [
+        (["00>62", "62>72"], "72>62"),
+        (["00>51", "51>62"], "62>51"),
+        (["00>53", "53>62"], "62>51"),
+        (["00>53", "53>73"], "00>51"),
+    ],
 )
 def test_a_return_to_the_grade_that_was_just_left_is_told(kamaishi, story, last):
     kamaishi.receive(*map(iwate, story), repeat(last))
@@ -224,6 +229,12 @@ def test_the_times_at_its_stations_are_a_message_only_where_the_first_cannot_be_
     assert sorted(told) == [("email", Placement.BROADCAST), ("slack", Placement.EDIT)]
 
 
+def test_times_that_come_in_the_same_poll_as_the_warning_are_a_part_of_its_message(kamaishi):
+    kamaishi.receive([iwate("00>51 ３ｍ")(NOON), repeat("00>51 ３ｍ", stations={"釜石": "13:10 満潮19:47"})])
+    assert headings(kamaishi) == ["🟥 津波警報 発表"]
+    assert "満潮 7月1日 19:47" in kamaishi.text
+
+
 # Two tsunami at once.
 
 
@@ -268,3 +279,18 @@ def test_two_events_end_in_the_same_grade_in_any_order_and_through_the_store():
             edits, _ = merge(state, report)
             state = state.with_edits({key: unpack_sheet(pack_sheet(sheet)) for key, sheet in edits.items()})
         assert {change.alert.kind.name for change in state.in_force()} == {"津波注意報"}
+
+
+# The running bot.
+
+
+def test_an_unread_telegram_of_the_gauges_holds_back_the_all_clear_for_half_an_hour_at_most(world):
+    world.team(areas="釜石市", rules=[{"match": {"hazards": "tsunami"}}])
+    world.publish(snapshot())
+    world.start().poll(iwate("00>62"))
+    world.jma.faults["VTSE51"] = 404
+    world.poll(repeat("00>62"))
+    world.poll(iwate("62>60"))
+    assert world.slack.titles()[-1].startswith("⚠️ 津波注意報 解除")
+    world.poll(snapshot(), minutes=31)
+    assert world.slack.titles()[-1].startswith("⬜")

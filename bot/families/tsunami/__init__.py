@@ -44,7 +44,8 @@ _GRADES = TelegramType(
     haste=Haste.FOREMOST,
     local=False,
 )
-_GAUGES = replace(_GRADES, keep=Keep.RECENT, haste=Haste.USUAL, bears_on_calm=False)
+# A VTSE51 can be the only word of a warning, but one that is lost must not hold back the all-clear for a day.
+_GAUGES = replace(_GRADES, keep=Keep.RECENT, haste=Haste.USUAL, doubt_lasts=timedelta(minutes=30))
 _ENGLISH = {ADVISORY.key: "Tsunami Advisory", WARNING.key: "Tsunami Warning", MAJOR.key: "Major Tsunami Warning"}
 _USUAL_HEIGHT = {ADVISORY: "１ｍ", WARNING: "３ｍ", MAJOR: "５ｍ"}
 
@@ -56,7 +57,9 @@ class Tsunami(Family):
     telegram_types = (
         _GRADES,
         replace(_GAUGES, code="VTSE51", title="津波情報a", reader=reader.read_observations),
-        replace(_GAUGES, code="VTSE52", title="沖合の津波観測に関する情報", reader=reader.read_offshore),
+        replace(
+            _GAUGES, code="VTSE52", title="沖合の津波観測に関する情報", reader=reader.read_offshore, bears_on_calm=False
+        ),
     )
     foremost = True
     by_default = {"tsunami": {"hazards": NAME}}
