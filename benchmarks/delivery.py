@@ -12,10 +12,12 @@ from pathlib import Path
 
 import urllib3
 
-from benchmarks.figures import Figure, UnavailableError, ratio
+from benchmarks.figures import Figure, UnavailableError, Workload, ratio
 from benchmarks.internet import ROUND_TRIP, Internet
+from benchmarks.options import Options
+from benchmarks.process import profiled
 from benchmarks.slack import WORKSPACE_POSTS_A_SECOND, DistantSlack, Post
-from benchmarks.stage import new_world, note_downloads
+from benchmarks.stage import new_world, note_downloads, spawn
 from tests.support.servers import eventually, free_port
 from tests.support.story import rain, write_yaml
 from tests.support.world import World
@@ -42,14 +44,14 @@ opener.open(sys.argv[3] + "chat.postMessage", b'{"channel": "#bare", "text": "wa
 
 
 @contextmanager
-def _idling(towns: Sequence[str]) -> Iterator[tuple[World, Internet, DistantSlack, list[float]]]:
+def _idling(towns: Sequence[str], options: Options) -> Iterator[tuple[World, Internet, DistantSlack, list[float]]]:
     """A team and a channel for each town named, with every connection gone cold."""
-    with new_world(real_time=True) as world, closing(Internet(world.folder)) as internet:
+    with new_world(options, real_time=True) as world, closing(Internet(world.folder)) as internet:
         slack, served = DistantSlack(internet), note_downloads(world)
         world.configure(slack={"api_url": slack.url, "pace": 1}, feed={"interval": 1}, ca_file=str(internet.ca_file))
         for number, town in enumerate(towns):
             world.team(f"t{number}", areas=town, notify=[{"slack": f"#t{number}"}])
-        world.spawn()
+        spawn(world, options)
         internet.hang_up()
         yield world, internet, slack, served
 
@@ -60,24 +62,30 @@ def _await_posts(slack: DistantSlack, count: int) -> list[Post]:
     return slack.posts
 
 
-def fanout(runs: int) -> Iterator[Figure]:
+def fanout(options: Options) -> Iterator[Figure | Workload]:
     if not (program := shutil.which("prometheus-alertmanager") or shutil.which("alertmanager")):
         raise UnavailableError("it needs Alertmanager: apt-get install prometheus-alertmanager")
-    for _ in range(runs):
-        with _idling(["千代田区"] * CHANNELS) as (world, _, slack, served):
+    channels = options.teams or CHANNELS
+    yield Workload(f"One warning for {channels} teams, each with a channel of its own, over TLS")
+    for _ in range(options.runs):
+        with (
+            _idling(["千代田区"] * channels, options) as (world, _, slack, served),
+            profiled(options, world.processes[0].pid, "fanout"),
+        ):
             world.publish(rain(千代田区="03"))
-            ours = _await_posts(slack, CHANNELS)[-1].at - served[0]
-        yield ratio("200 Slack channels, against Alertmanager", ours, _alertmanagers_time(program), target=1.5)
+            ours = _await_posts(slack, channels)[-1].at - served[0]
+        theirs = _alertmanagers_time(program, channels)
+        yield ratio(f"{channels} Slack channels, against Alertmanager", ours, theirs, target=1.5)
 
 
-def _alertmanagers_time(program: str) -> float:
-    alerts = json.dumps([{"labels": {"alertname": "rain", "team": f"t{number}"}} for number in range(CHANNELS)])
+def _alertmanagers_time(program: str, channels: int) -> float:
+    alerts = json.dumps([{"labels": {"alertname": "rain", "team": f"t{number}"}} for number in range(channels)])
     with new_world() as world, closing(Internet(world.folder)) as internet:
         slack = DistantSlack(internet)
         with _alertmanager(program, world.folder, slack.url, internet.ca_file) as url:
             start = time.perf_counter()
             urllib3.request("POST", url, body=alerts, headers={"Content-Type": "application/json"})
-            return _await_posts(slack, CHANNELS)[-1].at - start
+            return _await_posts(slack, channels)[-1].at - start
 
 
 @contextmanager
@@ -102,7 +110,7 @@ def _alertmanager(program: str, folder: Path, slack_url: str, ca_file: Path) -> 
 def workspace_limit(runs: int) -> Iterator[Figure]:
     for run in range(runs):
         towns = random.Random(run).sample(list(TEAMS_IN), CHANNELS, counts=TEAMS_IN.values())
-        with _idling(towns) as (world, _, slack, served):
+        with _idling(towns, Options()) as (world, _, slack, served):
             slack.workspace.left = ALLOWANCE_LEFT
             world.publish(rain(千代田区="33", 新宿区="43", 渋谷区="03"))
             posts = _await_posts(slack, CHANNELS)
@@ -118,7 +126,7 @@ def workspace_limit(runs: int) -> Iterator[Figure]:
 
 def after_idling(runs: int) -> Iterator[Figure]:
     for _ in range(runs):
-        with _idling(["千代田区"]) as (world, internet, slack, served):
+        with _idling(["千代田区"], Options()) as (world, internet, slack, served):
             command = [sys.executable, "-c", BARE, world.folder / "bare.db", internet.ca_file, slack.url]
             with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as bare:
                 bare.stdout.readline()

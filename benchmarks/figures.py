@@ -20,6 +20,13 @@ class Figure:
     unit: str = "x"
 
 
+@dataclass(frozen=True)
+class Workload:
+    """What was run. It is printed once, above the figures."""
+
+    text: str
+
+
 def ratio(what: str, ours: float, theirs: float, target: float | None) -> Figure:
     return Figure(what, ours / theirs, target, f"{duration(ours)} against {duration(theirs)}")
 
@@ -28,11 +35,16 @@ def duration(seconds: float) -> str:
     return f"{_number(seconds)} s" if seconds >= 1 else f"{_number(seconds * 1000)} ms"
 
 
-def summaries(figures: Iterable[Figure]) -> list[str]:
+def summaries(results: Iterable[Figure | Workload]) -> list[str]:
+    workloads: list[str] = []
     runs: dict[str, list[Figure]] = defaultdict(list)
-    for figure in figures:
-        runs[figure.what].append(figure)
-    return [_summary(sorted(own, key=lambda figure: figure.value)) for own in runs.values()]
+    for result in results:
+        if isinstance(result, Workload):
+            workloads.append(f"{'':7} {result.text}")
+        else:
+            runs[result.what].append(result)
+    figures = [_summary(sorted(own, key=lambda figure: figure.value)) for own in runs.values()]
+    return [*dict.fromkeys(workloads), *figures]
 
 
 def _summary(runs: list[Figure]) -> str:

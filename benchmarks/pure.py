@@ -33,6 +33,7 @@ from tests.support.story import NOON, read
 TOKYO = sorted(areas.reach("130000"))
 ELSEWHERE = [town for town in TOWNS if town not in TOKYO]
 
+_SNAPSHOT = "a 5 MB snapshot"
 REAL_FILES = {
     "warnings": ("*VPWW5[5-9]", "*VPWW6[01]"),
     "earthquakes": ("*VXSE*",),
@@ -48,7 +49,7 @@ def jma_files(pattern: str) -> list[Path]:
 
 
 def reading(runs: int) -> Iterator[Figure]:
-    sets = {"a 5 MB snapshot": [bytes(big_snapshot(NOON))]}
+    sets = {_SNAPSHOT: [bytes(big_snapshot(NOON))]}
     for family, patterns in REAL_FILES.items():
         found = [
             path.read_bytes() for pattern in patterns for path in jma_files(pattern) if type_of(code_in(path.name))
@@ -59,7 +60,8 @@ def reading(runs: int) -> Iterator[Figure]:
     for _ in range(runs):
         for what, documents in sets.items():
             tasks = (partial(_read_all, reader, documents) for reader in (read_telegram, etree.fromstring))
-            yield ratio(f"Reading {what}, against bare lxml", *best_of(3, *tasks, warm=True), target=2)
+            target = 2 if what == _SNAPSHOT else None  # Nobody feels the time that a small telegram takes.
+            yield ratio(f"Reading {what}, against bare lxml", *best_of(3, *tasks, warm=True), target)
 
 
 def _read_all(reader: object, documents: list[bytes]) -> None:

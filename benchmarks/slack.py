@@ -7,6 +7,7 @@ import re
 import threading
 import time
 from collections import defaultdict
+from collections.abc import Collection
 from http.server import BaseHTTPRequestHandler
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ WORKSPACE_POSTS_A_SECOND = 5  # Slack gives no figure for this limit. 300 a minu
 class Post(NamedTuple):
     at: float
     channel: str
+    marks: frozenset[str] = frozenset()  # those of the texts that were looked for which it has
 
 
 class Allowance:
@@ -76,7 +78,9 @@ def _response(status: str, data: dict[str, object]) -> bytes:
 class NearSlack(Receiver):
     """With no distance and no limits, for what happens inside Keiho."""
 
-    def __init__(self) -> None:
+    def __init__(self, marks: Collection[str] = ()) -> None:
+        self._marks = marks
+        self.requests = 0
         self.posts: list[Post] = []
         self.arrived = threading.Condition()
         super().__init__()
@@ -84,7 +88,9 @@ class NearSlack(Receiver):
     def answer(self, request: BaseHTTPRequestHandler, body: bytes) -> tuple[int, bytes, dict[str, str]]:
         answer = _CANNOT_CHECK
         if "chat." in request.path:
-            post = Post(time.perf_counter(), json.loads(body)["channel"])
+            self.requests += 1
+            marks = frozenset(mark for mark in self._marks if mark.encode() in body)
+            post = Post(time.perf_counter(), json.loads(body)["channel"], marks)
             answer = {"ok": True, "channel": post.channel, "ts": f"{post.at:.6f}"}
         if request.path.endswith("chat.postMessage"):
             with self.arrived:

@@ -10,7 +10,9 @@ from functools import partial
 from lxml import etree
 
 from benchmarks import hazards
-from benchmarks.figures import Figure, best_of, ratio
+from benchmarks.figures import Figure, Workload, best_of, ratio
+from benchmarks.options import Options
+from benchmarks.process import profiled
 from benchmarks.stage import Driven, new_world
 from benchmarks.weather import TOWNS, advisories_everywhere, write_teams
 from bot.families.tsunami.regions import regions
@@ -18,23 +20,30 @@ from tests.support.story import NOON
 from tests.support.world import World
 
 COAST = "小笠原諸島"
+TEAMS, RECIPIENTS = 100, 500
 
 
-def tsunami(runs: int) -> Iterator[Figure]:
+def tsunami(options: Options) -> Iterator[Figure | Workload]:
+    teams = options.teams or TEAMS
+    yield Workload(f"{teams} teams of three towns and ten rules, or one of all Japan with {RECIPIENTS} recipients")
     snapshot = bytes(advisories_everywhere(NOON))
-    for _ in range(runs):
+    for _ in range(options.runs):
         waits = {}
-        with _running(crowd=False) as (world, keiho):
+        with _running(options, crowd=False) as (world, keiho):
             world.publish(advisories_everywhere)
-            waits["a 5 MB snapshot that is all new"] = _longest_wait(world, keiho, "regular")
+            with profiled(options, keiho.process.pid, "tsunami-snapshot"):
+                waits["a 5 MB snapshot that is all new"] = _longest_wait(world, keiho, "regular")
             world.publish(lambda at: hazards.typhoon_chances(at, dict.fromkeys(hazards.DISTRICTS, 60)))
-            waits["a typhoon that threatens all Japan"] = _longest_wait(world, keiho, "extra")
-            write_teams(world.folder / "rules", 100, _elsewhere()[::-1])
+            with profiled(options, keiho.process.pid, "tsunami-typhoon"):
+                waits["a typhoon that threatens all Japan"] = _longest_wait(world, keiho, "extra")
+            write_teams(world.folder / "rules", teams, _elsewhere()[::-1])
             until_told = ("reload", "extra", "regular", "catch up", "extra", "regular", "tick")
-            waits["a reload that moves all 100 teams"] = _longest_wait(world, keiho, *until_told)
-        with _running(crowd=True) as (world, keiho):
+            with profiled(options, keiho.process.pid, "tsunami-reload"):
+                waits["a reload that moves every team"] = _longest_wait(world, keiho, *until_told)
+        with _running(options, crowd=True) as (world, keiho):
             world.publish(advisories_everywhere)
-            waits["that snapshot for a team of all Japan and 500 recipients"] = _longest_wait(world, keiho, "regular")
+            with profiled(options, keiho.process.pid, "tsunami-heaviest"):
+                waits["that snapshot for the heaviest team"] = _longest_wait(world, keiho, "regular")
         [parse] = best_of(5, partial(etree.fromstring, snapshot), warm=True)
         for what, wait in waits.items():
             yield ratio(f"A tsunami warning behind {what}, against a bare parse", wait, parse, target=5)
@@ -46,15 +55,15 @@ def _elsewhere() -> list[str]:
 
 
 @contextmanager
-def _running(*, crowd: bool) -> Iterator[tuple[World, Driven]]:
-    with new_world() as world:
+def _running(options: Options, *, crowd: bool) -> Iterator[tuple[World, Driven]]:
+    with new_world(options) as world:
         world.team("coast", areas="小笠原村", notify=[{"slack": "#coast"}], rules=[{"match": {"hazards": "tsunami"}}])
         if crowd:
-            recipients = [f"r{number}@example.com" for number in range(500)]
+            recipients = [f"r{number}@example.com" for number in range(RECIPIENTS)]
             world.team("crowd", areas="全国", notify=[{"email": recipients}], rules=[{"name": "all"}])
         else:
-            write_teams(world.folder / "rules", 100, _elsewhere())
-        with closing(Driven(world)) as keiho:
+            write_teams(world.folder / "rules", options.teams or TEAMS, _elsewhere())
+        with closing(Driven(world, options)) as keiho:
             _warn_and_lift(world, keiho)
             yield world, keiho
 
