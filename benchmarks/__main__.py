@@ -55,7 +55,7 @@ _FOLDER = partial(click.Path, file_okay=False, resolve_path=True, path_type=Path
 )
 @click.option("--checkout", type=_FOLDER(exists=True), default=_USUAL.checkout, help="Measure the Keiho in there.")
 @click.option("--profile", type=_FOLDER(), help="Write py-spy's profiles of the bot to this folder.")
-@click.option("--step", type=click.Choice([10, 30, 60, 120, 360]), default=_USUAL.step, help="Minutes, for `memory`.")
+@click.option("--step", type=click.Choice([10, 30, 60, 120]), default=_USUAL.step, help="Minutes, for `memory`.")
 @click.option("--teams", type=click.IntRange(4), help="Fewer teams, for a trial.")
 @click.option("--aftershocks", type=click.IntRange(3), default=_USUAL.aftershocks, help="Fewer, for a trial.")
 @click.option("--days", type=click.IntRange(1), default=_USUAL.days, help="Fewer, for a trial.")

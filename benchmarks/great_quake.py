@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from operator import sub
 from statistics import mean
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ _NEIGHBOURS = 5
 class Cost(NamedTuple):
     cpu_seconds: float
     written: float
+    requests: float  # to Slack. If two aftershocks differ in these, one of them was charged with other work.
 
 
 @contextmanager
@@ -126,15 +128,20 @@ def _cost_of_an_aftershock(keiho: Outside, day: tohoku.Day, channels: set[str]) 
     aftershock = day.aftershock(system_clock())
     keiho.checkpoint()
     keiho.wait_for_poll()
-    before = Cost(keiho.cpu_seconds(), keiho.bytes_written())
+    before = _spent(keiho)
     listed = keiho.list_in_next_poll(aftershock)
     keiho.wait_until(lambda: _first_posts(keiho, _QUAKE, since=listed).keys() >= channels)
     keiho.wait_for_rest(0.25)
-    return Cost(keiho.cpu_seconds() - before.cpu_seconds, keiho.bytes_written() - before.written)
+    return Cost(*map(sub, _spent(keiho), before))
+
+
+def _spent(keiho: Outside) -> Cost:
+    return Cost(keiho.cpu_seconds(), keiho.bytes_written(), keiho.slack.requests)
 
 
 def _growth(what: str, late: list[Cost], early: list[Cost], target: float | None) -> Iterator[Figure]:
     after, before = (Cost(*map(mean, zip(*costs, strict=True))) for costs in (late, early))
     yield ratio(f"{what}: CPU", after.cpu_seconds, before.cpu_seconds, target)
     detail = f"{after.written / 1e6:.2f} MB against {before.written / 1e6:.2f} MB"
+    detail += f", with {after.requests:g} and {before.requests:g} requests to Slack"
     yield Figure(f"{what}: bytes written", after.written / before.written, target, detail)

@@ -69,11 +69,14 @@ def _running(options: Options, *, crowd: bool) -> Iterator[tuple[World, Driven]]
 
 
 def _longest_wait(world: World, keiho: Driven, *duties: str) -> float:
-    """One tsunami telegram follows another for as long as the duties last, so that one meets their worst moment."""
+    """One tsunami telegram follows another while the work and its posts last, so that one meets the worst moment."""
     with ThreadPoolExecutor(1) as thread:
         other_work, waits = thread.submit(list, map(keiho.do, duties)), []
-        while not (waits and other_work.done()):
+        while True:
+            earlier = len(keiho.slack.posts)
             waits += _warn_and_lift(world, keiho)
+            if other_work.done() and all(post.channel == "#coast" for post in keiho.slack.posts[earlier:]):
+                break
         other_work.result()
     return max(waits)
 
