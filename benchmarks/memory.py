@@ -36,13 +36,13 @@ def stormy_fortnight(options: Options) -> Iterator[Figure | Workload]:
                     daily = [mean(_day(world, keiho, weather, day, options.step)) for day in range(options.days)]
                 peak = process.megabytes(keiho.process.pid, "VmHWM")
                 read = urllib3.request("GET", f"{keiho.page_url}status.json", timeout=60).json()
-                assert (read["stale"], read["telegrams_put_aside"]) == (False, 0)
         yield Workload(f"{teams} teams for {options.days} days, with a snapshot every {options.step} minutes")
         means = "daily means " + " ".join(f"{size:.0f}" for size in daily) + " MB"
         yield Figure(f"Mean resident memory on day {options.days}", daily[-1], 200, means, " MB")
         yield Figure("Peak resident memory", peak, 200, f"{len(keiho.slack.posts):,} Slack posts", " MB")
         if options.days > COMPARED_WITH:
             yield Figure(f"Day {options.days}, against day {COMPARED_WITH}", daily[-1] / daily[COMPARED_WITH - 1], 1.05)
+        assert (read["stale"], read["telegrams_put_aside"]) == (False, 0), "the bot did not read everything"
 
 
 def _day(world: World, keiho: Driven, weather: Weather, day: int, minutes: int) -> Iterator[float]:
