@@ -33,7 +33,7 @@ class Ahead:
 
 
 SOCKET: Shelf[Socket] = Shelf("push_socket", Socket)  # absent where none is kept
-AHEAD: Shelf[Ahead] = Shelf("ahead", Ahead, often_read=True)
+AHEAD: Shelf[Ahead] = Shelf("ahead", Ahead, expires=lambda ahead: ahead.sent_at + timedelta(days=1), often_read=True)
 # By feed: when a telegram last came down a socket that carries all that is wanted of it. Pings would not do, since
 # they go on when nothing reaches DMDATA either.
 COVERED: Shelf[datetime] = Shelf("push_covered", datetime)

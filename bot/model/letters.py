@@ -34,6 +34,36 @@ class Purpose(StrEnum):
     TEST = "test"
 
 
+class Reason(StrEnum):
+    """Why a letter was written. docs/json.md says what each means."""
+
+    BEGAN = "began"
+    WORSENED = "worsened"
+    EASED = "eased"
+    ENDED = "ended"
+    WITHDRAWN = "withdrawn"
+    UPDATED = "updated"
+    ALL_CLEAR = "all_clear"
+    ALREADY_IN_FORCE = "already_in_force"
+    STILL_IN_FORCE = "still_in_force"
+    NO_LONGER_WATCHED = "no_longer_watched"
+    FIRST_START = "first_start"
+    CALM_PROVEN = "calm_proven"
+    HOLD_ENDED = "hold_ended"
+    UNDELIVERED = "undelivered"
+    REPORT_DUE = "report_due"
+    REPORT_CONFIRMED = "report_confirmed"
+    REPORT_CORRECTED = "report_corrected"
+    NOT_ACKNOWLEDGED = "not_acknowledged"
+    ACKNOWLEDGED = "acknowledged"
+    BOARD_OUTDATED = "board_outdated"
+    DATA_LOST = "data_lost"
+    DATA_BACK = "data_back"
+    TROUBLE = "trouble"
+    TROUBLE_OVER = "trouble_over"
+    ASKED_FOR = "asked_for"
+
+
 class Placement(StrEnum):
     TOP = "top"
     BROADCAST = "broadcast"  # in the thread, and shown in the channel
@@ -80,9 +110,10 @@ class Letter:
     came_and_went: list[dict[str, Any]] = field(default_factory=list)  # in a report, as `changes` are
     span: Span | None = None  # of a report
     corrects: datetime | None = None  # the time of the report that it corrects
+    reason: Reason | None = None  # Only a letter of an earlier release has none.
 
     def as_json(self) -> dict[str, Any]:
-        optional = {"messages": list(self.messages), "came_and_went": self.came_and_went}
+        optional = {"messages": list(self.messages), "came_and_went": self.came_and_went, "reason": self.reason}
         return {
             "team": self.team,
             "destination": str(self.destination),

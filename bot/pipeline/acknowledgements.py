@@ -10,7 +10,7 @@ from bot.messages import slack
 from bot.messages.words import WORDS
 from bot.model.changes import Change
 from bot.model.destinations import Destination, Target
-from bot.model.letters import Block, Letter, Placement, Purpose
+from bot.model.letters import Block, Letter, Placement, Purpose, Reason
 from bot.pipeline import calm
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -24,7 +24,7 @@ BUTTON_LIFE = timedelta(days=7)
 
 @dataclass(frozen=True)
 class Request:
-    team: str
+    team: str  # This and the next are ids.
     rule: str
     asked_at: datetime
     then: tuple[Target, ...]
@@ -34,7 +34,7 @@ class Request:
     at: datetime | None = None
 
 
-REQUESTS: Shelf[Request] = Shelf("acknowledgements", Request)
+REQUESTS: Shelf[Request] = Shelf("acknowledgements", Request, expires=lambda one: one.asked_at + BUTTON_LIFE)
 DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime)  # of the requests that are still open
 
 
@@ -48,7 +48,10 @@ def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
             id_ = uuid5(UUID(step.id), rule.key).hex
             if begun := step.ledger.get(REQUESTS, id_):
                 arrivals = list({c.key: c for c in (*unpack_changes(begun.changes), *arrivals)}.values())
-            request = Request(rule.team, rule.name, step.now, rule.acknowledge.then, pack_changes(arrivals))
+            known = step.pipeline.audiences.ids
+            request = Request(
+                known.team(rule.team), known.rules[rule], step.now, rule.acknowledge.then, pack_changes(arrivals)
+            )
             step.ledger.put(REQUESTS, id_, replace(begun, changes=request.changes) if begun else request)
             step.ledger.put(DEADLINES, id_, step.now + rule.acknowledge.within)
             ids.append(id_)
@@ -97,7 +100,9 @@ def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
     for post, letter in posts.items():
         button = _button(step, letter.acknowledgements, letter.language)
         edit = replace(letter, id=uuid4().hex, purpose=Purpose.BOARD, created_at=step.now, news_at=None)
-        step.letters.append(replace(edit, placement=Placement.EDIT, parent=post, button=button))
+        step.letters.append(
+            replace(edit, placement=Placement.EDIT, parent=post, button=button, reason=Reason.ACKNOWLEDGED)
+        )
 
 
 def _covers(later: Request, earlier: Request) -> bool:
@@ -115,9 +120,10 @@ def escalate(step: Step) -> None:
 
 def send_escalation(step: Step, id_: str, to: Destination) -> None:
     request = step.ledger.get(REQUESTS, id_)
-    if request is None or request.team not in step.rulebook.teams:
+    team = step.rulebook.teams.get(step.pipeline.audiences.ids.names.get(request.team, "")) if request else None
+    if request is None or team is None:
         return
-    team, asked = step.rulebook.teams[request.team], unpack_changes(request.changes)
+    asked = unpack_changes(request.changes)
     # If the rule has been renamed, those that now escalate to the same place stand for it.
     rules = [rule for rule in team.rules if rule.acknowledge and to in mentions_by_destination(rule.acknowledge.then)]
     changes, now = calm.retold(step, asked, calm.situation(step, team, to, rules, ending=True))
@@ -133,15 +139,3 @@ def send_escalation(step: Step, id_: str, to: Destination) -> None:
     )
     button = {"acknowledgements": (id_,)} | fields(step, team, to, (id_,))
     attach(step, step.send(notice, to, mentions=mentions_by_destination(request.then)[to], **button))
-
-
-def follow_rename(step: Step, old_name: str, new_name: str) -> None:
-    for id_, request in step.ledger.items(REQUESTS):
-        if request.team == old_name:
-            step.ledger.put(REQUESTS, id_, replace(request, team=new_name))
-
-
-def forget_old(step: Step) -> None:
-    for id_, request in step.ledger.items(REQUESTS):
-        if step.now - request.asked_at > BUTTON_LIFE and not step.ledger.get(DEADLINES, id_):
-            step.ledger.remove(REQUESTS, id_)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bot.model.destinations import Destination
+from bot.pipeline.identities import Identities, reader_id
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Rule, Team
 
@@ -14,8 +15,13 @@ from bot.rules.teams import Rule, Team
 class Audience:
     id: str  # under which its beliefs are kept, whatever the team and its rules are called
     team: Team
+    team_id: str
     rules: tuple[Rule, ...]
     destinations: tuple[Destination, ...]
+
+    def reader(self, to: Destination) -> str:
+        """Return the id under which the records of one of its destinations are kept."""
+        return reader_id(self.team_id, to)
 
     @cached_property
     def prefectures(self) -> frozenset[str | None]:
@@ -25,8 +31,11 @@ class Audience:
 class Audiences:
     """Those of one rulebook, and what is due for each. After a restart everything is."""
 
-    def __init__(self, rulebook: Rulebook | None = None, audiences: Iterable[Audience] = ()) -> None:
+    def __init__(
+        self, rulebook: Rulebook | None = None, audiences: Iterable[Audience] = (), ids: Identities | None = None
+    ) -> None:
         self.rulebook = rulebook
+        self.ids = ids or Identities()
         self._all = list(audiences)
         self._by_rule: dict[Rule, list[Audience]] = defaultdict(list)
         self._by_prefecture: dict[str | None, list[Audience]] = defaultdict(list)

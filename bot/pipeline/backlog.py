@@ -8,11 +8,10 @@ from enum import Enum, auto
 from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import FOREMOST, Letter, Purpose
-from bot.pipeline import acknowledgements, calm, reports
+from bot.pipeline import acknowledgements, calm, owed, reports
 from bot.pipeline.beliefs import Record
-from bot.pipeline.boards import THREADS
-from bot.pipeline.calm import Debt
 from bot.pipeline.step import Step
+from bot.pipeline.threads import Threads
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule, Team
 
@@ -93,17 +92,18 @@ class Backlogs:
         kept = {name: getattr(old, name) for name in _KEPT_IN_REWORDING}
         acknowledgements.attach(step, step.send(notice, old.destination, **kept))
         step.reworded.add(old.id)
-        _note_doubt(step, notice, old.destination)
 
     def _fold(self, team: Team, to: Destination, queue: Sequence[Unsent], *, failed: bool = False) -> None:
         step, letters = self._step, [unsent.letter for unsent in queue]
-        notice, key = self._notice(team, to, queue), calm.key_of(team.name, to)
+        notice = self._notice(team, to, queue)
         step.folded += [id_ for unsent in queue for id_ in unsent.ids]
         standing = notice.situation is not None and notice.situation.watched
         if _only_spoke_of_calm(notice, letters) and (failed or standing or _held_back(step, team, to)):
             # What is in force has a message of its own. If nothing turns out to be, the word of calm is still owed.
             purpose = Purpose.CONFIRMED if letters[-1].purpose is Purpose.BACKLOG else letters[-1].purpose
-            step.ledger.put(calm.DEBTS, key, Debt(purpose))
+            audience = step.pipeline.audiences.at(team.name, to)
+            if audience:
+                owed.put_off(step.ledger, audience, to, purpose)
             return
         mentions = tuple(dict.fromkeys(mention for letter in letters for mention in letter.mentions))
         ids = tuple(dict.fromkeys(id_ for letter in letters for id_ in letter.acknowledgements))
@@ -111,11 +111,7 @@ class Backlogs:
         fields["makes_good"] = failed or all(letter.makes_good for letter in letters)
         folded = step.send(notice, to, mentions=mentions, created_at=letters[0].created_at, **fields)
         acknowledgements.attach(step, folded)
-        _note_doubt(step, notice, to)
-
-        thread = step.ledger.get(THREADS, key)
-        if thread and any(letter.id == thread.root for letter in letters):
-            step.ledger.put(THREADS, key, replace(thread, root=folded.id, acknowledgements=ids))
+        Threads(step, team, to).follow({letter.id for letter in letters}, folded, ids)
 
     def _notice(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> Notice:
         audience = self._step.pipeline.audiences.at(team.name, to)
@@ -147,11 +143,6 @@ def _write_afresh(step: Step, team: Team, unsent: Unsent, told: Sequence[Change]
     elif letter.acknowledgements:  # The later pages of an escalation do not say which one it is.
         acknowledgements.send_escalation(step, letter.acknowledgements[0], letter.destination)
     step.folded += unsent.ids
-
-
-def _note_doubt(step: Step, notice: Notice, to: Destination) -> None:
-    if notice.says_calm or notice.says_unknown:
-        calm.note(step, notice, to, Debt(Purpose.ALL_CLEAR if notice.changes else Purpose.CONFIRMED))
 
 
 def _held_back(step: Step, team: Team, to: Destination) -> set[str]:

@@ -13,7 +13,7 @@ from bot.jma.areas import office_of
 from bot.model.changes import Change
 from bot.model.kinds import Lasts
 from bot.model.reports import Alert
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.state.codec import pack_changes, unpack_changes
 
 
@@ -35,11 +35,12 @@ class Belief:
 Beliefs = dict[str, Belief]  # by Change.key
 Held = dict[str, list[Change]]  # likewise; oldest first, and the first starts from the belief
 
-_BELIEFS: Shelf[Beliefs] = Shelf("beliefs", Beliefs, often_read=True)
-# By issuing area and topic. Earlier releases kept events with the rest, where they are read until next written.
-_OF_EVENTS: Shelf[Beliefs] = Shelf("event_beliefs", Beliefs, often_read=True)
-_HELD: Shelf[bytes] = Shelf("held", bytes)
-HELD_LETTERS: Shelf[tuple[str, ...]] = Shelf("held_letters", tuple[str, ...])  # by audience, as the history has them
+_BELIEFS: Shelf[Beliefs] = Shelf("beliefs", Beliefs, Owner.AUDIENCE, often_read=True)
+# These are by issuing area and topic. Earlier releases kept events with the rest, where they stay until next written.
+_OF_EVENTS: Shelf[Beliefs] = Shelf("event_beliefs", Beliefs, Owner.AUDIENCE, often_read=True)
+_HELD: Shelf[bytes] = Shelf("held", bytes, Owner.AUDIENCE)
+# These are the ids of the letters that stand in the history for the held news.
+HELD_LETTERS: Shelf[tuple[str, ...]] = Shelf("held_letters", tuple[str, ...], Owner.AUDIENCE)
 
 
 class Record:
@@ -124,11 +125,6 @@ class Record:
         every = (item for office in self.offices for item in self.beliefs(office).items())
         beliefs = frozenset((key, b.alert.kind, b.told, b.valid_until) for key, b in every)
         return beliefs, frozenset(self._ledger.items(self._held))
-
-    def copy_from(self, other: "Record") -> None:
-        for office in other.offices:
-            self.keep_beliefs(office, other.beliefs(office))
-            self.keep_held(office, other.held(office))
 
     def clear(self) -> None:
         self._ledger.clear(self._beliefs)

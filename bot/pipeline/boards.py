@@ -1,97 +1,63 @@
-"""A thread's first message, edited to show what is in force."""
+"""What the board of a storm's thread shows, and when that thread is over."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
-from hashlib import sha256
+from collections.abc import Sequence
+from dataclasses import replace
 
-from bot.messages import slack
 from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
-from bot.model.letters import Placement, Purpose
+from bot.model.letters import Purpose
 from bot.model.reports import DOWNGRADES, Alert
-from bot.pipeline import acknowledgements, calm
+from bot.pipeline import calm, owed
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
-from bot.pipeline.calm import DEBTS, key_of
-from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
+from bot.pipeline.threads import STORM, Threads, digest
 from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Team
 
 
-@dataclass(frozen=True)
-class Thread:
-    root: str  # the id of its first letter
-    first_subject: str
-    shown: str  # a digest of what the first message shows
-    opened_at: datetime | None = None
-    announced: frozenset[str] = frozenset()  # the stories in force that the channel has seen
-    mentioned: frozenset[str] = frozenset()
-    acknowledgements: tuple[str, ...] = ()  # whose button is on the first message
-    messages: tuple[str, ...] = ()  # the team's own words that the first message shows
-
-
-THREADS: Shelf[Thread] = Shelf("episodes", Thread)
-
-
-def story_of(alert: Alert) -> str:
-    """Another series at the same level is not a kind reaching further towns."""
+def announcement_of(alert: Alert) -> str:
+    """Return what a channel has been told of, apart from the town. Another river at one level is another one."""
     return f"{alert.kind.key} {alert.topic}"
 
 
-def digest(changes: Iterable[Change]) -> str:
-    """Of all that a board says about them."""
-    lines = {
-        repr((c.key, c.alert.kind.key, c.alert.facts, c.alert.conditions, c.valid_until, c.source.headline, c.details))
-        for c in changes
-    }
-    return sha256("\n".join(sorted(lines)).encode()).hexdigest()[:16]
-
-
-def settle(step: Step) -> None:
-    """Bring each board up to date, and close the threads in which all is said."""
-    audiences = step.pipeline.audiences
-    due, audiences.boards_due = audiences.boards_due, set()
-    for audience in audiences.in_order(due):
-        open_at = [to for to in audience.destinations if step.ledger.has(THREADS, key_of(audience.team.name, to))]
-        if open_at:
-            _settle(step, audience, open_at)
-
-
-def _settle(step: Step, audience: Audience, open_at: Sequence[Destination]) -> None:
-    team, record = audience.team, Record(step.ledger, audience.id)
-    now = calm.situation(step, team, open_at[0], ending=True)
-    if now.watched:
-        board = Notice(team, Purpose.BOARD, situation=replace(now, others=(), proven=True), lists=True)
-        shown = digest(now.watched)
-    else:
+def settle(step: Step, audience: Audience) -> None:
+    """Bring the audience's boards up to date if that is due, and close the threads in which all has been said."""
+    due = step.pipeline.audiences.boards_due
+    if audience not in due:
+        return
+    due.remove(audience)
+    threads = {to: Threads(step, audience.team, to) for to in audience.destinations}
+    open_at = [to for to in audience.destinations if threads[to].is_open(STORM)]
+    if not open_at:
+        return
+    record = Record(step.ledger, audience.id)
+    now = calm.situation(step, audience.team, open_at[0], ending=True)
+    if not now.watched:
         now = replace(now, proven=now.proven and all(change.conclusive for change in record.all_held()))
-        dropped = _dropped_below_the_rules(audience, now)
-        board = Notice(team, Purpose.BOARD, dropped, situation=now, lists=True, ends=True, final=now.proven)
-        shown = now.digest
-    stories = {story_of(change.alert) for change in now.watched}
+    board = _board(audience, now)
     written = step.surroundings.complete(replace(board, speakers=board.speakers_at(open_at[0], step.now)))
-    messages = written.messages
-    if written.as_of:  # The board is written again when the data is back.
+    shown = digest(now.watched) if now.watched else now.digest
+    if written.as_of:
         shown += " unconfirmed"
-    boards: dict[str, Notice] = {}
+    in_force = {announcement_of(change.alert) for change in now.watched}
     for to in open_at:
-        key = key_of(team.name, to)
-        if (thread := step.ledger.get(THREADS, key)) is None:
+        threads[to].show(STORM, board, shown, written.messages)
+        # While news is held, the thread stays open, since the warning may be back before the team hears of its end.
+        if now.calm and not (record.holds_news or owed.to_reader(step.ledger, audience, to)):
+            threads[to].close(STORM)
             continue
-        if shown != thread.shown or messages != thread.messages:
-            own = boards.setdefault(thread.first_subject, replace(board, detail=thread.first_subject))
-            edit(step, own, to, thread)
-        # While news is held, the thread stays open: the warning may be back before the team hears of its end.
-        if now.calm and not (record.holds_news or step.ledger.has(DEBTS, key)):
-            step.ledger.remove(THREADS, key)
-            continue
-        step.ledger.put(
-            THREADS, key, replace(thread, shown=shown, messages=messages, announced=thread.announced & stories)
-        )
-        if written.as_of or not now.watched:
-            step.pipeline.audiences.boards_due.add(audience)
+        thread = threads[to].get(STORM)
+        threads[to].note(STORM, announced=thread.announced & in_force if thread else frozenset())
+        if written.as_of or not now.watched:  # No news will come to say that the data is back, or calm is proven.
+            due.add(audience)
+
+
+def _board(audience: Audience, now: Situation) -> Notice:
+    if now.watched:
+        return Notice(audience.team, Purpose.BOARD, situation=replace(now, others=(), proven=True), lists=True)
+    dropped = _dropped_below_the_rules(audience, now)
+    return Notice(audience.team, Purpose.BOARD, dropped, situation=now, lists=True, ends=True, final=now.proven)
 
 
 def _dropped_below_the_rules(audience: Audience, now: Situation) -> tuple[Change, ...]:
@@ -105,29 +71,11 @@ def _dropped_below_the_rules(audience: Audience, now: Situation) -> tuple[Change
 
 
 def close(step: Step, team: Team, to: Destination, last_word: Sequence[Change], now: Situation | None = None) -> None:
-    """End a thread that has no all-clear to end on."""
-    _retire(step, Notice(team, Purpose.BOARD, tuple(last_word), situation=now), to)
+    """End a storm's thread that has no all-clear to end on."""
+    Threads(step, team, to).close(STORM, Notice(team, Purpose.BOARD, tuple(last_word), situation=now))
 
 
 def hand_over(step: Step, team: Team, to: Destination) -> None:
-    """End a thread because a new one begins."""
+    """End a storm's thread because a new one begins."""
     now = replace(calm.situation(step, team, to), others=(), proven=True)
-    _retire(step, Notice(team, Purpose.BOARD, situation=now, lists=True), to)
-
-
-def _retire(step: Step, board: Notice, to: Destination) -> None:
-    key = key_of(board.team.name, to)
-    if thread := step.ledger.get(THREADS, key):
-        edit(step, replace(board, final=True, detail=thread.first_subject), to, thread)
-        step.ledger.remove(THREADS, key)
-
-
-def edit(step: Step, board: Notice, to: Destination, thread: Thread) -> None:
-    if not to.channel.can.edits:
-        return
-    button = acknowledgements.fields(step, board.team, to, thread.acknowledgements)
-    page, *overflow = step.write(board, to, placement=Placement.EDIT, parent=thread.root, **button)
-    if overflow:
-        page = replace(page, blocks=[*page.blocks[:-1], slack.context("… `/keiho status`"), page.blocks[-1]])
-    step.letters.append(page)
-    acknowledgements.attach(step, page)
+    Threads(step, team, to).close(STORM, Notice(team, Purpose.BOARD, situation=now, lists=True))

@@ -1,35 +1,17 @@
 """The one place that says how things stand. No message claims calm but by a Situation that is made here."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from bot.families import family_of
 from bot.model.changes import Change, ChangeType, standing
 from bot.model.destinations import Destination
-from bot.model.kinds import Severity
-from bot.model.letters import Purpose
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
-from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
-from bot.rules.notices import Notice, Situation, is_warning
+from bot.rules.notices import Situation, is_warning
 from bot.rules.teams import Rule, Team, blind_spots, in_force
 from bot.state.changes import counted_from
-
-
-@dataclass(frozen=True, slots=True)
-class Debt:
-    """A destination is owed the word that all is calm, once there is proof."""
-
-    purpose: Purpose
-    urgency: Severity = Severity.ADVISORY  # of the end that was told alone, so that the all-clear passes where it did
-
-
-DEBTS: Shelf[Debt] = Shelf("debts", Debt)
-
-
-def key_of(team: str, destination: Destination) -> str:
-    return f"{team}\t{destination}"
 
 
 def situation(
@@ -132,13 +114,3 @@ def retold(
         if present.key not in listed and is_warning(present):
             left_behind.append(present)
     return tuple(told), replace(now, left_behind=tuple(left_behind))
-
-
-def note(step: Step, notice: Notice, to: Destination, owed: Debt) -> None:
-    """Keep track of whether the destination is left in doubt."""
-    key = key_of(notice.team.name, to)
-    if notice.says_unknown and step.pipeline.audiences.at(notice.team.name, to):
-        earlier = step.ledger.get(DEBTS, key)
-        step.ledger.put(DEBTS, key, earlier if earlier and earlier.purpose is Purpose.ALL_CLEAR else owed)
-    elif notice.says_calm or any(change.arrival and change.present for change in notice.changes):
-        step.ledger.remove(DEBTS, key)

@@ -71,4 +71,4 @@ def _inherit(step: Step, audience: Audience) -> None:
     for office, own in beliefs.items():
         record.keep_beliefs(office, own)
         record.keep_held(office, held[office])
-    step.ledger.put(HELD_LETTERS, audience.id, letters)
+    step.ledger.put(HELD_LETTERS.of(audience.id), "", letters)

@@ -12,10 +12,9 @@ from bot.model.changes import Change
 from bot.model.charts import EVERYWHERE, Chart
 from bot.model.letters import Purpose
 from bot.model.reports import Report
-from bot.pipeline import calm, corrections, deriving, stays, swarms, telling
+from bot.pipeline import deriving, owed, report_runs, sending, stays, swarms, telling
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
-from bot.pipeline.calm import DEBTS, Debt
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import CHARTS, Reading, Step
 from bot.pipeline.telling import Stories
@@ -49,8 +48,11 @@ def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> 
     _note_untold(step, first_reading, {change.key for change in news}, quietly)
     if not quietly:
         _tell(step, news + over_already)
-        swarms.keep_up(step, news)
-        corrections.note(step, moves, horizon)
+        for event, added in swarms.by_event(news).items():
+            for audience in step.pipeline.audiences:
+                swarms.keep_up(step, audience, event, added)
+        for team in step.rulebook.reporting:
+            report_runs.note_late(step, team, moves, horizon)
 
 
 def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
@@ -111,8 +113,9 @@ def welcome(step: Step) -> None:
         Record(step.ledger, audience.id).clear()
         if any(rule.selection.wants_beginnings for rule in audience.rules):
             for to in audience.destinations:
-                step.ledger.put(DEBTS, calm.key_of(audience.team.name, to), Debt(Purpose.WELCOME))
-    telling.review(step, Purpose.WELCOME)
+                owed.put_off(step.ledger, audience, to, Purpose.WELCOME)
+        telling.review(step, audience, Purpose.WELCOME)
+        sending.send_owed_calm(step, audience)
 
 
 def _expire(step: Step) -> list[Change]:

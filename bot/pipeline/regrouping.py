@@ -1,30 +1,30 @@
 """When the rules change, each destination keeps what it was told, whatever its team and rules are now called."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from uuid import uuid4
 
 from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose
-from bot.pipeline import acknowledgements, boards, calm, reports
+from bot.pipeline import boards, calm, identities
 from bot.pipeline.audiences import Audience, Audiences
 from bot.pipeline.beliefs import HELD_LETTERS, Record
-from bot.pipeline.boards import THREADS
-from bot.pipeline.calm import DEBTS, key_of
 from bot.pipeline.difference import Difference
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Team
+
+_Earlier = Mapping[tuple[str, Destination], str]  # It gives the id of the audience that a team had at a destination.
 
 
 @dataclass(frozen=True, slots=True)
 class Members:
     """An audience, as it is stored."""
 
-    team: str
+    team: str  # This is the team's id.
     language: str
     destinations: tuple[Destination, ...]
 
@@ -33,76 +33,69 @@ MEMBERS: Shelf[Members] = Shelf("audiences", Members)
 
 
 def regroup(step: Step) -> None:
-    """Make the audiences of the step's rulebook, unless that is done."""
+    """Make the audiences of the step's rulebook, unless that is done, and remove what has lost its owner."""
     if step.pipeline.audiences.rulebook is step.rulebook or not step.rulebook.teams:
         return
+    ids = identities.identify(step.ledger, list(step.rulebook.teams.values()))
+    step.renamed |= ids.renamed
+    step.muted = {ids.renamed.get(name, name) for name in step.muted}
     stored = dict(step.ledger.items(MEMBERS))
     earlier = {(members.team, to): id_ for id_, members in stored.items() for to in members.destinations}
-    _follow_renames(step, earlier)
-    reports.follow_edits(step)
-    contents = {id_: Record(step.ledger, id_).content() for id_ in stored}
-    audiences: list[Audience] = []
-    taken: set[str] = set()
-    for team in step.rulebook.teams.values():
-        alike: dict[object, list[Destination]] = defaultdict(list)
-        for to in team.destinations:
-            told = contents.get(earlier.get((team.name, to), ""))
-            alike[step.rulebook.company_at(to), told].append(to)
-        for destinations in alike.values():
-            id_ = _own_record(step, earlier.get((team.name, destinations[0])), taken)
-            audiences.append(Audience(id_, team, team.rules_for(destinations[0]), tuple(destinations)))
-            step.ledger.put(MEMBERS, id_, Members(team.name, team.language, tuple(destinations)))
-    step.pipeline.audiences = Audiences(step.rulebook, audiences)
+    made = [
+        one for team in step.rulebook.teams.values() for one in _audiences(step, team, ids.team(team.name), earlier)
+    ]
+    step.pipeline.audiences = Audiences(step.rulebook, made, ids)
     step.situations.clear()
 
-    for (name, to), id_ in earlier.items():
-        if step.pipeline.audiences.at(name, to) is None:
-            _take_leave(step, Team(name, (), stored[id_].language), to, id_)
-    for id_ in stored.keys() - taken:
-        Record(step.ledger, id_).clear()
-        step.released += step.ledger.get(HELD_LETTERS, id_) or ()
-        step.ledger.remove(HELD_LETTERS, id_)
+    readers = {(audience.team_id, to) for audience in made for to in audience.destinations}
+    for (team_id, to), audience_id in earlier.items():
+        if (team_id, to) not in readers:
+            _take_leave(step, Team(ids.names.get(team_id, team_id), (), stored[audience_id].language), to, audience_id)
+    for id_ in stored.keys() - {audience.id for audience in made}:
+        step.released += step.ledger.get(HELD_LETTERS.of(id_)) or ()
         step.ledger.remove(MEMBERS, id_)
+    step.ledger.keep_only(Owner.TEAM, {ids.team(name) for name in step.rulebook.teams})
+    step.ledger.keep_only(Owner.AUDIENCE, {audience.id for audience in made})
+    step.ledger.keep_only(Owner.READER, {audience.reader(to) for audience in made for to in audience.destinations})
+    step.ledger.keep_only(Owner.REPORT, set(ids.reports.values()))
 
 
-def _own_record(step: Step, earlier_id: str | None, taken: set[str]) -> str:
-    """Where an audience has split, all but the first part get a copy."""
-    id_ = earlier_id if earlier_id and earlier_id not in taken else uuid4().hex[:12]
-    if earlier_id and id_ != earlier_id:
-        Record(step.ledger, id_).copy_from(Record(step.ledger, earlier_id))
-    taken.add(id_)
-    return id_
+def _audiences(step: Step, team: Team, team_id: str, earlier: _Earlier) -> Iterator[Audience]:
+    """Where an earlier audience has split, each part but the first gets a copy of all that it owned."""
+    taken: set[str] = set()
+    for destinations in _alike(step, team, team_id, earlier):
+        earlier_id = earlier.get((team_id, destinations[0]))
+        id_ = earlier_id if earlier_id and earlier_id not in taken else uuid4().hex[:12]
+        if earlier_id and id_ != earlier_id:
+            step.ledger.duplicate(Owner.AUDIENCE, earlier_id, id_)
+            step.ledger.remove(HELD_LETTERS.of(id_))  # The history has each held letter once.
+        taken.add(id_)
+        step.ledger.put(MEMBERS, id_, Members(team_id, team.language, tuple(destinations)))
+        yield Audience(id_, team, team_id, team.rules_for(destinations[0]), tuple(destinations))
 
 
-def _follow_renames(step: Step, earlier: dict[tuple[str, Destination], str]) -> None:
-    """A team that is new at a destination takes the place of one that has vanished from the rules."""
-    vanished: dict[Destination, list[str]] = defaultdict(list)
-    for name, to in earlier:
-        if name not in step.rulebook.teams:
-            vanished[to].append(name)
-    for team in step.rulebook.teams.values():
-        for to in team.destinations:
-            if vanished[to] and (team.name, to) not in earlier:
-                old_name = vanished[to].pop(0)
-                earlier[team.name, to] = earlier.pop((old_name, to))
-                step.ledger.move(THREADS, key_of(old_name, to), key_of(team.name, to))
-                step.ledger.move(DEBTS, key_of(old_name, to), key_of(team.name, to))
-                acknowledgements.follow_rename(step, old_name, team.name)
-                reports.follow_rename(step, old_name, team.name)
-                step.renamed[old_name] = team.name
+def _alike(step: Step, team: Team, team_id: str, earlier: _Earlier) -> Iterable[list[Destination]]:
+    """Group the team's destinations by the rules that send there, and by what they have been told so far."""
+    earlier_ids: dict[object, set[str | None]] = defaultdict(set)
+    for to in team.destinations:
+        earlier_ids[step.rulebook.company_at(to)].add(earlier.get((team_id, to)))
+    # Reading a whole record is slow, and is needed only where two earlier audiences might now be one.
+    to_compare = {id_ for own in earlier_ids.values() if len(own - {None}) > 1 for id_ in own if id_}
+    contents = {id_: Record(step.ledger, id_).content() for id_ in to_compare}
+    alike: dict[object, list[Destination]] = defaultdict(list)
+    for to in team.destinations:
+        id_ = earlier.get((team_id, to), "")
+        alike[step.rulebook.company_at(to), contents.get(id_, id_)].append(to)
+    return alike.values()
 
 
 def _take_leave(step: Step, team: Team, to: Destination, audience_id: str) -> None:
-    """Close the account of a destination that the team no longer sends to.
+    """Give a last word to a destination that the team no longer sends to.
 
     Its board must not seem to be kept up. It gets a message too if the whole team is gone, which may be an accident.
     """
-    key = key_of(team.name, to)
-    step.ledger.remove(DEBTS, key)
     last_words = _last_words(step, audience_id)
-    if to.channel.can.edits and step.ledger.has(THREADS, key):
-        boards.close(step, team, to, last_words, calm.situation(step, team, to))
-    step.ledger.remove(THREADS, key)
+    boards.close(step, team, to, last_words, calm.situation(step, team, to))
     if team.name not in step.rulebook.teams:
         tell_team_is_gone(step, team, to, last_words)
 

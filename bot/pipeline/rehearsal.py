@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from bot.messages.rendering import Renderer
 from bot.model.reports import Report
-from bot.pipeline import boards, news, reminders, reports, sending, telling, unread_sites
+from bot.pipeline import clockwork, news, reminders, unread_sites
 from bot.pipeline.beliefs import HELD_LETTERS
-from bot.pipeline.corrections import REPORT_GRACE
 from bot.pipeline.regrouping import regroup
+from bot.pipeline.report_runs import REPORT_GRACE
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.matching import Rulebook
 from bot.rules.teams import DailyReport, Team
@@ -48,12 +48,7 @@ class Rehearsal:
         step = Step(self.pipeline, now)
         regroup(step)
         news.receive(step, telegrams)
-        telling.review(step)
-        if reminding:
-            reminders.remind(step)
-        reports.report(step, not_before=self._began)
-        sending.pay_debts(step)
-        boards.settle(step)
+        clockwork.tick(step, reminding=reminding, reports_from=self._began)
         self.pipeline.ledger.take_changes()
         return step
 
@@ -83,7 +78,7 @@ class Rehearsal:
         return (daily for team in self.pipeline.rulebook.reporting for daily in team.reports)
 
     def _while_holding(self, now: datetime, start: datetime) -> list[datetime]:
-        holding = self.pipeline.ledger.keys(HELD_LETTERS) and now < start + _LONGEST_HOLD
+        holding = self.pipeline.ledger.owners(HELD_LETTERS) and now < start + _LONGEST_HOLD
         return [_next_minute(now)] if holding else []
 
 

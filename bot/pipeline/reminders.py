@@ -15,13 +15,9 @@ from bot.rules.teams import Rule
 _JUST_TOLD = timedelta(minutes=15)
 
 
-def remind(step: Step) -> None:
-    for audience in step.pipeline.audiences:
-        if any(rule.remind for rule in audience.rules):
-            _remind(step, audience)
-
-
-def _remind(step: Step, audience: Audience) -> None:
+def remind(step: Step, audience: Audience) -> None:
+    if not any(rule.remind for rule in audience.rules):
+        return
     record = Record(step.ledger, audience.id)
     beliefs = [belief for _, belief in record.all_beliefs()]
     hits = {rule: _due(step, rule, rule.remind, beliefs) for rule in audience.rules if rule.remind}

@@ -12,74 +12,63 @@ from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.family import Setting
 from bot.model.kinds import Severity
-from bot.model.letters import Letter, Purpose, Span
-from bot.pipeline import calm, corrections, stays
-from bot.pipeline.calm import DEBTS, Debt
-from bot.pipeline.corrections import LATE, REPORTED
-from bot.pipeline.ledger import Shelf
+from bot.model.letters import Letter, Purpose, Reason, Span
+from bot.pipeline import calm, report_runs, stays
+from bot.pipeline.report_runs import Run
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import DailyReport, Rule, Team, in_force, lacks_a_chart, mentions_by_destination, recent_events
 
-IN_DOUBT: Shelf[datetime] = Shelf("reported_in_doubt", datetime)  # those that could not confirm that all was calm
-_READERS: Shelf[tuple[Destination, ...]] = Shelf("reported_to", tuple[Destination, ...])
-_WITHDRAWN: Shelf[datetime] = Shelf("reported_calm_withdrawn", datetime)  # by reader, whose copy had to wait
-_SHELVES = (REPORTED, IN_DOUBT, LATE, _READERS, _WITHDRAWN)
 
-
-def report(step: Step, *, not_before: datetime | None = None) -> None:
-    stays.keep_watch(step)
+def report(step: Step, team: Team, *, not_before: datetime | None = None) -> None:
+    """Send those of the team's reports that are due, and those that are to be corrected or confirmed."""
     made: set[DailyReport] = set()  # Of two times that are overdue together, the first covers the span of both.
-    for team, daily, due, key in corrections.current(step):
-        notice = _owed(step, team, daily, due, key) if not_before is None or due >= not_before else None
-        if notice and (notice.corrects or daily not in made):
-            _send(step, notice, daily.rules, mentions_by_destination(daily.targets))
-            if not notice.corrects:
+    for daily, due in report_runs.current(team, step.now):
+        run = report_runs.run_of(step, daily, due)
+        if run:
+            _follow_up(step, team, daily, run)
+        elif not_before is None or due >= not_before:
+            wanted = _run(step, daily, due)
+            if wanted and daily not in made:
                 made.add(daily)
-        _confirm_withdrawn(step, team, daily, due)
+                _send(step, _notice(step, team, daily.rules, _span(daily, due)), daily.rules, _targets(daily))
 
 
-def _confirm_withdrawn(step: Step, team: Team, daily: DailyReport, due: datetime) -> None:
-    if not step.ledger.keys(_WITHDRAWN):
+def _run(step: Step, daily: DailyReport, due: datetime) -> bool:
+    """Record that the report has had its turn, and return whether it is to be sent."""
+    proven = all(calm.is_proven(step, daily.rules, to) for to in _targets(daily))
+    present = bool(in_force(daily.rules, step.state))
+    report_runs.keep(step, daily, Run(due, in_doubt=not (proven or present)))
+    return present or not proven or daily.when_clear or _worth_reporting(step, daily, due)
+
+
+def _follow_up(step: Step, team: Team, daily: DailyReport, run: Run) -> None:
+    """Send a report again if JMA's word came after it did, or if it can now say what it could not."""
+    if not (run.late or run.in_doubt or run.withdrawn_from):
         return
-    for to, mentions in mentions_by_destination(daily.targets).items():
-        key = _reader_key(team, to, daily.rules)
-        if step.ledger.get(_WITHDRAWN, key) == due and calm.is_proven(step, daily.rules, to):
-            step.ledger.remove(_WITHDRAWN, key)
-            _send(step, _notice(step, team, daily.rules, _span(daily, due)), daily.rules, {to: mentions})
-
-
-def _reader_key(team: Team, to: Destination, rules: Sequence[Rule]) -> str:
-    return "\t".join((calm.key_of(team.name, to), *sorted(rule.name for rule in rules)))
-
-
-def _owed(step: Step, team: Team, daily: DailyReport, due: datetime, key: str) -> Notice | None:
-    """Once. Or again, if the first could not say whether anything was in force, or came before JMA's word did."""
-    targets = mentions_by_destination(daily.targets)
-    reported, in_doubt = step.ledger.get(REPORTED, key) == due, step.ledger.get(IN_DOUBT, key) == due
-    late = corrections.take(step, key)
-    if reported and not (in_doubt or late):
-        return None
-    proven = all(calm.is_proven(step, daily.rules, to) for to in targets)
-    present = in_force(daily.rules, step.state)
-    if reported:
-        wanted = bool(late) or (proven and not present)
+    targets = _targets(daily)
+    proven_for = {to for to in targets if calm.is_proven(step, daily.rules, to)}
+    proven, present = len(proven_for) == len(targets), bool(in_force(daily.rules, step.state))
+    to_everyone = bool(run.late) or (run.in_doubt and proven and not present)
+    readers = targets if to_everyone else {to: targets[to] for to in run.withdrawn_from if to in proven_for}
+    in_doubt = (run.in_doubt or bool(run.late)) and not (proven or present)
+    waiting = tuple(to for to in run.withdrawn_from if to not in proven_for)
+    report_runs.keep(step, daily, Run(run.due, in_doubt, waiting))
+    if not readers:
+        return
+    notice = _notice(step, team, daily.rules, _span(daily, run.due))
+    if run.late:
+        _send(step, _as_a_correction(notice, run.late_changes, run.due), daily.rules, readers)
     else:
-        wanted = bool(present) or not proven or daily.when_clear or _worth_reporting(step, daily, due)
-    step.ledger.put(REPORTED, key, due)
-    step.ledger.put(_READERS, key, tuple(targets))
-    if proven or present:
-        step.ledger.remove(IN_DOUBT, key)
-    else:
-        step.ledger.put(IN_DOUBT, key, due)
-    if not wanted:
-        return None
-    notice = _notice(step, team, daily.rules, _span(daily, due))
-    return _as_a_correction(notice, late, due) if reported and late else notice
+        _send(step, notice, daily.rules, readers, reason=Reason.REPORT_CONFIRMED)
+
+
+def _targets(daily: DailyReport) -> dict[Destination, tuple[str, ...]]:
+    return mentions_by_destination(daily.targets)
 
 
 def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
-    """With nothing in force. To whoever asks what came and went, silence would say that nothing did."""
+    """Nothing is in force. But to whoever asks what came and went, silence would say that nothing did."""
     retrospect = stays.look_back(step, daily.rules, _span(daily, due))
     if retrospect.decisive or retrospect.still_open or (daily.since and (retrospect.events or retrospect.known_from)):
         return True
@@ -89,16 +78,20 @@ def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
 
 
 def write_afresh(step: Step, team: Team, rules: Sequence[Rule], letter: Letter, told: Sequence[Change]) -> None:
-    """In place of one that is still waiting, and over the same span of time."""
+    """Write a report in place of one that is still waiting, over the same span of time."""
     notice = _notice(step, team, rules, letter.span)
     if letter.corrects:
         notice = _as_a_correction(notice, [change for change in told if not change.forecast], letter.corrects)
     to = letter.destination
     [sent] = _send(step, notice, rules, {to: letter.mentions})
-    if sent.says_unknown and team.rules_for(to) and _speaks_for_all(team, to, rules):
-        calm.note(step, sent, to, Debt(Purpose.CONFIRMED))  # The first copy may have stood in for an all-clear.
-    elif sent.says_unknown and letter.span:
-        step.ledger.put(_WITHDRAWN, _reader_key(team, to, rules), letter.span.due)
+    audience = step.pipeline.audiences.at(team.name, to)
+    if not sent.says_unknown or (audience and set(audience.rules) <= set(rules)):
+        return  # The reader has the truth, or will get the word of calm that it is now owed.
+    for daily, due in report_runs.current(team, step.now):
+        run = report_runs.run_of(step, daily, due)
+        is_this_one = letter.span and letter.span.due == due and set(daily.rules) == set(rules)
+        if run and is_this_one and to in _targets(daily):
+            report_runs.keep(step, daily, replace(run, withdrawn_from=tuple({*run.withdrawn_from, to})))
 
 
 def _span(daily: DailyReport, due: datetime) -> Span:
@@ -128,7 +121,7 @@ def _forecasts(step: Step, rules: Sequence[Rule]) -> tuple[Change, ...]:
 
 
 def _send(
-    step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]]
+    step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]], **fields: Reason
 ) -> list[Notice]:
     """Returns the distinct notices that were sent."""
     team = draft.team
@@ -140,39 +133,9 @@ def _send(
             notices[alike] = replace(draft, changes=changes, situation=now)
         notice = notices[alike]
         watched = notice.situation.watched if notice.situation else ()
-        step.send(notice, to, mentions=mentions if any(c.urgency >= Severity.WARNING for c in watched) else ())
-        if notice.says_calm:
-            step.ledger.remove(_WITHDRAWN, _reader_key(team, to, rules))
-            if _speaks_for_all(team, to, rules):
-                step.ledger.remove(DEBTS, calm.key_of(team.name, to))
+        rings = any(change.urgency >= Severity.WARNING for change in watched)
+        step.send(notice, to, mentions=mentions if rings else (), **fields)
     return list(notices.values())
-
-
-def _speaks_for_all(team: Team, to: Destination, rules: Sequence[Rule]) -> bool:
-    return set(team.rules_for(to)) <= set(rules)
-
-
-def follow_rename(step: Step, old_name: str, new_name: str) -> None:
-    for shelf in _SHELVES:
-        for key in step.ledger.keys(shelf):
-            name, _, rest = key.partition("\t")
-            if name == old_name:
-                step.ledger.move(shelf, key, f"{new_name}\t{rest}")
-
-
-def follow_edits(step: Step) -> None:
-    """A report whose rule or first destination has changed is the same report to those who have had it."""
-    current = list(corrections.current(step))
-    left = set(step.ledger.keys(_READERS)) - {key for *_, key in current}
-    for team, daily, due, key in current:
-        readers = {target.destination for target in daily.targets}
-        for old in sorted(old for old in left if old.startswith(f"{team.name}\t")):
-            had_it = step.ledger.get(REPORTED, old) == due and readers.intersection(
-                step.ledger.get(_READERS, old) or ()
-            )
-            if had_it and step.ledger.get(REPORTED, key) != due:
-                for shelf in _SHELVES:
-                    step.ledger.move(shelf, old, key)
 
 
 def _towns(rules: Sequence[Rule]) -> tuple[str, ...]:

@@ -8,12 +8,12 @@ from bot.families import family_of
 from bot.model.changes import Change, ChangeType
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose
-from bot.pipeline import acknowledgements, boards, calm, swarms, threads
+from bot.pipeline import acknowledgements, boards, calm, owed, storm_tone, swarms
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
-from bot.pipeline.calm import DEBTS, Debt, key_of
 from bot.pipeline.step import Step
-from bot.pipeline.threads import Hits
+from bot.pipeline.storm_tone import Hits
+from bot.pipeline.threads import STORM, Threads
 from bot.rules.notices import Notice
 from bot.rules.teams import DEFAULT_TEMPLATE, Rule
 
@@ -77,22 +77,19 @@ def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bo
     waits_for_held_news = notice.ends and last_of_the_storm and record.holds_news
     # What remains has not been announced, and may end before it is, with no message to bring the all-clear.
     only_untold_remains = notice.ends and not last_of_the_storm and not any(record.all_beliefs())
-    notice = replace(notice, ends=False) if waits_for_held_news else notice
+    if waits_for_held_news or only_untold_remains:
+        notice = replace(notice, ends=False, withholds_calm=True)
     asked = acknowledgements.ask(step, hits) if notice.purpose in (Purpose.NEWS, Purpose.SUMMARY) else ()
-    tone = threads.tone_of(notice, hits, warned=warned)
-    debt = Debt(Purpose.ALL_CLEAR, max(change.urgency for change in notice.changes))
+    tone = storm_tone.tone_of(notice, hits, warned=warned)
     inconclusive = last_of_the_storm and not all(change.conclusive for change in notice.changes)
     ringing = [rule for rule, changes in hits.items() if not all(map(_rings_nobody, changes))]
     an_edit_will_do = notice.purpose is Purpose.NEWS and all(map(_only_fills_in, notice.changes))
     for to in audience.destinations:
-        if an_edit_will_do and to.channel.can.edits and step.ledger.has(boards.THREADS, key_of(team.name, to)):
+        if an_edit_will_do and to.channel.can.edits and Threads(step, team, to).is_open(STORM):
             continue
         mentions = tuple(dict.fromkeys(mention for rule in ringing for mention in rule.mentions[to]))
-        letter = threads.send(step, notice, to, tone, mentions, **acknowledgements.fields(step, team, to, asked))
+        letter = storm_tone.send(step, notice, to, tone, mentions, **acknowledgements.fields(step, team, to, asked))
         acknowledgements.attach(step, letter)
-        calm.note(step, notice, to, debt)
-        if waits_for_held_news or only_untold_remains:
-            step.ledger.put(DEBTS, key_of(team.name, to), debt)
         if inconclusive:
             boards.close(step, team, to, notice.changes, now)
 
@@ -104,38 +101,32 @@ def send_unwatched(step: Step, audience: Audience, changes: Sequence[Change]) ->
     """
     team = audience.team
     now = calm.situation(step, team, audience.destinations[0], ending=True)
-    notice = Notice(team, Purpose.UNWATCHED, tuple(changes), situation=now)
-    tone = replace(threads.tone_of(notice, {}, warned=True), shown=None)
     over = not now.watched and all(_is_an_end(change) and change.conclusive for change in changes)
+    notice = Notice(team, Purpose.UNWATCHED, tuple(changes), situation=now, withholds_calm=over)
+    tone = replace(storm_tone.tone_of(notice, {}, warned=True), shown=None)
     for to in audience.destinations:
-        threads.send(step, notice, to, tone, ())
-        if over:
-            debt = Debt(Purpose.ALL_CLEAR, max(change.urgency for change in changes))
-            step.ledger.put(DEBTS, key_of(team.name, to), debt)
-            continue
-        step.ledger.remove(DEBTS, key_of(team.name, to))
-        if not now.watched:
+        storm_tone.send(step, notice, to, tone, ())
+        if not (over or now.watched):
             boards.close(step, team, to, changes, now)
 
 
-def pay_debts(step: Step) -> None:
+def send_owed_calm(step: Step, audience: Audience) -> None:
     """Say that all is calm wherever that could not be said before, and now can."""
-    due: dict[tuple[Audience, Debt], list[Destination]] = defaultdict(list)
-    for key, debt in step.ledger.items(DEBTS):
-        name, _, address = key.partition("\t")
-        to = Destination.parse(address)
-        if audience := step.pipeline.audiences.at(name, to):
-            due[audience, debt].append(to)
-    for (audience, debt), destinations in due.items():
-        team, ends = audience.team, debt.purpose is Purpose.ALL_CLEAR
-        on_hold = all(rule.hold(debt.urgency, step.now, team.name in step.muted) for rule in audience.rules)
+    waiting: dict[owed.OwedCalm, list[Destination]] = defaultdict(list)
+    for to in audience.destinations:
+        word = owed.to_reader(step.ledger, audience, to)
+        if word:
+            waiting[word].append(to)
+    team = audience.team
+    for word, destinations in waiting.items():
+        on_hold = all(rule.hold(word.urgency, step.now, team.name in step.muted) for rule in audience.rules)
         if on_hold or Record(step.ledger, audience.id).holds_news:
             continue
+        ends = word.purpose is Purpose.ALL_CLEAR
         now = calm.situation(step, team, destinations[0], ending=ends)
         if now.calm:
-            notice = Notice(team, debt.purpose, situation=now, lists=True, ends=ends)
-            tone = threads.tone_of(notice, {}, warned=True)
+            notice = Notice(team, word.purpose, situation=now, lists=True, ends=ends)
+            tone = storm_tone.tone_of(notice, {}, warned=True)
             for to in destinations:
-                threads.send(step, notice, to, tone, ())
-                step.ledger.remove(DEBTS, key_of(team.name, to))
+                storm_tone.send(step, notice, to, tone, ())
             step.pipeline.audiences.boards_due.add(audience)

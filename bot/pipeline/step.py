@@ -18,9 +18,11 @@ from bot.model.charts import Chart
 from bot.model.destinations import Channel, Destination, Target
 from bot.model.letters import FOREMOST, Letter, Purpose
 from bot.model.reports import Source
+from bot.pipeline import owed
 from bot.pipeline.audiences import Audiences
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.reasons import reason_for
 from bot.pipeline.surroundings import Surroundings
 from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Situation
@@ -83,11 +85,12 @@ class Step:
     released: list[str] = field(default_factory=list)  # held letters that a summary has replaced
     folded: list[str] = field(default_factory=list)  # undelivered letters that one has replaced
     reworded: set[str] = field(default_factory=set)  # undelivered letters that one with the same id has replaced
-    renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters follow them
+    renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters and mutes follow them
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
     _surroundings: Surroundings | None = None
     _by_notice: dict[object, list[Letter]] = field(default_factory=dict)
+    _quoting: dict[tuple[Notice, str], Notice] = field(default_factory=dict)
     _by_content: dict[object, Message] = field(default_factory=dict)
 
     @cached_property
@@ -119,6 +122,10 @@ class Step:
         self.edits |= edits
         self.pipeline.state = self.state.with_edits(edits)
         self.situations.clear()
+
+    def quoting(self, board: Notice, first_subject: str) -> Notice:
+        """Return the board with the subject that it replaces. Threads that began alike share one, and one rendering."""
+        return self._quoting.setdefault((board, first_subject), replace(board, detail=first_subject))
 
     def write(self, notice: Notice, to: Destination, **fields: Any) -> list[Letter]:
         """The notice as one letter, or in Slack as one for each page."""
@@ -160,6 +167,7 @@ class Step:
             came_and_went=[describe_change(change) for change in passed] if wants_data else [],
             span=notice.retrospect.span if notice.retrospect else None,
             corrects=notice.corrects,
+            reason=reason_for(notice),
         )
         later = (replace(first, blocks=page, text=slack.unescape(slack.text_of(page))) for page in message.pages[1:])
         return [first, *later]
@@ -187,6 +195,9 @@ class Step:
     def send(self, notice: Notice, to: Destination, **fields: Any) -> Letter:
         letters = self.write(notice, to, **fields)
         self.letters += letters
+        audience = self.pipeline.audiences.at(notice.team.name, to)
+        if audience:
+            owed.follow(self.ledger, audience, to, notice)
         tells_weather = notice.changes and not notice.changes[0].source.drill
         if notice.reassures or (tells_weather and notice.purpose not in (Purpose.ESCALATION, Purpose.REPORT)):
             self.notices[letters[0].id] = notice

@@ -10,17 +10,16 @@ from itertools import chain
 from bot.families import family_of
 from bot.jma.areas import office_of
 from bot.model.changes import Change, ChangeType, key_of
-from bot.model.destinations import Destination
 from bot.model.kinds import Kind, Severity
 from bot.model.letters import Placement, Purpose
 from bot.model.reports import REAL
-from bot.pipeline import acknowledgements, boards
+from bot.pipeline import acknowledgements
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
-from bot.pipeline.boards import Thread
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
-from bot.pipeline.threads import Hits
+from bot.pipeline.storm_tone import Hits
+from bot.pipeline.threads import EVENT_KEPT, Threads, digest
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule
 from bot.state.codec import pack_changes, unpack_changes
@@ -28,19 +27,17 @@ from bot.state.sheets import ANYWHERE
 
 OUTDONE_FOR = timedelta(hours=6)  # so long does an event keep quiet those in its town that are no stronger
 _LONG_BEFORE = timedelta(minutes=30)
-_KEPT = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class _Told:
+class _Shown:
+    """What an audience has been told of one event, town by town."""
+
     at: datetime
-    hazard: str
-    threads: dict[str, Thread]  # by destination, where the event has a first message of its own
+    changes: bytes
 
 
-# Both by audience and event.
-TOLD: Shelf[_Told] = Shelf("events_told", _Told)
-_SHOWN: Shelf[bytes] = Shelf("events_shown", bytes)
+_SHOWN: Shelf[_Shown] = Shelf("events_shown", _Shown, Owner.AUDIENCE, expires=lambda shown: shown.at + EVENT_KEPT)
 
 
 def swarms(change: Change) -> bool:
@@ -60,30 +57,27 @@ def message_for(step: Step, change: Change) -> str:
 
 def send(step: Step, audience: Audience, notice: Notice, hits: Hits) -> None:
     events = {event_of(change) for change in notice.changes}
-    key = f"{audience.id}\t{min(events)}"
-    told = step.ledger.get(TOLD, key) or _Told(step.now, notice.changes[0].hazard, {})
-    shown = _shown(step, key)
+    event, hazard = min(events), notice.changes[0].hazard
+    shown = _shown(step, audience, event)
     loud = _loud(step, audience, hits, shown)
     asked = acknowledgements.ask(step, loud)
-    threaded = all(rule.threads for rule in hits) and len(events) == 1 and not notice.changes[0].source.drill
-    withdrawn = any(map(_corrects_a_mistake, notice.changes))
-    threads = dict(told.threads)
+    has_a_board = len(events) == 1 and not notice.changes[0].source.drill
+    quiet = has_a_board and not loud and all(rule.threads for rule in hits)
+    placement = Placement.BROADCAST if any(map(_corrects_a_mistake, notice.changes)) else Placement.THREAD
+    shown = _latest(shown, notice.changes)
     for to in audience.destinations:
-        own = threads.get(str(to))
-        quiet = threaded and not loud and to.channel.can.threads
-        if parent := (own or _latest_thread(step, audience, told.hazard, to)) if quiet else None:
-            placement = Placement.BROADCAST if withdrawn else Placement.THREAD
+        threads = Threads(step, audience.team, to)
+        parent = (threads.get(event) or threads.latest_about(hazard)) if quiet and to.channel.can.threads else None
+        if parent:
             step.send(notice, to, placement=placement, parent=parent.root)
             continue
         mentions = tuple(dict.fromkeys(mention for rule in loud for mention in rule.mentions[to]))
         letter = step.send(notice, to, mentions=mentions, **acknowledgements.fields(step, audience.team, to, asked))
         acknowledgements.attach(step, letter)
-        if own is None and len(events) == 1 and to.channel.can.edits:
-            digest = _digest(_latest(shown, notice.changes))
-            threads[str(to)] = Thread(letter.id, letter.subject, digest, acknowledgements=letter.acknowledgements)
-    if len(events) == 1 and not notice.changes[0].source.drill:
-        step.ledger.put(TOLD, key, replace(told, threads=threads))
-        step.ledger.put(_SHOWN, key, pack_changes(_latest(shown, notice.changes)))
+        if has_a_board and to.channel.can.edits and not threads.is_open(event):
+            threads.open(event, letter, _digest(shown), hazard)
+    if has_a_board:
+        _keep_shown(step, audience, event, shown)
 
 
 def _corrects_a_mistake(change: Change) -> bool:
@@ -91,9 +85,13 @@ def _corrects_a_mistake(change: Change) -> bool:
     return change.type is ChangeType.CANCELLED or (change.type is ChangeType.ISSUED and change.before is not None)
 
 
-def _shown(step: Step, key: str) -> list[Change]:
-    packed = step.ledger.get(_SHOWN, key)
-    return unpack_changes(packed) if packed else []
+def _shown(step: Step, audience: Audience, event: str) -> list[Change]:
+    stored = step.ledger.get(_SHOWN.of(audience.id), event)
+    return unpack_changes(stored.changes) if stored else []
+
+
+def _keep_shown(step: Step, audience: Audience, event: str, changes: Sequence[Change]) -> None:
+    step.ledger.put(_SHOWN.of(audience.id), event, _Shown(step.now, pack_changes(changes)))
 
 
 def _latest(shown: Iterable[Change], changes: Iterable[Change]) -> list[Change]:
@@ -101,14 +99,7 @@ def _latest(shown: Iterable[Change], changes: Iterable[Change]) -> list[Change]:
 
 
 def _digest(shown: Sequence[Change]) -> str:
-    return boards.digest(change for change in shown if change.after)
-
-
-def _latest_thread(step: Step, audience: Audience, hazard: str, to: Destination) -> Thread | None:
-    keys = (key for key in step.ledger.keys(TOLD) if key.startswith(f"{audience.id}\t"))
-    events = filter(None, (step.ledger.get(TOLD, key) for key in keys))
-    begun = [told for told in events if told.hazard == hazard and str(to) in told.threads]
-    return max(begun, key=lambda told: told.at).threads[str(to)] if begun else None
+    return digest(change for change in shown if change.after)
 
 
 def _loud(step: Step, audience: Audience, hits: Hits, shown: Sequence[Change]) -> Hits:
@@ -144,39 +135,26 @@ def _outdoes(earlier: Kind, kind: Kind) -> bool:
     return earlier in ladder and kind in ladder and ladder.index(earlier) >= ladder.index(kind)
 
 
-def keep_up(step: Step, changes: Iterable[Change]) -> None:
-    """Edit each first message to show what is now known, whether or not that was worth a message."""
-    by_event: dict[str, list[Change]] = defaultdict(list)
+def by_event(changes: Iterable[Change]) -> dict[str, list[Change]]:
+    """Return what these changes add to each event. That the state forgets one adds nothing."""
+    found: dict[str, list[Change]] = defaultdict(list)
     for change in changes:
         if swarms(change) and change.type is not ChangeType.EXPIRED:
-            by_event[event_of(change)].append(change)
-    for audience in step.pipeline.audiences if by_event else ():
-        for event, news in by_event.items():
-            if told := step.ledger.get(TOLD, key := f"{audience.id}\t{event}"):
-                _update(step, audience, key, told, news)
+            found[event_of(change)].append(change)
+    return found
 
 
-def _update(step: Step, audience: Audience, key: str, told: _Told, news: Sequence[Change]) -> None:
-    before = _shown(step, key)
-    # News that is on hold must stay news, so a first message takes on no new towns, and nothing worse.
+def keep_up(step: Step, audience: Audience, event: str, news: Sequence[Change]) -> None:
+    """Edit the event's boards to show what is now known, whether or not that was worth a message."""
+    before = _shown(step, audience, event)
+    if not before:
+        return
+    # News that is on hold must stay news, so a board takes on no new towns, and nothing worse.
     held = {change.key for change in Record(step.ledger, audience.id).all_held()}
     listed = {change.key for change in before} - held
     shown = _latest(before, (change for change in news if change.key in listed))
-    step.ledger.put(_SHOWN, key, pack_changes(shown))
-    digest, threads = _digest(shown), dict(told.threads)
+    _keep_shown(step, audience, event, shown)
     as_they_stand = tuple(replace(change, before=None) if change.after else change for change in shown)
+    board, now_shown = Notice(audience.team, Purpose.BOARD, as_they_stand), _digest(shown)
     for to in audience.destinations:
-        thread = threads.get(str(to))
-        if thread and thread.shown != digest:
-            boards.edit(
-                step, Notice(audience.team, Purpose.BOARD, as_they_stand, detail=thread.first_subject), to, thread
-            )
-            threads[str(to)] = replace(thread, shown=digest)
-    step.ledger.put(TOLD, key, replace(told, threads=threads))
-
-
-def forget_old(step: Step) -> None:
-    for key, told in step.ledger.items(TOLD):
-        if step.now - told.at > _KEPT:
-            step.ledger.remove(TOLD, key)
-            step.ledger.remove(_SHOWN, key)
+        Threads(step, audience.team, to).show(event, board, now_shown)

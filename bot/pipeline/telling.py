@@ -27,14 +27,12 @@ def tell_news(step: Step, audience: Audience, by_office: Mapping[str, Stories]) 
     account.close()
 
 
-def review(step: Step, greeting: Purpose = Purpose.NEW_RULE) -> None:
-    """Check in full the beliefs of each audience whose rules or holds have changed."""
-    audiences = step.pipeline.audiences
-    for audience in audiences:
-        on_hold = _on_hold(step, audience)
-        if audiences.reviewed.get(audience) != on_hold:
-            audiences.reviewed[audience] = on_hold
-            _review(step, audience, greeting)
+def review(step: Step, audience: Audience, greeting: Purpose = Purpose.NEW_RULE) -> None:
+    """Check the audience's beliefs in full, if its rules or holds have changed since that was last done."""
+    reviewed, on_hold = step.pipeline.audiences.reviewed, _on_hold(step, audience)
+    if reviewed.get(audience) != on_hold:
+        reviewed[audience] = on_hold
+        _review(step, audience, greeting)
 
 
 def _on_hold(step: Step, audience: Audience) -> object:
@@ -161,7 +159,7 @@ class _Account:
     def _note_what_is_held(self) -> None:
         """In the history, so that the silence can be explained."""
         step, audience = self.step, self.audience
-        ids = step.ledger.get(HELD_LETTERS, audience.id) or ()
+        ids = step.ledger.get(HELD_LETTERS.of(audience.id)) or ()
         for reason, hits in self._newly_held.items():
             changes = tuple(change for own in hits.values() for change in own)
             notice = Notice(audience.team, Purpose.NEWS, changes, tuple(rule.name for rule in hits))
@@ -169,10 +167,10 @@ class _Account:
             step.held += [(letter, reason) for letter in letters]
             ids += tuple(letter.id for letter in letters)
         if self.record.holds_news:
-            step.ledger.put(HELD_LETTERS, audience.id, ids)
+            step.ledger.put(HELD_LETTERS.of(audience.id), "", ids)
         else:
             step.released += ids
-            step.ledger.remove(HELD_LETTERS, audience.id)
+            step.ledger.remove(HELD_LETTERS.of(audience.id))
 
 
 def _is_told_warning(belief: Belief) -> bool:

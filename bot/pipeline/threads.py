@@ -1,125 +1,134 @@
-"""A storm is one conversation per team and destination, loud only when it gets worse."""
+"""The threads that are open between one team and one destination.
 
-from collections.abc import Mapping, Sequence
+A reader has at most one thread for the storm, and one for each event that was loud. The first message of a thread is
+its board, which is edited to show how things stand. `storm_tone` and `swarms` decide where a message goes, and `boards`
+and `swarms` what a board shows. This module does it, and is the only one that writes the record.
+"""
+
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
+from hashlib import sha256
 from typing import Any
 
-from bot.families import family_of
-from bot.model.changes import Change, ChangeType
+from bot.messages import slack
+from bot.model.changes import Change
 from bot.model.destinations import Destination
-from bot.model.kinds import Severity
-from bot.model.letters import Letter, Placement, Purpose
-from bot.pipeline import boards
-from bot.pipeline.boards import THREADS, Thread, story_of
-from bot.pipeline.calm import key_of
+from bot.model.letters import Letter, Placement
+from bot.pipeline import acknowledgements
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
-from bot.rules.teams import Rule
+from bot.rules.teams import Team
 
-# A thread that advisories have kept open this long is far up the channel, and a new storm gets a new one.
-STALE_THREAD = timedelta(hours=12)
-
-Hits = Mapping[Rule, Sequence[Change]]
+STORM = ""  # This is the name of the storm's thread. That of an event is the event's.
+EVENT_KEPT = timedelta(days=1)
 
 
-@dataclass(frozen=True, slots=True)
-class Tone:
-    """How a notice enters a conversation, whichever destination's that is."""
-
-    threaded: bool
-    first_warning: bool
-    reminder: bool
-    in_channel: bool
-    arrivals: Mapping[str, Severity]  # by story, those that are news whatever the thread has announced
-    spreading: Mapping[str, Severity]  # those that are news only if it has not
-    shown: str | None  # as a board's digest; None if the notice leaves nothing in force
-
-
-def tone_of(notice: Notice, hits: Hits, *, warned: bool) -> Tone:
-    """`warned` says whether its readers knew of a warning in force before this."""
-    weather = [change for change in notice.changes if change.present and not change.source.drill]
-    over = {change.key for change in notice.changes if change.passed}
-    arrivals: dict[str, Severity] = {}
-    spreading: dict[str, Severity] = {}
-    for rule, changes in hits.items():
-        for change in changes:
-            if _arrives(rule, change) and change.key not in over:
-                into = spreading if rule.spread_in_thread and _merely_spreads(change) else arrivals
-                story = story_of(change.alert)
-                into[story] = max(change.alert.urgency, into.get(story, Severity.ADVISORY))
-    worst = max([*arrivals.values(), *spreading.values()], default=0)
-    remaining = [change for change in {change.key: change for change in weather}.values() if change.after]
-    foremost = any(family_of(change.alert.kind).foremost for change in weather)
-    return Tone(
-        threaded=all(rule.threads for rule in hits) and bool(weather or notice.ends),
-        first_warning=not warned and worst >= Severity.WARNING and notice.purpose is not Purpose.REMINDER,
-        reminder=notice.purpose is Purpose.REMINDER,
-        in_channel=notice.purpose is not Purpose.NEWS or _closes(notice) or foremost,
-        arrivals=arrivals,
-        spreading=spreading,
-        shown=boards.digest(remaining) if remaining and notice.purpose is not Purpose.UNWATCHED else None,
-    )
+@dataclass(frozen=True)
+class Thread:
+    root: str  # This is the id of its first letter.
+    first_subject: str
+    shown: str  # This is a digest of what its board shows.
+    opened_at: datetime | None = None
+    announced: frozenset[str] = frozenset()  # The channel has been told of these kinds, which are still in force.
+    mentioned: frozenset[str] = frozenset()
+    acknowledgements: tuple[str, ...] = ()  # The board has the button of these requests.
+    messages: tuple[str, ...] = ()  # The board shows these words of the team's.
+    hazard: str = ""  # Only the thread of an event has one.
 
 
-def _arrives(rule: Rule, change: Change) -> bool:
-    selects = rule.selection.selects
-    entered = selects(change.after) and not selects(change.before)
-    return change.arrival or change.forecast or (entered and change.type is ChangeType.CONTINUED)
+def _expiry(thread: Thread) -> datetime | None:
+    """A storm's thread is closed by its all-clear. An event has no end, so its thread is just forgotten."""
+    return thread.opened_at + EVENT_KEPT if thread.hazard and thread.opened_at else None
 
 
-def _merely_spreads(change: Change) -> bool:
-    same_kind = change.before is not None and change.before.kind.key == change.alert.kind.key
-    return not (change.alert.urgent_as or (same_kind and change.type is ChangeType.RAISED))
+_THREADS: Shelf[Thread] = Shelf("threads", Thread, Owner.READER, expires=_expiry)
 
 
-def _closes(notice: Notice) -> bool:
-    if any(change.type is ChangeType.CANCELLED for change in notice.changes):
-        return True
-    remaining = notice.situation.watched if notice.situation else notice.changes
-    # What lasts until a time runs out unannounced; waiting for that would leave the channel with no ending.
-    last_lasting = any(change.lasting for change in notice.changes) and not any(c.lasting for c in remaining)
-    return last_lasting or not remaining
+def roots(ledger: Ledger) -> list[str]:
+    """Return the first letter of every open thread."""
+    return [thread.root for thread in ledger.values(_THREADS)]
 
 
-def send(step: Step, notice: Notice, to: Destination, tone: Tone, mentions: tuple[str, ...], **fields: Any) -> Letter:
-    """Send the notice in its place in the conversation, opening one if there is none."""
-    if not (tone.threaded and to.channel.can.threads):
-        return step.send(notice, to, mentions=mentions, **fields)
-    key = key_of(notice.team.name, to)
-    thread = step.ledger.get(THREADS, key)
-    if thread and tone.first_warning and thread.opened_at and step.now - thread.opened_at > STALE_THREAD:
-        boards.hand_over(step, notice.team, to)
-        thread = None
-    if thread:
-        # A reply's copy in the channel shows no button.
-        placement = Placement.TOP if fields.get("button") else _placement(thread, tone, mentions)
-        mentions = mentions if placement is Placement.TOP else ()
-        letter = step.send(notice, to, mentions=mentions, placement=placement, parent=thread.root, **fields)
-    else:
-        letter = step.send(notice, to, mentions=mentions, **fields)
-        if tone.shown is None:
-            return letter
+def digest(changes: Iterable[Change]) -> str:
+    """Return a digest of all that a board says about these changes."""
+    lines = {
+        repr((c.key, c.alert.kind.key, c.alert.facts, c.alert.conditions, c.valid_until, c.source.headline, c.details))
+        for c in changes
+    }
+    return sha256("\n".join(sorted(lines)).encode()).hexdigest()[:16]
+
+
+class Threads:
+    def __init__(self, step: Step, team: Team, to: Destination) -> None:
+        self._step, self._team, self._to = step, team, to
+        self._shelf = _THREADS.of(step.pipeline.audiences.ids.reader(team.name, to))
+
+    def get(self, name: str) -> Thread | None:
+        return self._step.ledger.get(self._shelf, name)
+
+    def is_open(self, name: str) -> bool:
+        return self._step.ledger.has(self._shelf, name)
+
+    def latest_about(self, hazard: str) -> Thread | None:
+        own = (thread for _, thread in self._step.ledger.items(self._shelf) if thread.hazard == hazard)
+        return max(own, key=lambda thread: thread.opened_at or self._step.now, default=None)
+
+    def open(self, name: str, first: Letter, shown: str, hazard: str = "") -> None:
+        """Make a letter that has just been sent the board of a new thread."""
         thread = Thread(
-            letter.id,
-            letter.subject,
-            tone.shown,
-            step.now,
-            acknowledgements=letter.acknowledgements,
-            messages=letter.messages,
+            first.id,
+            first.subject,
+            shown,
+            self._step.now,
+            acknowledgements=first.acknowledgements,
+            messages=first.messages,
+            hazard=hazard,
         )
-    announced = thread.announced | {*tone.arrivals, *tone.spreading}
-    step.ledger.put(THREADS, key, replace(thread, announced=announced, mentioned=thread.mentioned | set(mentions)))
-    return letter
+        self._step.ledger.put(self._shelf, name, thread)
 
+    def note(self, name: str, **fields: Any) -> None:
+        """Change some fields of a thread, if it is open."""
+        thread = self.get(name)
+        if thread:
+            self._step.ledger.put(self._shelf, name, replace(thread, **fields))
 
-def _placement(thread: Thread, tone: Tone, mentions: tuple[str, ...]) -> Placement:
-    if tone.reminder:
-        return Placement.BROADCAST
-    spreading = (severity for story, severity in tone.spreading.items() if story not in thread.announced)
-    worst = max([*tone.arrivals.values(), *spreading], default=0)
-    # Mentions may not ring in a thread, so a rule that brings a new one is heard once at the top.
-    new_mention = bool(set(mentions) - thread.mentioned)
-    if tone.first_warning or worst >= Severity.DANGER or (worst and new_mention):
-        return Placement.TOP
-    return Placement.BROADCAST if worst or tone.in_channel else Placement.THREAD
+    def show(self, name: str, board: Notice, shown: str, messages: tuple[str, ...] | None = None) -> None:
+        """Edit the board, unless it shows this already. With `messages`, a change in the team's words counts too."""
+        thread = self.get(name)
+        if thread is None:
+            return
+        messages = thread.messages if messages is None else messages
+        if (shown, messages) != (thread.shown, thread.messages):
+            self._edit(thread, board)
+            self.note(name, shown=shown, messages=messages)
+
+    def close(self, name: str, last_board: Notice | None = None) -> None:
+        """End a thread. A board that would otherwise go on calling itself the latest is given a last edit."""
+        thread = self.get(name)
+        if thread and last_board:
+            self._edit(thread, replace(last_board, final=True))
+        self._step.ledger.remove(self._shelf, name)
+
+    def follow(self, replaced: Collection[str], letter: Letter, asked: tuple[str, ...]) -> None:
+        """Make a letter the board of each thread whose first letter it has replaced before that was delivered."""
+        for name, thread in self._step.ledger.items(self._shelf):
+            if thread.root not in replaced:
+                continue
+            if name == STORM:
+                self.note(name, root=letter.id, acknowledgements=asked)
+            else:  # An edit for one event would erase whatever else the letter tells.
+                self.close(name)
+
+    def _edit(self, thread: Thread, board: Notice) -> None:
+        step, to = self._step, self._to
+        if not to.channel.can.edits:
+            return
+        button = acknowledgements.fields(step, self._team, to, thread.acknowledgements)
+        quoting = step.quoting(board, thread.first_subject)
+        page, *overflow = step.write(quoting, to, placement=Placement.EDIT, parent=thread.root, **button)
+        if overflow:
+            page = replace(page, blocks=[*page.blocks[:-1], slack.context("… `/keiho status`"), page.blocks[-1]])
+        step.letters.append(page)
+        acknowledgements.attach(step, page)

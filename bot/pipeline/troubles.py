@@ -9,7 +9,6 @@ from bot.messages.words import WORDS
 from bot.model.letters import Purpose
 from bot.pipeline import calm
 from bot.pipeline.audiences import Audience
-from bot.pipeline.calm import Debt
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
@@ -29,11 +28,13 @@ class Trouble:
         return self.titles.get(current(), self.title)
 
 
-TROUBLES: Shelf[Trouble] = Shelf("troubles", Trouble)
+PASSING_MEMORY = timedelta(days=30)
+
+TROUBLES: Shelf[Trouble] = Shelf(
+    "troubles", Trouble, expires=lambda trouble: trouble.since + PASSING_MEMORY if trouble.passing else None
+)
 BLIND_SINCE: Shelf[datetime] = Shelf("blind", datetime)
 PARTLY_BLIND_SINCE: Shelf[datetime] = Shelf("partly_blind", datetime)
-
-PASSING_MEMORY = timedelta(days=30)
 
 
 def report(
@@ -84,12 +85,6 @@ def report_unknown(step: Step, telegram: str, unknown: frozenset[str]) -> None:
         report(step, f"unknown {new[0]}", title, advice, cause=", ".join(new[:30]), passing=True, telegram=telegram)
         for code in new[1:]:
             step.ledger.put(TROUBLES, f"unknown {code}", Trouble(step.now, tr(title, telegram=telegram), passing=True))
-
-
-def forget_passing(step: Step) -> None:
-    for key, trouble in step.ledger.items(TROUBLES):
-        if trouble.passing and step.now - trouble.since > PASSING_MEMORY:
-            step.ledger.remove(TROUBLES, key)
 
 
 def _tell_operator(step: Step, purpose: Purpose, detail: str, since: datetime) -> None:
@@ -155,4 +150,3 @@ def _say_restored(step: Step, audience: Audience, since: datetime) -> None:
     notice = Notice(audience.team, Purpose.RESTORED, situation=now, lists=True, since=since)
     for to in audience.destinations:
         step.send(notice, to)
-        calm.note(step, notice, to, Debt(Purpose.CONFIRMED))

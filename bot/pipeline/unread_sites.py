@@ -1,6 +1,5 @@
 """A row that is not read is a site that nobody watches. Its team and the operator hear of each once."""
 
-from dataclasses import dataclass
 from hashlib import sha256
 
 from bot.documents.problems import display_path
@@ -9,7 +8,7 @@ from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.model.letters import Purpose
 from bot.pipeline import troubles
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.sites import SiteList
@@ -19,34 +18,26 @@ from bot.rules.teams import Team
 _TROUBLE = "sites "
 _ROWS_FOR_OPERATOR = 20
 
-
-@dataclass(frozen=True)
-class Told:
-    team: str
-    rows: frozenset[str]
-
-
-TOLD: Shelf[Told] = Shelf("unread_sites", Told)  # by the path of the team's file
+# These are the rows that a team has been told of.
+_TOLD: Shelf[frozenset[str]] = Shelf("unread_rows", frozenset[str], Owner.TEAM)
 
 
 def tell(step: Step) -> None:
-    """Call when the rules have been loaded."""
-    by_path = dict(step.ledger.items(TOLD))
-    by_name = {told.team: told for told in by_path.values()}  # for a file that has been renamed
+    """Call this when the rules have been loaded."""
     flawed: dict[str, SiteList] = {}
     grown: set[str] = set()
     for team in step.rulebook.teams.values():
+        shelf = _TOLD.of(step.pipeline.audiences.ids.team(team.name))
         rows = {_identity(entry): (listed, entry) for listed in team.site_lists for entry in listed.unread}
         if not rows:
+            step.ledger.remove(shelf)
             continue
-        earlier = by_path.pop(str(team.path), None) or by_name.get(team.name)
-        new = [row for identity, row in rows.items() if not (earlier and identity in earlier.rows)]
+        earlier = step.ledger.get(shelf) or frozenset()
+        new = [row for identity, row in rows.items() if identity not in earlier]
         _tell_team(step, team, new)
-        step.ledger.put(TOLD, str(team.path), Told(team.name, frozenset(rows)))
+        step.ledger.put(shelf, "", frozenset(rows))
         flawed |= {_key(listed): listed for listed in team.site_lists if listed.unread}
         grown |= {_key(listed) for listed, _ in new}
-    for path in by_path:
-        step.ledger.remove(TOLD, path)
     _tell_operator(step, flawed, grown)
 
 

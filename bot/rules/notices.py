@@ -87,6 +87,7 @@ class Notice:
     situation: Situation | None = None  # None if all of it is bad news, or none of it is weather
     lists: bool = False  # it lists what is in force, or says that nothing is
     ends: bool = False  # it is the end of a storm, if nothing remains
+    withholds_calm: bool = False  # it is the end of a storm, but something untold keeps it from saying so
     final: bool = False  # a board that may not be edited again
     since: datetime | None = None
     detail: str = ""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 
 from bot.families import FAMILIES, TYPES, USUAL_MATCHES, family_of
@@ -58,6 +59,14 @@ class Rule:
     @property
     def key(self) -> str:
         return f"{self.team}\t{self.name}"
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """It is the same for rules that select the same, in any process."""
+        selection = self.selection
+        kinds = [kind.key for kind in selection.kinds_needed]
+        parts = kinds, self.in_sight or (), selection.statuses, selection.conditions, selection.topics
+        return sha256(repr([sorted(part) for part in parts]).encode()).hexdigest()[:16]
 
     @cached_property
     def in_sight(self) -> frozenset[str] | None:
@@ -155,7 +164,7 @@ def lacks_a_chart(rules: Iterable[Rule], charts: Charts, now: datetime) -> bool:
     return any(chart is None or now - chart.issued_at > _CHART_LIFE for chart in needed)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class DailyReport:
     at: tuple[timedelta, ...]
     days: Window
@@ -164,6 +173,10 @@ class DailyReport:
     targets: tuple[Target, ...]
     rule_name: str = ""  # if it is one rule's and not the whole team's
     since: LookBack | None = None
+
+    @property
+    def times_of_day(self) -> tuple[str, ...]:
+        return tuple(f"{at.seconds // 3600:02}:{at.seconds // 60 % 60:02}" for at in self.at)
 
     def times(self, start: datetime, end: datetime) -> list[datetime]:
         """When it is due, after `start` and up to `end`, in order."""

@@ -16,13 +16,12 @@ from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel, Destination
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
 from bot.network import http
-from bot.pipeline import acknowledgements, clockwork, swarms, troubles
+from bot.pipeline import acknowledgements, clockwork, threads
 from bot.pipeline.backlog import Backlogs
-from bot.pipeline.boards import THREADS
 from bot.pipeline.merging import Merger
 from bot.pipeline.step import Step
 from bot.rules.foremost import foremost_destinations
-from bot.service import copies, push_line, watch
+from bot.service import push_line, watch
 from bot.service.downloads import Downloader
 from bot.service.engine import Engine
 from bot.service.first_start import STARTED, first_start, has_started
@@ -197,13 +196,9 @@ class Bot:
             if forgotten := expiry.forget_old_series(step.state, step.now):
                 step.edit(forgotten)
                 step.pipeline.audiences.reviewed.clear()
-            acknowledgements.forget_old(step)
-            swarms.forget_old(step)
-            copies.forget_old(step)
-            troubles.forget_passing(step)
-            roots = [thread.root for _, thread in step.ledger.items(THREADS)]
-            roots += [post for _, request in step.ledger.items(acknowledgements.REQUESTS) for post in request.posts]
-            roots += [thread.root for _, told in step.ledger.items(swarms.TOLD) for thread in told.threads.values()]
+            step.ledger.forget_expired(step.now)
+            with_buttons = [post for request in step.ledger.values(acknowledgements.REQUESTS) for post in request.posts]
+            roots = [*threads.roots(step.ledger), *with_buttons]
             history.prune(connection, step.now - self.config.file.history.keep, roots)
             entries.forget(connection, step.now - _ENTRY_MEMORY)
 

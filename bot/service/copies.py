@@ -18,9 +18,8 @@ from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Reading, Step
 from bot.settings.config import Config
 
-TAKEN: Shelf[datetime] = Shelf("taken", datetime)  # by telegram: when its first copy was
-
-_MEMORY = timedelta(days=1)
+# This holds, for each telegram, when its first copy was taken in.
+TAKEN: Shelf[datetime] = Shelf("taken", datetime, expires=lambda taken_at: taken_at + timedelta(days=1))
 
 
 def receive_listed(step: Step, config: Config, reports: Sequence[Report], *, quietly: bool = False) -> None:
@@ -86,12 +85,3 @@ def office_in(report: Report) -> str:
     named = (part.area_code for parts in (report.alerts, report.charts) for part in parts)
     offices = {office_of(area) for area in report.areas or set(named) - {EVERYWHERE}}
     return offices.pop() if len(offices) == 1 else ""
-
-
-def forget_old(step: Step) -> None:
-    for key, taken_at in step.ledger.items(TAKEN):
-        if step.now - taken_at > _MEMORY:
-            step.ledger.remove(TAKEN, key)
-    for key, ahead in step.ledger.items(AHEAD):
-        if step.now - ahead.sent_at > _MEMORY:
-            step.ledger.remove(AHEAD, key)

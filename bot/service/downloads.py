@@ -107,7 +107,8 @@ class Downloader:
 
     def _start_due(self) -> dict[Download, Future[Fetched]]:
         with self._engine.step() as (step, connection):
-            boards.settle(step)  # Of the last poll. Right after it, a warning would wait for the edit to be written.
+            for audience in step.pipeline.audiences.in_order(step.pipeline.audiences.boards_due):
+                boards.settle(step, audience)
             pending = entries.pending(connection, self._feed)
             used = budget.used(step, self._engine.config.file.feed)
             shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from bot.families.reading import type_of
 from bot.model.telegram_types import CURRENT, LEGACY, QUAKE_FEED, REGULAR_FEED, URGENT_FEED
-from bot.pipeline import news, sending
+from bot.pipeline import news
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.service import copies
@@ -47,7 +47,6 @@ def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapp
         downloader.forget(batch)
     with engine.step() as (step, _):
         news.welcome(step)
-        sending.pay_debts(step)
         step.ledger.put(STARTED, "", feed.formats)
     return True
 

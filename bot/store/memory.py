@@ -1,6 +1,6 @@
 """The pipeline's state and ledger, and the committing of a Step."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -34,7 +34,16 @@ def save(connection: sa.Connection, step: Step) -> None:
     _put(connection, tables.sheets, sheets)
     _put(connection, tables.records, step.ledger.take_changes())
     history.add_readings(connection, step)
+    _follow_renames(connection, step.renamed)
     outbox.add(connection, step)
+
+
+def _follow_renames(connection: sa.Connection, renamed: Mapping[str, str]) -> None:
+    """Two tables go by a team's name and not its id, since commands read and write them without the pipeline."""
+    for old_name, new_name in renamed.items():
+        outbox.follow_rename(connection, old_name, new_name)
+        until = connection.scalar(sa.select(tables.mutes.c.until).where(tables.mutes.c.team == old_name))
+        _put(connection, tables.mutes, {(old_name,): None, (new_name,): until})
 
 
 def muted(connection: sa.Connection, now: datetime) -> dict[str, datetime]:

@@ -75,8 +75,6 @@ def add(connection: sa.Connection, step: Step) -> None:
     if edited := [letter.parent for letter in step.letters if letter.placement is Placement.EDIT]:
         older = outbox.update().where(_c.state == Fate.PENDING, _c.is_edit, _c.parent.in_(edited))
         connection.execute(older.values(state=Fate.REPLACED, finished_at=step.now))
-    for old_name, new_name in step.renamed.items():
-        connection.execute(outbox.update().where(_UNDELIVERED, _c.team == old_name).values(team=new_name))
     if not (step.letters or step.held):
         return
     body_of = bodies.add(connection, [*step.letters, *(letter for letter, _ in step.held)], step.notices)
@@ -95,6 +93,10 @@ def add(connection: sa.Connection, step: Step) -> None:
         connection.execute(failed.values(_queued_again(step.now)))
     if new := [row for row in rows if row["id"] not in step.reworded]:
         connection.execute(_INSERT, new)
+
+
+def follow_rename(connection: sa.Connection, old_name: str, new_name: str) -> None:
+    connection.execute(outbox.update().where(_UNDELIVERED, _c.team == old_name).values(team=new_name))
 
 
 def add_letters(connection: sa.Connection, letters: Sequence[Letter], now: datetime) -> None:

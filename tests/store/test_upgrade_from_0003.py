@@ -4,7 +4,6 @@ tools/record_released_database.py has the scene. The storm is that of test_upgra
 At 12:02 came the first report of a second quake, and a tsunami warning that could not yet be delivered to #cut.
 """
 
-import gc
 import json
 from datetime import timedelta
 
@@ -14,7 +13,7 @@ from pydantic import ConfigDict, TypeAdapter
 
 from bot.demo import builders
 from bot.pipeline import acknowledgements
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import SHELVES
 from bot.settings.config import load_config
 from bot.store import history, memory, tables
 from bot.store.database import Database
@@ -60,7 +59,7 @@ def test_every_stored_record_is_read_with_all_its_fields(upgraded):
         postings = history.postings(connection)
     database.close()
 
-    shelves = {shelf.name: shelf for shelf in gc.get_objects() if type(shelf) is Shelf}
+    shelves = {shelf.name: shelf for shelf in SHELVES}
     for row in rows:
         name, _, owner = row.shelf.partition(" ")
         shelf = shelves[name].of(owner) if owner else shelves[name]
