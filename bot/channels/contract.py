@@ -54,6 +54,15 @@ class Quota:
     sends: int
     span: timedelta
 
+    def room_kept(self, destinations: int) -> int:
+        """Return how many sends are kept for foremost letters, given how many destinations may get one.
+
+        A fifth always stays open to other news. Where the rest cannot serve every destination, the room shrinks as
+        they grow in number: it would speed ever fewer of them, and slow a level 5 to them all.
+        """
+        most = self.sends - max(self.sends // 5, 1)
+        return destinations if destinations <= most else most * most // destinations
+
 
 @dataclass(frozen=True, slots=True)
 class Finding:

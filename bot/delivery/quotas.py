@@ -17,16 +17,6 @@ from bot.store.notes import Notes
 _URGENT = 2 * Severity.DANGER  # A new danger warning has this priority.
 
 
-def room_kept(quota: Quota, destinations: int) -> int:
-    """Return how many of the quota's sends are kept for foremost letters, given how many destinations may get one.
-
-    A fifth always stays open to other news. Where the rest cannot serve every destination, the room shrinks as they
-    grow in number: it would speed ever fewer of them, and slow a level 5 to them all.
-    """
-    most = quota.sends - max(quota.sends // 5, 1)
-    return destinations if destinations <= most else most * most // destinations
-
-
 class Quotas:
     def __init__(self, senders: Mapping[Channel, BaseSender]) -> None:
         self._senders = senders
@@ -84,7 +74,7 @@ class Quotas:
         return open_to_all if head.priority >= _URGENT else open_to_all - open_to_all // 5
 
     def _kept(self, quota: Quota) -> int:
-        return room_kept(quota, self._count_by_quota[quota.name])
+        return quota.room_kept(self._count_by_quota[quota.name])
 
     def _still_kept(self, quota: Quota, notes: Notes) -> int:
         return max(self._kept(quota) - len(notes.kept_room_used[quota.name]), 0)

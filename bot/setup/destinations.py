@@ -1,14 +1,20 @@
 """What the config lacks for the destinations that are in use, and what is wrong in its channels' sections."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from operator import attrgetter
 
 from bot.channels import Channel
+from bot.channels.contract import Quota, with_defaults
+from bot.delivery import channels
 from bot.documents.problems import Gravity, Problem, did_you_mean, either
 from bot.documents.reading import Location
 from bot.language import tr
+from bot.model.clock import system_clock
 from bot.model.destinations import Destination
-from bot.rules.teams import Rule
+from bot.rules.foremost import foremost_destinations
+from bot.rules.matching import Rulebook
+from bot.rules.teams import Rule, Team
 from bot.settings.config import Config
 
 
@@ -38,13 +44,33 @@ def flaw(config: Config, destination: Destination) -> tuple[str, Gravity] | None
 
 def acknowledgement_flaw(config: Config, rule: Rule) -> str:
     """Say why nobody could press the button that the rule asks for, if that is so."""
-    channels = {destination.channel for destination in rule.destinations}
-    if not rule.acknowledge or any(own.description.hears_buttons(config.settings_of(own)) for own in channels):
+    in_use = {destination.channel for destination in rule.destinations}
+    if not rule.acknowledge or any(own.description.hears_buttons(config.settings_of(own)) for own in in_use):
         return ""
     needs = either(tr(channel.description.buttons_need) for channel in Channel if channel.can.buttons)
     return tr(
         "rule {rule}: nobody can acknowledge without {needs}, so `then` is always told.", rule=rule.name, needs=needs
     )
+
+
+def crowded_quotas(config: Config, teams: Collection[Team]) -> Iterator[Problem]:
+    """Note each quota that has too many destinations behind it to keep room for a tsunami warning to them all."""
+    senders = {channel: with_defaults(sender) for channel, sender in channels.senders(config, system_clock).items()}
+    counts: Counter[tuple[Channel, Quota]] = Counter()
+    for channel, address in foremost_destinations(Rulebook(teams)):
+        quota = senders[channel].quota(address)
+        if quota:
+            counts[channel, quota] += 1
+    for (channel, quota), count in counts.items():
+        if quota.room_kept(count) < count:
+            message = tr(
+                "{count} destinations that hear of a tsunami share a limit of {sends} messages, so some may get it"
+                " up to {seconds} seconds late, or more if they outnumber it. Spread them over accounts or channels.",
+                count=count,
+                sends=quota.sends,
+                seconds=int(quota.span.total_seconds()),
+            )
+            yield config.problem((channel.description.section,), message, Gravity.NOTE)
 
 
 def settings_at(destination: Destination) -> Location:

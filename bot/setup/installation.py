@@ -52,6 +52,7 @@ class Installation:
                 *lint(team, self.config.file.feed.legacy, today),
             ]
         if self.drafts:
+            found += destinations.crowded_quotas(self.config, self.teams)
             matches = [rule.selection for team in self.drafts for rule in team.rules]
             notes = filter(None, (family.unheard(matches) for family in FAMILIES))
             found += (Problem(self.drafts[0].path, None, note, Gravity.NOTE) for note in notes)

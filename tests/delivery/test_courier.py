@@ -10,7 +10,6 @@ from bot.channels.contract import BaseSender, DeliveryError, Quota, Verdict
 from bot.delivery import pool
 from bot.delivery.attempt import MOST_COPIES
 from bot.delivery.courier import Courier
-from bot.delivery.quotas import room_kept
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import FOREMOST, Letter, Placement, Purpose
 from bot.store import history, outbox
@@ -284,7 +283,7 @@ def test_one_destinations_foremost_letters_leave_the_others_their_room(office):
 
 @pytest.mark.parametrize(("destinations", "kept"), [(0, 0), (10, 10), (20, 20), (25, 16), (500, 0)])
 def test_the_room_that_is_kept_never_starves_other_news(destinations, kept):
-    assert room_kept(Quota("account", 25, timedelta(minutes=5)), destinations) == kept
+    assert Quota("account", 25, timedelta(minutes=5)).room_kept(destinations) == kept
 
 
 def test_its_own_all_clear_waits_for_the_news_that_it_follows(office):

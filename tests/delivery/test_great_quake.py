@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.chats import answer
 from tests.support.quakes import Quake
+from tests.support.servers import eventually
 from tests.support.story import rain, snapshot
 from tests.support.tools import opened
 from tests.support.tsunami import grades
@@ -195,3 +196,26 @@ def test_a_first_report_that_it_has_overtaken_comes_once_and_names_it(each_datab
         world.poll(minutes=6)
         assert ["大津波警報" in titles(teams, room)[-1] for room in ROOMS] == [True] * 10
         assert [sum("震度6強" in post.text for post in teams.posts(room)) for room in ROOMS] == [1] * 10
+
+
+def test_the_real_process_keeps_the_room(live):
+    with opened("msteams", live) as teams:
+        for room in ROOMS:
+            live.team(room, areas="石巻市", notify=[teams.connect(room)], rules=RULES)
+        live.spawn()
+        quake = Quake(live.clock())
+        for intensity, posts in ("5-", 10), ("6-", 15), ("6+", 15):
+            live.publish(quake.first_report(石巻市=intensity))
+            eventually(lambda posts=posts: len(teams.server.posts) >= posts)
+        live.polls_pass(10)
+        live.publish(MAJOR_WARNING)
+        eventually(lambda: all("大津波警報" in titles(teams, room)[-1] for room in ROOMS))
+        assert len(teams.server.posts) == 25
+
+
+@using("msteams")
+@pytest.mark.parametrize(("rooms", "noted"), [(20, False), (21, True)])
+def test_check_notes_more_coastal_rooms_than_one_owner_can_keep_room_for(tool, world, cli, rooms, noted):
+    world.team(areas="石巻市", notify=[tool.connect(f"room{number}") for number in range(rooms)], rules=RULES)
+    result = cli("check")
+    assert (result.exit_code, f"note: {rooms} destinations that hear of a tsunami" in result.stderr) == (0, noted)
