@@ -20,6 +20,7 @@ from bot.rules.sites import Site
 from bot.rules.teams import Rule, gravest_first
 
 _DETAILED_AREAS = 3
+_WITHDRAWN = "ℹ️"  # ⬜ would say that all is calm, and taking back an event says nothing of what else stands.
 _FAMILY_FIELDS = {name: blank for family in FAMILIES for name, blank in family.template_fields.items()}
 
 
@@ -171,7 +172,7 @@ class Grouper:
             heading=(wording.heading or self._heading(first)) + doubt,
             aside=self._aside(first, wording.aside),
             grade=grade,
-            mark=wording.mark or MARKS[grade],
+            mark=wording.mark or (_WITHDRAWN if first.event and not first.after else MARKS[grade]),
             background=COLOURS[grade][0],
             foreground=COLOURS[grade][1],
             areas=views,

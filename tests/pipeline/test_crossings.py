@@ -1,10 +1,13 @@
 """News that crosses a hold, an edit to the rules or a queue of waiting letters."""
 
+from datetime import timedelta
+
 import pytest
 
 from bot.model.telegram_types import URGENT_FEED
 from tests.support import tsunami
 from tests.support.hazard_files import posted
+from tests.support.quakes import Quake
 from tests.support.story import landslide, rain, snapshot, wind
 
 LOUD = [{"slack": "#bosai", "mention": "@channel"}]
@@ -122,3 +125,29 @@ def test_a_backlog_leaves_held_news_to_its_summary(world):
     [backlog] = posted(world)
     assert "レベル３大雨警報 発表中" in backlog
     assert "レベル３大雨警報 発表" not in backlog.replace("発表中", "")
+
+
+def test_the_withdrawal_of_a_quake_does_not_look_calm_during_a_warning(bot):
+    bot.team(areas="千代田区", rules=[{"match": {"hazards": ["rain", "earthquake"]}}])
+    quake = Quake()
+    bot.receive(rain(千代田区="03"), quake.towns(千代田区="7"), quake.withdrawal("VXSE53"))
+    assert bot.messages[-1].subject.startswith("ℹ️ 地震 震度7 取消")
+
+
+def test_a_shock_gets_its_towns_values_though_the_tremor_before_it_was_read_late(bot):
+    bot.follow(areas="千代田区", hazards="earthquake")
+    quake = Quake()
+    tremor = quake.towns(千代田区="1")(bot.now + timedelta(minutes=1))
+    bot.receive(quake.first_report(千代田区="6+"), tremor, quake.towns(千代田区="3"))
+    assert [message.subject.partition("：")[0][2:] for message in bot.messages] == [
+        "地震 地域の最大震度6強（速報）",
+        "地震 震度3",
+    ]
+
+
+def test_the_true_value_follows_a_withdrawal_in_a_story_that_began_under_another_event_id(bot):
+    bot.follow(areas="千代田区", hazards="earthquake")
+    first, second = Quake(), Quake(minutes=1)
+    bot.receive(first.first_report(千代田区="4"), second.towns(千代田区="7"), second.withdrawal("VXSE53"))
+    bot.receive(second.towns(千代田区="3"))
+    assert "地震 震度3：千代田区" in bot.messages[-1].subject

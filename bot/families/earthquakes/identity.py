@@ -8,7 +8,7 @@ A 震度速報 can also bear the id of a small quake just before it. Shaking tha
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from bot.families.earthquakes.facts import Announcement, Quake, Says, shaking
 from bot.families.earthquakes.kinds import INTENSITIES, intensity, rank
@@ -44,8 +44,9 @@ def topic_for(report: Report, announced: Announcement, stories: Stories) -> str:
     if own := topics_of(own_id, stories):
         fitting = [topic for topic in own if not _is_another_shock(stories[topic], report, announced)]
         shaken = _regions(report.alerts)
-        # A further shock's topic sorts after those before it.
-        return max(fitting, key=lambda topic: len(shaken & _shaken(stories[topic])), default=f"{own[0]} again")
+        # Of shocks in the same regions it is about the last that JMA told of, whichever of them reached us first.
+        likeness = {topic: (len(shaken & _shaken(stories[topic])), _last_word(stories[topic])) for topic in fitting}
+        return max(fitting, key=likeness.__getitem__, default=f"{own[0]} again")
     quakes = {topic: quake_of(stories[topic]) for topic in _intensities(stories)}
     if passed_on := next((topic for topic, quake in quakes.items() if own_id in quake.earlier_ids), None):
         return passed_on if announced.says is Says.REGIONS else f"{topic_of(own_id)} apart"
@@ -65,6 +66,10 @@ def _regions(alerts: Iterable[Alert]) -> set[str]:
 
 def _shaken(story: Sequence[Change]) -> set[str]:
     return _regions(change.alert for change in story)
+
+
+def _last_word(story: Sequence[Change]) -> datetime:
+    return max(change.source.sent_at for change in story)
 
 
 def _mostly_within(some: set[str], others: set[str]) -> bool:

@@ -35,7 +35,7 @@ def continued_by(report: Report, announced: Announcement, remembered: Stories) -
         for topic in identity.topics_of(event_id, stories) or [topic_of(event_id)]:
             yield from _withdraw(report.source, stories.get(topic + side, ()))
         return
-    topic = identity.topic_for(report, announced, stories) + side
+    topic = _taken_back(announced, remembered, stories) or identity.topic_for(report, announced, stories) + side
     story = stories.get(topic, ())
     known = {change.alert.area_code: change.alert for change in story}
     sources = {change.alert.area_code: change.source for change in story}
@@ -52,6 +52,13 @@ def continued_by(report: Report, announced: Announcement, remembered: Stories) -
         after = replace(alert, topic=topic, facts=replace(shaking(alert), quake=quake))
         if after != before:
             yield Change(classify(before, after), before, after, report.source if town in new else sources[town])
+
+
+def _taken_back(announced: Announcement, remembered: Stories, standing: Stories) -> str:
+    """Return the topic of a story that JMA has wholly withdrawn under this EventID. It may have begun under another."""
+    if announced.says is Says.LONG_PERIOD or identity.topics_of(announced.quake.event_id, standing):
+        return ""
+    return next((topic for topic in remembered if topic not in standing and not topic.endswith(LONG_PERIOD)), "")
 
 
 def _still_standing(remembered: Stories) -> Stories:
