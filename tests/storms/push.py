@@ -7,7 +7,7 @@ from datetime import timedelta
 from bot.service.pushes import Pushes
 from bot.settings.config import DmdataConfig
 from bot.sources.dmdata_socket import push_in
-from tests.storms.weather import MINUTE
+from tests.storms.subjects import MINUTE, START
 from tests.support.dmdata import KEY, frame_of
 
 
@@ -18,10 +18,10 @@ def has_push(seed):
 class Push:
     """It has its own randomness, so that a seed has the same weather and faults with it and without."""
 
-    def __init__(self, seed, published, start):
+    def __init__(self, seed, published):
         rng = random.Random(f"push {seed}")
         lost = rng.choice([0, 0.1, 0.3])
-        begins = [start + rng.randrange(-3, 70) * MINUTE for _ in range(rng.randrange(3))]
+        begins = [START + rng.randrange(-3, 70) * MINUTE for _ in range(rng.randrange(3))]
         outages = [(begin, begin + rng.randrange(1, 30) * MINUTE) for begin in begins]
         self._coming = []
         for sent in published:

@@ -6,7 +6,8 @@ import random
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,12 +16,20 @@ from unittest.mock import patch
 from bot.service import reloading
 from bot.settings.config import load_config
 from bot.store import database
+from tests.storms import transcript
 from tests.storms.feed import BASE_URL
-from tests.storms.judge import Judge
+from tests.storms.judge import examine
 from tests.storms.storm import Storm
 
 _IN_MEMORY = Path("/dev/shm")
-_BATCH = 50
+_BATCH = 25
+
+
+@dataclass
+class Verdict:
+    violations: list = field(default_factory=list)  # each a seed, a check's name, and where it first failed
+    checked: Counter = field(default_factory=Counter)  # how often each check was made
+    letters: list = field(default_factory=list)
 
 
 @contextmanager
@@ -43,64 +52,66 @@ def play(seed, config):
 
 
 def judge(seeds):
-    """Each violation with its seed, and how often each check was made."""
-    violations, checked = [], Counter()
+    verdict = Verdict()
     with installation() as config:
         for seed in seeds:
-            court = Judge(play(seed, config))
-            violations += [(seed, *violation) for violation in court.verdict()]
-            checked += court.checked
-    return violations, checked
+            storm, failed = play(seed, config), {}
+            for name, check in examine(storm.truth, storm.turns):
+                verdict.checked[name] += 1
+                if not check.holds:
+                    failed.setdefault(name, check.where)
+            verdict.violations += [(seed, name, where) for name, where in failed.items()]
+            verdict.letters += transcript.letters(seed, storm)
+    return verdict
 
 
-def show(seed):
+def show(seed, *, whole_letters):
     with installation() as config:
         storm = play(seed, config)
-    lines = []
-    for sent in (*storm.weather.sent, *storm.snapshots):
-        times = (sent.true_at, sent.listed_at, sent.readable_at, sent.served_at, sent.pushed_at)
-        true, listed, readable, served, pushed = (f"{time:%H:%M:%S}" if time else "never" for time in times)
-        says = " ".join(f"{town}/{hazard}={level}" for (town, hazard), level in sent.says.items() if level)
-        code = f"{sent.telegram.code} {sent.telegram.office}"
-        fate = f"listed {listed}, up {readable}, read {served}" + (f", pushed {pushed}" if storm.push else "")
-        lines.append((sent.telegram.sent_at, f"{code} of {true} [{says}] {fate}"))
-    written = None
-    for turn in storm.turns:
-        lines += [(turn.at, team.written()) for team in turn.teams.values() if turn.teams != written]
-        written = turn.teams
-        troubles = ["feed down"] * turn.feed_down + [f"{to} down" for to in turn.channels_down] + [*turn.muted]
-        lines.append((turn.at, f"{'poll' if turn.polled else 'push'} at {turn.clock:%H:%M} {' '.join(troubles)}"))
-        for sent in turn.deliveries:
-            lines.append((turn.at, f"  → {sent.team} {sent.destination} {sent.placement} {sent.text.splitlines()[0]}"))
-    for at, line in sorted(lines, key=lambda line: line[0]):
-        sys.stdout.write(f"{at:%H:%M:%S} {line}\n")
-    sys.stdout.writelines(f"{name}: {detail}\n" for name, detail in Judge(storm).verdict())
+    _say(transcript.course(storm, whole_letters=whole_letters))
+    _say(f"{name}: {check.where}" for name, check in examine(storm.truth, storm.turns) if not check.holds)
+
+
+def play_many(seeds, processes, letters):
+    """Print each violation as it is found, and then the totals. Return whether there was any."""
+    violations, checked = [], Counter()
+    batches = [seeds[at : at + _BATCH] for at in range(0, len(seeds), _BATCH)]
+    with ProcessPoolExecutor(processes) as pool:
+        for verdict in pool.map(judge, batches):
+            violations += verdict.violations
+            checked += verdict.checked
+            _say(f"seed {seed}: {name}: {where}" for seed, name, where in verdict.violations)
+            if letters:
+                letters.writelines(f"{line}\n" for line in verdict.letters)
+    failures = Counter(name for _, name, _ in violations)
+    _say(
+        f"{name}: checked {count} times, violated in {failures[name]} storms" for name, count in sorted(checked.items())
+    )
+    _say([f"{len({seed for seed, *_ in violations})} of {len(seeds)} storms had a violation"])
+    return bool(violations)
+
+
+def _say(lines):
+    sys.stdout.writelines(f"{line}\n" for line in lines)
+    sys.stdout.flush()
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("storms", 10_000), ("first", 0), ("processes", 2)):
-        parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first seed")
+    parser.add_argument("--storms", type=int, default=2000, metavar="COUNT", help="how many seeds to play")
+    parser.add_argument("--processes", type=int, default=2, metavar="COUNT")
+    parser.add_argument("--letters", type=Path, metavar="FILE", help="write every letter there, in a stable form")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one storm, poll by poll")
+    parser.add_argument("--whole", action="store_true", help="with --show, print more than each letter's first line")
     options = parser.parse_args()
     logging.disable(logging.ERROR)
     if options.show is not None:
-        show(options.show)
+        show(options.show, whole_letters=options.whole)
         return
     seeds = range(options.first, options.first + options.storms)
-    failed, checked = set(), Counter()
-    with ProcessPoolExecutor(options.processes) as pool:
-        for violations, counts in pool.map(judge, (seeds[at : at + _BATCH] for at in range(0, len(seeds), _BATCH))):
-            checked += counts
-            for seed, name, detail in violations:
-                if (seed, name) not in failed:
-                    failed.add((seed, name))
-                    sys.stdout.write(f"seed {seed}: {name}: {detail}\n")
-            sys.stdout.flush()
-    for name, count in sorted(checked.items()):
-        sys.stdout.write(f"{name}: checked {count} times, violated in {sum(n == name for _, n in failed)} storms\n")
-    sys.stdout.write(f"{len({seed for seed, _ in failed})} of {len(seeds)} storms had a violation\n")
-    sys.exit(bool(failed))
+    with options.letters.open("w", encoding="utf-8") if options.letters else nullcontext() as letters:
+        sys.exit(play_many(seeds, options.processes, letters))
 
 
 if __name__ == "__main__":

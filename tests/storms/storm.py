@@ -1,223 +1,128 @@
 """One seeded storm, played to the real bot: its pollers, pipeline, store and courier, on a clock that we move."""
 
 import random
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import timedelta
 
 from bot.channels.contract import DeliveryError, Verdict
-from bot.model.clock import JST
 from bot.model.destinations import Channel
 from bot.service.bot import Bot
 from bot.store import memory, tables
-from tests.storms import teams
+from tests.storms import makers, teams
+from tests.storms.faults import STORM_ENDS, Faults
 from tests.storms.feed import Feed
 from tests.storms.push import Push, has_push
-from tests.storms.weather import MINUTE, Weather
-
-START = datetime(2026, 7, 1, 9, tzinfo=JST)
-STORMY_MINUTES = 70
-NEVER = START + timedelta(days=9)
-
-
-@dataclass(frozen=True)
-class Delivery:
-    """What arrived. The judge sees nothing else of the bot."""
-
-    id: str
-    team: str
-    destination: str
-    text: str
-    placement: str
-    parent: str
-    mentioned: bool
-
-
-@dataclass
-class Turn:
-    """One poll, or one pushed telegram: how the world was, and what was delivered."""
-
-    at: datetime
-    clock: datetime  # what the bot's machine took the time to be
-    teams: dict
-    feed_down: bool
-    channels_down: set
-    muted: set
-    deliveries: list = field(default_factory=list)
-    pushed: object = None  # the telegram, if this is no poll
-
-    @property
-    def polled(self):
-        return self.pushed is None
+from tests.storms.record import Delivery, Turn
+from tests.storms.subjects import MINUTE, NEVER, START
 
 
 class Channels:
+    """Stands in for every sender, and notes what arrives in the present turn."""
+
     workers, pace = 1, 0
 
-    def __init__(self):
-        self.turn = None
+    def __init__(self, turns):
+        self._turns = turns
 
     def send(self, parcel):
-        letter = parcel.letter
-        if str(letter.destination) in self.turn.channels_down:
+        letter, turn = parcel.letter, self._turns[-1]
+        to, placement = str(letter.destination), letter.placement.value
+        if to in turn.channels_down:
             raise DeliveryError(Verdict.RETRY, "down")
-        if letter.placement == "edit" and not parcel.parent_receipt:
+        if placement == "edit" and not parcel.parent_receipt:
             return ""
-        to, mentioned = str(letter.destination), bool(letter.mentions)
-        self.turn.deliveries.append(
-            Delivery(letter.id, letter.team, to, letter.text, letter.placement.value, letter.parent, mentioned)
+        turn.deliveries.append(
+            Delivery(
+                letter.id, letter.team, to, letter.text, placement, letter.parent, letter.mentions, letter.priority
+            )
         )
-        return parcel.parent_receipt if letter.placement == "edit" else letter.id
+        return parcel.parent_receipt if placement == "edit" else letter.id
 
 
 class Storm:
     def __init__(self, seed):
-        self.rng = rng = random.Random(seed)
-        self._has_tsunami = has_tsunami(seed)
-        self.weather = self._weather()
-        self.snapshots = [self._snapshot(START + minutes * MINUTE) for minutes in range(-19, 150, 10)]
+        self._rng = rng = random.Random(seed)
+        self._faults = faults = Faults(seed)
+        self.truth = makers.make_day(seed, _snapshot_times(faults.days_off))
+        faults.publish(self.truth)
+        hazards, fair = self.truth.hazards, self.truth.fair
+        self._teams = {
+            "a": teams.make_team(rng, "a", hazards, eager=True, reports=fair or bool(faults.days_off)),
+            "b": teams.make_team(rng, "b", {"earthquake"} if fair else hazards, eager=fair, reports=fair),
+        }
+        self._push = Push(seed, self.truth.telegrams) if has_push(seed) and not faults.cron else None
+        self._feed = Feed(self.truth.telegrams, faults.short_feed_holds)
+        self._bot = None
         self.turns = []
-        self._cron = rng.random() < 0.05
-        self._feed_outage = self._spell(0.25)
-        self._downtime = self._spell(0.15)
-        self._mute = self._spell(0.1)
-        self._channel_outages = {to: self._spell(0.15) for to in ("slack:#a", "slack:#shared", "email:a@example.com")}
-        self._clock_step = self._spell(0.1), rng.choice([-10, -10, 10]) * MINUTE
-        pushed = has_push(seed) and not self._cron
-        self.push = Push(seed, [*self.weather.sent, *self.snapshots], START) if pushed else None
-
-    def _weather(self):
-        rng, weather, at = self.rng, Weather(START), START - 25 * MINUTE
-        calms_at = START + rng.randrange(30, 100) * MINUTE
-        while (at := at + timedelta(seconds=rng.choice([15, 20, 90, 200, 400, 700]))) < START + 62 * MINUTE:
-            if at >= calms_at:
-                weather.calm_down(at)
-                break
-            weather.move(rng, at)
-        if self._has_tsunami:
-            weather.send_a_tsunami(rng)
-        trouble = rng.choice([0, 0.1, 0.25])
-        for sent in weather.sent:
-            self._publish(sent, trouble)
-        return weather
-
-    def _publish(self, sent, trouble):
-        """Only a warning is ever lost for good, since only there a snapshot can make up for it."""
-        rng, healed = self.rng, sent.telegram.code.startswith("VPW")
-        if healed and rng.random() < trouble / 2:
-            return
-        delay = rng.randrange(3, 9) if rng.random() < trouble else rng.random()
-        sent.listed_at = sent.readable_at = sent.telegram.sent_at + delay * MINUTE
-        if rng.random() < trouble:
-            sent.readable_at = NEVER if healed and rng.random() < 0.2 else sent.listed_at + rng.randrange(12) * MINUTE
-
-    def _snapshot(self, at):
-        sent = self.weather.snapshot(at + timedelta(seconds=19), timedelta(seconds=self.rng.randrange(30, 720)))
-        sent.listed_at = sent.readable_at = sent.telegram.sent_at + MINUTE
-        if at < START + STORMY_MINUTES * MINUTE and self.rng.random() < 0.05:
-            sent.readable_at += 5 * MINUTE
-        return sent
-
-    def _spell(self, chance):
-        begin = START + self.rng.randrange(-3, 55) * MINUTE
-        end = min(begin + self.rng.randrange(4, 50) * MINUTE, START + STORMY_MINUTES * MINUTE)
-        return (begin, end) if self.rng.random() < chance else (NEVER, NEVER)
-
-    def _times(self):
-        """Polls through the storm, and then until the long feed, the snapshot and every hold have caught up."""
-        at = START
-        while at < START + STORMY_MINUTES * MINUTE:
-            if not _within(self._downtime, at):
-                yield at
-            at += timedelta(seconds=self.rng.randrange(70, 460))
-        yield from (START + minutes * MINUTE for minutes in range(79, 140, 10))
 
     def play(self, config):
-        feed = Feed([*self.weather.sent, *self.snapshots], self.rng.choice([10, 30, 600]) * MINUTE)
-        channels, bot = Channels(), None
-        current = {id_: teams.make_team(self.rng, id_, START) for id_ in "ab"}
-        if self._has_tsunami:
-            current["a"] = teams.on_the_coast(self.rng, current["a"], START)
-        _write(config, current.values())
+        self._write_teams(config)
         try:
-            for at in self._times():
-                last_poll = self.turns[-1] if self.turns else None
-                self._push_until(at, bot, channels)
-                stormy = bool(self.turns) and at < START + STORMY_MINUTES * MINUTE
-                edit = stormy and self.rng.random() < 0.06
-                if edit:
-                    team = current[self.rng.choice("ab")]
-                    current = current | {team.id: teams.edited(self.rng, team, START)}
-                    _write(config, current.values())
-                turn = channels.turn = self._turn(at, current)
-                feed.now, feed.down = at, turn.feed_down
-                was_down = last_poll is not None and at - last_poll.at > 10 * MINUTE
-                self.turns.append(turn)
-                if bot is None or self._cron or was_down or self.rng.random() < 0.03:
-                    bot = self._restart(bot, config, feed, channels)
-                elif edit:
-                    bot.reloader.check(force=True)
-                self._apply_mute(bot, turn)
-                self._poll(bot)
+            for at in self._faults.poll_times(self._teams["a"].report_at):
+                self._take_turn(config, at)
         finally:
-            self._wipe(bot)
+            self._wipe()
         return self
 
-    def _push_until(self, moment, bot, channels):
-        for at, sent in self.push.before(moment) if self.push else ():
-            if bot and not _within(self._downtime, at):
+    def _take_turn(self, config, at):
+        faults, last_at = self._faults, self.turns[-1].at if self.turns else None
+        self._push_until(at)
+        edit = bool(self.turns) and at < STORM_ENDS and self._rng.random() < 0.06
+        if edit:
+            team = self._teams[self._rng.choice("ab")]
+            self._teams = self._teams | {team.id: teams.edited(self._rng, team)}
+            self._write_teams(config)
+        turn = Turn(
+            at, faults.clock(at), self._teams, faults.feeds_down(at), faults.channels_down(at), faults.muted(at)
+        )
+        self.turns.append(turn)
+        self._feed.now, self._feed.down = at, turn.feeds_down
+        if self._bot is None or faults.cron or faults.was_stopped(last_at, at) or self._rng.random() < 0.04:
+            self._restart(config)
+        elif edit:
+            self._bot.reloader.check(force=True)
+        self._apply_mute(turn)
+        self._bot.once()
+        if self._push:
+            self._push.flush(self._bot)
+
+    def _push_until(self, moment):
+        if not self._push:
+            return
+        for at, sent in self._push.before(moment):
+            if self._bot and self._faults.is_running(at):
                 last = self.turns[-1]
-                channels.turn = replace(last, at=at, clock=last.clock + (at - last.at), deliveries=[], pushed=sent)
-                self.turns.append(channels.turn)
-                self.push.hand_over(bot, sent, at)
+                self.turns.append(replace(last, at=at, clock=last.clock + (at - last.at), deliveries=[], pushed=sent))
+                self._push.hand_over(self._bot, sent, at)
 
-    def _poll(self, bot):
-        bot.once()
-        if self.push:
-            self.push.flush(bot)
+    def _write_teams(self, config):
+        for team in self._teams.values():
+            (config.rules / f"{team.id}.yaml").write_text(team.written(), "utf-8")
 
-    def _wipe(self, bot):
-        if bot:
-            with bot.database.transaction() as connection:
-                for table in tables.metadata.sorted_tables:
-                    connection.execute(table.delete())
-            bot.close()
-
-    def _turn(self, at, current):
-        spell, step = self._clock_step
-        down = {destination for destination, outage in self._channel_outages.items() if _within(outage, at)}
-        clock = at + step if _within(spell, at) else at
-        return Turn(
-            at, clock, current, _within(self._feed_outage, at), down, {"a"} if _within(self._mute, at) else set()
-        )
-
-    def _restart(self, bot, config, feed, channels):
-        if bot:
-            bot.close(timeout=0)
-        bot = Bot(
-            Push.configured(config) if self.push else config,
-            lambda: self.turns[-1].clock,
-            dict.fromkeys(Channel, channels),
-        )
-        bot.client.http = feed
-        if not self._cron:  # As in `keiho run`, each feed's telegrams are committed by themselves.
+    def _restart(self, config):
+        if self._bot:
+            self._bot.close(timeout=0)
+        senders = dict.fromkeys(Channel, Channels(self.turns))
+        self._bot = bot = Bot(Push.configured(config) if self._push else config, lambda: self.turns[-1].clock, senders)
+        bot.client.http = self._feed
+        if not self._faults.cron:  # As in `keiho run`, each feed's telegrams are committed by themselves.
             bot.collect_together = lambda feeds: [bot.collect(feed) for feed in feeds]
         bot.open()
-        return bot
+        assert len(bot.engine.rulebook.teams) == len(self._teams), bot.reloader.problems
 
-    def _apply_mute(self, bot, turn):
+    def _apply_mute(self, turn):
         if any(earlier.muted for earlier in self.turns[-2:]):
-            with bot.database.transaction() as connection:
+            with self._bot.database.transaction() as connection:
                 memory.mute(connection, turn.teams["a"].name, NEVER if turn.muted else None)
 
+    def _wipe(self):
+        if self._bot:
+            with self._bot.database.transaction() as connection:
+                for table in tables.metadata.sorted_tables:
+                    connection.execute(table.delete())
+            self._bot.close()
 
-def has_tsunami(seed):
-    return seed % 4 == 3
 
-
-def _within(spell, at):
-    return spell[0] <= at < spell[1]
-
-
-def _write(config, current):
-    for team in current:
-        (config.rules / f"{team.id}.yaml").write_text(team.written(), "utf-8")
+def _snapshot_times(days_off):
+    mornings = [START + timedelta(days=days) for days in sorted({0, days_off})]
+    return [morning + minutes * MINUTE for morning in mornings for minutes in range(-19, 150, 10)]

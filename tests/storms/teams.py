@@ -1,13 +1,43 @@
 """Made-up teams: the files that the bot reads, and what their writers mean by them."""
 
 import json
+import zlib
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from tests.storms.weather import LADDERS, MINUTE, TOWNS
+from tests.storms.subjects import (
+    DANGER,
+    INLAND_TOWN,
+    MINUTE,
+    OWN_RIVER,
+    QUAKE_FEED,
+    START,
+    SUBJECTS,
+    TOWNS,
+    WARNING,
+    WEATHER_FEED,
+)
 
 ESCALATIONS = "slack:#boss"
-_HAZARDS = [(), (), (), ("rain",), ("rain", "landslide"), ("wind",), ("flood",), ("tornado", "rain")]
+_WEATHER = [(), (), (), ("rain",), ("rain", "landslide"), ("wind",), ("flood",), ("tornado", "rain")]
+_BY_DEFAULT = {subject.hazard for subject in SUBJECTS.values() if not subject.on_request}
+_ON_THE_QUAKE_FEED = {"earthquake", "tsunami", "megaquake", "volcano"}
+# For each hazard that is told only on request, the lowest levels that a rule may ask from.
+_LOWEST = {
+    "earthquake": [3, 3, 4],
+    "tsunami": [2, 2, 3],
+    "megaquake": [3],
+    "volcano": [3],
+    "typhoon": [2],
+    "heat": [2],
+    "bulletin": [2],
+}
+_SPECIAL_MATCHES = {
+    "all_of": {"all_of": [{"hazards": "rain"}, {"hazards": "landslide"}]},
+    "forecast": {"forecast": {"wind": 10}},
+    "own river": {"rivers": OWN_RIVER, "min_level": 3},
+}
+_MILDEST = {("rain", 2): "レベル２大雨注意報", ("tsunami", 2): "津波注意報", ("earthquake", 3): "震度4"}
 
 
 @dataclass(frozen=True)
@@ -16,41 +46,76 @@ class Rule:
     hazards: tuple
     lowest: int
     destinations: tuple
+    speciality: str = ""  # a key of _SPECIAL_MATCHES, which then stands in for `hazards` and `lowest`
     beginnings_only: bool = False
     quiet: tuple = ()  # from and to
     inactive: tuple = ()
     remind: bool = False
     acknowledge: bool = False
+    drills: bool = False
+    speaks: bool = False
 
-    def selects(self, hazard, level):
-        return level >= self.lowest and (hazard in self.hazards if self.hazards else hazard != "tsunami")
+    def asks_for(self, hazard, level):
+        return not self.speciality and level >= self.lowest and hazard in (self.hazards or _BY_DEFAULT)
 
-    def holds(self, level, at):
-        if self.inactive and self.inactive[0] <= at < self.inactive[1]:
+    def selects(self, subject, level):
+        return self.asks_for(SUBJECTS[subject].hazard, level)
+
+    def holds(self, urgency, clock):
+        if _within(self.inactive, clock):
             return True
-        return bool(self.quiet) and self.quiet[0] <= at < self.quiet[1] and level < 4
+        return _within(self.quiet, clock) and urgency < DANGER
+
+    @property
+    def feeds(self):
+        feeds = {QUAKE_FEED if hazard in _ON_THE_QUAKE_FEED else WEATHER_FEED for hazard in self.hazards}
+        return feeds or {WEATHER_FEED}
 
     @property
     def watches_weather(self):
-        hazards = set(LADDERS) - {"flood", "tornado", "tsunami"}
-        return any(self.selects(hazard, level) for hazard in hazards for level in LADDERS[hazard])
+        subjects = ("rain", "landslide", "wind", "snowstorm", "dry")
+        return any(self.selects(subject, level) for subject in subjects for level in SUBJECTS[subject].names)
+
+    @property
+    def words(self):
+        """They differ for rules that select differently, so that the judge can tell whose they are."""
+        selection = repr((self.name, self.hazards, self.lowest, self.speciality))
+        return f"指示{zlib.crc32(selection.encode()):010}" if self.speaks else ""
+
+    @property
+    def mild_kind(self):
+        """A second rule, for this kind alone, says to carry on as usual."""
+        return _MILDEST.get((*self.hazards, self.lowest), "") if self.speaks and not self.speciality else ""
+
+    @property
+    def mild_words(self):
+        return f"通常どおり{self.words[2:]}" if self.mild_kind else ""
 
     def written(self):
-        match = {"min_severity": self.lowest}
-        rule = {"name": self.name, "match": match, "notify": [_notify(to) for to in self.destinations]}
-        if self.hazards:
+        match = dict(_SPECIAL_MATCHES.get(self.speciality, {"min_severity": self.lowest}))
+        if self.hazards and not self.speciality:
             match["hazards"] = self.hazards
-        if self.beginnings_only:
-            match["statuses"] = "発表"
+        shared = {"statuses": "発表"} if self.beginnings_only else {}
+        shared |= {"drills": True} if self.drills else {}
+        rule = {"name": self.name, "match": match | shared, **self._delivery()}
+        if self.speaks:
+            rule["message"] = self.words
+        if not self.mild_kind:
+            return [rule]
+        mild = {"name": f"{self.name}-mild", "match": {"kinds": self.mild_kind} | shared, "message": self.mild_words}
+        return [rule | mild, rule]
+
+    def _delivery(self):
+        keys = {"notify": [_notify(to) for to in self.destinations]}
         if self.quiet:
-            rule["quiet_hours"] = f"{self.quiet[0]:%H:%M}-{self.quiet[1]:%H:%M}"
+            keys["quiet_hours"] = f"{self.quiet[0]:%H:%M}-{self.quiet[1]:%H:%M}"
         if self.inactive:
-            rule["active"] = f"{self.inactive[1]:%H:%M}-{self.inactive[0]:%H:%M}"
+            keys["active"] = f"{self.inactive[1]:%H:%M}-{self.inactive[0]:%H:%M}"
         if self.remind:
-            rule["remind"] = "30m"
+            keys["remind"] = "30m"
         if self.acknowledge:
-            rule["acknowledge"] = {"within": "10m", "then": [_notify(ESCALATIONS)]}
-        return rule
+            keys["acknowledge"] = {"within": "10m", "then": [_notify(ESCALATIONS)]}
+        return keys
 
 
 @dataclass(frozen=True)
@@ -59,7 +124,8 @@ class Team:
     name: str
     towns: tuple
     rules: tuple
-    report_at: datetime | None = None
+    report_at: datetime | None = None  # on the first day
+    since: timedelta | None = None
 
     def rules_for(self, destination):
         if destination == ESCALATIONS:
@@ -67,18 +133,28 @@ class Team:
         return [rule for rule in self.rules if destination in rule.destinations]
 
     def selecting(self, destination, thing, level):
-        town, hazard = thing
-        return [rule for rule in self.rules_for(destination) if town in self.towns and rule.selects(hazard, level)]
+        town, subject = thing
+        return [rule for rule in self.rules_for(destination) if town in self.towns and rule.selects(subject, level)]
+
+    def has_speciality(self, destination, speciality):
+        return any(rule.speciality == speciality for rule in self.rules_for(destination))
 
     @property
     def destinations(self):
         return sorted({destination for rule in self.rules for destination in rule.destinations})
 
     def written(self):
-        team = {"team": self.name, "areas": self.towns, "rules": [rule.written() for rule in self.rules]}
+        team = {"team": self.name, "areas": self.towns, "rules": [one for rule in self.rules for one in rule.written()]}
         if self.report_at:
             team["report"] = {"at": f"{self.report_at:%H:%M}", "when_clear": True}
+        if self.report_at and self.since:
+            team["report"]["since"] = f"{self.since // timedelta(hours=1)}h"
         return json.dumps(team, ensure_ascii=False)
+
+
+def _within(hours, clock):
+    """Hours come round every day."""
+    return bool(hours) and hours[0].time() <= clock.time() < hours[1].time()
 
 
 def _notify(destination):
@@ -90,48 +166,62 @@ def _towns(rng):
     return tuple(rng.sample(list(TOWNS), rng.choice([1, 2, 2, 3])))
 
 
-def _hours(rng, start, chance):
-    begin = start + rng.randrange(-10, 50) * MINUTE
+def _hours(rng, chance):
+    begin = START + rng.randrange(-10, 50) * MINUTE
     return (begin, begin + rng.randrange(15, 50) * MINUTE) if rng.random() < chance else ()
 
 
-def make_rule(rng, team_id, start):
-    hazards = rng.choice(_HAZARDS)
+def _make_rule(rng, team_id):
+    hazards = rng.choice(_WEATHER)
     own = [f"slack:#{team_id}", f"slack:#{team_id}", "slack:#shared", f"email:{team_id}@example.com"]
     return Rule(
         name=f"rule{rng.randrange(10**9)}",
         hazards=hazards,
-        lowest=2 if "tornado" in hazards else rng.choice([2, 3] if hazards == ("wind",) else [2, 3, 3, 4]),
+        lowest=2 if "tornado" in hazards else rng.choice([2, WARNING] if hazards == ("wind",) else [2, 3, 3, 4]),
         destinations=tuple(dict.fromkeys(rng.choices(own, k=rng.choice([1, 1, 2])))),
         beginnings_only=rng.random() < 0.1,
-        quiet=_hours(rng, start, 0.25),
-        inactive=_hours(rng, start, 0.15),
+        quiet=_hours(rng, 0.25),
+        inactive=_hours(rng, 0.15),
         remind=rng.random() < 0.2,
         acknowledge=rng.random() < 0.15,
+        drills=rng.random() < 0.2,
+        speaks=rng.random() < 0.5,
     )
 
 
-def make_team(rng, team_id, start):
-    rules = tuple(make_rule(rng, team_id, start) for _ in range(rng.choice([1, 1, 2])))
-    report_at = start + timedelta(minutes=rng.randrange(10, 90)) if rng.random() < 0.3 else None
-    return Team(team_id, f"team-{team_id}", _towns(rng), rules, report_at)
+def make_team(rng, team_id, hazards, *, eager, reports):
+    """An `eager` team asks for nearly all of the storm's `hazards`, and another for a few."""
+    rules = [_make_rule(rng, team_id) for _ in range(rng.choice([1, 1, 2]))]
+    towns = _towns(rng)
+    for hazard in [*sorted(hazards - {"drill"}), "all_of"]:
+        if rng.random() >= (0.1 if hazard == "all_of" else 0.85 if eager else 0.3):
+            continue
+        rule = _make_rule(rng, team_id)
+        if hazard in _LOWEST:
+            rule = replace(rule, hazards=(hazard,), lowest=rng.choice(_LOWEST[hazard]))
+        else:
+            rule = replace(rule, hazards=(), speciality=hazard, drills=False)
+        if hazard == "own river":  # It has a channel to itself, where a level is the river's and not its section's.
+            rule = replace(rule, destinations=(f"email:river-{team_id}@example.com",))
+            towns = tuple(dict.fromkeys((*towns, INLAND_TOWN)))
+        elif rng.random() < 0.6:
+            rule = replace(rule, destinations=rules[0].destinations)
+        rules.append(rule)
+    report_at = START + rng.randrange(10, 90) * MINUTE if reports or rng.random() < 0.4 else None
+    since = timedelta(hours=rng.choice([3, 24])) if rng.random() < 0.4 else None
+    return Team(team_id, f"team-{team_id}", towns, tuple(rules), report_at, since)
 
 
-def on_the_coast(rng, team, start):
-    rule = replace(make_rule(rng, team.id, start), hazards=("tsunami",), lowest=rng.choice([2, 2, 3]))
-    return replace(team, rules=(*team.rules, rule))
-
-
-def edited(rng, team, start):
+def edited(rng, team):
     first, *others = team.rules
-    new = make_rule(rng, team.id, start)
+    new = _make_rule(rng, team.id)
     edits = [
         {"towns": _towns(rng)},
         {"name": team.name + "x"},
         {"rules": (replace(first, name=new.name), *others)},
-        {"rules": (replace(first, hazards=new.hazards, lowest=new.lowest), *others)},
-        {"rules": (replace(first, destinations=new.destinations), *others)},
         {"rules": (*team.rules, replace(new, destinations=first.destinations, quiet=(), inactive=()))},
+        {"rules": (replace(first, hazards=new.hazards, lowest=new.lowest, speciality=""), *others)},
+        {"rules": (replace(first, destinations=new.destinations), *others)},
         {"rules": tuple(others) or (new,)},
     ]
-    return replace(team, **rng.choice(edits))
+    return replace(team, **rng.choice(edits[:3] if first.speciality == "own river" else edits))
