@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,11 +37,14 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
     from bot.insight import status as insight
     from bot.insight.clock import jma_time
     from bot.insight.explanation import stamp
+    from bot.insight.outage import TITLE, Mark, Outage
 
     loaded = load(config_path)
     chosen = [team_named(loaded, name) for name in teams] or loaded.teams
     with visit(loaded.config) as connection:
         shown = insight.status(connection, chosen, jma_time(connection), loaded.config.file.feed.interval)
+    if Outage(loaded.config).time_of(Mark.BEGAN):
+        shown = replace(shown, troubles=(tr(TITLE), *shown.troubles))
     if as_json:
         print_json(TypeAdapter(insight.Status).dump_python(shown, mode="json"))
         return

@@ -7,9 +7,6 @@ import click
 from bot.cli.shared import complain, config_option, parsed
 from bot.language import later, tr, tr_count
 
-_ONCE_PATIENCE_SECONDS = 5  # long enough for Slack's pace and a first retry; cron brings the later ones
-_ONCE_CHECK_SECONDS = 20
-
 
 @click.command()
 @config_option
@@ -20,35 +17,23 @@ def run(config_path: Path | None, once: bool) -> None:
     With no config: all Japan's warnings, quakes and tsunami, to the console.
     """
     from bot.service.bot import Bot
-    from bot.service.checkups import Checkups
+    from bot.service.once import run_once
     from bot.service.runner import Runner
     from bot.settings.config import load_config
     from bot.telemetry import logs
 
     config = load_config(config_path)
     logs.configure(config.file.log.level, config.file.log.format, queued=True)
-    bot = Bot(config)
     if once:
-        bot.database.speaks_every_second = False
-        try:
-            bot.open()
-            if not bot.database.leading:
-                complain(tr("Another instance polls and sends; there is nothing to do."))
-                return
-            reached = bot.once(_ONCE_PATIENCE_SECONDS)
-            bot.beat()
-            Checkups(bot, patience=_ONCE_CHECK_SECONDS, at_once=False).run()
-            bot.prune()
-        finally:
-            bot.close()
-        raise SystemExit(not reached)
+        reached = run_once(config)
+        if reached is None:
+            complain(tr("Another instance polls and sends; there is nothing to do."))
+        raise SystemExit(reached is False)
 
-    runner = Runner(bot)
+    runner = Runner(Bot(config))
     runner.listen_for_signals()
     try:
-        bot.open()
-        runner.start()
-        runner.wait()
+        runner.run()
     finally:
         runner.stop()
     _leave_hung_threads()

@@ -104,6 +104,7 @@ def team_named(loaded: Installation, name: str) -> Team:
 @contextmanager
 def visit(config: Config, *, write: bool = False) -> Iterator[sa.Connection]:
     from bot.store.database import Database
+    from bot.store.errors import DamagedError
 
     database = Database(config.database)
     if database.path and not write and not database.path.exists():
@@ -111,6 +112,9 @@ def visit(config: Config, *, write: bool = False) -> Iterator[sa.Connection]:
     try:
         with database.visit(write=write) as connection:
             yield connection
+    except DamagedError as error:
+        advice = tr("Restart `keiho run`, which sets the file aside and carries on from its last backup.")
+        raise DamagedError(f"{error} {advice}") from None
     finally:
         database.close()
 

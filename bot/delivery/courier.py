@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -35,6 +36,7 @@ class _UnderWay:
     parcel: Parcel
     head: Head
     begun_at: datetime
+    begun_monotonic: float
     outcome: "Future[Outcome]"
 
 
@@ -53,6 +55,7 @@ class Courier:
         """
         self._foremost_destinations = foremost_destinations
         completed = {sender: with_defaults(sender) for sender in senders.values()}
+        self.watch: Callable[[], AbstractContextManager[None]] = nullcontext  # surrounds each turn of its thread
         self._database = database
         self._senders = {channel: completed[sender] for channel, sender in senders.items()}
         self._clock = clock
@@ -66,6 +69,12 @@ class Courier:
         self._stopping = False
         self._thread: threading.Thread | None = None
 
+    @property
+    def sending_since(self) -> float | None:
+        """When the oldest send that has yet to end began, by the monotonic clock. Any thread may ask."""
+        unfinished = (sending for sending in list(self._under_way.values()) if not sending.outcome.done())
+        return min((sending.begun_monotonic for sending in unfinished), default=None)
+
     def wake(self) -> None:
         self._wake.set()
 
@@ -78,7 +87,9 @@ class Courier:
             self._wake.clear()
             wait = None
             try:
-                wait = self.turn() if self._database.leading else None
+                if self._database.leading:
+                    with self.watch():
+                        wait = self.turn()
             except StoreError as error:
                 # The outcomes stay in memory until they can be written.
                 log.debug(tr("Delivery waits: {reason}", reason=error))
@@ -143,7 +154,7 @@ class Courier:
         copies = self._notes.copies.get(parcel.letter.id, 0)
         task = partial(attempt, sender, parcel, copies, self._clock, self._language)
         outcome = self._pools[sender].submit(head.priority, task)
-        self._under_way[head.queue] = _UnderWay(parcel, head, now, outcome)
+        self._under_way[head.queue] = _UnderWay(parcel, head, now, time.monotonic(), outcome)
         outcome.add_done_callback(lambda _: self.wake())
 
     def _take_over(self, connection: sa.Connection, now: datetime) -> Notes:

@@ -214,6 +214,25 @@ _WORDS = {
     ),
     "restored": ("受信再開", "Receiving again"),
     "restored_lead": ("{time}から止まっていた受信が復旧しました。", "JMA's data is back after a gap since {time}."),
+    "out_of_order": (
+        "⚠️ Keihoの障害で、通知が届かないおそれがあります",
+        "⚠️ Keiho is out of order, and warnings may not reach you",
+    ),
+    "out_of_order_lead": (
+        "{time}から障害が続いています。復旧するまで、気象庁のホームページなどで直接確認してください。",
+        "The trouble began {time}. Until it is over, check JMA's own page.",
+    ),
+    "records_lost": ("現在の状況", "Current status"),
+    "records_lost_lead": (
+        (
+            "Keihoの記録の一部が失われました。前後の通知が重複したり、地震や解除の通知が抜けたりしている可能性があります。"
+            "{now}現在の状況をお知らせします。"
+        ),
+        (
+            "Keiho has lost some of its records. Messages may be repeated, and one about a quake or a lifting may be "
+            "missing. This is how things stand at {now}."
+        ),
+    ),
     "trouble": ("⚠️ Keiho 障害：{detail}", "⚠️ Keiho trouble: {detail}"),
     "recovery": ("✅ Keiho 復旧：{detail}", "✅ Keiho recovered: {detail}"),
     "recovery_lead": ("{time}からの障害は解消しました。", "The trouble that began {time} is over."),

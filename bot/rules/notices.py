@@ -91,6 +91,7 @@ class Notice:
     final: bool = False  # a board that may not be edited again
     since: datetime | None = None
     detail: str = ""
+    wording: str = ""  # the key of its words, where they are not its purpose's usual ones
     recalled: tuple[Change, ...] = ()  # recent events, which are listed and are no news
     chart_towns: tuple[str, ...] = ()  # whose forecasts are shown whether or not they have changed
     retrospect: Retrospect | None = None
@@ -141,6 +142,8 @@ class Notice:
     @property
     def phrase(self) -> str:
         """The key of its words. A notice of blindness with a detail is of those hazards alone."""
+        if self.wording:
+            return self.wording
         if self.corrects:
             return "report_corrected"
         if self.purpose is Purpose.UNWATCHED and not self.team.rules:

@@ -1,7 +1,8 @@
 """The bot's duties. The scheduler calls each on its own thread; `--once` and the tests call them in turn."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
@@ -11,9 +12,11 @@ from bot.delivery import channels
 from bot.delivery.courier import Courier
 from bot.documents.problems import ProblemsError, errors
 from bot.insight.health import FEEDS, Health, assess
+from bot.insight.vitals import Vitals, cause_of
 from bot.language import tr
 from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel, Destination
+from bot.model.letters import Purpose
 from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
 from bot.network import http
 from bot.pipeline import acknowledgements, clockwork, threads
@@ -21,7 +24,8 @@ from bot.pipeline.backlog import Backlogs
 from bot.pipeline.merging import Merger
 from bot.pipeline.step import Step
 from bot.rules.foremost import foremost_destinations
-from bot.service import push_line, watch
+from bot.service import lost_records, push_line, watch
+from bot.service.alarm import Alarm
 from bot.service.downloads import Downloader
 from bot.service.engine import Engine
 from bot.service.first_start import STARTED, first_start, has_started
@@ -36,6 +40,8 @@ from bot.sources.client import FeedClient
 from bot.state import expiry
 from bot.store import backlogs, bodies, entries, history
 from bot.store.database import Database
+from bot.store.errors import DamagedError, SecondInstanceError
+from bot.store.sqlite_files import Check
 from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
@@ -56,13 +62,15 @@ class Bot:
     ) -> None:
         self.config = config
         self.clock = clock = JmaClock(clock)
-        self.database = Database(config.database)
+        self.database = Database(config.database, clock)
         self._needs_secrets = senders is None
         self.senders = senders or channels.senders(config, clock)
         self.courier = Courier(
             self.database, self.senders, clock, config.language_of_causes, self._foremost_destinations
         )
-        self.engine = Engine(config, self.database, clock, self.courier)
+        vitals = Vitals(config.file.feed.interval, self.courier)
+        self.engine = Engine(config, self.database, clock, self.courier, vitals)
+        self.alarm = Alarm(self.engine, self.senders)
         self.reloader = Reloader(self.engine, self.clock.machine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
         self.pollers = {name: Poller(name, self.engine, self.client, self.clock) for name in _FEEDS}
@@ -94,6 +102,19 @@ class Bot:
         if self.lead() and not self.engine.rulebook.teams:
             raise ProblemsError(*errors(installation.load(self.config).problems or self.reloader.problems))
 
+    @contextmanager
+    def failing_loudly(self) -> Iterator[None]:
+        """An error that is about to end the process reaches the operator first, since nobody may be reading the log."""
+        try:
+            yield
+        except (ProblemsError, SecondInstanceError):
+            raise
+        except Exception as error:
+            may_yet_be_mended = isinstance(error, DamagedError) and self.database.check_on_leading is not Check.FULL
+            if not may_yet_be_mended:
+                self.alarm.ring(cause_of(error))
+            raise
+
     def lead(self) -> bool:
         with self.database.lock:  # No other duty may start before the rules are in place.
             if not self.database.leading and self.database.lead():
@@ -102,6 +123,8 @@ class Bot:
                 for poller in self.pollers.values():
                     poller.tried = False
                 self.reloader.adopt()
+                with self.engine.step() as (step, connection):
+                    lost_records.tell_the_operator(step, connection)
         metrics.LEADER.set(self.database.leading)
         return self.database.leading
 
@@ -149,8 +172,13 @@ class Bot:
             if self.pollers[URGENT_FEED].tried:
                 watch.watch(step, connection, self.config, condition)
             if step.ledger.get(STARTED) and self._is_current(step, connection):
+                picture_owed = lost_records.take_picture_owed(step)
                 clockwork.tick(step)
+                if picture_owed:
+                    lost_records.tell_the_teams(step)
                 watch.watch_quake_feed(step, self.config, condition, self.engine.interest.hazards_on(QUAKE_FEED))
+        if any(letter.purpose is Purpose.RESTORED for letter in step.letters):
+            self.alarm.note_that_teams_know()
         with self.engine.step() as (step, connection):
             merger = Merger(step, bodies.News(connection))
             for team, queue in backlogs.with_several(connection):
@@ -180,11 +208,11 @@ class Bot:
         return all(wanted.haste_of(entry) is Haste.BACKGROUND for entry in untried)
 
     def beat(self) -> None:
-        """Ping the operator's heartbeat URL, but only while the data is current: its silence is the alarm."""
+        """Ping the operator's heartbeat URL, but only while a warning would get out: its silence is the alarm."""
         if not (url := self.config.file.operator.heartbeat_url):
             return
         with self.engine.step() as (step, connection):
-            sound = self.health(step, connection).sound
+            sound = self.health(step, connection).sound and self.engine.vitals.sound
         try:
             if sound and (status := self._heartbeat.request("GET", url).status) >= 400:
                 log.warning(tr("The heartbeat URL answered HTTP {status}.", status=status))
@@ -227,6 +255,8 @@ class Bot:
             self.push_line.stop()
         for downloader in self.downloaders.values():
             downloader.close()
-        self.courier.stop(timeout)
-        self.database.close()
-        self.client.http.close()
+        try:
+            self.courier.stop(timeout)
+        finally:
+            self.database.close()
+            self.client.http.close()

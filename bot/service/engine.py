@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from bot.delivery.courier import Courier
 from bot.insight import health
+from bot.insight.vitals import Vitals
 from bot.language import later
 from bot.messages import metering
 from bot.messages.rendering import Renderer
@@ -32,10 +33,11 @@ T = TypeVar("T")
 
 
 class Engine:
-    def __init__(self, config: Config, database: Database, clock: Clock, courier: Courier) -> None:
+    def __init__(self, config: Config, database: Database, clock: Clock, courier: Courier, vitals: Vitals) -> None:
         self.config = config
         self.database = database
         self.clock = clock
+        self.vitals = vitals
         self.rulebook = Rulebook([])
         self.renderer = Renderer()
         self._courier = courier

@@ -15,6 +15,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
 _LOOK_SECONDS = 0.5
+_THREADS = 32  # There are more than there are jobs, so that jobs which hang can never keep another from running.
 
 
 class _Every(BaseTrigger):  # type: ignore[misc]
@@ -30,7 +31,7 @@ class Schedule:
     def __init__(self) -> None:
         # By default APScheduler drops a job that is a second late, and takes the machine's time zone.
         self._scheduler = BackgroundScheduler(
-            executors={"default": ThreadPoolExecutor(16)},
+            executors={"default": ThreadPoolExecutor(_THREADS)},
             job_defaults={"misfire_grace_time": None, "coalesce": True},
             timezone=UTC,
         )

@@ -4,6 +4,7 @@ One instance at a time polls and sends. On SQLite a file lock says which. On Pos
 by the very connection that the instance writes through: when it loses the lock, it can no longer write either.
 """
 
+import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,26 +16,29 @@ import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
 from bot.language import tr
+from bot.model.clock import Clock, system_clock
 from bot.model.text import one_line
-from bot.store import postgresql
-from bot.store.errors import SecondInstanceError, StoreError
+from bot.store import advisory_lock, backups, postgresql, recovery, schema, sqlite_files
+from bot.store.errors import DamagedError, SecondInstanceError, StoreError
+from bot.store.sqlite_files import Check
 from bot.store.tables import REVISION
 from bot.telemetry import secrets
 
-_LEADER_LOCK, _MIGRATION_LOCK = 0x4B45494A, 0x4B45494B
-# PostgreSQL ends the session of a leader that hangs or is cut off, which frees the lock.
-# A live one speaks every second.
-_SILENCE_MS = 30_000
-_ALEMBIC = threading.Lock()  # it keeps its context in a global
+log = logging.getLogger(__name__)
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, clock: Clock = system_clock) -> None:
         self.speaks_every_second = True  # `run --once` does not, and must not be taken for hung
+        self.check_on_leading = Check.QUICK  # of an SQLite file
+        self.seems_damaged = False  # a statement has failed as it would in a damaged file
         self.lock = threading.RLock()
         self.term = 0  # counts the times that this instance has become the leader
+        self._clock = clock
+        self._closed = False
         self._connection: sa.Connection | None = None
-        with _translated():
+        self._sign_of_life: advisory_lock.SignOfLife | None = None
+        with self._translated():
             self._engine = _create_engine(url)
         self.is_sqlite = self._engine.dialect.name == "sqlite"
         file = self._engine.url.database if self.is_sqlite else None
@@ -46,21 +50,25 @@ class Database:
         return self._connection is not None
 
     def lead(self) -> bool:
-        """Become the leader if nobody else is."""
-        with self.lock, _translated():
-            if self._connection is None:
-                self._lock_file()
+        """Become the leader if nobody else is. Only the leader replaces a damaged file, or migrates."""
+        with self.lock, self._translated():
+            if self._connection is None and not self._closed:
+                if self.path:
+                    self.lock_file()
+                    self._engine.dispose()
+                    recovery.mend(self.path, self.check_on_leading, self._clock())
                 connection = self._engine.connect()
                 try:
-                    if self.is_sqlite or _take_advisory_lock(connection, self.speaks_every_second):
-                        _migrate(connection)
+                    if self.is_sqlite or self._take_advisory_lock(connection):
+                        self._upgrade(connection)
                         self._connection, self.term = connection, self.term + 1
                 finally:
                     if self._connection is None:
-                        connection.invalidate()
+                        self._hang_up(connection)
             return self.leading
 
-    def _lock_file(self) -> None:
+    def lock_file(self) -> None:
+        """Keep every other Keiho from leading on this SQLite file, until `close` or `resign`."""
         if self._file_lock and not self._file_lock.is_locked:
             try:
                 self._file_lock.acquire(blocking=False)
@@ -76,6 +84,32 @@ class Database:
                 message = tr("the database {path} cannot be opened: {cause}.", path=self.path, cause=error.strerror)
                 raise StoreError(message) from None
 
+    def _take_advisory_lock(self, connection: sa.Connection) -> bool:
+        taken = advisory_lock.take(connection, timed=self.speaks_every_second)
+        if taken and self.speaks_every_second:
+            self._sign_of_life = advisory_lock.SignOfLife(connection)
+        return taken
+
+    def has_a_leader(self) -> bool:
+        """Whether any instance leads on this PostgreSQL database."""
+        with self._translated(), self._engine.connect() as connection:
+            return advisory_lock.is_held(connection)
+
+    def _upgrade(self, connection: sa.Connection) -> None:
+        revision = schema.revision_of(connection)
+        if revision == REVISION:
+            return
+        if revision and self.path:
+            try:
+                backup = backups.make_before_migrating(self.path, revision)
+            except StoreError as error:
+                message = tr("the database was not upgraded, since it could not be backed up: {cause}", cause=error)
+                raise StoreError(message) from None
+            log.info(tr("The database was backed up to {path} before its upgrade.", path=backup))
+        schema.migrate(connection)
+        if revision:
+            log.info(tr("The database was upgraded from schema {old} to {new}.", old=revision, new=REVISION))
+
     @contextmanager
     def transaction(self) -> Iterator[sa.Connection]:
         """The leader's. One thread at a time."""
@@ -83,44 +117,76 @@ class Database:
             if self._connection is None:
                 raise StoreError(tr("this instance is not the leader"))
             try:
-                with _translated(), self._connection.begin():
+                with self._translated(), self._connection.begin():
                     yield self._connection
-            except StoreError:
-                if not self.is_sqlite:
-                    self._step_down()  # SQLAlchemy would reconnect by itself, without the lock.
+            except StoreError as error:
+                # SQLAlchemy would reconnect by itself, without the lock. After any other error the lead is kept,
+                # since each new term reads JMA's long feeds again.
+                if not self.is_sqlite and (self._connection.invalidated or postgresql.is_demoted(error.__context__)):
+                    self._step_down()
                 raise
 
     @contextmanager
     def visit(self, *, write: bool = False) -> Iterator[sa.Connection]:
-        """A transaction for anyone else: the commands, the status page."""
-        with _translated(), self._engine.connect() as connection:
-            _migrate(connection)
+        """A transaction for anyone else: the commands, the status page. It never migrates.
+
+        A write makes the tables where there has been no database yet, so that a team can be muted before the first run.
+        """
+        if self._closed:
+            raise StoreError(tr("the database is closed."))
+        may_create = write and not (self.path and self.path.exists())
+        with self._translated(), self._engine.connect() as connection:
+            revision = schema.revision_of(connection)
+            if revision is None and may_create:
+                schema.migrate(connection)
+            else:
+                schema.require_current(revision)
             with connection.execution_options(read_only=not write).begin():
                 yield connection
 
+    def is_damaged(self) -> bool:
+        """Examine the whole SQLite file, without holding up any writer."""
+        try:
+            return self.path is not None and self.path.exists() and not sqlite_files.examine(self.path, Check.FULL)
+        except DamagedError:
+            return True
+
+    def _hang_up(self, connection: sa.Connection) -> None:
+        if self._sign_of_life:
+            self._sign_of_life.stop()
+        with suppress(SQLAlchemyError):
+            connection.invalidate()
+            connection.close()
+
     def _step_down(self) -> None:
         if self._connection is not None:
-            with suppress(SQLAlchemyError):
-                self._connection.invalidate()
-                self._connection.close()
+            self._hang_up(self._connection)
             self._connection = None
 
-    def close(self) -> None:
+    def resign(self) -> None:
+        """Let another instance lead. This one may ask to lead again."""
         with self.lock:
             self._step_down()
             self._engine.dispose()
             if self._file_lock:
                 self._file_lock.release()
 
+    def close(self) -> None:
+        self._closed = True  # A duty that is still on its way must not take the lead back.
+        self.resign()
 
-@contextmanager
-def _translated() -> Iterator[None]:
-    try:
-        yield
-    except SQLAlchemyError as error:
-        cause = getattr(error, "orig", None) or error
-        message = tr("the database failed: {cause}", cause=secrets.redact(one_line(str(cause))))
-        raise StoreError(message + postgresql.fix(cause)) from None
+    @contextmanager
+    def _translated(self) -> Iterator[None]:
+        try:
+            yield
+        except SQLAlchemyError as error:
+            cause = getattr(error, "orig", None) or error
+            words = secrets.redact(one_line(str(cause)))
+            if sqlite_files.means_damage(cause):
+                self.seems_damaged = True
+                message = tr("the database {path} is damaged: {cause}", path=self.path, cause=words)
+                raise DamagedError(message) from None
+            raise StoreError(tr("the database failed: {cause}", cause=words) + postgresql.fix(cause)) from None
 
 
 def _create_engine(url: str) -> sa.Engine:
@@ -132,7 +198,7 @@ def _create_engine(url: str) -> sa.Engine:
         return engine
     try:
         # Without an encoding, a database made under LANG=C would answer in bytes.
-        limits = {"connect_timeout": 10, "tcp_user_timeout": _SILENCE_MS, "client_encoding": "utf8"}
+        limits = {"connect_timeout": 10, "tcp_user_timeout": advisory_lock.SILENCE_MS, "client_encoding": "utf8"}
         return sa.create_engine(url, connect_args=limits, pool_pre_ping=True, hide_parameters=True)
     except ImportError:
         raise StoreError(
@@ -153,40 +219,3 @@ def _prepare_sqlite(connection: Any, _record: object) -> None:
 def _begin_sqlite(connection: sa.Connection) -> None:
     # A transaction that reads and then writes fails at once if another wrote between; this one waits its turn.
     connection.exec_driver_sql("BEGIN" if connection.get_execution_options().get("read_only") else "BEGIN IMMEDIATE")
-
-
-def _take_advisory_lock(connection: sa.Connection, with_timeout: bool) -> bool:
-    with connection.begin():
-        taken = bool(connection.scalar(sa.select(sa.func.pg_try_advisory_lock(_LEADER_LOCK))))
-        if taken and with_timeout:
-            connection.exec_driver_sql(f"SET idle_session_timeout = {_SILENCE_MS}")
-            connection.exec_driver_sql(f"SET idle_in_transaction_session_timeout = {_SILENCE_MS}")
-    return taken
-
-
-def _migrate(connection: sa.Connection) -> None:
-    with connection.execution_options(read_only=True).begin():
-        versioned = sa.inspect(connection).has_table("alembic_version")
-        revision = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() if versioned else None
-    connection.execution_options(read_only=False)
-    if revision == REVISION:
-        return
-    if revision and revision > REVISION:
-        raise StoreError(
-            tr(
-                "the database was written by a newer Keiho (schema {theirs}; this has {ours}). Upgrade.",
-                theirs=revision,
-                ours=REVISION,
-            )
-        )
-
-    from alembic import command, config  # noqa: PLC0415 (slow to import, and seldom needed)
-
-    settings = config.Config(attributes={"connection": connection})
-    settings.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-    with _ALEMBIC, connection.begin():
-        if connection.dialect.name == "postgresql":
-            if revision is None:
-                postgresql.require_unicode(connection)
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-        command.upgrade(settings, "head")

@@ -6,4 +6,8 @@ class StoreError(Exception):
 
 
 class SecondInstanceError(StoreError):
-    pass
+    """Another Keiho has the SQLite file."""
+
+
+class DamagedError(StoreError):
+    """SQLite has found its file to be corrupt."""

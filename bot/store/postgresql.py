@@ -1,4 +1,4 @@
-"""What a PostgreSQL database that was made with the server's defaults may lack."""
+"""What a PostgreSQL database that was made with the server's defaults may lack, and what its errors mean."""
 
 import sqlalchemy as sa
 
@@ -18,6 +18,11 @@ def fix(error: BaseException) -> str:
     """A sentence to put after the error, if there is one for it."""
     advice = _FIXES.get(getattr(error, "sqlstate", ""))
     return f" {tr(advice)}" if advice else ""
+
+
+def is_demoted(error: BaseException | None) -> bool:
+    """Whether the server takes no writes, as after a failover. A new connection may reach the one that does."""
+    return getattr(getattr(error, "orig", None), "sqlstate", "") == "25006"  # read_only_sql_transaction
 
 
 def require_unicode(connection: sa.Connection) -> None:

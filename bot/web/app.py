@@ -118,13 +118,16 @@ class Application:
         with self._instance.database.visit() as connection:
             ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE, health.LAST_READ, push.SOCKET])
             condition = health.assess(connection, ledger, now, self._config.feed.interval)
+        verdict = "ok" if condition.sound else "stale"
+        if not self._instance.vitals.sound:
+            verdict = "failing"
         body = {
-            "status": "ok" if condition.sound else "stale",
+            "status": verdict,
             "data_age_seconds": condition.age_seconds(now),
             "leader": self._instance.database.leading,
             **({"push": condition.socket} if condition.socket else {}),
         }
-        return Reply(HTTPStatus.OK if condition.sound else HTTPStatus.SERVICE_UNAVAILABLE, to_json(body), _JSON)
+        return Reply(HTTPStatus.OK if verdict == "ok" else HTTPStatus.SERVICE_UNAVAILABLE, to_json(body), _JSON)
 
     def _status(self, names: list[str]) -> Status:
         teams = [team for team in self._instance.rulebook.teams.values() if not names or team.name in names]

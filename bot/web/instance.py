@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from bot.insight.vitals import Vitals
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
 from bot.rules.matching import Rulebook
@@ -15,3 +16,4 @@ class Instance(Protocol):
     clock: Clock
     rulebook: Rulebook
     renderer: Renderer
+    vitals: Vitals

@@ -131,3 +131,14 @@ def test_a_leader_that_lost_its_connection_cannot_write_and_another_takes_over(p
     assert not first.lead()
     first.close()
     second.close()
+
+
+def test_a_leader_keeps_the_lead_through_a_failing_statement_but_not_on_a_server_that_takes_no_writes(postgres_url):
+    with closing(Database(postgres_url.replace("://", "+psycopg://"))) as database:
+        database.lead()
+        leading = []
+        for statement in ("SELECT 1 / 0", "SET TRANSACTION READ ONLY; DELETE FROM mutes"):
+            with pytest.raises(StoreError), database.transaction() as connection:
+                connection.exec_driver_sql(statement)
+            leading.append(database.leading)
+    assert leading == [True, False]
