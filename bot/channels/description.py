@@ -98,6 +98,10 @@ class Description(ABC, Generic[T]):
         """Name the files that its settings point to, apart from secret ones. A backup takes them along."""
         return ()
 
+    def secret_files(self, settings: Settings[T]) -> Iterable[str]:
+        """Name the files of keys that its settings point to. A backup takes them only if it is asked to."""
+        return ()
+
     def hears_buttons(self, settings: Settings[T]) -> bool:
         return False
 

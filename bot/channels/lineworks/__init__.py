@@ -50,6 +50,9 @@ class LineWorks(Description["Rooms"]):
 
         return problems(settings)
 
+    def secret_files(self, settings: Settings[Rooms]) -> list[str]:
+        return [room.private_key_file for room in settings.values.values() if room.private_key_file]
+
     def mention(self, text: str) -> str:
         return everyone_or(f"({MEMBER})", text, self.title, tr("a member's ID, like yamada@example"))
 
