@@ -9,12 +9,13 @@ from hashlib import sha256
 from pathlib import Path
 
 from bot.families import TYPES, reading
+from bot.jma import feeds
 from bot.language import tr
 from bot.model.clock import JST
 from bot.model.letters import Placement
 from bot.model.limits import MB
 from bot.model.reports import OtherTypeError, UnreadableError
-from bot.model.telegram_types import URGENT_FEED, Haste
+from bot.model.telegram_types import Haste
 from bot.network import http
 from bot.pipeline.step import Step
 from bot.settings.config import FeedConfig
@@ -51,10 +52,11 @@ class Fetch:
         prefectures = {prefecture or "" for _, prefecture in self.interest.hazards}
         charts = {code for code in TYPES for prefecture in prefectures if self.depended_on(code, prefecture)}
         types = [t for t in TYPES.values() if t.code in charts or not (t.snapshot or t.haste is Haste.BACKGROUND)]
-        feeds = dict.fromkeys((URGENT_FEED, *(type_.feed for type_ in types if self.interest.wants(type_.code))))
-        listed = {
-            e.id: e for name in feeds for e in (*self._feed(f"{name}_l", _FEED_LIFE), *self._feed(name, timedelta(0)))
-        }
+        names = dict.fromkeys((feeds.MAIN.name, *(type_.feed for type_ in types if self.interest.wants(type_.code))))
+        listed: dict[str, Entry] = {}
+        for name in names:
+            entries = (*self._feed(feeds.BY_NAME[name].long_name, _FEED_LIFE), *self._feed(name, timedelta(0)))
+            listed |= {entry.id: entry for entry in entries}
         return [
             entry
             for entry in listed.values()

@@ -1,6 +1,6 @@
 """Whether what Keiho knows can be trusted. A feed that answers 200 can still be months old."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
@@ -9,8 +9,10 @@ import sqlalchemy as sa
 from bot.families import KINDS, TYPES
 from bot.families.reading import type_of
 from bot.insight import push
+from bot.jma import feeds
+from bot.jma.feeds import Feed
 from bot.model.kinds import Lasts
-from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Keep
+from bot.model.telegram_types import Keep
 from bot.model.watches import Watch
 from bot.pipeline.freshness import Freshness
 from bot.pipeline.knowledge import Knowledge
@@ -23,9 +25,6 @@ from bot.store import entries
 from bot.store.entries import Download
 
 HEARTBEAT = timedelta(minutes=10)  # the nationwide snapshot comes this often
-FROZEN_AFTER = timedelta(minutes=25)
-URGENT_FROZEN_AFTER = timedelta(hours=6)  # that feed has been seen to rest for 100 minutes
-QUAKE_FROZEN_AFTER = timedelta(hours=12)  # and that one for 3 hours
 BASELINE_LIFE = timedelta(hours=1)
 CLOCK_TOLERANCE = timedelta(seconds=10)
 LISTING_LAG = timedelta(minutes=3)  # from an entry's own time until the feed shows it
@@ -34,9 +33,13 @@ _DOWNLOAD_TAKES = timedelta(seconds=30)  # Until then, an unread telegram is onl
 _DOUBT_LASTS = timedelta(days=1)  # over an unread telegram that nothing will make up for
 _FAILURE_MEMORY = timedelta(hours=6)
 _HAZARDS_WITH_EVENTS = frozenset(kind.hazard for kind in KINDS if kind.lasts is Lasts.AS_AN_EVENT)
-_KNOWN_BY_QUAKE_FEED = frozenset(
-    hazard for type_ in TYPES.values() if type_.feed == QUAKE_FEED and type_.bears_on_calm for hazard in type_.hazards
-)
+# The main feed vouches for every hazard but these, which are known only by a feed that is read on demand.
+_VOUCHED_FOR_BY = {
+    hazard: feeds.BY_NAME[type_.feed]
+    for type_ in TYPES.values()
+    if feeds.BY_NAME[type_.feed].on_demand and type_.bears_on_calm
+    for hazard in type_.hazards
+}
 
 
 @dataclass(frozen=True)
@@ -73,19 +76,19 @@ class Health:
     stale: bool
     frozen: str  # the feed that answers but no longer moves
     knowledge: Knowledge
-    quake_feed_lost: bool = False  # it is wanted, and has long been out of reach or frozen
+    lost: tuple[Feed, ...] = ()  # those read on demand that are wanted, and have long been out of reach or frozen
     socket: push.Socket | None = None  # of the push source, on which soundness does not depend
 
     @property
     def sound(self) -> bool:
-        return not (self.stale or self.quake_feed_lost)
+        return not (self.stale or self.lost)
 
     def age_seconds(self, now: datetime) -> int | None:
         return max(int((now - self.seeing_at).total_seconds()), 0) if self.seeing_at else None
 
 
 def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: float) -> Health:
-    urgent, regular = (ledger.get(FEEDS, name) or FeedMark() for name in (URGENT_FEED, REGULAR_FEED))
+    urgent, regular = mark_of(ledger, feeds.MAIN), mark_of(ledger, feeds.SNAPSHOTS)
     unread = entries.unread(connection)
     frozen, frozen_since = _frozen(urgent, regular)
     blind_since = [moment for moment in (frozen_since, _failing_since(unread, ledger, now)) if moment]
@@ -106,49 +109,76 @@ def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: f
         unread_events=frozenset(watch for download in unread for watch in _events_in_doubt(download.entry, now)),
         freshness=_freshness(ledger, unread, seeing_at if stale else urgent.read_at, now, interval),
     )
-    quake = ledger.get(FEEDS, QUAKE_FEED)
-    lost = quake is not None and (quake_feed_frozen(quake) or not _recent(quake.read_at, now, 5 * interval))
+    lost = tuple(feed for feed in feeds.ON_DEMAND if _is_lost(ledger, feed, now, interval))
     socket = push.socket(ledger, running=_recent(urgent.polled_at, now, 5 * interval))
     return Health(seeing_at, stale, frozen, knowledge, lost, socket)
 
 
-def quake_feed_frozen(mark: FeedMark) -> bool:
-    return bool(mark.read_at and mark.updated and mark.read_at - mark.updated > QUAKE_FROZEN_AFTER)
+def mark_of(ledger: Ledger, feed: Feed) -> FeedMark:
+    return ledger.get(FEEDS, feed.name) or FeedMark()
+
+
+def caught_up_key(feed: Feed) -> str:
+    """Return the feed's key on the shelf `CAUGHT_UP`. That of the main feed is empty in every released database."""
+    return "" if feed.is_main else feed.name
+
+
+def is_frozen(feed: Feed, mark: FeedMark) -> bool:
+    return bool(mark.read_at and mark.updated and mark.read_at - mark.updated > feed.frozen_after)
+
+
+def last_seen(feed: Feed, mark: FeedMark) -> datetime | None:
+    """Return when the feed was last known to be current."""
+    return mark.updated if is_frozen(feed, mark) else mark.read_at
+
+
+def _is_lost(ledger: Ledger, feed: Feed, now: datetime, interval: float) -> bool:
+    mark = ledger.get(FEEDS, feed.name)  # A feed that no rule wants has none.
+    return mark is not None and (is_frozen(feed, mark) or not _recent(mark.read_at, now, 5 * interval))
 
 
 def _caught_up(ledger: Ledger, now: datetime, interval: float) -> frozenset[Watch]:
     """Each feed vouches for its own hazards, so that the loss of one casts no doubt on the other's."""
-    weather = frozenset(watch for watch in ledger.get(CAUGHT_UP) or () if watch[0] not in _KNOWN_BY_QUAKE_FEED)
-    mark = ledger.get(FEEDS, QUAKE_FEED) or FeedMark()
+    current = (feed for feed in feeds.ON_DEMAND if _is_current(feed, mark_of(ledger, feed), now, interval))
+    return _followed_on(ledger, [feeds.MAIN, *current])
+
+
+def _is_current(feed: Feed, mark: FeedMark, now: datetime, interval: float) -> bool:
     catch_up_due = mark.catch_up_at is not None and mark.catch_up_at <= now
-    if mark.failures or catch_up_due or quake_feed_frozen(mark) or not _recent(mark.read_at, now, 2.5 * interval):
-        return weather
-    return weather | {watch for watch in ledger.get(CAUGHT_UP, QUAKE_FEED) or () if watch[0] in _KNOWN_BY_QUAKE_FEED}
+    return not (mark.failures or catch_up_due or is_frozen(feed, mark)) and _recent(mark.read_at, now, 2.5 * interval)
+
+
+def _followed_on(ledger: Ledger, vouching: Iterable[Feed]) -> frozenset[Watch]:
+    """Return the watches of which these feeds have let no telegram go by unseen."""
+    return frozenset(
+        (hazard, prefecture)
+        for feed in vouching
+        for hazard, prefecture in ledger.get(CAUGHT_UP, caught_up_key(feed)) or ()
+        if _VOUCHED_FOR_BY.get(hazard, feeds.MAIN) is feed
+    )
 
 
 def _freshness(
     ledger: Ledger, unread: list[Download], seeing_at: datetime | None, now: datetime, interval: float
 ) -> Freshness:
     """Each feed counts for the families that it carries."""
-    urgent, quake = (ledger.get(FEEDS, name) or FeedMark() for name in (URGENT_FEED, QUAKE_FEED))
-    quake_seeing_at = quake.updated if quake_feed_frozen(quake) else quake.read_at
     baseline = ledger.get(BASELINE)
     read_until: dict[str, datetime | None] = {}
     known_from: dict[str, datetime] = {}
-    for name, mark, seen_at in ((URGENT_FEED, urgent, seeing_at), (QUAKE_FEED, quake, quake_seeing_at)):
-        families = {type_.family for type_ in TYPES.values() if type_.feed == name}
+    for feed in feeds.WITH_NEWS:
+        mark = mark_of(ledger, feed)
+        seen_at = seeing_at if feed.is_main else last_seen(feed, mark)
+        families = {type_.family for type_ in TYPES.values() if type_.feed == feed.name}
         if mark.failures or not _recent(seen_at, now, 2.5 * interval):
             read_until |= dict.fromkeys(families, seen_at - LISTING_LAG if seen_at and seen_at <= now else None)
         if mark.known_from:
             known_from |= dict.fromkeys(families, mark.known_from)
             if baseline and baseline > mark.known_from:  # A snapshot has since shown all that its family has in force.
                 known_from.pop(TYPES[wanted.SNAPSHOT].family, None)
-    weather = (watch for watch in ledger.get(CAUGHT_UP) or () if watch[0] not in _KNOWN_BY_QUAKE_FEED)
-    others = (watch for watch in ledger.get(CAUGHT_UP, QUAKE_FEED) or () if watch[0] in _KNOWN_BY_QUAKE_FEED)
     overdue = (download.entry for download in unread if download.attempts or now - download.seen_at > _DOWNLOAD_TAKES)
     news = (entry for entry in overdue if entry.telegram != wanted.SNAPSHOT)
     in_doubt = tuple((watch, entry.published_at) for entry in news for watch in _in_doubt(entry, ledger, now))
-    return Freshness(read_until, known_from, frozenset((*weather, *others)), in_doubt)
+    return Freshness(read_until, known_from, _followed_on(ledger, feeds.WITH_NEWS), in_doubt)
 
 
 def _recent(moment: datetime | None, now: datetime, seconds: float) -> bool:
@@ -158,14 +188,16 @@ def _recent(moment: datetime | None, now: datetime, seconds: float) -> bool:
 
 def _frozen(urgent: FeedMark, regular: FeedMark) -> tuple[str, datetime | None]:
     """The feed that no longer moves, and since when that has left us blind, if it has."""
-    if urgent.read_at and urgent.updated and urgent.read_at - urgent.updated > URGENT_FROZEN_AFTER:
-        return URGENT_FEED, urgent.updated + URGENT_FROZEN_AFTER
+    if urgent.updated and is_frozen(feeds.MAIN, urgent):
+        return feeds.MAIN.name, urgent.updated + feeds.MAIN.frozen_after
+    frozen_after = feeds.SNAPSHOTS.frozen_after
     beat = regular.snapshot_at or regular.updated
-    if not (beat and regular.read_at and regular.read_at - beat > FROZEN_AFTER):
+    if not (beat and regular.read_at and regular.read_at - beat > frozen_after):
         return "", None
     # While warnings still arrive on the other feed, only the repair is lost.
     last_sign = max(beat, urgent.newest_at or beat)
-    return REGULAR_FEED, last_sign + HEARTBEAT if regular.read_at - last_sign > FROZEN_AFTER else None
+    blind_since = last_sign + HEARTBEAT if regular.read_at - last_sign > frozen_after else None
+    return feeds.SNAPSHOTS.name, blind_since
 
 
 def _failing_since(unread: list[Download], ledger: Ledger, now: datetime) -> datetime | None:

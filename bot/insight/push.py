@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
 
-from bot.model.telegram_types import QUAKE_FEED, URGENT_FEED
+from bot.jma import feeds
+from bot.jma.feeds import Feed
 from bot.pipeline.ledger import Ledger, Shelf
 from bot.sources.atom import Entry
 
@@ -45,9 +46,9 @@ def socket(ledger: Ledger, *, running: bool) -> Socket | None:
     return Socket.DOWN if recorded and not running else recorded
 
 
-def covered_until(ledger: Ledger, feeds: Iterable[str] = (URGENT_FEED, QUAKE_FEED)) -> datetime | None:
+def covered_until(ledger: Ledger, covered: Iterable[Feed] = feeds.WITH_NEWS) -> datetime | None:
     """Until then the teams would have been told of a warning, whether or not these feeds could be read."""
-    moments = [ledger.get(COVERED, feed) for feed in feeds]
+    moments = [ledger.get(COVERED, feed.name) for feed in covered]
     return min(filter(None, moments)) if all(moments) else None
 
 

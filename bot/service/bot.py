@@ -13,11 +13,12 @@ from bot.delivery.courier import Courier
 from bot.documents.problems import ProblemsError, errors
 from bot.insight.health import FEEDS, Health, assess
 from bot.insight.vitals import Vitals, cause_of
+from bot.jma import feeds
 from bot.language import tr
 from bot.model.clock import Clock, system_clock
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import Purpose
-from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
+from bot.model.telegram_types import Haste
 from bot.network import http
 from bot.pipeline import acknowledgements, clockwork, threads
 from bot.pipeline.backlog import Backlogs
@@ -46,7 +47,11 @@ from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 
-_FEEDS = (QUAKE_FEED, URGENT_FEED, REGULAR_FEED)
+_ON_DEMAND = tuple(feed.name for feed in feeds.ON_DEMAND)
+_ALWAYS_READ = (
+    feeds.SNAPSHOTS.name,
+    feeds.MAIN.name,
+)  # The newest snapshot says how much of the main long feed is needed.
 _ONCE_SECONDS = 60
 _NEVER = datetime.max.replace(tzinfo=UTC)
 _ENTRY_MEMORY = timedelta(days=14)  # longer than the long feed's, whatever history.keep says
@@ -73,13 +78,8 @@ class Bot:
         self.alarm = Alarm(self.engine, self.senders)
         self.reloader = Reloader(self.engine, self.clock.machine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
-        self.pollers = {name: Poller(name, self.engine, self.client, self.clock) for name in _FEEDS}
-        self.downloaders = {
-            QUAKE_FEED: Downloader(QUAKE_FEED, self.engine, self.client, workers=4, readers=4),
-            URGENT_FEED: Downloader(URGENT_FEED, self.engine, self.client, workers=8, readers=8),
-            # Its telegrams are large, and take ten times their size while they are read.
-            REGULAR_FEED: Downloader(REGULAR_FEED, self.engine, self.client, workers=2, readers=1),
-        }
+        self.pollers = {feed.name: Poller(feed, self.engine, self.client, self.clock) for feed in feeds.ALL}
+        self.downloaders = {feed.name: Downloader(feed, self.engine, self.client) for feed in feeds.ALL}
         self.push_line: PushLine | None = None  # only a process that stays up has one
         self._heartbeat = http.Client(timeout=10)
         self._collected: set[str] = set()
@@ -136,7 +136,7 @@ class Bot:
         if self.started:
             if self.pollers[feed].poll(catch_up=catch_up):
                 self.collect(feed)
-        elif feed == URGENT_FEED and first_start(self.engine, self.pollers, self.downloaders):
+        elif feed == feeds.MAIN.name and first_start(self.engine, self.pollers, self.downloaders):
             self._collected.update(self.pollers)
 
     def collect(self, feed: str, **patience: float) -> None:
@@ -144,14 +144,16 @@ class Bot:
             self.downloaders[feed].collect(**patience)
             self._collected.add(feed)
 
-    def collect_together(self, feeds: Sequence[str]) -> None:
-        if feeds:
-            first, *others = (self.downloaders[feed] for feed in feeds)
+    def collect_together(self, names: Sequence[str]) -> None:
+        if names:
+            first, *others = (self.downloaders[name] for name in names)
             first.collect_with(others)
-            self._collected.update(feeds)
+            self._collected.update(names)
 
-    def catch_up(self, feeds: Sequence[str] = (REGULAR_FEED, URGENT_FEED)) -> None:
-        for name in feeds if self.started else ():
+    def catch_up(self, names: Sequence[str] = _ALWAYS_READ) -> None:
+        if not self.started:
+            return
+        for name in names:
             if name in self._collected:  # What is new comes first.
                 self.pollers[name].catch_up()
 
@@ -169,14 +171,14 @@ class Bot:
                 self.push_line.watch(step)
             else:
                 push_line.forget(step)
-            if self.pollers[URGENT_FEED].tried:
+            if self.pollers[feeds.MAIN.name].tried:
                 watch.watch(step, connection, self.config, condition)
             if step.ledger.get(STARTED) and self._is_current(step, connection):
                 picture_owed = lost_records.take_picture_owed(step)
                 clockwork.tick(step)
                 if picture_owed:
                     lost_records.tell_the_teams(step)
-                watch.watch_quake_feed(step, self.config, condition, self.engine.interest.hazards_on(QUAKE_FEED))
+                watch.watch_feeds_on_demand(step, self.config, condition, self.engine.interest)
         if any(letter.purpose is Purpose.RESTORED for letter in step.letters):
             self.alarm.note_that_teams_know()
         with self.engine.step() as (step, connection):
@@ -234,20 +236,20 @@ class Bot:
         """Every duty, once. Returns whether JMA's feed was read."""
         if self.started:
             # Every feed is listed first, or a lifting would be an all-clear beside a snapshot that says otherwise.
-            listed = [feed for feed in _FEEDS if self.pollers[feed].poll()]
-            if QUAKE_FEED in listed:
-                self.collect(QUAKE_FEED)
-            self.collect_together([feed for feed in listed if feed != QUAKE_FEED])
+            listed = [feed for feed in feeds.ALL if self.pollers[feed.name].poll()]
+            for name in (feed.name for feed in listed if feed.on_demand):
+                self.collect(name)
+            self.collect_together([feed.name for feed in listed if not feed.on_demand])
         else:
-            self.poll(URGENT_FEED)
-        self.catch_up((QUAKE_FEED, REGULAR_FEED, URGENT_FEED))
+            self.poll(feeds.MAIN.name)
+        self.catch_up((*_ON_DEMAND, *_ALWAYS_READ))
         for feed, downloader in self.downloaders.items():
             self.collect(feed, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)
             if downloader.wait():
                 self.collect(feed)
         self.tick()
         self.courier.flush(patience)
-        mark = self.engine.recall(FEEDS, URGENT_FEED)
+        mark = self.engine.recall(FEEDS, feeds.MAIN.name)
         return mark is not None and not mark.failures
 
     def close(self, timeout: float = 5) -> None:

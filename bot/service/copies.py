@@ -24,15 +24,16 @@ TAKEN: Shelf[datetime] = Shelf("taken", datetime, expires=lambda taken_at: taken
 
 def receive_listed(step: Step, config: Config, reports: Sequence[Report], *, quietly: bool = False) -> None:
     """Take in one poll of the feed."""
-    for report in reports if step.ledger.keys(AHEAD) else ():
-        step.ledger.remove(AHEAD, _announcement(report))
+    if step.ledger.keys(AHEAD):
+        for report in reports:
+            step.ledger.remove(AHEAD, _announcement(report))
     news.receive(step, _firsts(step, reports) if config.file.dmdata.api_key else reports, quietly=quietly)
 
 
 def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
-    """Returns those that came before the feed's copy."""
+    """Take in pushed telegrams. Return those that came before the feed's copy."""
     firsts = _firsts(step, reports)
-    # Noted beforehand, since the messages are written as the telegrams are taken in.
+    # Each is noted as ahead of the feed beforehand, since the messages are written as the telegrams are taken in.
     noted = {}
     for report in firsts:
         source, type_, key = report.source, type_of(report.source.telegram), _announcement(report)
@@ -55,7 +56,7 @@ def _eases_anything(step: Step, reading: Reading) -> bool:
 
 
 def _says_it_eases(report: Report) -> bool:
-    """That may move nothing, if the beginning was never seen, and yet silence the beginning when the feed lists it."""
+    """An end changes nothing if its beginning was never seen, yet silences that beginning when the feed lists it."""
     eased = (alert for alert in report.alerts if not alert.in_force or alert.status in DOWNGRADES)
     return not report.source.snapshot and any(eased)
 
@@ -75,13 +76,13 @@ def _firsts(step: Step, reports: Iterable[Report]) -> list[Report]:
 
 
 def _announcement(report: Report) -> str:
-    """Without the checksum: an all-clear must not hang on the two copies being alike."""
+    """Return a key for both copies. It has no checksum, since an all-clear must not hang on their being alike."""
     source = report.source
     return f"{source.title} {source.mode} {office_in(report)} {source.sent_at.timestamp():.0f}"
 
 
 def office_in(report: Report) -> str:
-    """The issuing area that its link on the feed would name, or nothing if it is not about just one."""
+    """Return the issuing area that its link on the feed would name, or nothing if it is not about just one."""
     named = (part.area_code for parts in (report.alerts, report.charts) for part in parts)
     offices = {office_of(area) for area in report.areas or set(named) - {EVERYWHERE}}
     return offices.pop() if len(offices) == 1 else ""

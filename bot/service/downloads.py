@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from bot.families import reading
 from bot.insight.health import BASELINE, LAST_READ, READ_UP_TO
+from bot.jma.feeds import Feed
 from bot.jma.xml import WebPageError
 from bot.language import later, speaking, tr
 from bot.model.reports import OtherTypeError, Report, UnreadableError
@@ -37,26 +38,35 @@ log = logging.getLogger(__name__)
 PATIENCE_SECONDS = 1.0
 LONGEST_WAIT_SECONDS = 5.0
 
-UNREADABLE_TRIES = 3  # it may have been cut short on the way
+UNREADABLE_TRIES = 3  # A telegram may have been cut short on the way.
 GIVE_UP_AFTER = timedelta(days=1)
+_FEWEST_TRIES = 20  # before giving up, since Keiho may have been down for most of that day
+_EAGER_TRIES = 30  # After these, the pauses grow to ten intervals.
 
 
 @dataclass(frozen=True, slots=True)
 class Fetched:
     download: Download
-    report: Report | None = None  # None with no error: passed over
+    report: Report | None = None  # With neither this nor an error, the telegram was passed over.
     error: str = ""
     hopeless: bool = False
     body: bytes | None = None
 
+    @property
+    def result(self) -> str:
+        """What became of it, as the metrics call that."""
+        if self.report:
+            return "read"
+        return "failed" if self.error else "passed_over"
+
 
 class Downloader:
-    def __init__(self, feed: str, engine: Engine, client: FeedClient, *, workers: int, readers: int) -> None:
+    def __init__(self, feed: Feed, engine: Engine, client: FeedClient) -> None:
         self._feed = feed
         self._engine = engine
         self._client = client
-        self._pool = ThreadPoolExecutor(workers, f"download-{feed}")
-        self._readers = threading.Semaphore(readers)
+        self._pool = ThreadPoolExecutor(feed.downloads, f"download-{feed.name}")
+        self._readers = threading.Semaphore(feed.readers)
         # A result stays here until it is committed, so a failing database costs no second download.
         self._started: dict[Download, Future[Fetched]] = {}
         self._lock = threading.Lock()
@@ -76,23 +86,25 @@ class Downloader:
         with self._lock:
             ready = self._gather(patience, longest)
             ready += [fetched for other in others for fetched in other.gather(longest)]
-            background = [[fetched] for fetched in ready if _in_background(fetched.download)]
-            # These go one by one, so that a warning never waits for the database behind a heap of them.
-            for batch in ([fetched for fetched in ready if not _in_background(fetched.download)], *background):
+            urgent = [fetched for fetched in ready if not _in_background(fetched.download)]
+            # The others go one by one, so that a warning never waits for the database behind a heap of them.
+            one_by_one = [[fetched] for fetched in ready if _in_background(fetched.download)]
+            for batch in (urgent, *one_by_one):
                 self._commit(batch)
                 for other in others:
                     other.forget(batch)
 
     def gather(self, timeout: float) -> list[Fetched]:
-        """For whoever commits several feeds' telegrams together."""
+        """Return what has been downloaded, for a caller that commits several feeds' telegrams together."""
         with self._lock:
             return self._gather(timeout, timeout)
 
     def _gather(self, patience: float, longest: float) -> list[Fetched]:
         waiting_for = {future for download, future in self._start_due().items() if not _in_background(download)}
         deadline = time.monotonic() + longest
-        while waiting_for and (left := deadline - time.monotonic()) > 0:
-            done, waiting_for = wait(waiting_for, min(patience, left), FIRST_COMPLETED)
+        while waiting_for and time.monotonic() < deadline:
+            timeout = min(patience, deadline - time.monotonic())
+            done, waiting_for = wait(waiting_for, timeout, FIRST_COMPLETED)
             if not done:
                 break
         # History is taken in all at once, or its first half would be told as news that its second half ends.
@@ -109,7 +121,7 @@ class Downloader:
         with self._engine.step() as (step, connection):
             for audience in step.pipeline.audiences.in_order(step.pipeline.audiences.boards_due):
                 boards.settle(step, audience)
-            pending = entries.pending(connection, self._feed)
+            pending = entries.pending(connection, self._feed.name)
             used = budget.used(step, self._engine.config.file.feed)
             shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]
             shed = [entry for entry in shed if not step.rulebook.depends_on(entry.telegram, entry.office)]
@@ -155,16 +167,16 @@ class Downloader:
     def forget(self, committed: Sequence[Fetched]) -> None:
         for fetched in committed:
             if self._started.pop(fetched.download, None):
-                result = "read" if fetched.report else "failed" if fetched.error else "passed_over"
-                metrics.TELEGRAMS.labels(fetched.download.entry.telegram, result).inc()
+                metrics.TELEGRAMS.labels(fetched.download.entry.telegram, fetched.result).inc()
 
     def record(self, step: Step, connection: sa.Connection, batch: Sequence[Fetched]) -> None:
         """Note what became of each entry, in the transaction that takes in its telegram."""
         entries.finish(connection, [fetched.download.entry.id for fetched in batch if not fetched.error])
         for fetched in batch:
+            report = fetched.report
             if fetched.error:
                 self._record_failure(step, connection, fetched)
-            elif report := fetched.report:
+            elif report:
                 log.debug(tr("Read {telegram} {title}.", telegram=report.source.telegram, title=report.source.title))
                 step.ledger.put(LAST_READ, "", step.now)
                 troubles.resolve(step, f"telegram {fetched.download.entry.telegram}")
@@ -174,7 +186,7 @@ class Downloader:
 
     def _record_failure(self, step: Step, connection: sa.Connection, fetched: Fetched) -> None:
         download, entry = fetched.download, fetched.download.entry
-        if fetched.hopeless or (step.now - download.seen_at > GIVE_UP_AFTER and download.attempts >= 20):
+        if fetched.hopeless or (step.now - download.seen_at > GIVE_UP_AFTER and download.attempts >= _FEWEST_TRIES):
             entries.put_aside(connection, entry.id, fetched.error, fetched.body)
             log.warning(tr("Put aside {url}: {error}", url=entry.url, error=fetched.error))
             title = later("A {telegram} could not be read.")
@@ -185,7 +197,8 @@ class Downloader:
         level = logging.DEBUG if download.attempts else logging.INFO
         log.log(level, tr("Will retry {url}: {error}", url=entry.url, error=fetched.error))
         interval = self._engine.config.file.feed.interval
-        pause = backoff(download.attempts + 1, min(interval, 2), interval * (1 if download.attempts < 30 else 10))
+        longest_pause = interval if download.attempts < _EAGER_TRIES else 10 * interval
+        pause = backoff(download.attempts + 1, min(interval, 2), longest_pause)
         entries.postpone(connection, entry.id, fetched.error, step.now + pause)
 
     def close(self) -> None:
@@ -226,6 +239,9 @@ def commit_or_isolate(
         if not any(fetched.report for fetched in batch):
             raise
         log.exception(tr("Taking in a telegram failed in an unforeseen way."))
-        failed = Fetched(batch[0].download, error=one_line(repr(error)), hopeless=True)
-        for fetched in sorted(batch, key=lambda f: f.download.entry.published_at) if batch[1:] else [failed]:
+        if len(batch) == 1:
+            culprit = Fetched(batch[0].download, error=one_line(repr(error)), hopeless=True)
+            commit_or_isolate(engine, [culprit], apply)
+            return
+        for fetched in sorted(batch, key=lambda each: each.download.entry.published_at):
             commit_or_isolate(engine, [fetched], apply)

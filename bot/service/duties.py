@@ -4,9 +4,10 @@ import logging
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
+from functools import partial
 
+from bot.jma import feeds
 from bot.language import speaking, tr
-from bot.model.telegram_types import QUAKE_FEED
 from bot.service import allocator, upkeep
 from bot.service.bot import Bot
 from bot.service.checkups import Checkups
@@ -34,12 +35,13 @@ class Duties:
     def start(self) -> None:
         bot, interval = self.bot, self.bot.config.file.feed.interval
         often = min(interval, 1)
-        for feed in bot.pollers:
-            self._every(interval, feed, lambda feed=feed: self._poll(feed))  # type: ignore[misc]
-            self._every(often, f"collect {feed}", lambda feed=feed: bot.collect(feed))  # type: ignore[misc]
+        for name in bot.pollers:
+            self._every(interval, name, partial(self._poll, name))
+            self._every(often, f"collect {name}", partial(bot.collect, name))
         self._every(often, "lead", self._lead, leader_only=False)
         self._every(often, "catch up", bot.catch_up)
-        self._every(often, f"catch up {QUAKE_FEED}", lambda: bot.catch_up([QUAKE_FEED]))
+        for name in (feed.name for feed in feeds.ON_DEMAND):
+            self._every(often, f"catch up {name}", partial(bot.catch_up, [name]))
         self._every(min(interval, 5), "tick", bot.tick)
         self._every(min(interval, 2), "reload", self._reload, leader_only=False)
         self._every(interval, "heartbeat", bot.beat, vital=False)

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import sqlalchemy as sa
 
 from bot.families.reading import type_of
-from bot.model.telegram_types import CURRENT, LEGACY, QUAKE_FEED, REGULAR_FEED, URGENT_FEED
+from bot.jma import feeds
+from bot.model.telegram_types import CURRENT, LEGACY
 from bot.pipeline import news
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -17,7 +18,7 @@ from bot.state.sheets import ANYWHERE, EMPTY, Sheet
 
 STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
 
-_DOWNLOAD_SECONDS = 60  # whatever takes longer is told as news when it comes
+_DOWNLOAD_SECONDS = 60  # Whatever takes longer is told as news when it comes.
 
 
 def has_started(engine: Engine) -> bool:
@@ -25,34 +26,36 @@ def has_started(engine: Engine) -> bool:
 
 
 def first_start(engine: Engine, pollers: Mapping[str, Poller], downloaders: Mapping[str, Downloader]) -> bool:
-    """Returns False if the urgent feed cannot be read, in which case the next poll tries again."""
-    urgent, regular, feed = pollers[URGENT_FEED], pollers[REGULAR_FEED], engine.config.file.feed
-    if not urgent.poll(catch_up=True):
+    """Return False if the main feed cannot be read, in which case the next poll tries again."""
+    main, snapshots = pollers[feeds.MAIN.name], pollers[feeds.SNAPSHOTS.name]
+    if not main.poll(catch_up=True):
         return False
-    regular.poll(catch_up=True)
-    urgent.catch_up()
-    regular.catch_up()
-    if pollers[QUAKE_FEED].poll(catch_up=True):
-        pollers[QUAKE_FEED].catch_up()
+    snapshots.poll(catch_up=True)  # The newest snapshot says how much of the main long feed is needed.
+    main.catch_up()
+    snapshots.catch_up()
+    for feed in feeds.ON_DEMAND:
+        if pollers[feed.name].poll(catch_up=True):
+            pollers[feed.name].catch_up()
     if engine.recall(STARTED):
         _forget_the_other_generation(engine)
 
     def take_in(step: Step, connection: sa.Connection, batch: Sequence[Fetched]) -> None:
-        downloaders[URGENT_FEED].record(step, connection, batch)
+        downloaders[feeds.MAIN.name].record(step, connection, batch)
         reports = [fetched.report for fetched in batch if fetched.report]
         copies.receive_listed(step, engine.config, reports, quietly=True)
 
     for downloader in downloaders.values():
-        commit_or_isolate(engine, batch := downloader.gather(_DOWNLOAD_SECONDS), take_in)
+        batch = downloader.gather(_DOWNLOAD_SECONDS)
+        commit_or_isolate(engine, batch, take_in)
         downloader.forget(batch)
     with engine.step() as (step, _):
         news.welcome(step)
-        step.ledger.put(STARTED, "", feed.formats)
+        step.ledger.put(STARTED, "", engine.config.file.feed.formats)
     return True
 
 
 def _forget_the_other_generation(engine: Engine) -> None:
-    """feed.formats has changed. What comes the same way under both is kept."""
+    """Forget the state after a change of feed.formats, but for what comes the same way under both settings."""
     with engine.step() as (step, _):
         doubled = [key for key, sheet in step.state.sheets() if key.office != ANYWHERE and not _under_both(sheet)]
         step.edit(dict.fromkeys(doubled, EMPTY))

@@ -79,7 +79,7 @@ class JmaClock:
     def _sample(self, answer: Copy) -> _Sample | None:
         if answer.dating is None:
             return None
-        return _Sample(answer.dating, self.machine(), answer.feed.updated if answer.feed else None)
+        return _Sample(answer.dating, self.machine(), answer.contents.updated if answer.contents else None)
 
     def _disagrees(self, sample: _Sample) -> bool:
         now = sample.taken_at + self.correction

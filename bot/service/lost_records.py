@@ -10,9 +10,9 @@ import sqlalchemy as sa
 
 from bot.insight.explanation import stamp
 from bot.insight.health import FEEDS
+from bot.jma import feeds
 from bot.language import later, speaking, tr
 from bot.model.letters import Purpose
-from bot.model.telegram_types import URGENT_FEED
 from bot.pipeline import calm, troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
@@ -44,7 +44,7 @@ def tell_the_operator(step: Step, connection: sa.Connection) -> None:
     step.ledger.remove(REPLACEMENT)
     if has_run_since(connection, note):
         return
-    mark = step.ledger.get(FEEDS, URGENT_FEED)
+    mark = step.ledger.get(FEEDS, feeds.MAIN.name)
     until = (mark.polled_at if mark else None) or note.at
     with speaking(step.pipeline.operator.language):
         kept = tr("The old file is kept as {path}.", path=note.set_aside) if note.set_aside else ""

@@ -13,8 +13,8 @@ from http import HTTPStatus
 from bot.families import TYPES
 from bot.families.push_classes import push_class
 from bot.insight.push import COVERED, SOCKET, Socket
+from bot.jma import feeds
 from bot.language import current, later, listing, speaking, tr
-from bot.model.telegram_types import QUAKE_FEED, URGENT_FEED
 from bot.network import http
 from bot.network.backoff import backoff
 from bot.pipeline import troubles
@@ -107,7 +107,8 @@ class PushLine:
                 for push in pushes:
                     if push:
                         self._pushes.offer(push)
-                        covered = (feed for feed in (URGENT_FEED, QUAKE_FEED) if self._classes(feed) <= ticket.classes)
+                        names = (feed.name for feed in feeds.WITH_NEWS)
+                        covered = (name for name in names if self._classes(name) <= ticket.classes)
                         self._covered = self._covered | dict.fromkeys(covered, self._engine.clock())
                     if not self._connected:
                         with speaking(self._language_of_the_log):

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bot.families import reading
+from bot.jma import feeds
 from bot.language import tr
 from bot.model.reports import OtherTypeError, Report, UnreadableError
-from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED, Haste
+from bot.model.telegram_types import Haste
 from bot.pipeline import troubles
 from bot.service import copies
 from bot.service.downloads import has_a_legacy_copy
@@ -37,7 +38,7 @@ class Pushes:
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._lanes = {QUAKE_FEED: _Lane(1), URGENT_FEED: _Lane(20), REGULAR_FEED: _Lane(1)}
+        self._lanes = {feed.name: _Lane(feed.push_batch) for feed in feeds.ALL}
 
     def offer(self, push: Push) -> None:
         """Never waits."""
@@ -45,7 +46,7 @@ class Pushes:
         if type_ is None or not self._engine.interest.wants(push.telegram):
             metrics.PUSHES.labels("passed_over").inc()
             return
-        lane = self._lanes[REGULAR_FEED if type_.haste >= Haste.UNHURRIED else type_.feed]
+        lane = self._lanes[feeds.SNAPSHOTS.name if type_.haste >= Haste.UNHURRIED else type_.feed]
         lane.waiting.append(push)
         lane.bell.set()
 

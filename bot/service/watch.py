@@ -6,14 +6,16 @@ from typing import Any
 import sqlalchemy as sa
 
 from bot.insight import push
-from bot.insight.health import FEEDS, FeedMark, Health, quake_feed_frozen
+from bot.insight.health import Health, is_frozen, last_seen, mark_of
+from bot.jma import feeds
+from bot.jma.feeds import Feed
 from bot.language import later
-from bot.model.telegram_types import QUAKE_FEED, REGULAR_FEED, URGENT_FEED
 from bot.pipeline import troubles
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.step import Step
 from bot.service import budget
 from bot.settings.config import Config
+from bot.sources.wanted import Interest
 from bot.store import entries, outbox
 from bot.telemetry import metrics
 
@@ -43,21 +45,26 @@ def _set(step: Step, key: str, broken: bool, title: str, advice: str = "", **mor
 
 
 def _watch_feeds(step: Step, health: Health) -> None:
-    for name in (URGENT_FEED, REGULAR_FEED, QUAKE_FEED):
-        mark = step.ledger.get(FEEDS, name) or FeedMark()
-        # When the network is down every feed fails, and that is one trouble.
-        urgent_failing = name != URGENT_FEED and (step.ledger.get(FEEDS, URGENT_FEED) or mark).failures
-        if not mark.failures or (mark.failures >= FAILED_POLLS and not urgent_failing):
-            title = later("JMA's {feed} feed is unreachable.")
-            _set(
-                step, f"feed {name}", mark.failures > 0, title, cause=mark.error, logged=name == URGENT_FEED, feed=name
-            )
+    for feed in feeds.ALL:
+        _watch_reachability(step, feed)
     advice = later("{feed}.xml answers, but has nothing new. Check any proxy, and this machine's clock.")
     _set(step, "frozen", bool(health.frozen), later("JMA's feed is frozen."), advice, feed=health.frozen)
-    frozen = quake_feed_frozen(step.ledger.get(FEEDS, QUAKE_FEED) or FeedMark())
-    if not (frozen and health.frozen):  # That too is one trouble.
-        advice = later("{feed}.xml answers, but has nothing new. Check any proxy.")
-        _set(step, f"frozen {QUAKE_FEED}", frozen, later("JMA's {feed} feed is frozen."), advice, feed=QUAKE_FEED)
+    for feed in feeds.ON_DEMAND:
+        frozen = is_frozen(feed, mark_of(step.ledger, feed))
+        if not (frozen and health.frozen):  # When they are all frozen, that is one trouble.
+            advice = later("{feed}.xml answers, but has nothing new. Check any proxy.")
+            _set(step, f"frozen {feed.name}", frozen, later("JMA's {feed} feed is frozen."), advice, feed=feed.name)
+
+
+def _watch_reachability(step: Step, feed: Feed) -> None:
+    key, mark = f"feed {feed.name}", mark_of(step.ledger, feed)
+    # When the network is down every feed fails, and that is one trouble.
+    main_fails_too = not feed.is_main and mark_of(step.ledger, feeds.MAIN).failures
+    if not mark.failures:
+        troubles.resolve(step, key)
+    elif mark.failures >= FAILED_POLLS and not main_fails_too:
+        title = later("JMA's {feed} feed is unreachable.")
+        troubles.report(step, key, title, cause=mark.error, logged=feed.is_main, feed=feed.name)
 
 
 def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> None:
@@ -93,25 +100,33 @@ def _watch_blindness(step: Step, config: Config, health: Health) -> None:
     first_start = step.ledger.get(WATCHING_SINCE) or step.now
     step.ledger.put(WATCHING_SINCE, "", first_start)
     if health.stale:
-        step.ledger.remove(WATCHING_SINCE, QUAKE_FEED)
+        for feed in feeds.ON_DEMAND:
+            step.ledger.remove(WATCHING_SINCE, feed.name)
     since = max(first_start, health.seeing_at or first_start, push.covered_until(step.ledger) or first_start)
     if health.stale and step.now - since >= config.file.operator.blind_after:
         troubles.tell_blind(step, since)
 
 
-def watch_quake_feed(step: Step, config: Config, health: Health, hazards: frozenset[str]) -> None:
-    """The loss of that feed alone is told to the teams that rely on it. The loss of all is told to everyone."""
-    mark = step.ledger.get(FEEDS, QUAKE_FEED)
+def watch_feeds_on_demand(step: Step, config: Config, health: Health, interest: Interest) -> None:
+    """The loss of such a feed alone is told to the teams that rely on it. The loss of all is told to everyone."""
     if health.stale:
         return
-    if mark is None or not health.quake_feed_lost:
-        step.ledger.remove(WATCHING_SINCE, QUAKE_FEED)
+    for feed in feeds.ON_DEMAND:
+        if feed in health.lost:
+            _tell_of_loss(step, config, feed, interest.hazards_on(feed.name))
+        else:
+            step.ledger.remove(WATCHING_SINCE, feed.name)
+    if not health.lost:
+        hazards = frozenset(hazard for feed in feeds.ON_DEMAND for hazard in interest.hazards_on(feed.name))
         troubles.tell_partly_restored(step, hazards)
-        return
-    lost_at = step.ledger.get(WATCHING_SINCE, QUAKE_FEED) or step.now
-    step.ledger.put(WATCHING_SINCE, QUAKE_FEED, lost_at)
-    since = (mark.updated if quake_feed_frozen(mark) else mark.read_at) or lost_at
-    since = max(since, push.covered_until(step.ledger, [QUAKE_FEED]) or since)
+
+
+def _tell_of_loss(step: Step, config: Config, feed: Feed, hazards: frozenset[str]) -> None:
+    mark = mark_of(step.ledger, feed)
+    lost_at = step.ledger.get(WATCHING_SINCE, feed.name) or step.now
+    step.ledger.put(WATCHING_SINCE, feed.name, lost_at)
+    since = last_seen(feed, mark) or lost_at
+    since = max(since, push.covered_until(step.ledger, [feed]) or since)
     # After an outage the feeds come back one by one, so this one must fail again by itself.
     still_lost = mark.polled_at is not None and mark.polled_at > lost_at
     if still_lost and step.now - since >= config.file.operator.blind_after:

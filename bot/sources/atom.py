@@ -27,18 +27,21 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Feed:
+class Contents:
+    """What a feed listed when it was read."""
+
     updated: datetime | None
     entries: tuple[Entry, ...]
 
 
-def parse(data: bytes, url: str, now: datetime) -> Feed:
+def parse(data: bytes, url: str, now: datetime) -> Contents:
     """Raises UnreadableError for anything but a whole Atom feed, which must never pass for "no warnings"."""
     root = xml.load(xml.unpack(data, limits.FEED_BYTES))
     if isinstance(root, str) or root.tag != ATOM + "feed":
         raise UnreadableError(tr("the answer is not an Atom feed"))
     updated = _time(xml.text(root, ATOM + "updated"))
-    return Feed(updated, tuple(_entry(entry, url, updated or now) for entry in root.iterchildren(ATOM + "entry")))
+    entries = (_entry(entry, url, updated or now) for entry in root.iterchildren(ATOM + "entry"))
+    return Contents(updated, tuple(entries))
 
 
 def _entry(element: xml.Element, feed_url: str, default_time: datetime) -> Entry:

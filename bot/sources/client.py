@@ -13,7 +13,7 @@ from bot.model import limits
 from bot.model.reports import UnreadableError
 from bot.network import http
 from bot.sources import atom
-from bot.sources.atom import Feed
+from bot.sources.atom import Contents
 from bot.sources.dating import Dating, dating_of
 
 
@@ -31,7 +31,7 @@ class Validators:
 class Copy:
     """One answer to a request for a feed."""
 
-    feed: Feed | None  # None if it has not changed
+    contents: Contents | None  # None if it has not changed
     validators: Validators
     age: int | None  # how long the shared cache has had it
     max_age: int | None
@@ -55,11 +55,11 @@ class FeedClient:
         if response.status == 304:
             return Copy(None, known, age, max_age, dating)
         try:
-            feed = atom.parse(response.body, url, now)
+            contents = atom.parse(response.body, url, now)
         except UnreadableError as error:
             raise http.HttpError(str(error)) from None
         validators = Validators(headers.get("ETag", ""), headers.get("Last-Modified", ""))
-        return Copy(feed, validators, age, max_age, dating)
+        return Copy(contents, validators, age, max_age, dating)
 
     def telegram(self, url: str) -> bytes:
         return self._get(url, {}, limits.TELEGRAM_BYTES).body
