@@ -79,12 +79,7 @@ def _say_restored(restored: Restored) -> None:
         complain(tr("{path} is not in the archive, and stays in use.", path=path))
     _say_what_is_left_out(restored.variables, restored.keys_left_out)
     if restored.database:
-        say(
-            tr(
-                "Start Keiho again. What was sent after the backup may be repeated, and is missing from the history. "
-                "Each team will be told what is in force now."
-            )
-        )
+        say(tr("Start Keiho again. What was sent after the backup may be repeated, and is missing from the history."))
     else:
         complain(tr("The archive has no database. Restore one on PostgreSQL with pg_restore."))
 

@@ -62,7 +62,7 @@ class SignOfLife:
     def __init__(self, connection: sa.Connection) -> None:
         self._driver: Any = connection.connection.driver_connection  # psycopg lets threads share it.
         self._stopping = threading.Event()
-        threading.Thread(target=self._speak_while_working, name="sign of life", daemon=True).start()
+        threading.Thread(target=self._speak_while_working, name="sign-of-life", daemon=True).start()
 
     def stop(self) -> None:
         self._stopping.set()

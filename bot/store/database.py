@@ -141,8 +141,12 @@ class Database:
                 schema.migrate(connection)
             else:
                 schema.require_current(revision)
-            with connection.execution_options(read_only=not write).begin():
-                yield connection
+            try:
+                with connection.execution_options(read_only=not write).begin():
+                    yield connection
+            finally:
+                if self._closed:  # It would stay open in a pool that is gone, and Windows could not move the file.
+                    connection.invalidate()
 
     def is_damaged(self) -> bool:
         """Examine the whole SQLite file, without holding up any writer."""

@@ -16,6 +16,7 @@ from bot.model.text import one_line
 from bot.store.errors import DamagedError, StoreError
 
 _COMPANIONS = ("-wal", "-shm", "-journal")
+_BAD_HEADER = "unsupported file format"  # SQLite gives this no code of its own.
 _MOVE_TRIES, _MOVE_PAUSE_SECONDS = 20, 0.25
 
 
@@ -29,7 +30,7 @@ class Check(Enum):
 
 def means_damage(error: BaseException) -> bool:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or "unsupported file format" in str(error)
+    return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or str(error) == _BAD_HEADER
 
 
 @contextmanager

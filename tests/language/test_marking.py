@@ -5,6 +5,7 @@ from tools.catalogues import SOURCE
 
 FOR_ENGLISH_TEAMS = SOURCE / "jma/english.py"
 NEVER_SHOWN = {"the rules folder", "give back memory", "Basic {}"}  # a stored key, a thread's name and a header
+NEVER_SHOWN |= {"unsupported file format", "*** in database main ***"}  # words of SQLite's that are looked for
 
 
 def test_every_english_sentence_is_marked_for_the_catalogues():

@@ -1,8 +1,10 @@
 """A damaged SQLite file is set aside, and Keiho carries on from its daily backup or afresh."""
 
+import os
 import shutil
 import threading
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
@@ -78,8 +80,13 @@ def test_damage_with_no_backup_is_a_fresh_start_that_says_what_may_be_lost(live,
 
 @pytest.mark.parametrize(
     "spoil",
-    [lambda data: b"", lambda data: data[: len(data) // 2], lambda data: bytes(100) + data[100:]],
-    ids=["emptied", "cut short", "no header"],
+    [
+        lambda data: b"",
+        lambda data: data[: len(data) // 2],
+        lambda data: bytes(100) + data[100:],
+        lambda data: data[:47] + b"\xff" + data[48:],
+    ],
+    ids=["emptied", "cut short", "no header", "a wrong header"],
 )
 def test_the_damaged_file_is_kept_as_it_was_found(backed_up, spoil):
     world, path = backed_up, backed_up.folder / "keiho.db"
@@ -136,6 +143,26 @@ def test_a_letter_that_waited_in_the_backup_is_looked_for_before_it_is_sent_agai
     zero_a_page(world.folder / "keiho.db")
     world.start().poll()
     assert world.slack.titles().count("🟥 暴風警報 発表：千代田区") == 1
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").is_dir(), reason="needs Linux's list of open files")
+def test_no_file_is_open_when_it_is_moved_as_windows_requires(world, cli, monkeypatch):
+    moved, replace = {}, Path.replace
+
+    def noting(source, target):
+        held = {os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()}
+        moved[source] = moved.get(source) or bool({str(source), str(target)} & held)
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", noting)
+    upkeep.back_up_if_due(world.start().bot)
+    cli("backup", "keiho.zip")
+    with world.bot.database.visit() as viewer:  # Someone is looking at the page.
+        world.stop()
+    zero_a_page(world.folder / "keiho.db")
+    world.start().stop()
+    assert (cli("restore", "keiho.zip", "--force").exit_code, viewer.closed) == (0, True)
+    assert (world.folder / "keiho.db" in moved, [path for path, was_open in moved.items() if was_open]) == (True, [])
 
 
 def test_a_backup_that_is_damaged_too_is_passed_over(backed_up):
