@@ -5,6 +5,7 @@ It imports nothing else of the benchmarks, whose memory would count as Keiho's.
 
 import os
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from functools import partial
@@ -45,6 +46,8 @@ class Child:
         self._now = max(self._now, datetime.fromisoformat(now))
         for future in [self._threads.submit(self._duties[duty]) for duty in duties]:
             future.result()
+        while self._bot.engine.next_round:
+            time.sleep(0.01)
 
     def _poll(self, feed: str) -> None:
         """With what the scheduler's next seconds would bring: the stragglers, and the edits of threads."""

@@ -18,7 +18,12 @@ from bot.families.reading import read as read_telegram
 from bot.jma import areas
 from bot.messages.rendering import Renderer
 from bot.model.changes import Change
+from bot.pipeline.audiences import Audiences
+from bot.pipeline.ledger import Ledger
+from bot.pipeline.regrouping import regroup
 from bot.pipeline.rehearsal import Rehearsal
+from bot.pipeline.rounds import Round
+from bot.pipeline.step import Pipeline, Step
 from bot.rules.loading import load_team, team_files
 from bot.rules.matching import Rulebook
 from bot.rules.teams import Team, default_team
@@ -88,15 +93,23 @@ def matching(runs: int) -> Iterator[Figure]:
         few = _load(Path(name))
         write_teams(Path(name), 990, ELSEWHERE, start=10)
         many = _load(Path(name))
-    assert _match(Rulebook(few), changes) == _match(Rulebook(many), changes) > 0
+    assert _match(_audiences(few), changes) == _match(_audiences(many), changes) > 0
     for _ in range(runs):
-        fresh = ([Rulebook(teams) for _ in range(5)] for teams in (many, few))  # so that nothing is remembered
+        fresh = ([_audiences(teams) for _ in range(5)] for teams in (many, few))  # so that nothing is remembered
         tasks = (lambda books=books: _match(books.pop(), changes) for books in fresh)
         yield ratio("Matching with 1,000 teams and 10,000 rules, against 10 teams", *best_of(5, *tasks), target=1.5)
 
 
-def _match(rulebook: Rulebook, changes: list[Change]) -> int:
-    return sum(rule.selection.hears(change) for rule, found in rulebook.concerned(changes).items() for change in found)
+def _audiences(teams: list[Team]) -> Audiences:
+    step = Step(Pipeline(Rulebook(teams), Renderer()), NOON)
+    regroup(step)
+    return step.pipeline.audiences
+
+
+def _match(audiences: Audiences, changes: list[Change]) -> int:
+    round_ = Round("", changes=changes)
+    rules = (rule for audience in round_.waiting(Ledger(), audiences) for rule in audience.rules)
+    return sum(rule.selection.hears(one) for rule in rules for one in round_.concerning(rule.selection, rule.in_sight))
 
 
 def scaling(runs: int) -> Iterator[Figure]:

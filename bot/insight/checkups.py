@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from bot.insight.explanation import stamp, without_addresses
 from bot.language import later, tr
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 
 
 class Standing(StrEnum):
@@ -44,7 +44,7 @@ class Checkup:
     checks: tuple[Check, ...]
 
 
-CHECKUPS: Shelf[Checkup] = Shelf("checkups", Checkup)  # by channel
+CHECKUPS: Shelf[Checkup] = Shelf("checkups", Checkup, Owner.KEIHO)  # by channel
 
 
 def latest(ledger: Ledger) -> tuple[Check, ...]:

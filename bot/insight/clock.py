@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from bot.model.clock import system_clock
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.store import memory
 
 
@@ -17,7 +17,7 @@ class Correction:
     seconds: float  # to be added to its clock
 
 
-CORRECTION: Shelf[Correction] = Shelf("clock_correction", Correction)
+CORRECTION: Shelf[Correction] = Shelf("clock_correction", Correction, Owner.KEIHO)
 
 
 def stored_correction(ledger: Ledger) -> timedelta:

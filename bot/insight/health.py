@@ -16,7 +16,7 @@ from bot.model.telegram_types import Keep
 from bot.model.watches import Watch
 from bot.pipeline.freshness import Freshness
 from bot.pipeline.knowledge import Knowledge
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.sources import wanted
 from bot.sources.atom import Entry
 from bot.sources.client import Validators
@@ -63,11 +63,12 @@ class FeedMark:
     known_from: datetime | None = None  # what was listed before this had left even the long feed when we came to it
 
 
-FEEDS: Shelf[FeedMark] = Shelf("feeds", FeedMark, often_read=True)
-BASELINE: Shelf[datetime] = Shelf("baseline", datetime)  # when everything in force was last known in full
-CAUGHT_UP: Shelf[frozenset[Watch]] = Shelf("caught_up", frozenset[Watch], often_read=True)
-READ_UP_TO: Shelf[datetime] = Shelf("read_up_to", datetime)  # by type and office, where each telegram repeats the last
-LAST_READ: Shelf[datetime] = Shelf("last_read", datetime)  # when a telegram last got through
+FEEDS: Shelf[FeedMark] = Shelf("feeds", FeedMark, Owner.KEIHO, often_read=True)
+BASELINE: Shelf[datetime] = Shelf("baseline", datetime, Owner.KEIHO)  # when everything in force was last known in full
+CAUGHT_UP: Shelf[frozenset[Watch]] = Shelf("caught_up", frozenset[Watch], Owner.KEIHO, often_read=True)
+# This is by type and office, for the types in which each telegram repeats the last.
+READ_UP_TO: Shelf[datetime] = Shelf("read_up_to", datetime, Owner.KEIHO)
+LAST_READ: Shelf[datetime] = Shelf("last_read", datetime, Owner.KEIHO)  # when a telegram last got through
 
 
 @dataclass(frozen=True, slots=True)

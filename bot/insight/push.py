@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from bot.jma import feeds
 from bot.jma.feeds import Feed
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.sources.atom import Entry
 
 # A feed that was rewritten this long after a telegram, and still does not list it, has lost it.
@@ -33,11 +33,13 @@ class Ahead:
     sent_at: datetime
 
 
-SOCKET: Shelf[Socket] = Shelf("push_socket", Socket)  # absent where none is kept
-AHEAD: Shelf[Ahead] = Shelf("ahead", Ahead, expires=lambda ahead: ahead.sent_at + timedelta(days=1), often_read=True)
+SOCKET: Shelf[Socket] = Shelf("push_socket", Socket, Owner.KEIHO)  # absent where none is kept
+AHEAD: Shelf[Ahead] = Shelf(
+    "ahead", Ahead, Owner.KEIHO, expires=lambda ahead: ahead.sent_at + timedelta(days=1), often_read=True
+)
 # By feed: when a telegram last came down a socket that carries all that is wanted of it. Pings would not do, since
 # they go on when nothing reaches DMDATA either.
-COVERED: Shelf[datetime] = Shelf("push_covered", datetime)
+COVERED: Shelf[datetime] = Shelf("push_covered", datetime, Owner.KEIHO)
 
 
 def socket(ledger: Ledger, *, running: bool) -> Socket | None:

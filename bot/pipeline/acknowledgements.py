@@ -12,7 +12,7 @@ from bot.model.changes import Change
 from bot.model.destinations import Destination, Target
 from bot.model.letters import Block, Letter, Placement, Purpose, Reason
 from bot.pipeline import calm
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule, Team, mentions_by_destination
@@ -34,27 +34,33 @@ class Request:
     at: datetime | None = None
 
 
-REQUESTS: Shelf[Request] = Shelf("acknowledgements", Request, expires=lambda one: one.asked_at + BUTTON_LIFE)
-DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime)  # of the requests that are still open
+REQUESTS: Shelf[Request] = Shelf(
+    "acknowledgements", Request, Owner.KEIHO, expires=lambda one: one.asked_at + BUTTON_LIFE
+)
+DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime, Owner.KEIHO)  # of the requests that are still open
 
 
 def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
     """Start the clock for each rule that wants bad news acknowledged. It runs even if Slack is down."""
     ids = []
     for rule, changes in hits.items():
-        latest = {change.key: change for change in changes}.values() if rule.acknowledge else ()
-        if rule.acknowledge and (arrivals := [change for change in latest if change.arrival]):
-            # The same for each of the rule's audiences, so that one press answers them all.
-            id_ = uuid5(UUID(step.id), rule.key).hex
-            if begun := step.ledger.get(REQUESTS, id_):
-                arrivals = list({c.key: c for c in (*unpack_changes(begun.changes), *arrivals)}.values())
-            known = step.pipeline.audiences.ids
-            request = Request(
-                known.team(rule.team), known.rules[rule], step.now, rule.acknowledge.then, pack_changes(arrivals)
-            )
-            step.ledger.put(REQUESTS, id_, replace(begun, changes=request.changes) if begun else request)
-            step.ledger.put(DEADLINES, id_, step.now + rule.acknowledge.within)
-            ids.append(id_)
+        arrivals = [change for change in {change.key: change for change in changes}.values() if change.arrival]
+        if rule.acknowledge is None or not arrivals:
+            continue
+        # The id is the same for each of the rule's audiences, so that one press answers them all.
+        id_ = uuid5(UUID(step.id), rule.key).hex
+        ids.append(id_)
+        begun = step.ledger.get(REQUESTS, id_)
+        if begun:
+            together = {change.key: change for change in (*unpack_changes(begun.changes), *arrivals)}
+            step.ledger.put(REQUESTS, id_, replace(begun, changes=pack_changes(together.values())))
+            continue
+        known = step.pipeline.audiences.ids
+        team_id, rule_id = known.team(rule.team), known.rules[rule]
+        step.ledger.put(
+            REQUESTS, id_, Request(team_id, rule_id, step.now, rule.acknowledge.then, pack_changes(arrivals))
+        )
+        step.ledger.put(DEADLINES, id_, step.now + rule.acknowledge.within)
     return tuple(ids)
 
 

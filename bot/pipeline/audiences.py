@@ -23,6 +23,9 @@ class Audience:
         """Return the id under which the records of one of its destinations are kept."""
         return reader_id(self.team_id, to)
 
+    def is_near(self, office: str) -> bool:
+        return None in self.prefectures or office[:2] in self.prefectures
+
     @cached_property
     def prefectures(self) -> frozenset[str | None]:
         return frozenset(prefecture for rule in self.rules for _, prefecture in rule.interest)
@@ -37,13 +40,10 @@ class Audiences:
         self.rulebook = rulebook
         self.ids = ids or Identities()
         self._all = list(audiences)
-        self._by_rule: dict[Rule, list[Audience]] = defaultdict(list)
         self._by_prefecture: dict[str | None, list[Audience]] = defaultdict(list)
         self._by_destination = {(a.team.name, to): a for a in self._all for to in a.destinations}
         self._position = {audience: position for position, audience in enumerate(self._all)}
         for audience in self._all:
-            for rule in audience.rules:
-                self._by_rule[rule].append(audience)
             for prefecture in audience.prefectures:
                 self._by_prefecture[prefecture].append(audience)
         self.reviewed: dict[Audience, object] = {}  # what was on hold when its beliefs were last checked in full
@@ -55,11 +55,8 @@ class Audiences:
     def in_order(self, some: Iterable[Audience]) -> list[Audience]:
         return sorted(some, key=self._position.__getitem__)
 
-    def of_rule(self, rule: Rule) -> list[Audience]:
-        return self._by_rule.get(rule, [])
-
-    def near(self, office: str) -> list[Audience]:
-        return [*self._by_prefecture.get(None, ()), *self._by_prefecture.get(office[:2], ())]
+    def in_prefectures(self, prefectures: Iterable[str]) -> list[Audience]:
+        return self.in_order({one for code in (None, *prefectures) for one in self._by_prefecture.get(code, ())})
 
     def at(self, team: str, destination: Destination) -> Audience | None:
         return self._by_destination.get((team, destination))

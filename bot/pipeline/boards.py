@@ -53,6 +53,15 @@ def settle(step: Step, audience: Audience) -> None:
             due.add(audience)
 
 
+def settle_some(step: Step) -> None:
+    """Settle as many of the boards that are due as the step has room for, unless news is still being told."""
+    audiences = step.pipeline.audiences
+    for audience in audiences.in_order(audiences.boards_due):
+        if step.is_full or any(step.pipeline.rounds):
+            return
+        settle(step, audience)
+
+
 def _board(audience: Audience, now: Situation) -> Notice:
     if now.watched:
         return Notice(audience.team, Purpose.BOARD, situation=replace(now, others=(), proven=True), lists=True)

@@ -27,6 +27,7 @@ def situation(
         if audience and scope == audience.rules:
             watched |= {change.key: change for change in _still_believed(step, audience)}
         others = tuple(change for change in _warnings_in_sight(step, scope, to) if change.key not in watched)
+        step.spend(len(scope) + len(watched) + len(others))
         step.situations[key] = Situation(
             tuple(watched.values()),
             others,

@@ -1,24 +1,42 @@
 """All that the passing of time makes due, in the order in which it is told. `run` and a rehearsal both tick here."""
 
+from collections import deque
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 
 from bot.pipeline import boards, news, reminders, reports, sending, stays, telling, troubles
-from bot.pipeline.step import Step
+from bot.pipeline.step import Step, Tick
 
 
-def tick(step: Step, *, reminding: bool = True, reports_from: datetime | None = None) -> None:
-    """Call this only when no news is on its way in, since it tells the state as the present."""
+def tick(step: Step, *, reminding: bool = True, reports_from: datetime | None = None) -> bool:
+    """Do as much of a tick as the step has room for, and return whether more of it remains.
+
+    Call this only when no news is on its way in, since it tells the state as the present.
+    """
+    pipeline = step.pipeline
+    if pipeline.tick is None or pipeline.tick.audiences is not pipeline.audiences:
+        pipeline.tick = Tick(step.id, pipeline.audiences, deque(_jobs(step, reminding, reports_from)))
+    step.id, jobs = pipeline.tick.step, pipeline.tick.jobs
+    while jobs and pipeline.rounds.next() is None:
+        jobs.popleft()(step)
+        step.spend(1)
+        if step.is_full:
+            break
+    if not jobs:
+        pipeline.tick = None
+    return bool(jobs)
+
+
+def _jobs(step: Step, reminding: bool, reports_from: datetime | None) -> Iterator[Callable[[Step], None]]:
+    """Each job is the work of at most one audience or team, and finds out for itself whether anything is due."""
     audiences = step.pipeline.audiences
-    news.receive(step, [])
-    for audience in audiences:
-        telling.review(step, audience)
-    for audience in audiences if reminding else ():
-        reminders.remind(step, audience)
-    stays.keep_watch(step)
-    for team in step.rulebook.reporting:
-        reports.report(step, team, not_before=reports_from)
-    troubles.tell_restored(step)
-    for audience in audiences:
-        sending.send_owed_calm(step, audience)
-    for audience in audiences:
-        boards.settle(step, audience)
+    yield partial(news.receive, reports=[])
+    yield from (partial(telling.review, audience=audience) for audience in audiences)
+    if reminding:
+        yield from (partial(reminders.remind, audience=audience) for audience in audiences)
+    yield stays.keep_watch
+    yield from (partial(reports.report, team=team, not_before=reports_from) for team in step.rulebook.reporting)
+    yield troubles.tell_restored
+    yield from (partial(sending.send_owed_calm, audience=audience) for audience in audiences)
+    yield from (partial(boards.settle, audience=audience) for audience in audiences)

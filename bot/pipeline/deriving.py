@@ -15,14 +15,14 @@ from bot.model.asking import Gauge
 from bot.model.changes import Change, ChangeType, standing
 from bot.model.charts import Chart
 from bot.model.reports import DERIVED, REAL, Details, Report, Source
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import CHARTS, Step
 from bot.rules.selection import Selection
 from bot.state.changes import classify
 from bot.state.merge import DRILL_MEMORY
 from bot.state.sheets import ANYWHERE, EMPTY, Sheet, SheetKey, Slot, State
 
-_CHARTED_BY: Shelf[Source] = Shelf("charted_by", Source)  # by type of chart and issuing area
+_CHARTED_BY: Shelf[Source] = Shelf("charted_by", Source, Owner.KEIHO)  # by type of chart and issuing area
 
 
 def catch_up(step: Step) -> list[Change]:

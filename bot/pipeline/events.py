@@ -54,3 +54,12 @@ def bears_on_a_report(event: Change, rules: Sequence[Rule], *, asked: bool) -> b
     if not asked or alert.kind.severity < Severity.WARNING or family_of(alert.kind).is_an_end(alert):
         return False
     return any(rule.selection.selects(alert) for rule in rules)
+
+
+def comes_in_swarms(change: Change) -> bool:
+    return family_of(change.alert.kind).swarms
+
+
+def event_of(change: Change) -> str:
+    """Return the name of the event. Topics that differ only after a colon are sides of one event."""
+    return f"{change.source.mode} {change.alert.topic.partition(':')[0]}"

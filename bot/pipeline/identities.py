@@ -9,7 +9,7 @@ from typing import TypeVar
 from uuid import uuid4
 
 from bot.model.destinations import Destination
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.rules.teams import DailyReport, Rule, Team
 
 T = TypeVar("T")
@@ -46,7 +46,7 @@ class Known:
     reports: dict[str, ReportTraits] = field(default_factory=dict)
 
 
-TEAMS: Shelf[Known] = Shelf("teams", Known)
+TEAMS: Shelf[Known] = Shelf("teams", Known, Owner.KEIHO)
 
 
 @dataclass

@@ -9,7 +9,7 @@ from bot.jma.areas import office_of
 from bot.model.destinations import Destination
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import HELD_LETTERS, Belief, Beliefs, Held, Record
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.step import Step
 from bot.rules.matching import Rulebook
@@ -24,9 +24,10 @@ class _Hold:
     destinations: frozenset[Destination]
 
 
-_GREETED: Shelf[list[str]] = Shelf("greeted", list[str])  # by team: a fingerprint and a destination for each rule
-_HOLDS: Shelf[_Hold] = Shelf("holds", _Hold)  # by team, rule and fingerprint
-_REMINDED: Shelf[datetime] = Shelf("reminded", datetime)  # by team and rule
+# This has, for each team, a fingerprint and a destination for each rule.
+_GREETED: Shelf[list[str]] = Shelf("greeted", list[str], Owner.KEIHO)
+_HOLDS: Shelf[_Hold] = Shelf("holds", _Hold, Owner.KEIHO)  # by team, rule and fingerprint
+_REMINDED: Shelf[datetime] = Shelf("reminded", datetime, Owner.KEIHO)  # by team and rule
 
 
 def is_due(step: Step) -> bool:

@@ -33,7 +33,7 @@ class Shelf(Generic[T]):
         self,
         name: str,
         type_: type[T] | Any,
-        owner: Owner = Owner.KEIHO,
+        owner: Owner,
         *,
         expires: Callable[[T], datetime | None] | None = None,
         often_read: bool = False,

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from bot.model.changes import Change, ChangeType
 from bot.model.letters import Letter, Placement, Purpose
-from bot.pipeline import acknowledgements, swarms
+from bot.pipeline import acknowledgements
 from bot.pipeline.backlog import Progress, Unsent
+from bot.pipeline.events import comes_in_swarms, event_of
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Team
@@ -35,7 +36,7 @@ class Merger:
         runs: dict[str, dict[str, list[Unsent]]] = defaultdict(dict)  # by event, and then by template
         for unsent in queue:
             changes = self._changes_of[unsent.story]
-            events = {swarms.event_of(change) for change in changes if swarms.swarms(change)}
+            events = {event_of(change) for change in changes if comes_in_swarms(change)}
             template = _template_of(team, unsent.letter)
             if len(events) == 1 and template and _only_adds(unsent, changes):
                 runs[events.pop()].setdefault(template, []).append(unsent)

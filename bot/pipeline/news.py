@@ -1,9 +1,8 @@
-"""From telegrams to the teams that they concern."""
+"""Taking telegrams into the state, and making a round of the news in them."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import groupby
 
 from bot.jma.areas import office_of
@@ -12,47 +11,83 @@ from bot.model.changes import Change
 from bot.model.charts import EVERYWHERE, Chart
 from bot.model.letters import Purpose
 from bot.model.reports import Report
-from bot.pipeline import deriving, owed, report_runs, sending, stays, swarms, telling
-from bot.pipeline.audiences import Audience
-from bot.pipeline.beliefs import Record
-from bot.pipeline.ledger import Shelf
+from bot.pipeline import deriving, dispatch, stays
+from bot.pipeline.ledger import Owner, Shelf
+from bot.pipeline.rounds import Round
 from bot.pipeline.step import CHARTS, Reading, Step
-from bot.pipeline.telling import Stories
 from bot.state import expiry
-from bot.state.changes import without_history, without_retold_ends
+from bot.state.changes import HISTORY_AFTER, without_history, without_retold_ends
 from bot.state.merge import merge
 from bot.state.order import reading_order
 
-# Anything older reached us through downtime, and only the difference that it makes to today is news.
-HISTORY_AFTER = timedelta(minutes=30)
-
-FOLLOWED_SINCE: Shelf[datetime] = Shelf("followed_since", datetime)  # by hazard; an earlier event is no news
+# This holds, for each hazard, since when some rule has wanted it. An earlier event is no news.
+FOLLOWED_SINCE: Shelf[datetime] = Shelf("followed_since", datetime, Owner.KEIHO)
 
 
-def receive(step: Step, reports: Iterable[Report], *, quietly: bool = False) -> None:
-    """Take in one poll. With `quietly`, as at a first start, only the state moves."""
+def receive(
+    step: Step, reports: Sequence[Report], *, feed: str = "", more_to_come: bool = False, quietly: bool = False
+) -> None:
+    """Take in one poll of a feed, or one part of a large poll. Nothing of a poll is told until its last part is in.
+
+    With `quietly`, as at a first start, only the state moves.
+    """
+    first_reading = len(step.readings)
+    moves, over_already = _move_the_state(step, reports)
+    if quietly:
+        _note_untold(step, first_reading, set(), quietly=True)
+        return
+    part = Round(step.id, changes=over_already, moves=moves, open_on=feed)
+    parts = [*_earlier_parts(step, part, every_feed=not (feed or reports)), part]
+    step.id = part.step = parts[0].step
+    if more_to_come:
+        dispatch.begin(step, part)
+        return
+    for earlier in parts[:-1]:
+        step.pipeline.rounds.remove(earlier)
+    moves = [change for one in parts for change in one.moves]
+    news = _news_in(step, moves)
+    _note_untold(step, first_reading, {change.key for change in news}, quietly=False)
+    changes = news + [change for one in parts for change in one.changes]
+    if changes or moves:
+        dispatch.begin(step, Round(step.id, changes=changes, moves=moves if step.rulebook.reporting else ()))
+
+
+def welcome(step: Step) -> None:
+    """Tell every audience how things stand, after a first start."""
+    dispatch.begin(step, Round(step.id, Purpose.WELCOME))
+
+
+def _move_the_state(step: Step, reports: Iterable[Report]) -> tuple[list[Change], list[Change]]:
+    """Return what has moved, and the ends of whatever had run out before it was read."""
     changes = deriving.catch_up(step) + _expire(step)
-    first_reading, earlier = len(step.readings), step.state
+    earlier = step.state
     in_order = sorted(reports, key=lambda report: reading_order(report.source))
     for _, simultaneous in groupby(in_order, key=lambda report: report.source.issued_at):
         changes += _take_in(step, simultaneous)
     over_already = _expire(step)
     step.pipeline.derived.state = step.state
     stays.record(step, changes + over_already)
-    over_keys = {change.key for change in over_already if not change.event}  # An event is news however late.
-    moves = [] if quietly else [change for change in changes if change.key not in over_keys]
-    moves = without_retold_ends(moves, earlier)
-    news, horizon = moves, step.now - HISTORY_AFTER
-    if step.pipeline.live:
-        news = without_history((change for change in moves if not _before_its_rule(step, change)), horizon)
-    _note_untold(step, first_reading, {change.key for change in news}, quietly)
-    if not quietly:
-        _tell(step, news + over_already)
-        for event, added in swarms.by_event(news).items():
-            for audience in step.pipeline.audiences:
-                swarms.keep_up(step, audience, event, added)
-        for team in step.rulebook.reporting:
-            report_runs.note_late(step, team, moves, horizon)
+    over_keys = {change.key for change in over_already if not change.event}  # An event is news however late it comes.
+    moves = [change for change in changes if change.key not in over_keys]
+    return without_retold_ends(moves, earlier), over_already
+
+
+def _earlier_parts(step: Step, part: Round, *, every_feed: bool) -> list[Round]:
+    """Return the parts that are to be told together with this one.
+
+    They are those of its own poll, and those of any other feed's poll that has moved the same things. A tick takes
+    all, so that no poll is left open by a crash after which its last part never comes.
+    """
+    unfinished = [round_ for round_ in step.pipeline.rounds if round_.open_on]
+    feeds = {part.open_on, *(one.open_on for one in unfinished if every_feed or not one.keys.isdisjoint(part.keys))}
+    return [round_ for round_ in unfinished if round_.open_on in feeds]
+
+
+def _news_in(step: Step, moves: list[Change]) -> list[Change]:
+    if not step.pipeline.live:
+        return moves
+    followed = (change for change in moves if not _before_its_rule(step, change))
+    return without_history(followed, step.now - HISTORY_AFTER)
 
 
 def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
@@ -83,41 +118,6 @@ def _before_its_rule(step: Step, change: Change) -> bool:
     return since is not None and change.source.sent_at < since
 
 
-def _tell(step: Step, changes: Sequence[Change]) -> None:
-    """An audience hears of what its rules select, and of whatever becomes of what it was told."""
-    audiences = step.pipeline.audiences
-    by_office: dict[str, Stories] = defaultdict(lambda: defaultdict(list))
-    for change in changes:
-        by_office[office_of(change.alert.area_code)][change.key].append(change)
-    concerned: dict[Audience, dict[str, Stories]] = defaultdict(lambda: defaultdict(dict))
-    for rule, found in step.rulebook.concerned(changes).items():
-        for audience in audiences.of_rule(rule):
-            for change in found:
-                office = office_of(change.alert.area_code)
-                concerned[audience][office][change.key] = by_office[office][change.key]
-    for office, stories in by_office.items():
-        for audience in audiences.near(office):
-            audiences.boards_due.add(audience)
-            known = Record(step.ledger, audience.id).keys(office)
-            for key in (key for key in stories if key in known) if known else ():
-                concerned[audience][office][key] = stories[key]
-    for audience in audiences.in_order(concerned):
-        telling.tell_news(step, audience, concerned[audience])
-
-
-def welcome(step: Step) -> None:
-    """After a first start, each audience is told what is in force, or is owed the word that nothing is."""
-    audiences = step.pipeline.audiences
-    audiences.reviewed.clear()
-    for audience in audiences:
-        Record(step.ledger, audience.id).clear()
-        if any(rule.selection.wants_beginnings for rule in audience.rules):
-            for to in audience.destinations:
-                owed.put_off(step.ledger, audience, to, Purpose.WELCOME)
-        telling.review(step, audience, Purpose.WELCOME)
-        sending.send_owed_calm(step, audience)
-
-
 def _expire(step: Step) -> list[Change]:
     edits, changes = expiry.expire(step.state, step.now)
     if edits:
@@ -125,7 +125,7 @@ def _expire(step: Step) -> list[Change]:
     return changes + deriving.combine(step, changes)
 
 
-def _note_untold(step: Step, first: int, told: set[str], quietly: bool) -> None:
+def _note_untold(step: Step, first: int, told: set[str], *, quietly: bool) -> None:
     note = (
         later("it was taken in at the first start") if quietly else later("it was over by the time that Keiho saw it")
     )

@@ -29,7 +29,7 @@ class Members:
     destinations: tuple[Destination, ...]
 
 
-MEMBERS: Shelf[Members] = Shelf("audiences", Members)
+MEMBERS: Shelf[Members] = Shelf("audiences", Members, Owner.KEIHO)
 
 
 def regroup(step: Step) -> None:

@@ -20,6 +20,7 @@ def remind(step: Step, audience: Audience) -> None:
         return
     record = Record(step.ledger, audience.id)
     beliefs = [belief for _, belief in record.all_beliefs()]
+    step.spend(len(beliefs))
     hits = {rule: _due(step, rule, rule.remind, beliefs) for rule in audience.rules if rule.remind}
     if any(hits.values()):
         held = {change.key for change in record.all_held()}

@@ -11,7 +11,7 @@ from bot.pipeline import events
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.teams import DailyReport, Team
-from bot.state.changes import without_history
+from bot.state.changes import HISTORY_AFTER, without_history
 from bot.state.codec import pack_changes, unpack_changes
 
 # A report that was missed through downtime is still worth sending for a while, but not at noon. So is its correction.
@@ -61,10 +61,10 @@ def _shelf(step: Step, daily: DailyReport) -> Shelf[Run]:
     return _RUNS.of(step.pipeline.audiences.ids.reports[daily])
 
 
-def note_late(step: Step, team: Team, changes: Sequence[Change], horizon: datetime) -> None:
+def note_late(step: Step, team: Team, changes: Sequence[Change]) -> None:
     """Keep those of the changes that JMA had issued by the time of a report which has already run.
 
-    Of what is older than `horizon`, only the difference that it had made by then counts, unless the report has `since`.
+    Of what came through downtime, only the difference that it had made by then counts, unless the report has `since`.
     """
     for daily, due in current(team, step.now):
         run = run_of(step, daily, due)
@@ -72,10 +72,11 @@ def note_late(step: Step, team: Team, changes: Sequence[Change], horizon: dateti
             continue
         real = (change for change in changes if not (change.forecast or change.source.drill))
         by_then = [change for change in real if change.issued_at <= due]
-        counted = by_then if daily.since else without_history(by_then, horizon)
+        counted = by_then if daily.since else without_history(by_then, step.now - HISTORY_AFTER)
         late = [change for change in counted if _bears_on(daily, change)]
-        if late:
-            keep(step, daily, replace(run, late=pack_changes([*run.late_changes, *late])))
+        step.spend(len(by_then))
+        if late:  # After a restart in the middle of a round, a team can be shown the same changes twice.
+            keep(step, daily, replace(run, late=pack_changes(dict.fromkeys([*run.late_changes, *late]))))
 
 
 def _bears_on(daily: DailyReport, change: Change) -> bool:

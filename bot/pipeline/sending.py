@@ -11,6 +11,7 @@ from bot.model.letters import Purpose
 from bot.pipeline import acknowledgements, boards, calm, owed, storm_tone, swarms
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
+from bot.pipeline.events import comes_in_swarms
 from bot.pipeline.step import Step
 from bot.pipeline.storm_tone import Hits
 from bot.pipeline.threads import STORM, Threads
@@ -26,7 +27,7 @@ def send(step: Step, audience: Audience, news: Mapping[Purpose, Hits], *, warned
         for rule, changes in hits.items():
             for change in changes:
                 template = rule.template if purpose is Purpose.NEWS else ""
-                if purpose is Purpose.NEWS and swarms.swarms(change):
+                if purpose is Purpose.NEWS and comes_in_swarms(change):
                     events[template, swarms.message_for(step, change)][rule].append(change)
                 else:
                     messages[purpose, template, change.source.mode][rule].append(change)

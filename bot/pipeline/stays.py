@@ -14,16 +14,16 @@ from bot.model.letters import Span
 from bot.model.reports import CANCELLATION, DOWNGRADES, Alert, Report
 from bot.model.watches import Watch
 from bot.pipeline import events
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.calendar import LONGEST_LOOK_BACK
 from bot.rules.notices import Retrospect
 from bot.rules.teams import Rule
 from bot.state.codec import pack_changes, unpack_changes
 
-_ENDS: Shelf[bytes] = Shelf("stays", bytes)  # by issuing area
-_WHOLE_FROM: Shelf[datetime] = Shelf("stays_whole_from", datetime)  # by watch
-_LAST_LOOK: Shelf[datetime] = Shelf("stays_last_look", datetime)
+_ENDS: Shelf[bytes] = Shelf("stays", bytes, Owner.KEIHO)  # by issuing area
+_WHOLE_FROM: Shelf[datetime] = Shelf("stays_whole_from", datetime, Owner.KEIHO)  # by watch
+_LAST_LOOK: Shelf[datetime] = Shelf("stays_last_look", datetime, Owner.KEIHO)
 
 _LOOK_EVERY = timedelta(minutes=5)
 _LONGEST_GAP = timedelta(minutes=25)  # after a longer one, telegrams that a later one has overtaken are not downloaded

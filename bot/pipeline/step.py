@@ -1,6 +1,8 @@
 """One move of the pipeline, and all that comes of it."""
 
-from collections.abc import Callable, Collection
+from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -21,15 +23,21 @@ from bot.model.reports import Source
 from bot.pipeline import owed
 from bot.pipeline.audiences import Audiences
 from bot.pipeline.knowledge import Knowledge
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.pipeline.reasons import reason_for
+from bot.pipeline.rounds import Round, Rounds
 from bot.pipeline.surroundings import Surroundings
 from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Team
 from bot.state.sheets import Edits, State
 
-CHARTS: Shelf[Chart] = Shelf("charts", Chart)
+CHARTS: Shelf[Chart] = Shelf("charts", Chart, Owner.KEIHO)
+
+# A step takes on no more audiences once it has done this much work, so that more urgent work can come between.
+# The unit is the handling of one change for one audience. Counting work, and not time, keeps steps reproducible.
+ROOM = 1500
+_PER_RENDERING, _PER_LETTER = 20, 2
 
 
 @dataclass
@@ -39,6 +47,15 @@ class Derived:
     rulebook: Rulebook | None = None
     state: State | None = None
     next_reading: datetime | None = None  # when time alone can next move a gauge
+
+
+@dataclass
+class Tick:
+    """What remains to be done of one tick. Nothing of it is stored, since the next tick would find it all again."""
+
+    step: str
+    audiences: Audiences
+    jobs: deque[Callable[["Step"], None]]
 
 
 @dataclass
@@ -54,6 +71,11 @@ class Pipeline:
     live: bool = True  # False in a rehearsal, whose messages are never late
     audiences: Audiences = field(default_factory=Audiences)
     derived: Derived = field(default_factory=Derived)
+    tick: Tick | None = None  # A tick is kept here while it takes more than one step.
+
+    @cached_property
+    def rounds(self) -> Rounds:
+        return Rounds(self.ledger)
 
     def chart(self, type_: str, area_code: str) -> Chart | None:
         return self.ledger.get(CHARTS, f"{type_} {area_code}")
@@ -76,6 +98,7 @@ class Step:
     muted: Collection[str] = ()
     assess: Callable[[], Knowledge] = Knowledge
     id: str = field(default_factory=lambda: uuid4().hex)
+    room: int = field(default_factory=lambda: ROOM)
 
     edits: Edits = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
@@ -88,15 +111,45 @@ class Step:
     renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters and mutes follow them
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
+    _work: int = 0
+    _round: Round | None = None  # This is the round that the step is telling.
     _surroundings: Surroundings | None = None
     _by_notice: dict[object, list[Letter]] = field(default_factory=dict)
     _quoting: dict[tuple[Notice, str], Notice] = field(default_factory=dict)
     _by_content: dict[object, Message] = field(default_factory=dict)
 
     @cached_property
-    def knowledge(self) -> Knowledge:
-        """Asked for only once the step's own telegrams are marked as read."""
+    def _assessed(self) -> Knowledge:
+        """This is first asked for once the step's own telegrams are marked as read."""
         return self.assess()
+
+    @property
+    def knowledge(self) -> Knowledge:
+        """News that has been read and is not yet told keeps calm unproven, just as unread news does."""
+        known = self._assessed
+        untold = [round_ for round_ in self.pipeline.rounds if round_ is not self._round]
+        if not untold:
+            return known
+        unread = known.unread.union(*(round_.watches for round_ in untold))
+        unread_events = known.unread_events.union(*(round_.event_watches for round_ in untold))
+        return replace(known, unread=unread, unread_events=unread_events)
+
+    @property
+    def is_full(self) -> bool:
+        """A rehearsal has nothing to make way for, so its steps are never full."""
+        return self.pipeline.live and self._work >= self.room
+
+    def spend(self, work: int) -> None:
+        self._work += work
+
+    @contextmanager
+    def telling(self, round_: Round) -> Iterator[None]:
+        self.id, self._round = round_.step, round_
+        own_renderings, self._by_content = self._by_content, round_.rendered
+        try:
+            yield
+        finally:
+            self._round, self._by_content = None, own_renderings
 
     @property
     def ledger(self) -> Ledger:
@@ -114,7 +167,7 @@ class Step:
     def surroundings(self) -> Surroundings:
         known = self._surroundings
         if known is None or known.state is not self.state or known.rulebook is not self.rulebook:
-            known = Surroundings(self.state, self.rulebook, self.pipeline.live, lambda: self.knowledge.freshness)
+            known = Surroundings(self.state, self.rulebook, self.pipeline.live, lambda: self._assessed.freshness)
         self._surroundings = known
         return known
 
@@ -133,6 +186,8 @@ class Step:
         key = notice, to.channel, speakers
         if key not in self._by_notice:
             self._by_notice[key] = self._draft(self.surroundings.complete(replace(notice, speakers=speakers)), to)
+            self.spend(_PER_RENDERING + len(notice.shown))
+        self.spend(_PER_LETTER)
         first, *later = self._by_notice[key]
         if self.pipeline.renderer.mark == "demo":
             fields.pop("mentions", None)

@@ -1,6 +1,5 @@
 """Events that come in swarms. Each loud one begins a thread, whose first message is kept up to date."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -16,6 +15,7 @@ from bot.model.reports import REAL
 from bot.pipeline import acknowledgements
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
+from bot.pipeline.events import event_of
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.pipeline.storm_tone import Hits
@@ -38,15 +38,6 @@ class _Shown:
 
 
 _SHOWN: Shelf[_Shown] = Shelf("events_shown", _Shown, Owner.AUDIENCE, expires=lambda shown: shown.at + EVENT_KEPT)
-
-
-def swarms(change: Change) -> bool:
-    return family_of(change.alert.kind).swarms
-
-
-def event_of(change: Change) -> str:
-    """Topics that differ only after a colon are sides of one event."""
-    return f"{change.source.mode} {change.alert.topic.partition(':')[0]}"
 
 
 def message_for(step: Step, change: Change) -> str:
@@ -135,20 +126,12 @@ def _outdoes(earlier: Kind, kind: Kind) -> bool:
     return earlier in ladder and kind in ladder and ladder.index(earlier) >= ladder.index(kind)
 
 
-def by_event(changes: Iterable[Change]) -> dict[str, list[Change]]:
-    """Return what these changes add to each event. That the state forgets one adds nothing."""
-    found: dict[str, list[Change]] = defaultdict(list)
-    for change in changes:
-        if swarms(change) and change.type is not ChangeType.EXPIRED:
-            found[event_of(change)].append(change)
-    return found
-
-
 def keep_up(step: Step, audience: Audience, event: str, news: Sequence[Change]) -> None:
     """Edit the event's boards to show what is now known, whether or not that was worth a message."""
     before = _shown(step, audience, event)
     if not before:
         return
+    step.spend(len(before))
     # News that is on hold must stay news, so a board takes on no new towns, and nothing worse.
     held = {change.key for change in Record(step.ledger, audience.id).all_held()}
     listed = {change.key for change in before} - held

@@ -12,15 +12,14 @@ from bot.pipeline import sending
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import HELD_LETTERS, Belief, Beliefs, Held, Record
 from bot.pipeline.difference import Difference
+from bot.pipeline.rounds import Stories
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Rule
 
-Stories = dict[str, list[Change]]  # by Change.key, oldest first
-
 
 def tell_news(step: Step, audience: Audience, by_office: Mapping[str, Stories]) -> None:
-    """Of changes that may or may not be anything to the audience."""
+    """Tell the audience about those of these changes that its rules select, or that bear on what it was told."""
     account = _Account(step, audience, Purpose.NEWS)
     for office, stories in by_office.items():
         account.take_in(office, stories)
@@ -71,6 +70,7 @@ class _Account:
 
     def take_in(self, office: str, stories: Stories) -> None:
         self._beliefs, self._held = self.record.beliefs(office), self.record.held(office)
+        self.step.spend(len(stories))
         for key, fresh in stories.items():
             difference = self._difference(key, fresh)
             if difference.orphaned:
@@ -83,7 +83,9 @@ class _Account:
 
     def review(self, office: str, selected: Mapping[str, Change]) -> None:
         self._beliefs, self._held = self.record.beliefs(office), self.record.held(office)
-        for key in {**selected, **self._beliefs, **self._held}:
+        keys = {**selected, **self._beliefs, **self._held}
+        self.step.spend(len(keys))
+        for key in keys:
             known = self._difference(key, ())
             if last_word := known.unwatched(self.step.state):
                 self._stop_watching(key, last_word)

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from bot.language import LANGUAGES, current, later, speaking, tr
-from bot.messages.words import WORDS
 from bot.model.letters import Purpose
-from bot.pipeline import calm
-from bot.pipeline.audiences import Audience
-from bot.pipeline.ledger import Shelf
+from bot.pipeline import dispatch
+from bot.pipeline.ledger import Owner, Shelf
+from bot.pipeline.rounds import Round
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.telemetry import secrets
@@ -31,10 +30,13 @@ class Trouble:
 PASSING_MEMORY = timedelta(days=30)
 
 TROUBLES: Shelf[Trouble] = Shelf(
-    "troubles", Trouble, expires=lambda trouble: trouble.since + PASSING_MEMORY if trouble.passing else None
+    "troubles",
+    Trouble,
+    Owner.KEIHO,
+    expires=lambda trouble: trouble.since + PASSING_MEMORY if trouble.passing else None,
 )
-BLIND_SINCE: Shelf[datetime] = Shelf("blind", datetime)
-PARTLY_BLIND_SINCE: Shelf[datetime] = Shelf("partly_blind", datetime)
+BLIND_SINCE: Shelf[datetime] = Shelf("blind", datetime, Owner.KEIHO)
+PARTLY_BLIND_SINCE: Shelf[datetime] = Shelf("partly_blind", datetime, Owner.KEIHO)
 
 
 def report(
@@ -95,39 +97,22 @@ def _tell_operator(step: Step, purpose: Purpose, detail: str, since: datetime) -
 
 
 def tell_blind(step: Step, since: datetime) -> None:
-    """Silence reads as safety, so every team is told, quiet hours or not."""
     if step.ledger.get(BLIND_SINCE) is None:
         step.ledger.put(BLIND_SINCE, "", since)
-        step.pipeline.audiences.boards_due.update(step.pipeline.audiences)
-        for team in step.rulebook.teams.values():
-            notice = Notice(team, Purpose.BLIND, since=since)
-            for to in team.destinations:
-                step.send(notice, to)
+        dispatch.begin(step, Round(step.id, Purpose.BLIND, since=since))
 
 
 def tell_partly_blind(step: Step, since: datetime, hazards: frozenset[str]) -> None:
-    if step.ledger.get(PARTLY_BLIND_SINCE) is not None:
-        return
-    step.ledger.put(PARTLY_BLIND_SINCE, "", since)
-    for audience in step.pipeline.audiences:
-        if lost := _followed(audience, hazards):
-            step.pipeline.audiences.boards_due.add(audience)
-            words = WORDS[audience.team.language]
-            notice = Notice(audience.team, Purpose.BLIND, since=since, detail=words.listing([*map(words.hazard, lost)]))
-            for to in audience.destinations:
-                step.send(notice, to)
+    if step.ledger.get(PARTLY_BLIND_SINCE) is None:
+        step.ledger.put(PARTLY_BLIND_SINCE, "", since)
+        dispatch.begin(step, Round(step.id, Purpose.BLIND, since=since, hazards=tuple(hazards)))
 
 
 def tell_partly_restored(step: Step, hazards: frozenset[str]) -> None:
-    if since := step.ledger.get(PARTLY_BLIND_SINCE):
-        step.ledger.remove(PARTLY_BLIND_SINCE)
-        for audience in step.pipeline.audiences:
-            if _followed(audience, hazards):
-                _say_restored(step, audience, since)
-
-
-def _followed(audience: Audience, hazards: frozenset[str]) -> list[str]:
-    return sorted(hazards.intersection(hazard for rule in audience.rules for hazard, _ in rule.interest))
+    since = step.ledger.get(PARTLY_BLIND_SINCE)
+    step.ledger.remove(PARTLY_BLIND_SINCE)
+    if since and hazards:
+        dispatch.begin(step, Round(step.id, Purpose.RESTORED, since=since, hazards=tuple(hazards)))
 
 
 def note_gap(step: Step, last_read: datetime, blind_after: timedelta) -> None:
@@ -141,12 +126,4 @@ def tell_restored(step: Step) -> None:
     if since is None or step.knowledge.stale:
         return
     step.ledger.remove(BLIND_SINCE)
-    for audience in step.pipeline.audiences:
-        _say_restored(step, audience, since)
-
-
-def _say_restored(step: Step, audience: Audience, since: datetime) -> None:
-    now = calm.situation(step, audience.team, audience.destinations[0])
-    notice = Notice(audience.team, Purpose.RESTORED, situation=now, lists=True, since=since)
-    for to in audience.destinations:
-        step.send(notice, to)
+    dispatch.begin(step, Round(step.id, Purpose.RESTORED, since=since))

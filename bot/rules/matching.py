@@ -1,17 +1,15 @@
-"""Find the rules that a change concerns, at a cost that does not grow with the rules that it does not."""
+"""All teams' rules together: who watches a place, who sends to a destination, and what must be downloaded."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from bot.families import FAMILIES
 from bot.jma import areas
 from bot.model.asking import Gauge
-from bot.model.changes import Change
 from bot.model.destinations import Destination
-from bot.model.kinds import Kind
 from bot.model.watches import Watch
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
@@ -41,26 +39,16 @@ class Rulebook:
         self.teams = {team.name: team for team in teams}
         self.rules = {rule.key: rule for team in self.teams.values() for rule in team.rules}
         self.reporting = [team for team in self.teams.values() if team.reports]
-        self._position = {rule: position for position, rule in enumerate(self.rules.values())}
         self._by_area: dict[str | None, list[Rule]] = defaultdict(list)
         for rule in self.rules.values():
             for code in rule.selection.in_sight or [None]:
                 self._by_area[code].append(rule)
-        self._candidates = lru_cache(maxsize=4096)(self._find_candidates)  # two changes in every town
 
-    def concerned(self, changes: Iterable[Change]) -> dict[Rule, list[Change]]:
-        """The changes that concern each rule, with the rules in the order of their files."""
-        found: dict[Rule, list[Change]] = defaultdict(list)
-        for change in changes:
-            before, after = (alert.kind if alert else None for alert in (change.before, change.after))
-            for rule in self._candidates(change.alert.area_code, before, after):
-                if rule.selection.concerns(change):
-                    found[rule].append(change)
-        return dict(sorted(found.items(), key=lambda item: self._position[item[0]]))
-
-    def _find_candidates(self, area_code: str, *sides: Kind | None) -> tuple[Rule, ...]:
-        near = {rule for code in (None, *areas.reach(area_code)) for rule in self._by_area.get(code, ())}
-        return tuple(rule for rule in near if any(kind and rule.selection.admits(kind) for kind in sides))
+    def prepare(self) -> None:
+        """Work out now what the first step with these rules would, since that step holds the database."""
+        for rule in self.rules.values():
+            _ = rule.fingerprint, rule.blind_spots
+        _ = self.interest, self.derivations, self._teams_at, self._rules_at
 
     def watches(self, area_code: str) -> bool:
         return any(code in self._by_area for code in (None, *areas.reach(area_code)))

@@ -61,10 +61,15 @@ class Rule:
         return f"{self.team}\t{self.name}"
 
     @cached_property
+    def kinds(self) -> list[Kind]:
+        """These are the kinds that it selects, or that what it selects is derived from."""
+        return self.selection.kinds_needed
+
+    @cached_property
     def fingerprint(self) -> str:
         """It is the same for rules that select the same, in any process."""
         selection = self.selection
-        kinds = [kind.key for kind in selection.kinds_needed]
+        kinds = [kind.key for kind in self.kinds]
         parts = kinds, self.in_sight or (), selection.statuses, selection.conditions, selection.topics
         return sha256(repr([sorted(part) for part in parts]).encode()).hexdigest()[:16]
 
@@ -80,8 +85,7 @@ class Rule:
     @cached_property
     def interest(self) -> frozenset[Watch]:
         """What must be downloaded to tell its news, and to know that no warning stands beside an end that it tells."""
-        admitted = self.selection.kinds_needed
-        hazards = {hazard for kind in admitted for hazard in (kind.hazard, *family_of(kind).companions(kind))}
+        hazards = {hazard for kind in self.kinds for hazard in (kind.hazard, *family_of(kind).companions(kind))}
         prefectures = [None] if self.offices is None else [office[:2] for office in self.offices]
         return frozenset((hazard, prefecture) for hazard in hazards for prefecture in prefectures)
 
@@ -103,7 +107,7 @@ class Rule:
     @cached_property
     def blind_spots(self) -> dict[str, Family]:
         """The keys of the phrases for what it can miss, each with the family that it is about."""
-        families = ((family_of(kind), kind) for kind in self.selection.kinds_needed)
+        families = ((family_of(kind), kind) for kind in self.kinds)
         return {family.blind_spot(kind): family for family, kind in families if family.blind_spot(kind)}
 
     @cached_property

@@ -21,11 +21,9 @@ from bot.model.letters import Purpose
 from bot.model.telegram_types import Haste
 from bot.network import http
 from bot.pipeline import acknowledgements, clockwork, threads
-from bot.pipeline.backlog import Backlogs
-from bot.pipeline.merging import Merger
 from bot.pipeline.step import Step
 from bot.rules.foremost import foremost_destinations
-from bot.service import lost_records, push_line, watch
+from bot.service import lost_records, push_line, tidying, watch
 from bot.service.alarm import Alarm
 from bot.service.downloads import Downloader
 from bot.service.engine import Engine
@@ -34,12 +32,13 @@ from bot.service.jma_clock import JmaClock
 from bot.service.polling import Poller
 from bot.service.push_line import PushLine
 from bot.service.reloading import Reloader
+from bot.service.teller import Teller
 from bot.settings.config import Config
 from bot.setup import installation
 from bot.sources import wanted
 from bot.sources.client import FeedClient
 from bot.state import expiry
-from bot.store import backlogs, bodies, entries, history
+from bot.store import entries, history
 from bot.store.database import Database
 from bot.store.errors import DamagedError, SecondInstanceError
 from bot.store.sqlite_files import Check
@@ -53,6 +52,7 @@ _ALWAYS_READ = (
     feeds.MAIN.name,
 )  # The newest snapshot says how much of the main long feed is needed.
 _ONCE_SECONDS = 60
+_SLEEP = timedelta(minutes=10)
 _NEVER = datetime.max.replace(tzinfo=UTC)
 _ENTRY_MEMORY = timedelta(days=14)  # longer than the long feed's, whatever history.keep says
 
@@ -75,11 +75,12 @@ class Bot:
         )
         vitals = Vitals(config.file.feed.interval, self.courier)
         self.engine = Engine(config, self.database, clock, self.courier, vitals)
+        self.teller = Teller(self.engine)
         self.alarm = Alarm(self.engine, self.senders)
         self.reloader = Reloader(self.engine, self.clock.machine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
         self.pollers = {feed.name: Poller(feed, self.engine, self.client, self.clock) for feed in feeds.ALL}
-        self.downloaders = {feed.name: Downloader(feed, self.engine, self.client) for feed in feeds.ALL}
+        self.downloaders = {feed.name: Downloader(feed, self.engine, self.teller, self.client) for feed in feeds.ALL}
         self.push_line: PushLine | None = None  # only a process that stays up has one
         self._heartbeat = http.Client(timeout=10)
         self._collected: set[str] = set()
@@ -116,7 +117,8 @@ class Bot:
             raise
 
     def lead(self) -> bool:
-        with self.database.lock:  # No other duty may start before the rules are in place.
+        # No other duty may start before the rules are in place, and what is left to tell must not hold them up.
+        with self.database.lock, self.teller.postponed():
             if not self.database.leading and self.database.lead():
                 self.clock.resume(self.database)
                 self._collected.clear()
@@ -160,8 +162,8 @@ class Bot:
     def health(self, step: Step, connection: sa.Connection) -> Health:
         return assess(connection, step.ledger, step.now, self.config.file.feed.interval)
 
-    def tick(self) -> None:
-        """Whatever the clock has made due."""
+    def tick(self, *, patient: bool = True) -> None:
+        """Do whatever the clock has made due. If `patient`, give a machine that has just woken time to reach JMA."""
         if self.clock.has_just_jumped():
             return
         with self.engine.step() as (step, connection):
@@ -173,28 +175,40 @@ class Bot:
                 push_line.forget(step)
             if self.pollers[feeds.MAIN.name].tried:
                 watch.watch(step, connection, self.config, condition)
-            if step.ledger.get(STARTED) and self._is_current(step, connection):
-                picture_owed = lost_records.take_picture_owed(step)
-                clockwork.tick(step)
-                if picture_owed:
-                    lost_records.tell_the_teams(step)
-                watch.watch_feeds_on_demand(step, self.config, condition, self.engine.interest)
+        self.teller.give_way()
+        while self._tick_some(patient):
+            self.teller.give_way()
+        # This comes last, so that a summary which has just been written is folded with what it waits behind.
+        tidying.tidy_the_outbox(self.engine, self.teller)
+
+    def _tick_some(self, patient: bool) -> bool:
+        """Take one step of a tick, and return whether another is to follow at once."""
+        with self.engine.step() as (step, connection):
+            waking = patient and self._has_just_woken(step)
+            if waking or not (step.ledger.get(STARTED) and self._is_current(step, connection)):
+                return False
+            lost_records.forget_the_gap(step)
+            unfinished = clockwork.tick(step)
+            if not unfinished:
+                lost_records.tell_the_teams(step)
+                watch.watch_feeds_on_demand(step, self.config, self.health(step, connection), self.engine.interest)
         if any(letter.purpose is Purpose.RESTORED for letter in step.letters):
             self.alarm.note_that_teams_know()
-        with self.engine.step() as (step, connection):
-            merger = Merger(step, bodies.News(connection))
-            for team, queue in backlogs.with_several(connection):
-                merger.merge(team, queue)
-        # Afterwards, so that a summary which has just been written is folded with the letters that it waits behind.
-        with self.engine.step() as (step, connection):
-            writer = Backlogs(step, bodies.News(connection))
-            for team, queue in list(backlogs.waiting(connection, step.now)):
-                writer.tidy(team, queue)
-            for team, queue in backlogs.missed(connection):
-                writer.make_good(team, queue)
+        return unfinished
+
+    def _has_just_woken(self, step: Step) -> bool:
+        """After a sleep the network is often a minute behind, and a summary sent meanwhile would be hours old."""
+        longest_pause = max(_SLEEP, timedelta(seconds=5 * self.config.file.feed.interval))
+        marks = (mark for _, mark in step.ledger.items(FEEDS) if mark.read_at)
+        return any(
+            mark.read_at and step.now - mark.read_at > longest_pause and mark.failures < watch.FAILED_POLLS
+            for mark in marks
+        )
 
     def _is_current(self, step: Step, connection: sa.Connection) -> bool:
         """False while news is on its way in, as after downtime: the state would be told as the present."""
+        if step.pipeline.rounds.next():
+            return False
         for feed, poller in self.pollers.items():
             if not poller.needed:
                 continue
@@ -247,12 +261,13 @@ class Bot:
             self.collect(feed, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)
             if downloader.wait():
                 self.collect(feed)
-        self.tick()
+        self.tick(patient=False)
         self.courier.flush(patience)
         mark = self.engine.recall(FEEDS, feeds.MAIN.name)
         return mark is not None and not mark.failures
 
     def close(self, timeout: float = 5) -> None:
+        self.teller.stop()
         if self.push_line:
             self.push_line.stop()
         for downloader in self.downloaders.values():

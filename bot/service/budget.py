@@ -5,7 +5,7 @@ from datetime import date
 
 from bot.model.clock import JST
 from bot.model.limits import MB
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.settings.config import FeedConfig
 from bot.sources.client import FeedClient
@@ -18,7 +18,7 @@ class _Downloaded:
     size: int
 
 
-DOWNLOADED: Shelf[_Downloaded] = Shelf("downloaded", _Downloaded)
+DOWNLOADED: Shelf[_Downloaded] = Shelf("downloaded", _Downloaded, Owner.KEIHO)
 
 
 def today(step: Step) -> int:

@@ -14,20 +14,29 @@ from bot.model.changes import Change, ChangeType
 from bot.model.charts import EVERYWHERE
 from bot.model.reports import DOWNGRADES, Report
 from bot.pipeline import news
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Reading, Step
 from bot.settings.config import Config
 
 # This holds, for each telegram, when its first copy was taken in.
-TAKEN: Shelf[datetime] = Shelf("taken", datetime, expires=lambda taken_at: taken_at + timedelta(days=1))
+TAKEN: Shelf[datetime] = Shelf("taken", datetime, Owner.KEIHO, expires=lambda taken_at: taken_at + timedelta(days=1))
 
 
-def receive_listed(step: Step, config: Config, reports: Sequence[Report], *, quietly: bool = False) -> None:
-    """Take in one poll of the feed."""
+def receive_listed(
+    step: Step,
+    config: Config,
+    reports: Sequence[Report],
+    *,
+    feed: str = "",
+    more_to_come: bool = False,
+    quietly: bool = False,
+) -> None:
+    """Take in one poll of a feed, or one part of it."""
     if step.ledger.keys(AHEAD):
         for report in reports:
             step.ledger.remove(AHEAD, _announcement(report))
-    news.receive(step, _firsts(step, reports) if config.file.dmdata.api_key else reports, quietly=quietly)
+    new = _firsts(step, reports) if config.file.dmdata.api_key else reports
+    news.receive(step, new, feed=feed, more_to_come=more_to_come, quietly=quietly)
 
 
 def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
@@ -40,7 +49,8 @@ def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
         if type_ and not source.drill and not step.ledger.has(AHEAD, key):
             step.ledger.put(AHEAD, key, Ahead(type_.feed, source.telegram, office_in(report), source.sent_at))
             noted[key] = report
-    news.receive(step, firsts)
+    if firsts:
+        news.receive(step, firsts)
     # What only begins or goes on brings no calm nearer, and need not put anyone's in doubt.
     endings = {(r.source.telegram, r.source.sent_at) for r in step.readings if _eases_anything(step, r)}
     for key, report in noted.items():

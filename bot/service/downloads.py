@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import groupby
 
 import sqlalchemy as sa
 
-from bot.families import reading
+from bot.families import family_named, reading
 from bot.insight.health import BASELINE, LAST_READ, READ_UP_TO
 from bot.jma.feeds import Feed
 from bot.jma.xml import WebPageError
@@ -20,14 +21,17 @@ from bot.model.telegram_types import Haste, Keep
 from bot.model.text import one_line
 from bot.network import http
 from bot.network.backoff import backoff
-from bot.pipeline import boards, news, troubles
+from bot.pipeline import boards, troubles
 from bot.pipeline.step import Step
 from bot.service import budget, copies
 from bot.service.engine import Engine
+from bot.service.teller import Teller
 from bot.settings.config import Config
 from bot.sources import wanted
 from bot.sources.client import FeedClient, ForeignLinkError
-from bot.store import entries
+from bot.state.changes import HISTORY_AFTER
+from bot.state.order import reading_order
+from bot.store import entries, outbox
 from bot.store.entries import Download
 from bot.store.errors import StoreError
 from bot.telemetry import metrics
@@ -37,6 +41,7 @@ log = logging.getLogger(__name__)
 # A poll waits for its downloads so as to make one message of them, but only while they keep arriving.
 PATIENCE_SECONDS = 1.0
 LONGEST_WAIT_SECONDS = 5.0
+TOWNS_IN_A_STEP = 1000  # A step takes in no further telegram once it has merged this many.
 
 UNREADABLE_TRIES = 3  # A telegram may have been cut short on the way.
 GIVE_UP_AFTER = timedelta(days=1)
@@ -61,9 +66,10 @@ class Fetched:
 
 
 class Downloader:
-    def __init__(self, feed: Feed, engine: Engine, client: FeedClient) -> None:
+    def __init__(self, feed: Feed, engine: Engine, teller: Teller, client: FeedClient) -> None:
         self._feed = feed
         self._engine = engine
+        self._teller = teller
         self._client = client
         self._pool = ThreadPoolExecutor(feed.downloads, f"download-{feed.name}")
         self._readers = threading.Semaphore(feed.readers)
@@ -84,23 +90,40 @@ class Downloader:
         """Commit the telegrams of other feeds as one poll with these."""
         patience, longest = patience or PATIENCE_SECONDS, longest or LONGEST_WAIT_SECONDS
         with self._lock:
-            ready = self._gather(patience, longest)
+            due = self._due()
+            foremost = [download for download in due if _is_foremost(download)]
+            if foremost:  # Nothing else is even downloaded until these are in, unless they keep us waiting.
+                with self._teller.hurrying():
+                    self._commit_in_order(self._gather(foremost, patience, longest))
+                self._teller.give_way()
+            ready = self._gather([download for download in due if not _is_foremost(download)], patience, longest)
             ready += [fetched for other in others for fetched in other.gather(longest)]
-            urgent = [fetched for fetched in ready if not _in_background(fetched.download)]
-            # The others go one by one, so that a warning never waits for the database behind a heap of them.
-            one_by_one = [[fetched] for fetched in ready if _in_background(fetched.download)]
-            for batch in (urgent, *one_by_one):
-                self._commit(batch)
-                for other in others:
-                    other.forget(batch)
+            self._commit_in_order(ready, others)
+
+    def _commit_in_order(self, ready: Sequence[Fetched], others: Sequence["Downloader"] = ()) -> None:
+        foremost = [fetched for fetched in ready if _is_foremost(fetched.download)]
+        # These go one by one, so that a warning never waits for the database behind a heap of them.
+        background = [[fetched] for fetched in ready if _in_background(fetched.download)]
+        usual = [one for one in ready if not (_is_foremost(one.download) or _in_background(one.download))]
+        for poll in filter(None, (foremost, usual, *background)):
+            parts = _in_parts(poll)
+            for part in parts:
+                if poll is not foremost:
+                    self._teller.give_way()
+                self._commit(part, more_to_come=part is not parts[-1])
+                for downloader in (self, *others):
+                    downloader.forget(part)
 
     def gather(self, timeout: float) -> list[Fetched]:
         """Return what has been downloaded, for a caller that commits several feeds' telegrams together."""
         with self._lock:
-            return self._gather(timeout, timeout)
+            return self._gather(self._due(), timeout, timeout)
 
-    def _gather(self, patience: float, longest: float) -> list[Fetched]:
-        waiting_for = {future for download, future in self._start_due().items() if not _in_background(download)}
+    def _gather(self, due: Sequence[Download], patience: float, longest: float) -> list[Fetched]:
+        """Start these downloads and wait for them. Return all that has finished, of these and of earlier ones."""
+        started = {download: self._pool.submit(self._fetch, download) for download in due}
+        self._started |= started
+        waiting_for = {future for download, future in started.items() if not _in_background(download)}
         deadline = time.monotonic() + longest
         while waiting_for and time.monotonic() < deadline:
             timeout = min(patience, deadline - time.monotonic())
@@ -108,7 +131,7 @@ class Downloader:
             if not done:
                 break
         # History is taken in all at once, or its first half would be told as news that its second half ends.
-        horizon = self._engine.clock() - news.HISTORY_AFTER
+        horizon = self._engine.clock() - HISTORY_AFTER
         old = [
             download
             for download in self._started
@@ -117,23 +140,23 @@ class Downloader:
         held = set(old) if any(not self._started[download].done() for download in old) else ()
         return [future.result() for download, future in self._started.items() if future.done() and download not in held]
 
-    def _start_due(self) -> dict[Download, Future[Fetched]]:
+    def _due(self) -> list[Download]:
+        """Return the entries that are to be downloaded now, the most urgent first."""
         with self._engine.step() as (step, connection):
-            for audience in step.pipeline.audiences.in_order(step.pipeline.audiences.boards_due):
-                boards.settle(step, audience)
             pending = entries.pending(connection, self._feed.name)
             used = budget.used(step, self._engine.config.file.feed)
             shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]
             shed = [entry for entry in shed if not step.rulebook.depends_on(entry.telegram, entry.office)]
             entries.finish(connection, [entry.id for entry in shed])
+            # Boards are edited when there is nothing to download, so that no warning waits for them.
+            idle = all(download.attempts for download in pending)
+            if idle and step.pipeline.audiences.boards_due and not outbox.foremost_on_their_way(connection):
+                boards.settle_some(step)
         for entry in shed:
             metrics.TELEGRAMS.labels(entry.telegram, "shed").inc()
         taken = {entry.id for entry in (*shed, *(download.entry for download in self._started))}
         due = [download for download in pending if download.due_at <= step.now and download.entry.id not in taken]
-        due.sort(key=lambda download: wanted.download_order(download.entry))
-        started = {download: self._pool.submit(self._fetch, download) for download in due}
-        self._started |= started
-        return started
+        return sorted(due, key=lambda download: wanted.download_order(download.entry))
 
     def _fetch(self, download: Download) -> Fetched:
         body = None
@@ -155,14 +178,13 @@ class Downloader:
             return Fetched(download, None, one_line(repr(error)), hopeless=True, body=body)
         return Fetched(download, None if has_a_legacy_copy(report, self._engine.config) else report)
 
-    def _commit(self, batch: Sequence[Fetched]) -> None:
+    def _commit(self, batch: Sequence[Fetched], *, more_to_come: bool) -> None:
         def apply(step: Step, connection: sa.Connection, part: Sequence[Fetched]) -> None:
             self.record(step, connection, part)
-            copies.receive_listed(step, self._engine.config, [fetched.report for fetched in part if fetched.report])
+            reports = [fetched.report for fetched in part if fetched.report]
+            copies.receive_listed(step, self._engine.config, reports, feed=self._feed.name, more_to_come=more_to_come)
 
-        if batch:
-            commit_or_isolate(self._engine, batch, apply)
-            self.forget(batch)
+        commit_or_isolate(self._engine, batch, apply)
 
     def forget(self, committed: Sequence[Fetched]) -> None:
         for fetched in committed:
@@ -220,6 +242,28 @@ def _note_progress(step: Step, download: Download, report: Report) -> None:
         step.ledger.put(READ_UP_TO, stream, max(at, step.ledger.get(READ_UP_TO, stream) or at))
     if source.snapshot:
         step.ledger.put(BASELINE, "", max(source.sent_at, step.ledger.get(BASELINE) or source.sent_at))
+
+
+def _in_parts(poll: Sequence[Fetched]) -> list[list[Fetched]]:
+    """Split a poll into steps of bounded size, oldest first. The telegrams of one announcement stay together."""
+    parts = [[fetched for fetched in poll if fetched.report is None]]
+    read = [(fetched.report, fetched) for fetched in poll if fetched.report]
+    read.sort(key=lambda pair: reading_order(pair[0].source))
+    size = 0
+    for _, together in groupby(read, key=lambda pair: pair[0].source.issued_at):
+        if size >= TOWNS_IN_A_STEP:
+            parts.append([])
+            size = 0
+        for report, fetched in together:
+            parts[-1].append(fetched)
+            size += max(len(report.alerts), len(report.areas))
+    return parts
+
+
+def _is_foremost(download: Download) -> bool:
+    type_ = reading.type_of(download.entry.telegram)
+    family = family_named(type_.family) if type_ else None
+    return family is not None and family.foremost
 
 
 def _in_background(download: Download) -> bool:

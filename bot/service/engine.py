@@ -1,6 +1,6 @@
 """The pipeline, with every Step committed in one transaction."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
@@ -15,12 +15,13 @@ from bot.language import later
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
-from bot.model.letters import Letter
+from bot.model.letters import FOREMOST, Letter
 from bot.pipeline import inheritance, troubles
 from bot.pipeline.backlog import Backlogs
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Shelf
 from bot.pipeline.regrouping import regroup
+from bot.pipeline.rounds import Round
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.matching import Rulebook, for_reports
 from bot.rules.teams import Team
@@ -43,6 +44,7 @@ class Engine:
         self._courier = courier
         self._pipeline: Pipeline | None = None  # a copy of what is in the database, which only the leader writes
         self._term = 0
+        self.on_unfinished: Callable[[], None] = lambda: None  # This is called after a step that leaves a round.
 
     @property
     def interest(self) -> Interest:
@@ -61,19 +63,29 @@ class Engine:
                         regroup(step)
                     yield step, connection
                     _save(connection, step)
-                    rewritten = self._withdraw_comfort(connection) if step.edits else []
+                    urgent = step.edits or any(letter.priority >= FOREMOST for letter in step.letters)
+                    rewritten = self._withdraw_calm(connection) if urgent else []
             except BaseException:
                 self._pipeline = None  # It has moved on and the database has not, so it is read again.
                 raise
             if step.letters or rewritten:
                 self._courier.wake()
+            unfinished = self.next_round is not None
+        if unfinished:
+            self.on_unfinished()
+
+    @property
+    def next_round(self) -> Round | None:
+        """Until the rules are loaded there is no audience, and a round would seem to have been told to all."""
+        with self.database.lock:
+            return self._loaded().rounds.next() if self.rulebook.teams else None
 
     def _begin(self, connection: sa.Connection) -> Step:
         now, pipeline = self.clock(), self._current(connection)
         return Step(pipeline, now, memory.muted(connection, now), partial(self._knowledge, connection, pipeline, now))
 
-    def _withdraw_comfort(self, connection: sa.Connection) -> list[Letter]:
-        """In the same transaction as the news, since a waiting word of calm may be due before the next tick."""
+    def _withdraw_calm(self, connection: sa.Connection) -> list[Letter]:
+        """Rewrite each waiting word of calm in the transaction of the news, since it may go before the next tick."""
         queues = backlogs.waiting_with_comfort(connection, self.clock())
         if not queues:
             return []
@@ -89,10 +101,13 @@ class Engine:
 
     def recall(self, shelf: Shelf[T], key: str = "") -> T | None:
         with self.database.lock:
-            if self._pipeline and self._term == self.database.term:
-                return self._pipeline.ledger.get(shelf, key)
-            with self.database.transaction() as connection:
-                return self._current(connection).ledger.get(shelf, key)
+            return self._loaded().ledger.get(shelf, key)
+
+    def _loaded(self) -> Pipeline:
+        if self._pipeline and self._term == self.database.term:
+            return self._pipeline
+        with self.database.transaction() as connection:
+            return self._current(connection)
 
     def _current(self, connection: sa.Connection) -> Pipeline:
         if self._pipeline is None or self._term != self.database.term:

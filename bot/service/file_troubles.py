@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from bot.documents.problems import Problem, display_path
 from bot.language import later, speaking, tr
 from bot.pipeline import regrouping, troubles
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.teams import Team
 
@@ -24,7 +24,7 @@ FOLDER_UNUSED = later("Errors in the rules folder; no team has loaded, and nobod
 BUILT_IN_USED = later("Errors in the templates; where one fails, the built-in one is used.")
 
 _BROKEN = "reload "
-_HAD_TEMPLATES: Shelf[bool] = Shelf("had_templates", bool)
+_HAD_TEMPLATES: Shelf[bool] = Shelf("had_templates", bool, Owner.KEIHO)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from bot.families.reading import type_of
 from bot.jma import feeds
 from bot.model.telegram_types import CURRENT, LEGACY
 from bot.pipeline import news
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.service import copies
 from bot.service.downloads import Downloader, Fetched, commit_or_isolate
@@ -16,7 +16,7 @@ from bot.service.engine import Engine
 from bot.service.polling import Poller
 from bot.state.sheets import ANYWHERE, EMPTY, Sheet
 
-STARTED: Shelf[str] = Shelf("started", str)  # the feed.formats under which the first start was made
+STARTED: Shelf[str] = Shelf("started", str, Owner.KEIHO)  # the feed.formats under which the first start was made
 
 _DOWNLOAD_SECONDS = 60  # Whatever takes longer is told as news when it comes.
 

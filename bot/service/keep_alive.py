@@ -8,14 +8,14 @@ import sqlalchemy as sa
 from bot.model.clock import JST
 from bot.model.destinations import Destination
 from bot.model.letters import Letter, Purpose
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.teams import Team
 from bot.settings.config import Config
 from bot.store import outbox
 
 # By destination: about when it last got a message. The history itself may be kept for less than a month.
-LAST_USED: Shelf[datetime] = Shelf("last_used", datetime)
+LAST_USED: Shelf[datetime] = Shelf("last_used", datetime, Owner.KEIHO)
 
 _OFFICE_HOURS = range(10, 17)
 _LONGEST_WAIT_FOR_THEM = timedelta(days=4)

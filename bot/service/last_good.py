@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bot.documents.problems import ProblemsError
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.rules.loading import Loaded, load_team
 from bot.rules.teams import Team
 from bot.store import memory
@@ -11,7 +11,7 @@ from bot.store.database import Database
 
 Copy = dict[str, bytes]  # a team file and its lists of sites, by path
 
-LAST_GOOD: Shelf[Copy] = Shelf("team_files", Copy)  # by the path of the team's file
+LAST_GOOD: Shelf[Copy] = Shelf("team_files", Copy, Owner.KEIHO)  # by the path of the team's file
 
 
 def copy_of(file: Loaded) -> Copy:

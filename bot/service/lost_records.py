@@ -13,14 +13,14 @@ from bot.insight.health import FEEDS
 from bot.jma import feeds
 from bot.language import later, speaking, tr
 from bot.model.letters import Purpose
-from bot.pipeline import calm, troubles
-from bot.pipeline.ledger import Shelf
+from bot.pipeline import dispatch, troubles
+from bot.pipeline.ledger import Owner, Shelf
+from bot.pipeline.rounds import Round
 from bot.pipeline.step import Step
-from bot.rules.notices import Notice
 from bot.service.watch import WATCHING_SINCE
 from bot.store.recovery import REPLACEMENT, Replacement, has_run_since
 
-PICTURE_OWED: Shelf[datetime] = Shelf("picture_owed", datetime)
+PICTURE_OWED: Shelf[datetime] = Shelf("picture_owed", datetime, Owner.KEIHO)
 
 _FROM_A_BACKUP = later(
     "Its records end at {until} JST. What was sent since then may be repeated, and is missing from the history, as "
@@ -67,18 +67,17 @@ def _words_for(note: Replacement) -> tuple[str, str]:
     return later("The database was gone, and Keiho has started afresh."), _AFTER_VANISHING
 
 
-def take_picture_owed(step: Step) -> bool:
-    """Whether the teams are to be told now. That takes the place of the word that data is back after a gap."""
-    if step.ledger.get(PICTURE_OWED) is None or not step.knowledge.fresh:
-        return False
-    step.ledger.remove(PICTURE_OWED)
-    step.ledger.remove(troubles.BLIND_SINCE)
-    return True
+def forget_the_gap(step: Step) -> None:
+    """What the teams are about to be told takes the place of the word that data is back after a gap."""
+    if _is_due(step):
+        step.ledger.remove(troubles.BLIND_SINCE)
 
 
 def tell_the_teams(step: Step) -> None:
-    for audience in step.pipeline.audiences:
-        now = calm.situation(step, audience.team, audience.destinations[0])
-        notice = Notice(audience.team, Purpose.RESTORED, situation=now, lists=True, wording="records_lost")
-        for to in audience.destinations:
-            step.send(notice, to)
+    if _is_due(step):
+        step.ledger.remove(PICTURE_OWED)
+        dispatch.begin(step, Round(step.id, Purpose.RESTORED, wording="records_lost"))
+
+
+def _is_due(step: Step) -> bool:
+    return step.ledger.has(PICTURE_OWED) and step.knowledge.fresh

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bot.documents.problems import display_path
 from bot.language import later, speaking, tr
 from bot.pipeline import troubles
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.teams import Team
 
@@ -34,7 +34,7 @@ class _Record:
     before_the_change: Reach | None = None  # the last change that the operator was told of
 
 
-_RECORDS: Shelf[_Record] = Shelf("reach", _Record)  # by the path of the team's file
+_RECORDS: Shelf[_Record] = Shelf("reach", _Record, Owner.KEIHO)  # by the path of the team's file
 
 
 def reach_of(team: Team) -> Reach:

@@ -141,6 +141,7 @@ class Reloader:
         self._log_in_its_own_language(choice)
         teams = sorted(choice.teams.values(), key=lambda team: team.path)
         rulebook = Rulebook(teams)
+        rulebook.prepare()
         with engine.database.lock:
             # A step regroups as it begins, so it must begin with these. A team that it missed would seem deleted.
             engine.rulebook, engine.renderer = rulebook, self._renderer

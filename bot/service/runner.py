@@ -68,6 +68,7 @@ class Runner:
 
     def start(self) -> None:
         """Start the duties of a bot that is open."""
+        self.bot.teller.start()
         if self.bot.database.leading:
             self.bot.tick()  # A backlog is folded before the courier can send it piece by piece.
         self._shown.engine = self.bot.engine

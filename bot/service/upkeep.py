@@ -5,14 +5,14 @@ from datetime import datetime, timedelta
 
 from bot.language import later, speaking, tr
 from bot.pipeline import troubles
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.service.bot import Bot
 from bot.store import backups
 from bot.store.errors import DamagedError, SecondInstanceError, StoreError
 
 log = logging.getLogger(__name__)
 
-TRIED_AT: Shelf[datetime] = Shelf("backup_tried_at", datetime)
+TRIED_AT: Shelf[datetime] = Shelf("backup_tried_at", datetime, Owner.KEIHO)
 AFTER_A_FAILURE = timedelta(hours=1)
 _TROUBLE = "backup"
 

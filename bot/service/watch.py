@@ -11,7 +11,7 @@ from bot.jma import feeds
 from bot.jma.feeds import Feed
 from bot.language import later
 from bot.pipeline import troubles
-from bot.pipeline.ledger import Shelf
+from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.service import budget
 from bot.settings.config import Config
@@ -23,7 +23,7 @@ FAILED_POLLS = 3
 FAILED_SENDS = 4
 FAILED_DOWNLOADS = 8
 
-WATCHING_SINCE: Shelf[datetime] = Shelf("watching_since", datetime)
+WATCHING_SINCE: Shelf[datetime] = Shelf("watching_since", datetime, Owner.KEIHO)
 
 
 def watch(step: Step, connection: sa.Connection, config: Config, health: Health) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.families import family_of
 from bot.model.changes import Change, ChangeType, standing
@@ -11,6 +11,9 @@ from bot.model.kinds import Lasts
 from bot.model.reports import CONTINUED, ISSUED, Alert, Source
 from bot.state.order import follows_from
 from bot.state.sheets import State
+
+# Anything older reached us through downtime, and only the difference that it makes to today is news.
+HISTORY_AFTER = timedelta(minutes=30)
 
 
 def classify(before: Alert | None, after: Alert, sibling: Alert | None = None) -> ChangeType:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from bot.model.letters import Letter, Parcel, Placement
+from bot.model.letters import FOREMOST, Letter, Parcel, Placement
 from bot.pipeline.step import Step
 from bot.store import bodies
 from bot.store.bodies import LETTER
@@ -135,6 +135,12 @@ def _finish(connection: sa.Connection, ids: Collection[str], fate: Fate, now: da
 
 def waiting(connection: sa.Connection) -> list[Waiting]:
     return [Waiting(*row) for row in connection.execute(_WAITING).all()]
+
+
+def foremost_on_their_way(connection: sa.Connection) -> int:
+    """Count the foremost letters that are being sent, or that wait for their first try."""
+    first_try = sa.or_(_c.state == Fate.SENDING, sa.and_(_c.state == Fate.PENDING, _c.attempts == 0))
+    return connection.scalar(sa.select(sa.func.count()).where(first_try, _c.priority >= FOREMOST)) or 0
 
 
 def being_sent(connection: sa.Connection) -> list[str]:

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 
 from bot.language import tr
 from bot.language.reasons import reason_for
-from bot.pipeline.ledger import Ledger, Shelf
+from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.store import backups, schema, sqlite_files
 from bot.store.errors import DamagedError, StoreError
 from bot.store.sqlite_files import Check
@@ -31,7 +31,7 @@ class Replacement:
     last_entry: str = ""  # when a feed last listed something, as the backup has it
 
 
-REPLACEMENT: Shelf[Replacement] = Shelf("replacement", Replacement)  # until the operator has been told
+REPLACEMENT: Shelf[Replacement] = Shelf("replacement", Replacement, Owner.KEIHO)  # until the operator has been told
 
 _LAST_ENTRY = "SELECT coalesce(max(seen_at), '') FROM entries"
 

@@ -126,3 +126,19 @@ def test_the_status_dates_old_data_and_has_the_gravest_words_first(world):
     assert [line.partition("連絡：")[2][:3] for line in team.own_words] == ["高台へ", "安否を", "本日は"]
     [line] = team.unconfirmed
     assert line.startswith("津波警報 発表中（7月1日 12:01時点・現在は未確認）：輪島市")
+
+
+def test_a_machine_that_has_just_woken_gives_its_network_a_few_polls_before_it_sends_a_summary(world):
+    start(world, quiet_hours="12:00-18:00", rules=[STORM])
+    world.poll(wind(輪島市="05"))
+    world.now += timedelta(hours=6)
+    world.jma.faults["/"] = 503
+    summaries = []
+    for _ in range(3):
+        for feed in world.bot.pollers:
+            world.bot.poll(feed)
+        world.bot.tick()
+        world.bot.courier.flush()
+        summaries.append(len(titled(world, "まとめ")))
+        world.now += timedelta(minutes=1)
+    assert summaries == [0, 0, 1]

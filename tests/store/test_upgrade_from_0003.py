@@ -73,7 +73,7 @@ def test_every_stored_record_is_read_with_all_its_fields(upgraded):
 
 def test_what_waited_is_delivered_and_nothing_is_told_again(upgraded):
     world = upgraded.start()
-    world.poll(snapshot(千代田区="03"), tsunami.gauges({"東京湾内湾": "51>51 ３ｍ"}, {"東京湾内湾": "０．４ｍ"}))
+    world.poll(snapshot(千代田区="03"), tsunami.gauges({"東京湾内湾": "51>51 ３ｍ"}, {}))
     titles = new_titles(world)
     assert {name: len(listed) for name, listed in titles.items()} == {"#waiting": 1, "#cut": 1}
     assert ("レベル３大雨警報 発表" in titles["#waiting"][0], "津波警報 発表" in titles["#cut"][0]) == (True, True)
