@@ -89,6 +89,7 @@ def events_in(posts):
     events = Counter()
     for post in posts:
         title, _, body = post.text.partition("\n")
+        body = re.sub("同じ地域で.*", "", body)  # This line names a graver warning that stands, and is no news.
         news, _, earlier = re.split("現在発表中|ほかに発表中", body)[0].partition("これまでの経過")
         headed = any(re.search(f"{kind.name}( 発表| 解除|が出ていました)", news) for kind in KINDS)
         events.update(_events((news if headed else title) + earlier))
