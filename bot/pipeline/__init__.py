@@ -1,4 +1,4 @@
-"""The one path from Reports to Letters, for `run`, `replay`, `demo`, `explain` and `test` alike. No I/O.
+"""The one path from Reports to Letters, which `run`, `replay`, `demo`, `explain` and `test` share. It does no I/O.
 
 Each function here works on a Step, which gathers everything that must be committed together.
 """

@@ -1,4 +1,4 @@
-"""Destinations that are told the same. A team's 500 recipients are one audience, and cost the work of one."""
+"""An audience is the destinations that are told the same. A team's 500 recipients cost the work of one."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from bot.rules.teams import Rule, Team
 
 @dataclass(frozen=True, eq=False)
 class Audience:
-    id: str  # under which its beliefs are kept, whatever the team and its rules are called
+    id: str  # Its beliefs are kept under this id, whatever the team and its rules are called.
     team: Team
     team_id: str
     rules: tuple[Rule, ...]
@@ -32,7 +32,7 @@ class Audience:
 
 
 class Audiences:
-    """Those of one rulebook, and what is due for each. After a restart everything is."""
+    """The audiences of one rulebook, and the work that is due for each. After a restart, all of it is due."""
 
     def __init__(
         self, rulebook: Rulebook | None = None, audiences: Iterable[Audience] = (), ids: Identities | None = None
@@ -46,7 +46,8 @@ class Audiences:
         for audience in self._all:
             for prefecture in audience.prefectures:
                 self._by_prefecture[prefecture].append(audience)
-        self.reviewed: dict[Audience, object] = {}  # what was on hold when its beliefs were last checked in full
+        # This holds the holds that were in effect when each audience's beliefs were last checked in full.
+        self.reviewed: dict[Audience, object] = {}
         self.boards_due: set[Audience] = set(self._all)
 
     def __iter__(self) -> Iterator[Audience]:

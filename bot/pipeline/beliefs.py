@@ -22,18 +22,20 @@ class Belief:
     """One thing in force, as an audience last knew it."""
 
     alert: Alert
-    since: datetime  # when it was last told or reminded of
-    told: bool = True  # False if the rules select it, but ask only for other changes than its beginning
+    since: datetime  # This is when the audience was last told or reminded of it.
+    told: bool = True  # This is False if the rules select the alert, but do not ask to hear of its beginning.
     valid_until: datetime | None = None
-    selected_as: Alert | None = None  # where it has since got worse or lost a condition, and is followed to its end
+    # If the alert has since got worse or lost a condition, this is the form in which the rules selected it. The
+    # audience then hears of it until it ends.
+    selected_as: Alert | None = None
 
     @property
     def basis(self) -> Alert:
         return self.selected_as or self.alert
 
 
-Beliefs = dict[str, Belief]  # by Change.key
-Held = dict[str, list[Change]]  # likewise; oldest first, and the first starts from the belief
+Beliefs = dict[str, Belief]  # The key is Change.key.
+Held = dict[str, list[Change]]  # The key is Change.key. The oldest change comes first, and starts from the belief.
 
 _BELIEFS: Shelf[Beliefs] = Shelf("beliefs", Beliefs, Owner.AUDIENCE, often_read=True)
 # These are by issuing area and topic. Earlier releases kept events with the rest, where they stay until next written.
@@ -44,7 +46,7 @@ HELD_LETTERS: Shelf[tuple[str, ...]] = Shelf("held_letters", tuple[str, ...], Ow
 
 
 class Record:
-    """One audience's."""
+    """The beliefs and the held news of one audience."""
 
     def __init__(self, ledger: Ledger, audience_id: str) -> None:
         self._ledger = ledger
@@ -70,18 +72,21 @@ class Record:
         return beliefs
 
     def _events(self, office: str) -> dict[str, Beliefs]:
-        """By the key under which each is stored."""
+        """Return the beliefs about each event in the issuing area, by the key under which they are stored."""
         prefix = f"{office}\t"
         keys = [key for key in self._ledger.keys(self._of_events) if key.startswith(prefix)]
         return {key: self._ledger.get(self._of_events, key) or {} for key in keys}
 
     def all_beliefs(self) -> Iterator[tuple[str, Belief]]:
-        """Those about what is in force or forecast. Only a record of an earlier release can add events to them."""
+        """Yield the beliefs about what is in force or forecast. Only a record of an earlier release adds events."""
         return (item for _, beliefs in self._ledger.items(self._beliefs) for item in beliefs.items())
 
     def held(self, office: str) -> Held:
-        packed, held = self._ledger.get(self._held, office), Held()
-        for change in unpack_changes(packed) if packed else ():
+        held = Held()
+        packed = self._ledger.get(self._held, office)
+        if not packed:
+            return held
+        for change in unpack_changes(packed):
             held.setdefault(change.key, []).append(change)
         return held
 
@@ -93,10 +98,13 @@ class Record:
         untouched = {key: own for key, own in stored.items() if own.items() <= beliefs.items()}
         settled = set().union(*untouched.values())
         standing, events = Beliefs(), defaultdict[str, Beliefs](dict)
-        for key in (key for key in beliefs if key not in settled):
-            alert = beliefs[key].alert
-            into = events[f"{office}\t{alert.topic}"] if alert.kind.lasts is Lasts.AS_AN_EVENT else standing
-            into[key] = beliefs[key]
+        for key, belief in beliefs.items():
+            if key in settled:
+                continue
+            if belief.alert.kind.lasts is Lasts.AS_AN_EVENT:
+                events[f"{office}\t{belief.alert.topic}"][key] = belief
+            else:
+                standing[key] = belief
         self._keep(self._beliefs, office, standing)
         for key in events.keys() | (stored.keys() - untouched.keys()):
             self._keep(self._of_events, key, untouched.get(key, {}) | events[key])
@@ -121,7 +129,7 @@ class Record:
             self.keep_beliefs(office, beliefs)
 
     def content(self) -> object:
-        """Equal for audiences that have been told the same, whenever that was."""
+        """Return a value that is equal for audiences that have been told the same, whenever they were told it."""
         every = (item for office in self.offices for item in self.beliefs(office).items())
         beliefs = frozenset((key, b.alert.kind, b.told, b.valid_until) for key, b in every)
         return beliefs, frozenset(self._ledger.items(self._held))

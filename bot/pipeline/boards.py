@@ -17,7 +17,7 @@ from bot.rules.teams import Team
 
 
 def announcement_of(alert: Alert) -> str:
-    """Return what a channel has been told of, apart from the town. Another river at one level is another one."""
+    """Return the name under which a thread notes the alert as announced. Towns share a name, and rivers do not."""
     return f"{alert.kind.key} {alert.topic}"
 
 

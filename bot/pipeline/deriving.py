@@ -6,7 +6,6 @@ They are kept in the state beside JMA's own, so holds, restarts, edits, reminder
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
 
 from bot.families import family_of
 from bot.families.combinations import combined
@@ -22,11 +21,12 @@ from bot.state.changes import classify
 from bot.state.merge import DRILL_MEMORY
 from bot.state.sheets import ANYWHERE, EMPTY, Sheet, SheetKey, Slot, State
 
-_CHARTED_BY: Shelf[Source] = Shelf("charted_by", Source, Owner.KEIHO)  # by type of chart and issuing area
+# The key is the type of chart and the issuing area.
+_CHARTED_BY: Shelf[Source] = Shelf("charted_by", Source, Owner.KEIHO)
 
 
 def catch_up(step: Step) -> list[Change]:
-    """With whatever has moved but for a telegram: the rules, the clock, or what the state has forgotten."""
+    """Update the derived alerts when the rules change, time passes, or the state forgets an alert."""
     memory, rulebook = step.pipeline.derived, step.rulebook
     if not rulebook.teams:
         return []
@@ -46,7 +46,8 @@ def _drop_unwanted(step: Step) -> None:
     derivations = step.rulebook.derivations
     stored = [key for key, _ in step.state.sheets() if key.topic.startswith(DERIVED)]
     wanted = {key for key in stored if key.topic in derivations and derivations[key.topic].wanted_in(key.office)}
-    if unwanted := set(stored) - wanted:
+    unwanted = set(stored) - wanted
+    if unwanted:
         step.edit(dict.fromkeys(unwanted, EMPTY))
 
 
@@ -68,17 +69,19 @@ def _stored(state: State, town: str, mode: str, topic: str) -> Slot | None:
 
 
 def combine(step: Step, changes: Sequence[Change]) -> list[Change]:
-    """What these changes, which the state holds already, make of each `all_of`."""
+    """Return what these changes do to each `all_of`. The state must hold them already."""
     made: list[Change] = []
     for topic, derivation in step.rulebook.derivations.items():
+        if not derivation.parts:
+            continue
         causes: dict[tuple[str, str], Change] = {}
-        for change in changes if derivation.parts else ():
+        for change in changes:
             town = change.alert.area_code
             if derivation.wanted_in(office_of(town)) and _bears_on(change, derivation.parts):
                 place = change.source.mode, town
                 if change.type is not ChangeType.CONTINUED or place not in causes:
                     causes[place] = change
-        made += filter(None, (_combination(step, topic, derivation.parts, cause) for cause in causes.values()))
+        made += _combinations(step, topic, derivation.parts, causes.values())
     _keep(step, made)
     return made
 
@@ -86,6 +89,11 @@ def combine(step: Step, changes: Sequence[Change]) -> list[Change]:
 def _bears_on(change: Change, parts: Sequence[Selection]) -> bool:
     sides = change.before, change.after
     return change.present and any(part.selects_or_outgrown(side) for part in parts for side in sides)
+
+
+def _combinations(step: Step, topic: str, parts: Sequence[Selection], causes: Iterable[Change]) -> list[Change]:
+    changes = (_combination(step, topic, parts, cause) for cause in causes)
+    return [change for change in changes if change]
 
 
 def _combination(step: Step, topic: str, parts: Sequence[Selection], cause: Change) -> Change | None:
@@ -107,10 +115,13 @@ def _combination(step: Step, topic: str, parts: Sequence[Selection], cause: Chan
 
 
 def _members(state: State, town: str, parts: Sequence[Selection], source: Source) -> list[Change]:
-    """What is in force in the town for any of the parts, or nothing unless every part has something."""
+    """Return what is in force in the town for any of the parts, or nothing unless every part has something."""
     sheets = (*state.of_office(office_of(town)).items(), *state.of_office(ANYWHERE).items())
-    slots = (slot for key, sheet in sheets if key.mode == source.mode and (slot := sheet.slots.get(town)))
-    here = [standing(s.alert, s.source, s.details) for s in slots if s.alert and _still_counts(s, source)]
+    here = []
+    for key, sheet in sheets:
+        slot = sheet.slots.get(town)
+        if key.mode == source.mode and slot and slot.alert and _still_counts(slot, source):
+            here.append(standing(slot.alert, slot.source, slot.details))
     by_part = [[change for change in here if _bears_on(change, [part])] for part in parts]
     return list({change.key: change for own in by_part for change in own}.values()) if all(by_part) else []
 
@@ -120,7 +131,7 @@ def _still_counts(slot: Slot, source: Source) -> bool:
 
 
 def _recombine(step: Step) -> None:
-    """Silently. The review that follows tells each audience what that leaves it owed."""
+    """Work out every combination afresh and tell nobody. The review that follows tells each audience what is new."""
     before = step.state
     for topic, derivation in step.rulebook.derivations.items():
         if not derivation.parts:
@@ -128,7 +139,7 @@ def _recombine(step: Step) -> None:
         in_force = sorted(step.state.in_force(derivation.offices), key=lambda change: change.source.sent_at)
         causes = {c.alert.area_code: c for c in in_force if c.alert.topic == topic or _bears_on(c, derivation.parts)}
         wanted = (cause for town, cause in causes.items() if derivation.wanted_in(office_of(town)))
-        moved = [*filter(None, (_combination(step, topic, derivation.parts, cause) for cause in wanted))]
+        moved = _combinations(step, topic, derivation.parts, wanted)
         _keep(step, [c for c in moved if c.after and (c.standing or c.type is not ChangeType.CONTINUED)])
         _forget(step, topic, [change.alert.area_code for change in moved if change.after is None])
     if step.state is not before:
@@ -136,7 +147,7 @@ def _recombine(step: Step) -> None:
 
 
 def _forget(step: Step, topic: str, towns: Iterable[str]) -> None:
-    """A member was forgotten and never lifted, so the combination has not ended either."""
+    """Drop combinations without ending them, since a member was forgotten and never lifted."""
     for town in towns:
         key = SheetKey(office_of(town), REAL, topic)
         step.edit({key: Sheet({area: slot for area, slot in step.state.sheet(key).slots.items() if area != town})})
@@ -155,23 +166,31 @@ def gauged(step: Step, charts: Iterable[Chart]) -> list[Chart]:
 
 
 def read_gauges(step: Step, charts: Collection[Chart] | None) -> list[Change]:
-    """Off these charts, or off all that are kept."""
+    """Read the gauges off these charts, or with None off every chart that is kept."""
     memory = step.pipeline.derived
     changes: list[Change] = []
     for chart in _gauged_charts(step) if charts is None else charts:
         for gauge in _gauges_for(step, chart.type, chart.area_code):
-            changes += filter(None, [_reading(step, gauge, chart)])
-            coming: list[datetime] = [moment for moment in gauge.moments(chart) if moment > step.now]
-            memory.next_reading = min(filter(None, [memory.next_reading, *coming]), default=None)
+            change = _read_gauge(step, gauge, chart)
+            if change:
+                changes.append(change)
+            coming = [moment for moment in gauge.moments(chart) if moment > step.now]
+            if memory.next_reading:
+                coming.append(memory.next_reading)
+            memory.next_reading = min(coming, default=None)
     _keep(step, changes)
     return changes
 
 
 def _gauged_charts(step: Step) -> Iterator[Chart]:
-    for key in step.ledger.keys(CHARTS) if step.rulebook.derivations else ():
+    if not step.rulebook.derivations:
+        return
+    for key in step.ledger.keys(CHARTS):
         type_, _, town = key.rpartition(" ")
-        if any(_gauges_for(step, type_, town)) and (chart := step.ledger.get(CHARTS, key)):
-            yield chart
+        if any(_gauges_for(step, type_, town)):
+            chart = step.ledger.get(CHARTS, key)
+            if chart:
+                yield chart
 
 
 def _gauges_for(step: Step, chart_type: str, town: str) -> Iterator[Gauge]:
@@ -180,7 +199,7 @@ def _gauges_for(step: Step, chart_type: str, town: str) -> Iterator[Gauge]:
             yield derivation.gauge
 
 
-def _reading(step: Step, gauge: Gauge, chart: Chart) -> Change | None:
+def _read_gauge(step: Step, gauge: Gauge, chart: Chart) -> Change | None:
     stored = _stored(step.state, chart.area_code, REAL, gauge.topic)
     before = stored.alert if stored else None
     after = gauge.read(chart, before, step.now)

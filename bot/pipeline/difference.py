@@ -1,6 +1,7 @@
-"""For one thing in one town: the difference between what an audience was last told and what is so.
+"""The difference between what an audience was last told and what is so, for one town and topic.
 
-Telegrams' changes say how it came about, and are used as they are when they start from what the audience believes.
+The changes that telegrams made say how the difference came about. They are used as they are when they start from what
+the audience believes.
 """
 
 from collections.abc import Sequence
@@ -17,16 +18,20 @@ from bot.state.changes import counted_from, span
 from bot.state.sheets import Slot, State
 
 
+def selected_by(rules: Sequence[Rule], alert: Alert | None) -> bool:
+    return any(rule.selection.selects(alert) for rule in rules)
+
+
 @dataclass(frozen=True, slots=True)
 class Difference:
-    rules: Sequence[Rule]  # the audience's
+    rules: Sequence[Rule]  # These are the audience's rules.
     belief: Belief | None
     held: Sequence[Change]
     fresh: Sequence[Change]
 
     @property
     def story(self) -> list[Change]:
-        """Every change since the audience was last told, the first counted from what it believes."""
+        """Every change since the audience was last told. The first is counted from what the audience believes."""
         if self.held or not self.fresh:
             return [*self.held, *self.fresh]
         first, *rest = self.fresh
@@ -34,7 +39,7 @@ class Difference:
             return [first if first.before == self.belief.alert else counted_from(self.belief.alert, first), *rest]
         if first.first_seen or first.source.drill or first.arrival or not self._selected(first.before):
             return list(self.fresh)
-        # The rules are newer than what has changed, so its past is nothing to this audience.
+        # The rules are newer than the alert, so its earlier changes do not concern this audience.
         last = self.fresh[-1]
         if last.event:
             return list(self.fresh) if any(change.arrival for change in self.fresh) else []
@@ -42,7 +47,7 @@ class Difference:
 
     @property
     def orphaned(self) -> bool:
-        """The rules under which it was told or held are gone, and none takes it over."""
+        """Whether the rules under which the alert was told or held are gone, and no other rule selects it."""
         if self.belief is None:
             return self._held_for_no_rule
         return not any(map(self._selected, (self.belief.basis, self.fresh[-1].after)))
@@ -53,23 +58,23 @@ class Difference:
         return bool(self.held) and not any(concerned)
 
     def news(self) -> dict[Rule, list[Change]]:
-        """What each rule would tell, were nothing on hold."""
+        """Return what each rule would tell if nothing were on hold."""
         story = self._worth_telling()
         changes = self._summary(story) if self.held else story
         if changes:
             changes[-1] = self._with_the_old_end(changes[-1])
         if len({change.valid_until for change in changes}) > 1 and changes[-1].after:
-            # An end that has moved already is not told at all.
+            # If the alert's end time has moved, only the latest time is told.
             changes = [replace(change, source=changes[-1].source) if change.after else change for change in changes]
         heard = {rule: [change for change in changes if self._hears(rule, change)] for rule in self.rules}
-        # Whoever is told of a beginning is told in the same breath that it has moved on.
+        # Whoever is told of a beginning is told in the same message what has become of it.
         for own in heard.values():
             if own and own[-1] is not changes[-1] and changes[-1].type is not ChangeType.CONTINUED:
                 own.append(changes[-1])
         return {rule: own for rule, own in heard.items() if own}
 
     def _worth_telling(self) -> list[Change]:
-        """That we forget an event is no part of its story. Details that follow untold news are a part of that news."""
+        """Return the story without the expiry of events, and with later details merged into their news."""
         story: list[Change] = []
         for change in self.story:
             if story and story[-1].after and family_of(change.alert.kind).only_fills_in(change):
@@ -79,6 +84,7 @@ class Difference:
         return story
 
     def _summary(self, story: list[Change]) -> list[Change]:
+        """Return the changes that sum up held news: the net change, and any peak or lull that it would hide."""
         net, peak, last = span(story[0], story[-1]), self._peak(story), story[-1]
         if net and net.arrival and last.arrival and not self.belief and self.fresh:
             heard_alone = any(self._hears(rule, last) for rule in self.rules)
@@ -86,7 +92,7 @@ class Difference:
         if all(change.event for change in story):
             return [net] if net else []  # An earlier value was only a first report, or a mistake.
         known = [last.after, self.belief.alert if self.belief and self.belief.told else None]
-        if peak is None or any(alert and _gravity(alert) >= _gravity(peak.alert) for alert in known):
+        if peak is None or any(alert and _rank(alert) >= _rank(peak.alert) for alert in known):
             return self._with_its_lull(net, story) if net else []
         if net and net.arrival and self._selected(net.after):
             return [peak, net]
@@ -105,22 +111,22 @@ class Difference:
         """Find the mildest that the story has been, if that was milder than what the audience was told."""
         if self.belief is None or not self.belief.told:
             return None
-        told = _gravity(self.belief.alert)
-        milder = [change for change in story if change.present and _gravity_after(change) < told]
-        return min(reversed(milder), key=_gravity_after, default=None)
+        told = _rank(self.belief.alert)
+        milder = [change for change in story if change.present and _rank_after(change) < told]
+        return min(reversed(milder), key=_rank_after, default=None)
 
     def _peak(self, story: Sequence[Change]) -> Change | None:
-        """The worst of it that a rule would have told."""
+        """Find the worst change of the story that a rule would have told."""
         heard = [
             change
             for change in story
             if change.after and not (change.forecast or change.source.drill)
             if any(rule.selection.selects(change.after) and self._hears(rule, change) for rule in self.rules)
         ]
-        return max(heard, key=lambda change: _gravity(change.alert), default=None)
+        return max(heard, key=lambda change: _rank(change.alert), default=None)
 
     def to_hold(self) -> list[Change]:
-        """As much of the story as its summary can need."""
+        """Return as much of the story as its summary can need."""
         story = self._worth_telling()
         needed = (*story[:1], self._peak(story), self._lull(story), *story[-1:])
         return [change for change in story if any(change is kept for kept in needed)]
@@ -136,7 +142,7 @@ class Difference:
             wanted = selection.hears_every_beginning if belief else selection.wants_beginnings
             return wanted and selection.concerns(change)
         if change.first_seen and belief is None and selection.hears_every_beginning and selection.selects(change.after):
-            # Its beginning went by unseen, so this is the first word of it even if JMA's is a downgrade.
+            # The beginning went by unseen, so this is the first word of the alert even if JMA calls it a downgrade.
             return selection.concerns(change) and (change.type is ChangeType.LOWERED or selection.hears(change))
         followed = belief is not None and belief.told and selection.selects(belief.basis)
         if change.was_until:
@@ -146,7 +152,7 @@ class Difference:
         return followed and not change.forecast and selection.hears_sequel(change)
 
     def _selected(self, alert: Alert | None) -> bool:
-        return any(rule.selection.selects(alert) for rule in self.rules)
+        return selected_by(self.rules, alert)
 
     def belief_afterwards(self, now: datetime, *, told: bool) -> Belief | None:
         story, old = self.story, self.belief
@@ -166,38 +172,42 @@ class Difference:
             return belief
         if creeps:
             return None
-        earlier = [*([old.basis] if old else []), *(change.before for change in story)]
+        earlier = [change.before for change in story]
+        if old:
+            earlier.insert(0, old.basis)
         basis = next((alert for alert in reversed(earlier) if self._selected(alert)), None)
         if basis and known and not last.forecast and last.alert.kind.severity >= basis.kind.severity:
             return replace(belief, selected_as=basis)
         return None
 
     def unwatched(self, state: State) -> Change | None:
-        """What to say of something that was told, and that no rule follows any longer or the state has forgotten."""
+        """Return the last word on an alert that was told, if no rule follows it now or the state has forgotten it."""
         if self.belief is None:
             return self._unwatched_while_held(state) if self._held_for_no_rule else None
         alert, slot = self.belief.alert, state.slot_of(self.belief.alert)
         if slot is None:
             return Change(ChangeType.UNWATCHED, alert, alert, _no_telegram(alert, self.belief.since))
-        if self._selected(self.belief.basis) or self._selected(slot.alert):
-            return None
-        if slot.alert is None:
-            return _ending(alert, slot)
-        return Change(ChangeType.UNWATCHED, slot.alert, slot.alert, slot.source)
+        return None if self._selected(self.belief.basis) else self._last_word(alert, slot)
 
     def _unwatched_while_held(self, state: State) -> Change | None:
-        """It was never announced, but a board, a report or a backlog may have listed it as in force."""
+        """Return the last word on an alert that was never announced. A board, report or backlog may have listed it."""
         stood = (change.after for change in self.held if change.after and change.present and not change.source.drill)
-        worst = max(stood, key=_gravity, default=None)
+        worst = max(stood, key=_rank, default=None)
         slot = state.slot_of(worst) if worst else None
-        if worst is None or slot is None or self._selected(slot.alert):
+        if worst is None or slot is None:
+            return None
+        return self._last_word(worst, slot, passed=True)
+
+    def _last_word(self, known: Alert, slot: Slot, *, passed: bool = False) -> Change | None:
+        """Return the end of the alert, or that it is no longer watched, unless a rule selects it as it is now."""
+        if self._selected(slot.alert):
             return None
         if slot.alert is None:
-            return replace(_ending(worst, slot), passed=True)
+            return replace(ending_of(known, slot), passed=passed)
         return Change(ChangeType.UNWATCHED, slot.alert, slot.alert, slot.source)
 
     def unannounced(self, state: State, present: Change | None) -> list[Change]:
-        """What the state holds that no change has brought to the audience. `present` is what its rules select."""
+        """Return what the state holds and no change has told the audience. `present` is what its rules select."""
         if self.held:
             last = self.held[-1]
             known, slot = last.after, state.slot_of(last.alert, last.source.mode)
@@ -208,7 +218,7 @@ class Difference:
         if known is None or slot is None:
             return [replace(present, type=ChangeType.ISSUED, before=None, first_seen=False)] if present else []
         if slot.alert is None:
-            return [_ending(known, slot)]
+            return [ending_of(known, slot)]
         change = counted_from(known, standing(slot.alert, slot.source, slot.details))
         if change.type is not ChangeType.CONTINUED:
             return [change]
@@ -216,16 +226,17 @@ class Difference:
         return [replace(change, after=known, first_seen=True)] if untold else []
 
 
-def _gravity(alert: Alert) -> tuple[Severity, Severity]:
-    """Two grades of one hazard can be equally urgent."""
+def _rank(alert: Alert) -> tuple[Severity, Severity]:
+    """Order the alerts of one topic. Severity breaks the tie where two grades of a hazard are equally urgent."""
     return alert.urgency, alert.kind.severity
 
 
-def _gravity_after(change: Change) -> tuple[int, int]:
-    return _gravity(change.after) if change.after else (0, 0)
+def _rank_after(change: Change) -> tuple[int, int]:
+    return _rank(change.after) if change.after else (0, 0)
 
 
-def _ending(alert: Alert, slot: Slot) -> Change:
+def ending_of(alert: Alert, slot: Slot) -> Change:
+    """Return the change by which the alert ended, given that its slot is now empty."""
     return Change(ChangeType.EXPIRED if slot.source.valid_until else ChangeType.LIFTED, alert, None, slot.source)
 
 

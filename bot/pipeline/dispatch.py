@@ -1,11 +1,11 @@
-"""Telling a round to its audiences, as many in each step as the step has room for."""
+"""A round is told to its audiences here, to as many in each step as the step has room for."""
 
 from collections import defaultdict
 from collections.abc import Callable
 
 from bot.jma.areas import office_of
 from bot.model.letters import Purpose
-from bot.pipeline import gaps, owed, report_runs, sending, swarms, telling
+from bot.pipeline import outage_notices, owed, report_runs, sending, swarms, telling
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
 from bot.pipeline.rounds import Round, Stories
@@ -30,7 +30,7 @@ def carry_on(step: Step) -> None:
 
 
 def pass_over(step: Step) -> Audience | None:
-    """Leave out the audience whose turn it is, because telling it fails. The next tick reviews what it is owed."""
+    """Skip the audience whose turn it is, because telling it fails. The next tick reviews what it has missed."""
     round_ = step.pipeline.rounds.next()
     waiting = round_.waiting(step.ledger, step.pipeline.audiences) if round_ else None
     if not (round_ and waiting):
@@ -79,8 +79,9 @@ def _stories_for(step: Step, audience: Audience, round_: Round) -> dict[str, Sto
             continue
         step.pipeline.audiences.boards_due.add(audience)
         known = record.keys(office)
-        for key in filter(known.__contains__, stories):
-            found[office][key] = stories[key]
+        for key, story in stories.items():
+            if key in known:
+                found[office][key] = story
     return found
 
 
@@ -98,6 +99,6 @@ def _welcome(step: Step, audience: Audience, _: Round) -> None:
 _TELL: dict[Purpose, Callable[[Step, Audience, Round], None]] = {
     Purpose.NEWS: _tell_news,
     Purpose.WELCOME: _welcome,
-    Purpose.BLIND: gaps.tell_lost,
-    Purpose.RESTORED: gaps.tell_back,
+    Purpose.BLIND: outage_notices.tell_lost,
+    Purpose.RESTORED: outage_notices.tell_back,
 }

@@ -13,18 +13,19 @@ from bot.state.sheets import State
 
 
 class Noteworthy:
-    """Those that one state remembers, which is for about a day. They are kept by town, since a swarm has many."""
+    """The state remembers these events for about a day. They are kept by town, since a swarm has many."""
 
     def __init__(self, state: State) -> None:
         remembered = list(state.events())
         self.still_open = _still_open(remembered)
         self._by_town: dict[str, list[Change]] = defaultdict(list)
-        for event in (*(event for event in remembered if is_grave_event(event.alert)), *self.still_open):
+        grave = [event for event in remembered if is_grave_event(event.alert)]
+        for event in (*grave, *self.still_open):
             for town in areas.reach(event.alert.area_code):
                 self._by_town[town].append(event)
 
     def near(self, rules: Sequence[Rule], towns: frozenset[str] | None) -> tuple[Change, ...]:
-        """`towns` are all that the rules can see, or None for all Japan."""
+        """Return the events that these rules ask about. `towns` are all that they see, or None for all Japan."""
         shaken = self._by_town.keys() if towns is None else sorted(self._by_town.keys() & towns)
         found = {event.key: event for town in shaken for event in self._by_town[town]}
         return tuple(in_sight(rules, found.values()))
@@ -38,7 +39,7 @@ def _still_open(events: Iterable[Change]) -> list[Change]:
 
 
 def in_sight(rules: Sequence[Rule], events: Iterable[Change]) -> list[Change]:
-    """Those that happened in the areas of a rule which asks about their hazard, whether or not it selects them."""
+    """Return the events in the areas of a rule that asks about their hazard, whether or not it selects them."""
     return [event for event in events if any(_asks_about(rule, event) for rule in rules)]
 
 
@@ -47,19 +48,10 @@ def _asks_about(rule: Rule, event: Change) -> bool:
 
 
 def bears_on_a_report(event: Change, rules: Sequence[Rule], *, asked: bool) -> bool:
-    """Whether a report names the event. `asked` says that the report has `since`, and so wants lesser ones too."""
+    """Return whether a report names the event. A report with `since` has `asked` for lesser events too."""
     alert = event.alert
     if is_grave_event(alert):
         return any(_asks_about(rule, event) for rule in rules)
     if not asked or alert.kind.severity < Severity.WARNING or family_of(alert.kind).is_an_end(alert):
         return False
     return any(rule.selection.selects(alert) for rule in rules)
-
-
-def comes_in_swarms(change: Change) -> bool:
-    return family_of(change.alert.kind).swarms
-
-
-def event_of(change: Change) -> str:
-    """Return the name of the event. Topics that differ only after a colon are sides of one event."""
-    return f"{change.source.mode} {change.alert.topic.partition(':')[0]}"

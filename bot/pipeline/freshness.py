@@ -15,23 +15,23 @@ _MINUTE = timedelta(minutes=1)
 
 @dataclass(frozen=True, slots=True)
 class Freshness:
-    """The default is that of a rehearsal, whose files are all that there is."""
+    """The defaults suit a rehearsal, which has no telegrams but those in its files."""
 
-    # For each family whose feed is not answering: up to when that feed had been read, if that is known.
+    # For each family whose feed is not answering, this says up to when the feed had been read, if that is known.
     read_until: Mapping[str, datetime | None] = field(default_factory=dict)
-    # For each family whose feed was unread for longer than JMA's long feed reaches back: how far back that reached.
+    # For each family whose feed went unread for longer than JMA's long feed covers, this is where that feed began.
     known_from: Mapping[str, datetime] = field(default_factory=dict)
-    # The watches of which no telegram went by unseen while the feeds were read. None stands for all.
+    # No telegram about these watches went by unseen while the feeds were read. None stands for all.
     followed: frozenset[Watch] | None = None
-    # What each listed and unread telegram could change, and when JMA sent it.
+    # For each telegram that is listed and unread, this holds what it could change and when JMA sent it.
     unread: tuple[tuple[Watch, datetime], ...] = ()
 
     def is_cut_off(self, change: Change) -> bool:
-        """Whether JMA could have lifted it any time ago without our seeing a sign of that."""
+        """Return whether JMA could have lifted the alert long ago without our seeing any sign of that."""
         return any(self._is_cut_off(alert, change.source.sent_at) for alert in _parts(change))
 
     def as_of(self, change: Change) -> datetime | None:
-        """When it was last known to be in force, or None if it is known to be so now."""
+        """Return when the alert was last known to be in force, or None if it is known to be in force now."""
         said_at = change.source.issued_at
         doubts = [moment for alert in _parts(change) for moment in self._doubts(alert, change.source.sent_at)]
         if not doubts:
@@ -47,7 +47,7 @@ class Freshness:
         return sent_at < self.known_from.get(alert.kind.family, sent_at)
 
     def _doubts(self, alert: Alert, sent_at: datetime) -> list[datetime | None]:
-        """Each moment after which it may have ended unseen. None is any moment since its own telegram."""
+        """Return each moment after which the alert may have ended unseen. None means any time since its telegram."""
         if self._has_a_gap(alert, sent_at):
             return [None]
         own = _watch(alert)

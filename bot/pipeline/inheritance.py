@@ -1,4 +1,4 @@
-"""A database of revision 0001 has no record of what was told. It is worked out once, from the rules that ran then."""
+"""A database of revision 0001 has no record of what was told. This works one out from the rules that ran then."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -19,15 +19,15 @@ from bot.state.codec import unpack_changes
 
 @dataclass(frozen=True)
 class _Hold:
-    changes: bytes  # for each thing, the first change that was held
+    changes: bytes  # For each town and topic, this has the first change that was held.
     letters: tuple[str, ...]
     destinations: frozenset[Destination]
 
 
 # This has, for each team, a fingerprint and a destination for each rule.
 _GREETED: Shelf[list[str]] = Shelf("greeted", list[str], Owner.KEIHO)
-_HOLDS: Shelf[_Hold] = Shelf("holds", _Hold, Owner.KEIHO)  # by team, rule and fingerprint
-_REMINDED: Shelf[datetime] = Shelf("reminded", datetime, Owner.KEIHO)  # by team and rule
+_HOLDS: Shelf[_Hold] = Shelf("holds", _Hold, Owner.KEIHO)  # The key is the team, the rule and its fingerprint.
+_REMINDED: Shelf[datetime] = Shelf("reminded", datetime, Owner.KEIHO)  # The key is the team and the rule.
 
 
 def is_due(step: Step) -> bool:
@@ -46,7 +46,7 @@ def inherit(step: Step, teams_as_they_were: Iterable[Team]) -> None:
 
 
 def _inherit(step: Step, audience: Audience) -> None:
-    """All that its rules select was told, but for what was held."""
+    """Take the audience to have been told all that its rules select, except what was held."""
     beliefs: dict[str, Beliefs] = defaultdict(dict)
     held: dict[str, Held] = defaultdict(dict)
     for rule in sorted(audience.rules, key=lambda rule: (rule.selection.wants_beginnings, bool(rule.remind))):

@@ -1,4 +1,4 @@
-"""How far what is in the state can be taken for all that there is."""
+"""How complete the state is, and so whether it can prove that nothing is in force."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,20 +11,21 @@ from bot.rules.teams import Rule
 
 @dataclass(frozen=True, slots=True)
 class Knowledge:
-    """By default, that of a rehearsal, whose files are all that there is."""
+    """The defaults suit a rehearsal, which has no telegrams but those in its files."""
 
-    stale: bool = False  # JMA has been out of reach for a while
-    fresh: bool = True  # the last poll worked, was recent, and left no catch-up due
-    whole: bool = True  # a recent snapshot has shown what is too old for the feeds
-    caught_up: frozenset[Watch] | None = None  # of which no telegram can have gone by unseen; None for all
-    unread: frozenset[Watch] = frozenset()  # of which a telegram is listed, and not yet read
-    unread_events: frozenset[Watch] = frozenset()  # likewise, where the telegram could tell of an event such as a quake
+    stale: bool = False  # JMA has been out of reach for a while.
+    fresh: bool = True  # The last poll worked, was recent, and left no catch-up due.
+    whole: bool = True  # A recent snapshot has shown what is too old for the feeds.
+    caught_up: frozenset[Watch] | None = None  # No telegram about these can have gone by unseen. None stands for all.
+    unread: frozenset[Watch] = frozenset()  # A telegram about each of these is listed, and not yet read.
+    # An unread telegram could tell of an event, such as a quake, in each of these.
+    unread_events: frozenset[Watch] = frozenset()
     freshness: Freshness = field(default_factory=Freshness)
 
     def proves(self, rules: Iterable[Rule], *, ending: bool = False) -> bool:
-        """Whether nothing can be in force for these rules but what the state holds.
+        """Return whether nothing can be in force for these rules but what the state holds.
 
-        The end of a storm that was followed needs no more than that. To say out of the blue that all is calm also
+        The `ending` of a storm that was followed needs no more than that. A word of calm with no storm before it also
         needs a recent snapshot, and that no quake or tsunami can have gone by unseen.
         """
         needed = frozenset[Watch]().union(*(rule.interest if ending else rule.lookout for rule in rules))

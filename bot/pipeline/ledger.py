@@ -19,15 +19,15 @@ Records = dict[tuple[str, str], bytes | None]  # They are by shelf and key, and 
 
 
 class Owner(Enum):
-    KEIHO = auto()  # The installation as a whole.
+    KEIHO = auto()  # This is the installation as a whole.
     TEAM = auto()
     AUDIENCE = auto()
-    READER = auto()  # One team at one destination.
+    READER = auto()  # This is one team at one destination.
     REPORT = auto()
 
 
 class Shelf(Generic[T]):
-    """One type of record, kept as JSON. That is a stored format: only add fields, with defaults."""
+    """One type of record, kept as JSON. The JSON is a stored format, so only add fields, and give them defaults."""
 
     def __init__(
         self,
@@ -143,11 +143,14 @@ class Ledger:
                 self.clear(shelf.of(gone))
 
     def forget_expired(self, now: datetime) -> None:
-        for part in (part for shelf in SHELVES if shelf.expires for part in self._parts(shelf)):
-            for key, value in self.items(part):
-                end = part.expires(value) if part.expires else None
-                if end is not None and end < now:
-                    self.remove(part, key)
+        for shelf in SHELVES:
+            if shelf.expires is None:
+                continue
+            for part in self._parts(shelf):
+                for key, value in self.items(part):
+                    end = shelf.expires(value)
+                    if end is not None and end < now:
+                        self.remove(part, key)
 
 
 def _owned_by(owner: Owner) -> list[Shelf[Any]]:

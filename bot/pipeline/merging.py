@@ -8,7 +8,7 @@ from bot.model.changes import Change, ChangeType
 from bot.model.letters import Letter, Placement, Purpose
 from bot.pipeline import acknowledgements
 from bot.pipeline.backlog import Progress, Unsent
-from bot.pipeline.events import comes_in_swarms, event_of
+from bot.pipeline.event_names import comes_in_swarms, event_of
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Team
@@ -33,7 +33,7 @@ class Merger:
 
     def _runs(self, team: Team, queue: Sequence[Unsent]) -> Iterator[list[Unsent]]:
         """Yield the letters that only add to one event. Any other word of it, such as a withdrawal, ends their run."""
-        runs: dict[str, dict[str, list[Unsent]]] = defaultdict(dict)  # by event, and then by template
+        runs: dict[str, dict[str, list[Unsent]]] = defaultdict(dict)  # The keys are the event and then the template.
         for unsent in queue:
             changes = self._changes_of[unsent.story]
             events = {event_of(change) for change in changes if comes_in_swarms(change)}
@@ -76,13 +76,13 @@ class Merger:
 
 
 def _template_of(team: Team, letter: Letter) -> str:
-    """Empty if the rules have changed, so that the letter's template is no longer known."""
+    """Return the letter's template, or an empty string if the rules have changed so that it is no longer known."""
     templates = {rule.template for rule in team.rules if rule.name in letter.rules}
     return templates.pop() if len(templates) == 1 else ""
 
 
 def _only_adds(unsent: Unsent, changes: Sequence[Change]) -> bool:
-    """Whether none of the letter can have arrived, and all of it is new or worse. A correction is neither."""
+    """Return whether none of the letter can have arrived, and all of it is new or worse. A correction is neither."""
     if unsent.progress is not Progress.WAITING or unsent.letter.purpose is not Purpose.NEWS:
         return False
     return all(
@@ -92,7 +92,7 @@ def _only_adds(unsent: Unsent, changes: Sequence[Change]) -> bool:
 
 
 def _net(changes: Sequence[Change]) -> tuple[Change, ...]:
-    """Each town's newest change, counted from what its readers knew before the first."""
+    """Return each town's newest change, counted from what the readers knew before the first."""
     net: dict[str, Change] = {}
     for change in changes:
         first = net.get(change.key)

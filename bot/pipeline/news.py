@@ -1,4 +1,4 @@
-"""Taking telegrams into the state, and making a round of the news in them."""
+"""Telegrams are taken into the state here, and the news in them becomes a round."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -79,7 +79,8 @@ def _earlier_parts(step: Step, part: Round, *, every_feed: bool) -> list[Round]:
     all, so that no poll is left open by a crash after which its last part never comes.
     """
     unfinished = [round_ for round_ in step.pipeline.rounds if round_.open_on]
-    feeds = {part.open_on, *(one.open_on for one in unfinished if every_feed or not one.keys.isdisjoint(part.keys))}
+    feeds = {part.open_on}
+    feeds |= {one.open_on for one in unfinished if every_feed or not one.keys.isdisjoint(part.keys)}
     return [round_ for round_ in unfinished if round_.open_on in feeds]
 
 
@@ -91,22 +92,25 @@ def _news_in(step: Step, moves: list[Change]) -> list[Change]:
 
 
 def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
-    """One announcement can take several telegrams, so what stands together is judged after them all."""
+    """Merge simultaneous telegrams. One announcement can take several, so combinations are judged after them all."""
     changes: list[Change] = []
     for report in reports:
         edits, made = merge(step.state, report)
         step.edit(edits)
         stays.record(step, stays.implied_by(step, report))
-        if gauged := deriving.gauged(step, _keep_charts(step, report)):
+        gauged = deriving.gauged(step, _keep_charts(step, report))
+        if gauged:
             made = made + deriving.read_gauges(step, gauged)
         changes += made
         if made or gauged or (report.topics and not report.source.snapshot):
             note = "" if edits or made else later("it was older than what was known, a repeat, or a legacy copy")
             if gauged and not (edits or made):
                 note = later("it reaches no figure that a rule asks for, in the hours that the rule looks ahead")
-            offices = tuple(sorted(set(map(office_of, (*report.areas, *(chart.area_code for chart in gauged))))))
+            towns = (*report.areas, *(chart.area_code for chart in gauged))
+            offices = tuple(sorted({office_of(town) for town in towns}))
             step.readings.append(Reading(report.source, offices, tuple(made), note))
-    if together := deriving.combine(step, changes):
+    together = deriving.combine(step, changes)
+    if together:
         last = step.readings[-1]
         offices = tuple(sorted({*last.offices, *(office_of(change.alert.area_code) for change in together)}))
         step.readings[-1] = replace(last, offices=offices, changes=(*last.changes, *together), note="")
@@ -126,6 +130,7 @@ def _expire(step: Step) -> list[Change]:
 
 
 def _note_untold(step: Step, first: int, told: set[str], *, quietly: bool) -> None:
+    """Note in the journal why a telegram that changed the state led to no message."""
     note = (
         later("it was taken in at the first start") if quietly else later("it was over by the time that Keiho saw it")
     )
@@ -135,8 +140,10 @@ def _note_untold(step: Step, first: int, told: set[str], *, quietly: bool) -> No
 
 
 def _keep_charts(step: Step, report: Report) -> list[Chart]:
+    if report.source.drill:
+        return []
     kept = []
-    for chart in report.charts if not report.source.drill else ():
+    for chart in report.charts:
         if chart.area_code == EVERYWHERE or step.rulebook.watches(chart.area_code):
             stored = step.pipeline.chart(chart.type, chart.area_code)
             if stored is None or stored.sent_at < chart.sent_at:

@@ -71,6 +71,6 @@ def _owed_after(notice: Notice) -> OwedCalm:
 
 
 def _tells_of_a_storm(notice: Notice) -> bool:
-    """The end of what it tells of will bring an all-clear of its own."""
+    """Return whether the notice tells of something new in force, whose end will bring an all-clear of its own."""
     real = (change for change in notice.changes if not change.source.drill)
     return notice.purpose not in _RETELLINGS and any(change.arrival and change.present for change in real)

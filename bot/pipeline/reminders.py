@@ -1,4 +1,4 @@
-"""`remind`: telling again of what stays in force."""
+"""A rule with `remind` tells again of what stays in force."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -30,7 +30,7 @@ def remind(step: Step, audience: Audience) -> None:
 
 
 def _due(step: Step, rule: Rule, interval: timedelta, beliefs: list[Belief]) -> list[Change]:
-    """Once one thing is due, the rest goes along, but for what was told a moment ago."""
+    """Return what to remind of. Once one alert is due the others go with it, unless they were told a moment ago."""
     going: list[tuple[Change, timedelta]] = []
     for belief in beliefs:
         age, slot = step.now - belief.since, step.state.slot_of(belief.alert)
@@ -44,13 +44,11 @@ def _due(step: Step, rule: Rule, interval: timedelta, beliefs: list[Belief]) -> 
 
 
 def moments(pipeline: Pipeline) -> Iterator[datetime]:
-    """When each thing that was told is next to be repeated, unless a hold puts that off."""
+    """Yield when each alert that was told is next to be repeated, unless a hold puts that off."""
     for audience in pipeline.audiences:
         for rule in audience.rules:
-            for _, belief in Record(pipeline.ledger, audience.id).all_beliefs() if rule.remind else ():
-                if (
-                    rule.remind
-                    and belief.alert.kind.lasts is Lasts.UNTIL_LIFTED
-                    and rule.selection.selects(belief.basis)
-                ):
+            if not rule.remind:
+                continue
+            for _, belief in Record(pipeline.ledger, audience.id).all_beliefs():
+                if belief.alert.kind.lasts is Lasts.UNTIL_LIFTED and rule.selection.selects(belief.basis):
                     yield belief.since + rule.remind

@@ -1,4 +1,4 @@
-"""Rounds: things that every audience concerned is to be told, and that may be too much for one step.
+"""A round is something that every audience concerned is to be told. It may be too much for one step.
 
 A round that its first step finishes is never stored. Any other is, with a mark for each audience that has had it, in
 the same transactions as the letters. A crash between two steps therefore loses nothing and repeats nothing.
@@ -18,7 +18,7 @@ from bot.model.changes import Change, ChangeType
 from bot.model.letters import Purpose
 from bot.model.watches import Watch
 from bot.pipeline.audiences import Audience, Audiences
-from bot.pipeline.events import comes_in_swarms, event_of
+from bot.pipeline.event_names import comes_in_swarms, event_of
 from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.rules.selection import Selection
 from bot.state.codec import pack_changes, unpack_changes
@@ -48,7 +48,7 @@ class Round:
     step: str  # Its letters are filed under the step that began it, where `keiho explain` looks for them.
     purpose: Purpose = Purpose.NEWS
     changes: Sequence[Change] = ()
-    moves: Sequence[Change] = ()  # These are all that happened, with what was over too soon to be news.
+    moves: Sequence[Change] = ()  # These are all the changes, even those that were over too soon to be news.
     since: datetime | None = None  # For a gap in the data, this is when it began.
     hazards: tuple[str, ...] = ()  # For a gap in one feed alone, these are what it carries.
     wording: str = ""  # This is the key of its words, where the purpose does not settle that.
@@ -77,7 +77,7 @@ class Round:
 
     @cached_property
     def watches(self) -> frozenset[Watch]:
-        """What it has to tell of things that can be in force."""
+        """The watches in which the round tells of things that can be in force."""
         return _watches(change for change in (*self.changes, *self.moves) if change.present)
 
     @cached_property
@@ -86,7 +86,7 @@ class Round:
 
     @cached_property
     def stories(self) -> dict[str, Stories]:
-        """Its changes, by issuing area."""
+        """The round's changes, by issuing area and then by town and topic."""
         by_office: dict[str, Stories] = defaultdict(lambda: defaultdict(list))
         for change in self.changes:
             by_office[areas.office_of(change.alert.area_code)][change.key].append(change)
@@ -94,7 +94,7 @@ class Round:
 
     @cached_property
     def events(self) -> dict[str, list[Change]]:
-        """What it adds to each event that has a thread of its own. That the state forgets one adds nothing."""
+        """The round's changes to each event that has a thread of its own. The expiry of an event is left out."""
         found = defaultdict(list)
         for change in self.changes:
             if comes_in_swarms(change) and change.type is not ChangeType.EXPIRED:
@@ -139,7 +139,7 @@ def _watches(changes: Iterable[Change]) -> frozenset[Watch]:
 
 
 class Rounds:
-    """Those that are unfinished, oldest first."""
+    """The unfinished rounds, oldest first."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger

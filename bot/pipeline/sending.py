@@ -1,4 +1,4 @@
-"""From what an audience is owed to the messages that say it."""
+"""The changes that an audience is to hear of are grouped into notices here, and sent."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from bot.model.letters import Purpose
 from bot.pipeline import acknowledgements, boards, calm, owed, storm_tone, swarms
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
-from bot.pipeline.events import comes_in_swarms
+from bot.pipeline.event_names import comes_in_swarms
 from bot.pipeline.step import Step
 from bot.pipeline.storm_tone import Hits
 from bot.pipeline.threads import STORM, Threads
@@ -20,7 +20,7 @@ from bot.rules.teams import DEFAULT_TEMPLATE, Rule
 
 
 def send(step: Step, audience: Audience, news: Mapping[Purpose, Hits], *, warned: bool) -> None:
-    """One message for each purpose, however many rules and changes there are, unless their templates differ."""
+    """Send one message for each purpose, however many rules and changes there are, unless their templates differ."""
     messages: dict[tuple[Purpose, str, str], dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
     events: dict[tuple[str, str], dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
     for purpose, hits in news.items():
@@ -42,7 +42,9 @@ def send(step: Step, audience: Audience, news: Mapping[Purpose, Hits], *, warned
 
 def _notice(step: Step, audience: Audience, purpose: Purpose, hits: Hits) -> Notice:
     distinct = dict.fromkeys(change for changes in hits.values() for change in changes)
-    changes = tuple(sorted(distinct, key=lambda change: change.source.sent_at) if purpose is Purpose.NEWS else distinct)
+    changes = tuple(distinct)
+    if purpose is Purpose.NEWS:
+        changes = tuple(sorted(changes, key=lambda change: change.source.sent_at))
     templates = {rule.template for rule in hits}
     notice = Notice(
         audience.team,
@@ -51,7 +53,8 @@ def _notice(step: Step, audience: Audience, purpose: Purpose, hits: Hits) -> Not
         tuple(rule.name for rule in hits),
         templates.pop() if len(templates) == 1 else DEFAULT_TEMPLATE,
     )
-    weather = [c for c in {c.key: c for c in changes}.values() if c.present and not c.source.drill]
+    latest = {change.key: change for change in changes}
+    weather = [change for change in latest.values() if change.present and not change.source.drill]
     if all(change.arrival for change in weather) and purpose is not Purpose.REMINDER:
         return notice
     now = calm.situation(step, audience.team, audience.destinations[0], ending=True)
@@ -67,7 +70,7 @@ def _only_fills_in(change: Change) -> bool:
     return family_of(change.alert.kind).only_fills_in(change)
 
 
-def _rings_nobody(change: Change) -> bool:
+def _needs_no_mention(change: Change) -> bool:
     return change.was_until is not None or _only_fills_in(change)
 
 
@@ -83,12 +86,12 @@ def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bo
     asked = acknowledgements.ask(step, hits) if notice.purpose in (Purpose.NEWS, Purpose.SUMMARY) else ()
     tone = storm_tone.tone_of(notice, hits, warned=warned)
     inconclusive = last_of_the_storm and not all(change.conclusive for change in notice.changes)
-    ringing = [rule for rule, changes in hits.items() if not all(map(_rings_nobody, changes))]
+    mentioning = [rule for rule, changes in hits.items() if not all(map(_needs_no_mention, changes))]
     an_edit_will_do = notice.purpose is Purpose.NEWS and all(map(_only_fills_in, notice.changes))
     for to in audience.destinations:
         if an_edit_will_do and to.channel.can.edits and Threads(step, team, to).is_open(STORM):
             continue
-        mentions = tuple(dict.fromkeys(mention for rule in ringing for mention in rule.mentions[to]))
+        mentions = tuple(dict.fromkeys(mention for rule in mentioning for mention in rule.mentions[to]))
         letter = storm_tone.send(step, notice, to, tone, mentions, **acknowledgements.fields(step, team, to, asked))
         acknowledgements.attach(step, letter)
         if inconclusive:
@@ -96,7 +99,7 @@ def _send(step: Step, audience: Audience, notice: Notice, hits: Hits, warned: bo
 
 
 def send_unwatched(step: Step, audience: Audience, changes: Sequence[Change]) -> None:
-    """Only JMA lifts. What a team stops watching is told as just that, and its thread ends on no all-clear.
+    """Say that these alerts are no longer watched. Only JMA lifts an alert, so the thread ends with no all-clear.
 
     If JMA has ended all of it meanwhile, the storm is over like any other.
     """

@@ -1,4 +1,4 @@
-"""Where in a storm's thread a message goes. It is loud only when the storm gets worse."""
+"""This decides where in a storm's thread a message goes. A message is loud only when the storm gets worse."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -25,15 +25,15 @@ Hits = Mapping[Rule, Sequence[Change]]
 
 @dataclass(frozen=True, slots=True)
 class Tone:
-    """How a notice enters a conversation, whichever destination's that is."""
+    """How a notice enters a thread. It is the same for every destination of an audience."""
 
     threaded: bool
     first_warning: bool
     reminder: bool
     in_channel: bool
     arrivals: Mapping[str, Severity]  # These are news whatever the thread has announced.
-    spreading: Mapping[str, Severity]  # These are news only if it has not announced them.
-    shown: str | None  # This is its digest as a board, or None if the notice leaves nothing in force.
+    spreading: Mapping[str, Severity]  # These are news only if the thread has not announced them.
+    shown: str | None  # This is the notice's digest as a board, or None if it leaves nothing in force.
 
 
 def tone_of(notice: Notice, hits: Hits, *, warned: bool) -> Tone:
@@ -77,13 +77,13 @@ def _closes(notice: Notice) -> bool:
     if any(change.type is ChangeType.CANCELLED for change in notice.changes):
         return True
     remaining = notice.situation.watched if notice.situation else notice.changes
-    # What lasts until a time runs out unannounced; waiting for that would leave the channel with no ending.
+    # An alert with an end time runs out unannounced, so waiting for it would leave the channel with no ending.
     last_lasting = any(change.lasting for change in notice.changes) and not any(c.lasting for c in remaining)
     return last_lasting or not remaining
 
 
 def send(step: Step, notice: Notice, to: Destination, tone: Tone, mentions: tuple[str, ...], **fields: Any) -> Letter:
-    """Send the notice in its place in the conversation, opening one if there is none."""
+    """Send the notice in its place in the storm's thread, and open a thread if there is none."""
     if not (tone.threaded and to.channel.can.threads):
         return step.send(notice, to, mentions=mentions, **fields)
     threads = Threads(step, notice.team, to)
@@ -110,7 +110,7 @@ def _placement(thread: Thread, tone: Tone, mentions: tuple[str, ...]) -> Placeme
         return Placement.BROADCAST
     spreading = (severity for name, severity in tone.spreading.items() if name not in thread.announced)
     worst = max([*tone.arrivals.values(), *spreading], default=0)
-    # Mentions may not ring in a thread, so a rule that brings a new one is heard once at the top.
+    # A mention in a thread may notify nobody, so a rule that brings a new one is heard once at the top.
     new_mention = bool(set(mentions) - thread.mentioned)
     if tone.first_warning or worst >= Severity.DANGER or (worst and new_mention):
         return Placement.TOP

@@ -1,4 +1,4 @@
-"""Events that come in swarms. Each loud one begins a thread, whose first message is kept up to date."""
+"""Some events, such as quakes, come in swarms. Each loud one begins a thread, whose board is kept up to date."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from bot.model.reports import REAL
 from bot.pipeline import acknowledgements
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
-from bot.pipeline.events import event_of
+from bot.pipeline.event_names import event_of
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.pipeline.storm_tone import Hits
@@ -25,7 +25,7 @@ from bot.rules.teams import Rule
 from bot.state.codec import pack_changes, unpack_changes
 from bot.state.sheets import ANYWHERE
 
-OUTDONE_FOR = timedelta(hours=6)  # so long does an event keep quiet those in its town that are no stronger
+OUTDONE_FOR = timedelta(hours=6)  # For this long, an event keeps quiet those in its town that are no stronger.
 _LONG_BEFORE = timedelta(minutes=30)
 
 
@@ -72,7 +72,7 @@ def send(step: Step, audience: Audience, notice: Notice, hits: Hits) -> None:
 
 
 def _corrects_a_mistake(change: Change) -> bool:
-    """It withdraws an event, or is issued in place of one that was withdrawn."""
+    """Return whether the change withdraws an event, or is issued in place of one that was withdrawn."""
     return change.type is ChangeType.CANCELLED or (change.type is ChangeType.ISSUED and change.before is not None)
 
 
@@ -94,7 +94,7 @@ def _digest(shown: Sequence[Change]) -> str:
 
 
 def _loud(step: Step, audience: Audience, hits: Hits, shown: Sequence[Change]) -> Hits:
-    """What is dangerous; or else stronger than all that was told of this event, and of late in that town."""
+    """Return what is dangerous, or stronger than all that was told of this event or lately in that town."""
     record = Record(step.ledger, audience.id)
     beliefs_in = cache(record.beliefs)
     topics = [key.topic for key in reversed(list(step.state.of_office(ANYWHERE))) if step.state.sheet(key).events]

@@ -1,4 +1,4 @@
-"""Pay an audience what it is owed. Holds, rule edits, restarts and first starts all come to this."""
+"""Each audience is told how things differ from what it believes. Holds, rule edits and restarts all come to this."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from bot.model.letters import Purpose
 from bot.pipeline import sending
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import HELD_LETTERS, Belief, Beliefs, Held, Record
-from bot.pipeline.difference import Difference
+from bot.pipeline.difference import Difference, selected_by
 from bot.pipeline.rounds import Stories
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
@@ -20,10 +20,10 @@ from bot.rules.teams import Rule
 
 def tell_news(step: Step, audience: Audience, by_office: Mapping[str, Stories]) -> None:
     """Tell the audience about those of these changes that its rules select, or that bear on what it was told."""
-    account = _Account(step, audience, Purpose.NEWS)
+    collector = _Collector(step, audience, Purpose.NEWS)
     for office, stories in by_office.items():
-        account.take_in(office, stories)
-    account.close()
+        collector.take_in(office, stories)
+    collector.close()
 
 
 def review(step: Step, audience: Audience, greeting: Purpose = Purpose.NEW_RULE) -> None:
@@ -35,6 +35,7 @@ def review(step: Step, audience: Audience, greeting: Purpose = Purpose.NEW_RULE)
 
 
 def _on_hold(step: Step, audience: Audience) -> object:
+    """Return a value that changes whenever one of the audience's holds begins or ends."""
     muted = audience.team.name in step.muted
     timed = (rule for rule in audience.rules if rule.active or rule.quiet_hours)
     return muted, [rule.hold(severity, step.now, muted) for rule in timed for severity in Severity]
@@ -46,26 +47,27 @@ def _review(step: Step, audience: Audience, greeting: Purpose) -> None:
         for change in rule.in_force(step.state):
             if change.present or change.forecast:  # An event that a rule was not there for is no news to it.
                 selected[office_of(change.alert.area_code)][change.key] = change
-    account = _Account(step, audience, greeting)
-    for office in sorted(account.record.offices | selected.keys()):
-        account.review(office, selected[office])
-    account.close()
+    collector = _Collector(step, audience, greeting)
+    for office in sorted(collector.record.offices | selected.keys()):
+        collector.review(office, selected[office])
+    collector.close()
 
 
-class _Account:
-    """Gathers one audience's news over a step, so that it goes as few messages."""
+class _Collector:
+    """This gathers one audience's news over a step, so that it goes out in few messages."""
 
     def __init__(self, step: Step, audience: Audience, greeting: Purpose) -> None:
         self.step = step
         self.audience = audience
         self.record = Record(step.ledger, audience.id)
         self._greeting = greeting
-        self._beliefs, self._held = Beliefs(), Held()  # of the issuing area in hand
+        self._beliefs, self._held = Beliefs(), Held()  # These belong to the issuing area in hand.
         self._warned_of = {key for key, belief in self.record.all_beliefs() if self._is_followed_warning(belief)}
         # A report or a board may have shown that a warning is over, though the news of that is held.
         self._warned_of -= {change.key for change in self.record.all_held() if not _leaves_a_warning(change)}
         self._going: dict[Purpose, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
-        self._newly_held: dict[str, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))  # by reason
+        # The key is the reason for the hold.
+        self._newly_held: dict[str, dict[Rule, list[Change]]] = defaultdict(lambda: defaultdict(list))
         self._unwatched: list[Change] = []
 
     def take_in(self, office: str, stories: Stories) -> None:
@@ -87,7 +89,8 @@ class _Account:
         self.step.spend(len(keys))
         for key in keys:
             known = self._difference(key, ())
-            if last_word := known.unwatched(self.step.state):
+            last_word = known.unwatched(self.step.state)
+            if last_word:
                 self._stop_watching(key, last_word)
                 continue
             difference = replace(known, fresh=known.unannounced(self.step.state, selected.get(key)))
@@ -99,7 +102,7 @@ class _Account:
 
     def _is_followed_warning(self, belief: Belief) -> bool:
         """After an edit to the rules, news can come ahead of the review that drops what they no longer select."""
-        return _is_told_warning(belief) and any(rule.selection.selects(belief.basis) for rule in self.audience.rules)
+        return _is_told_warning(belief) and selected_by(self.audience.rules, belief.basis)
 
     def _summary_is_due(self) -> bool:
         return self.step.pipeline.audiences.reviewed.get(self.audience) != _on_hold(self.step, self.audience)
@@ -108,6 +111,7 @@ class _Account:
         return Difference(self.audience.rules, self._beliefs.get(key), self._held.get(key, ()), fresh)
 
     def _settle(self, key: str, difference: Difference, purpose: Purpose) -> None:
+        """Queue the news of one town and topic to be sent, or hold it, and update the belief."""
         news = difference.news()
         reasons = {rule: self._hold(rule, changes) for rule, changes in news.items()}
         going = [rule for rule, reason in reasons.items() if reason is None]
@@ -137,7 +141,8 @@ class _Account:
         worth_telling = may_be_known and last_word.present and last_word.type is not ChangeType.EXPIRED
         if worth_telling and all(self._hold(rule, [last_word]) for rule in self.audience.rules):
             return  # It is looked at again when the hold ends.
-        self._unwatched += [last_word] if worth_telling else []
+        if worth_telling:
+            self._unwatched.append(last_word)
         self._warned_of.discard(key)
         self._beliefs.pop(key, None)
         self._held.pop(key, None)
@@ -159,7 +164,7 @@ class _Account:
         sending.send(step, audience, self._going, warned=bool(self._warned_of))
 
     def _note_what_is_held(self) -> None:
-        """In the history, so that the silence can be explained."""
+        """Write the held news into the history, so that the silence can be explained."""
         step, audience = self.step, self.audience
         ids = step.ledger.get(HELD_LETTERS.of(audience.id)) or ()
         for reason, hits in self._newly_held.items():

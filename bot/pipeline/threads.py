@@ -21,7 +21,7 @@ from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Team
 
-STORM = ""  # This is the name of the storm's thread. That of an event is the event's.
+STORM = ""  # This is the name of the storm's thread. An event's thread has the event's name.
 EVENT_KEPT = timedelta(days=1)
 
 

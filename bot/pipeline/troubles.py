@@ -1,4 +1,4 @@
-"""Keiho's own trouble. The operator hears of each once, and again when it is over."""
+"""The operator hears once of each trouble that Keiho itself has, and again when it is over."""
 
 import logging
 from dataclasses import dataclass, field
@@ -19,9 +19,9 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Trouble:
     since: datetime
-    title: str  # as the operator was told it
-    passing: bool = False  # nothing will ever announce its end, so it is forgotten after a while
-    titles: dict[str, str] = field(default_factory=dict)  # by language
+    title: str  # This is worded as the operator was told it.
+    passing: bool = False  # Nothing will announce the end of a passing trouble, so it is forgotten after a while.
+    titles: dict[str, str] = field(default_factory=dict)  # The key is the language.
 
     def worded(self) -> str:
         return self.titles.get(current(), self.title)
@@ -50,9 +50,10 @@ def report(
     logged: bool = False,
     **values: object,
 ) -> None:
-    """`title` and `advice` are marked with `later`, since the log and the operator may differ in language.
+    """Tell the operator of a trouble, unless one with this key is already open.
 
-    `values` fill their fields, and `cause` is quoted as it is.
+    `title` and `advice` are marked with `later`, since the log and the operator may differ in language. `values` fill
+    their fields, and `cause` is quoted as it is. `logged` says that the caller has already logged the trouble.
     """
 
     def lines() -> list[str]:
@@ -65,13 +66,15 @@ def report(
     for language in LANGUAGES:
         with speaking(language):
             worded[language] = lines()
-    told, titles = worded[step.pipeline.operator.language], {language: text[0] for language, text in worded.items()}
+    told = worded[step.pipeline.operator.language]
+    titles = {language: text[0] for language, text in worded.items()}
     step.ledger.put(TROUBLES, key, Trouble(step.now, told[0], passing, titles))
     _tell_operator(step, Purpose.TROUBLE, "\n".join(told), step.now)
 
 
 def resolve(step: Step, key: str) -> None:
-    if trouble := step.ledger.get(TROUBLES, key):
+    trouble = step.ledger.get(TROUBLES, key)
+    if trouble:
         log.info(tr("Recovered: {trouble}", trouble=trouble.worded()))
         step.ledger.remove(TROUBLES, key)
         with speaking(step.pipeline.operator.language):
@@ -80,8 +83,9 @@ def resolve(step: Step, key: str) -> None:
 
 
 def report_unknown(step: Step, telegram: str, unknown: frozenset[str]) -> None:
-    """One message for all of a telegram's codes that are new to us."""
-    if new := sorted(code[:80] for code in unknown if not step.ledger.get(TROUBLES, f"unknown {code[:80]}")):
+    """Report in one message all of a telegram's codes that are new to Keiho."""
+    new = sorted(code[:80] for code in unknown if not step.ledger.get(TROUBLES, f"unknown {code[:80]}"))
+    if new:
         title = later("{telegram} has codes that Keiho's tables lack.")
         advice = later("They still alert; update Keiho.")
         report(step, f"unknown {new[0]}", title, advice, cause=", ".join(new[:30]), passing=True, telegram=telegram)

@@ -1,1 +1,1 @@
-"""The running bot: the pipeline joined to the feed, the database, the outbox and the clock."""
+"""The running bot joins the pipeline to the feeds, the database, the outbox and the clock."""

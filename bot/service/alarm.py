@@ -1,4 +1,4 @@
-"""Telling people that Keiho is out of order, without the database, the outbox or the courier."""
+"""The alarm tells people that Keiho is out of order. It needs neither the database, the outbox nor the courier."""
 
 import logging
 from collections.abc import Mapping
@@ -50,7 +50,7 @@ class Alarm:
                 self._outage.note(mark, now)
 
     def call_off(self) -> bool:
-        """Call this whenever all is well, so that an outage is told to be over. Returns whether there was one."""
+        """Call this whenever all is well, so that an outage is told to be over. Return whether there was one."""
         since = self._outage.time_of(Mark.BEGAN)
         if since is None:
             return False
@@ -73,7 +73,7 @@ class Alarm:
         self._outage.forget(Mark.TEAMS_TOLD)
 
     def _step(self) -> Step:
-        """A step that is never committed, for its letters alone."""
+        """Return a step that is never committed, and serves only to write letters."""
         return Step(Pipeline(self._engine.rulebook, self._engine.renderer), self._engine.clock())
 
     def _to_the_operator(self, purpose: Purpose, since: datetime, cause: str = "") -> list[Letter]:
@@ -96,7 +96,7 @@ class Alarm:
         return step.letters
 
     def _send(self, letters: list[Letter]) -> list[Letter]:
-        """Try each once, side by side. Returns those that certainly did not arrive."""
+        """Try each letter once, side by side, and return those that certainly did not arrive."""
         with ThreadPoolExecutor(_SENDS_AT_ONCE, "alarm") as pool:
             failures = list(pool.map(self._fails, letters))
         return [letter for letter, failed in zip(letters, failures, strict=True) if failed]

@@ -1,4 +1,4 @@
-"""Tunes Python's collector and, where there is one, glibc's allocator, for a process that runs for months."""
+"""Python's collector and, where there is one, glibc's allocator are tuned here for a process that runs for months."""
 
 import ctypes
 import gc
@@ -9,7 +9,7 @@ _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
 def share_one_heap() -> None:
-    """Or each thread keeps a heap as large as the largest telegram it has parsed. Call before any thread starts."""
+    """Call this before any thread starts, or each keeps a heap as large as the largest telegram it has parsed."""
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
 

@@ -47,14 +47,12 @@ from bot.telemetry import metrics
 log = logging.getLogger(__name__)
 
 _ON_DEMAND = tuple(feed.name for feed in feeds.ON_DEMAND)
-_ALWAYS_READ = (
-    feeds.SNAPSHOTS.name,
-    feeds.MAIN.name,
-)  # The newest snapshot says how much of the main long feed is needed.
+# The snapshots come first, since the newest one says how much of the main long feed is needed.
+_ALWAYS_READ = (feeds.SNAPSHOTS.name, feeds.MAIN.name)
 _ONCE_SECONDS = 60
 _SLEEP = timedelta(minutes=10)
 _NEVER = datetime.max.replace(tzinfo=UTC)
-_ENTRY_MEMORY = timedelta(days=14)  # longer than the long feed's, whatever history.keep says
+_ENTRY_MEMORY = timedelta(days=14)  # This must outlast the long feed, whatever history.keep says.
 
 
 class Bot:
@@ -81,7 +79,7 @@ class Bot:
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
         self.pollers = {feed.name: Poller(feed, self.engine, self.client, self.clock) for feed in feeds.ALL}
         self.downloaders = {feed.name: Downloader(feed, self.engine, self.teller, self.client) for feed in feeds.ALL}
-        self.push_line: PushLine | None = None  # only a process that stays up has one
+        self.push_line: PushLine | None = None  # Only a process that stays up has one.
         self._heartbeat = http.Client(timeout=10)
         self._collected: set[str] = set()
 
@@ -89,7 +87,7 @@ class Bot:
         return foremost_destinations(self.engine.rulebook)
 
     def open(self) -> None:
-        """Load the rules and take the lead if it is free. Raises if there is nothing sensible to run."""
+        """Load the rules and take the lead if it is free. Raise ProblemsError if there is nothing sensible to run."""
         if problems := errors(installation.config_problems(self.config)):
             raise ProblemsError(*problems)
         if self._needs_secrets and (unset := installation.missing_secrets(self.config, [])):
@@ -206,7 +204,7 @@ class Bot:
         )
 
     def _is_current(self, step: Step, connection: sa.Connection) -> bool:
-        """False while news is on its way in, as after downtime: the state would be told as the present."""
+        """Return False while news is on its way in, as after downtime, when an old state would pass for the present."""
         if step.pipeline.rounds.next():
             return False
         for feed, poller in self.pollers.items():
@@ -218,26 +216,30 @@ class Bot:
             unread = mark.interest != self.engine.interest.fingerprint or (mark.catch_up_at or _NEVER) <= step.now
             if unread and not mark.failures:
                 return False
-        untried = (
-            download.entry for download in entries.unread(connection) if not (download.attempts or download.aside)
-        )
-        return all(wanted.haste_of(entry) is Haste.BACKGROUND for entry in untried)
+        untried = [download for download in entries.unread(connection) if not (download.attempts or download.aside)]
+        return all(wanted.haste_of(download.entry) is Haste.BACKGROUND for download in untried)
 
     def beat(self) -> None:
         """Ping the operator's heartbeat URL, but only while a warning would get out: its silence is the alarm."""
-        if not (url := self.config.file.operator.heartbeat_url):
+        url = self.config.file.operator.heartbeat_url
+        if not url:
             return
         with self.engine.step() as (step, connection):
             sound = self.health(step, connection).sound and self.engine.vitals.sound
+        if not sound:
+            return
         try:
-            if sound and (status := self._heartbeat.request("GET", url).status) >= 400:
-                log.warning(tr("The heartbeat URL answered HTTP {status}.", status=status))
+            status = self._heartbeat.request("GET", url).status
         except http.HttpError as error:
             log.warning(tr("The heartbeat URL cannot be reached: {error}", error=error))
+            return
+        if status >= 400:
+            log.warning(tr("The heartbeat URL answered HTTP {status}.", status=status))
 
     def prune(self) -> None:
         with self.engine.step() as (step, connection):
-            if forgotten := expiry.forget_old_series(step.state, step.now):
+            forgotten = expiry.forget_old_series(step.state, step.now)
+            if forgotten:
                 step.edit(forgotten)
                 step.pipeline.audiences.reviewed.clear()
             step.ledger.forget_expired(step.now)
@@ -247,20 +249,21 @@ class Bot:
             entries.forget(connection, step.now - _ENTRY_MEMORY)
 
     def once(self, patience: float = 0) -> bool:
-        """Every duty, once. Returns whether JMA's feed was read."""
+        """Do every duty once, and return whether JMA's feed was read."""
         if self.started:
             # Every feed is listed first, or a lifting would be an all-clear beside a snapshot that says otherwise.
             listed = [feed for feed in feeds.ALL if self.pollers[feed.name].poll()]
-            for name in (feed.name for feed in listed if feed.on_demand):
-                self.collect(name)
+            for feed in listed:
+                if feed.on_demand:
+                    self.collect(feed.name)
             self.collect_together([feed.name for feed in listed if not feed.on_demand])
         else:
             self.poll(feeds.MAIN.name)
         self.catch_up((*_ON_DEMAND, *_ALWAYS_READ))
-        for feed, downloader in self.downloaders.items():
-            self.collect(feed, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)
+        for name, downloader in self.downloaders.items():
+            self.collect(name, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)
             if downloader.wait():
-                self.collect(feed)
+                self.collect(name)
         self.tick(patient=False)
         self.courier.flush(patience)
         mark = self.engine.recall(FEEDS, feeds.MAIN.name)

@@ -1,4 +1,4 @@
-"""The day's download, kept well below the 10 GB at which JMA blocks an address."""
+"""Each day's downloads are counted, to keep them well below the 10 GB at which JMA blocks an address."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -27,10 +27,12 @@ def today(step: Step) -> int:
 
 
 def account(step: Step, client: FeedClient) -> None:
-    if received := client.http.take_received():
+    received = client.http.take_received()
+    if received:
         metrics.DOWNLOADED.inc(received)
         step.ledger.put(DOWNLOADED, "", _Downloaded(step.now.astimezone(JST).date(), today(step) + received))
 
 
 def used(step: Step, config: FeedConfig) -> float:
+    """Return the share of today's budget that is spent, where 1 is all of it."""
     return today(step) / (config.daily_budget_mb * MB)

@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 EVERY = timedelta(days=1)
 AFTER_A_FAILURE = timedelta(hours=1)
-MISSES = 3  # a service that does not answer is a trouble only after so many checks
+MISSES = 3  # A service that does not answer is a trouble only after this many checks.
 
 
 class Checkups:
@@ -72,7 +72,7 @@ def trouble_key(subject: str) -> str:
 def _gather(
     senders: Mapping[Channel, BaseSender], due: Mapping[Channel, list[Destination]], patience: float
 ) -> dict[Channel, list[Finding]]:
-    """Side by side and for a bounded time: under cron, the next poll cannot start until this has ended."""
+    """Check the channels side by side and for a bounded time, since under cron the next poll waits for this."""
     found: dict[Channel, list[Finding]] = {channel: [] for channel in due}
     complete: set[Channel] = set()
     language = current()
@@ -105,7 +105,7 @@ def _record(step: Step, channel: Channel, destinations: Collection[Destination],
     checks = {finding.subject: _judge(finding, earlier.get(finding.subject), step.now) for finding in findings}
     cut_short = any(finding.error for finding in findings)
     for subject in earlier.keys() - checks.keys():
-        if cut_short and (subject in names or ":" not in subject):  # Not to have looked is no recovery.
+        if cut_short and (subject in names or ":" not in subject):  # A subject that was not reached has not recovered.
             checks[subject] = earlier[subject]
         else:
             troubles.resolve(step, trouble_key(subject))

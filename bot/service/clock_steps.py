@@ -1,4 +1,4 @@
-"""When the clock is set back or corrected, what was timed by the old one must not wait for the new to get there."""
+"""When the clock is set back, whatever was timed by the old clock must not wait for the new one to catch up."""
 
 import logging
 from dataclasses import replace

@@ -51,8 +51,9 @@ def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
             noted[key] = report
     if firsts:
         news.receive(step, firsts)
-    # What only begins or goes on brings no calm nearer, and need not put anyone's in doubt.
-    endings = {(r.source.telegram, r.source.sent_at) for r in step.readings if _eases_anything(step, r)}
+    # A telegram that only begins or continues alerts brings no calm nearer, so it need put nobody's calm in doubt.
+    easing = [reading.source for reading in step.readings if _eases_anything(step, reading)]
+    endings = {(source.telegram, source.sent_at) for source in easing}
     for key, report in noted.items():
         if (report.source.telegram, report.source.sent_at) not in endings and not _says_it_eases(report):
             step.ledger.remove(AHEAD, key)

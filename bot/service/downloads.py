@@ -1,4 +1,4 @@
-"""Downloading and reading the pending entries of one feed, side by side, and committing them as one poll."""
+"""The pending entries of one feed are downloaded and read side by side, and committed as one poll."""
 
 import logging
 import threading
@@ -45,7 +45,7 @@ TOWNS_IN_A_STEP = 1000  # A step takes in no further telegram once it has merged
 
 UNREADABLE_TRIES = 3  # A telegram may have been cut short on the way.
 GIVE_UP_AFTER = timedelta(days=1)
-_FEWEST_TRIES = 20  # before giving up, since Keiho may have been down for most of that day
+_FEWEST_TRIES = 20  # Giving up also takes this many tries, since Keiho may have been down for most of that day.
 _EAGER_TRIES = 30  # After these, the pauses grow to ten intervals.
 
 
@@ -59,7 +59,7 @@ class Fetched:
 
     @property
     def result(self) -> str:
-        """What became of it, as the metrics call that."""
+        """What became of the telegram, in the words of the metrics."""
         if self.report:
             return "read"
         return "failed" if self.error else "passed_over"
@@ -78,7 +78,7 @@ class Downloader:
         self._lock = threading.Lock()
 
     def wait(self) -> bool:
-        """Wait for the stragglers. Returns whether there were any."""
+        """Wait for the downloads that are still running, and return whether there were any."""
         return bool(wait(list(self._started.values())).done)
 
     def collect(self, patience: float | None = None, longest: float | None = None) -> None:
@@ -105,7 +105,9 @@ class Downloader:
         # These go one by one, so that a warning never waits for the database behind a heap of them.
         background = [[fetched] for fetched in ready if _in_background(fetched.download)]
         usual = [one for one in ready if not (_is_foremost(one.download) or _in_background(one.download))]
-        for poll in filter(None, (foremost, usual, *background)):
+        for poll in (foremost, usual, *background):
+            if not poll:
+                continue
             parts = _in_parts(poll)
             for part in parts:
                 if poll is not foremost:
@@ -137,7 +139,8 @@ class Downloader:
             for download in self._started
             if download.entry.published_at < horizon and not _in_background(download)
         ]
-        held = set(old) if any(not self._started[download].done() for download in old) else ()
+        history_is_in = all(self._started[download].done() for download in old)
+        held = set() if history_is_in else set(old)
         return [future.result() for download, future in self._started.items() if future.done() and download not in held]
 
     def _due(self) -> list[Download]:

@@ -1,4 +1,4 @@
-"""One bot's duties, each on its schedule."""
+"""Each of a bot's duties runs on a schedule of its own."""
 
 import logging
 import threading
@@ -107,12 +107,13 @@ class Duties:
         self._reload_asked = True
 
     def _watch_over(self) -> None:
-        """This takes no lock and reads nothing from the database, so it runs whatever has failed or hangs."""
+        """Sound or end the alarm. This takes no database lock, so it runs whatever has failed or hangs."""
         bot = self.bot
         with speaking(bot.config.language_of_causes):
             fault = bot.engine.vitals.lasting_fault()
         # A file that was cut short under a running bot gives errors that do not name the damage.
-        suspect, self._faulty = bot.database.seems_damaged or (fault and not self._faulty), bool(fault)
+        suspect = bot.database.seems_damaged or (fault and not self._faulty)
+        self._faulty = bool(fault)
         bot.database.seems_damaged = False
         if suspect:
             with suppress(StoreError):

@@ -1,4 +1,4 @@
-"""The pipeline, with every Step committed in one transaction."""
+"""The engine runs the pipeline, and commits each Step in one transaction."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -42,7 +42,8 @@ class Engine:
         self.rulebook = Rulebook([])
         self.renderer = Renderer()
         self._courier = courier
-        self._pipeline: Pipeline | None = None  # a copy of what is in the database, which only the leader writes
+        # This is a copy of what is in the database, which only the leader writes.
+        self._pipeline: Pipeline | None = None
         self._term = 0
         self.on_unfinished: Callable[[], None] = lambda: None  # This is called after a step that leaves a round.
 
@@ -86,7 +87,7 @@ class Engine:
 
     def _withdraw_calm(self, connection: sa.Connection) -> list[Letter]:
         """Rewrite each waiting word of calm in the transaction of the news, since it may go before the next tick."""
-        queues = backlogs.waiting_with_comfort(connection, self.clock())
+        queues = backlogs.waiting_with_calm(connection, self.clock())
         if not queues:
             return []
         step = self._begin(connection)

@@ -13,8 +13,8 @@ from bot.rules.teams import Team
 
 log = logging.getLogger(__name__)
 
-SHOWN = 10  # problems of one file
-FOLDER, TEMPLATES = "the rules folder", "the templates"  # in the keys of stored troubles
+SHOWN = 10  # At most this many problems of one file are shown.
+FOLDER, TEMPLATES = "the rules folder", "the templates"  # These stand in the keys of stored troubles.
 
 KEPT = later("Errors in {file}; what last loaded stays in use.")
 PARTLY_USED = later("Errors in {file}; no earlier version is kept, so it is used as far as it works.")
@@ -29,7 +29,7 @@ _HAD_TEMPLATES: Shelf[bool] = Shelf("had_templates", bool, Owner.KEIHO)
 
 @dataclass(frozen=True)
 class Flaw:
-    title: str  # one of those above
+    title: str  # This is one of the titles above.
     problems: Sequence[Problem]
 
 

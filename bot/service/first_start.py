@@ -1,4 +1,4 @@
-"""The first start: learn what is in force without telling of history, then tell each destination once."""
+"""At its first start Keiho learns what is in force without telling of history, and then tells each destination once."""
 
 from collections.abc import Mapping, Sequence
 
@@ -16,7 +16,8 @@ from bot.service.engine import Engine
 from bot.service.polling import Poller
 from bot.state.sheets import ANYWHERE, EMPTY, Sheet
 
-STARTED: Shelf[str] = Shelf("started", str, Owner.KEIHO)  # the feed.formats under which the first start was made
+# This holds the feed.formats under which the first start was made.
+STARTED: Shelf[str] = Shelf("started", str, Owner.KEIHO)
 
 _DOWNLOAD_SECONDS = 60  # Whatever takes longer is told as news when it comes.
 

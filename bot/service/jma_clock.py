@@ -25,20 +25,20 @@ log = logging.getLogger(__name__)
 
 TOLERANCE = timedelta(minutes=2)  # Caches and slow downloads blur a measurement by up to a minute.
 _AGREEMENT = timedelta(seconds=90)
-_PAUSE_SECONDS = 2  # long enough for a header that counts whole seconds to move
-_REST = timedelta(minutes=2)  # after a measurement that came to nothing
-_DISTRUST = timedelta(days=1)  # of dates that JMA's own feed has contradicted
+_PAUSE_SECONDS = 2  # This is long enough for a header that counts whole seconds to move.
+_REST = timedelta(minutes=2)  # No measurement is made for this long after one that came to nothing.
+_DISTRUST = timedelta(days=1)  # Dates that JMA's own feed has contradicted are ignored for this long.
 _SECONDS_TO_AWAIT_A_POLL = 90
 _TROUBLE = "clock"
 
-Ask = Callable[[], Copy]  # fetches a feed whole, or raises HttpError
+Ask = Callable[[], Copy]  # It fetches a whole feed, or raises HttpError.
 
 
 @dataclass(frozen=True, slots=True)
 class _Sample:
     dating: Dating
-    taken_at: datetime  # by the machine
-    feed_updated: datetime | None  # by JMA itself, which no proxy rewrites
+    taken_at: datetime  # This is by the machine's clock.
+    feed_updated: datetime | None  # JMA itself writes this time, and no proxy rewrites it.
 
     @property
     def correction(self) -> timedelta:
@@ -49,9 +49,9 @@ class JmaClock:
     def __init__(self, machine: Clock) -> None:
         self.machine = machine
         self.correction = timedelta(0)
-        self._runs_by_itself = machine is system_clock  # One that is passed in stands still while we wait.
+        self._runs_by_itself = machine is system_clock  # A clock that is passed in stands still while we wait.
         self._lock = threading.Lock()
-        self._resting: tuple[datetime, timedelta] | None = None  # since when, and for how long
+        self._resting: tuple[datetime, timedelta] | None = None  # This says since when, and for how long.
         self._last_look = machine(), time.monotonic()
         self._jumped_at: float | None = None
 
@@ -59,9 +59,10 @@ class JmaClock:
         return self.machine() + self.correction
 
     def has_just_jumped(self) -> bool:
-        """Whether the machine's clock has been set, or it has slept, and JMA has yet to say which of the two it was."""
+        """Return whether the machine's clock was set or the machine slept, and JMA has yet to show which it was."""
         with self._lock:
-            (wall_then, steady_then), self._last_look = self._last_look, (self.machine(), time.monotonic())
+            wall_then, steady_then = self._last_look
+            self._last_look = self.machine(), time.monotonic()
             wall, steady = self._last_look
             jump = wall - wall_then - timedelta(seconds=steady - steady_then)
             if self._runs_by_itself and abs(jump) > TOLERANCE:

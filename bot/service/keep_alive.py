@@ -1,4 +1,4 @@
-"""A monthly post where the service would otherwise switch an unused destination off."""
+"""Some services switch an unused destination off, so Keiho posts to such a destination once a month."""
 
 from datetime import datetime, timedelta
 from uuid import uuid4
@@ -14,7 +14,7 @@ from bot.rules.teams import Team
 from bot.settings.config import Config
 from bot.store import outbox
 
-# By destination: about when it last got a message. The history itself may be kept for less than a month.
+# This holds about when each destination last got a message. The history may be kept for less than a month.
 LAST_USED: Shelf[datetime] = Shelf("last_used", datetime, Owner.KEIHO)
 
 _OFFICE_HOURS = range(10, 17)

@@ -20,7 +20,8 @@ from bot.pipeline.step import Step
 from bot.service.watch import WATCHING_SINCE
 from bot.store.recovery import REPLACEMENT, Replacement, has_run_since
 
-PICTURE_OWED: Shelf[datetime] = Shelf("picture_owed", datetime, Owner.KEIHO)
+# This is set while the teams have yet to be told what is in force.
+IN_FORCE_OWED: Shelf[datetime] = Shelf("picture_owed", datetime, Owner.KEIHO)
 
 _FROM_A_BACKUP = later(
     "Its records end at {until} JST. What was sent since then may be repeated, and is missing from the history, as "
@@ -53,7 +54,7 @@ def tell_the_operator(step: Step, connection: sa.Connection) -> None:
     key = f"replaced {note.at.isoformat()}"
     troubles.report(step, key, title, advice, cause=cause, passing=True, backup=note.backup, until=stamp(until))
     if note.backup or note.damage:
-        step.ledger.put(PICTURE_OWED, "", note.at)
+        step.ledger.put(IN_FORCE_OWED, "", note.at)
         step.ledger.put(WATCHING_SINCE, "", step.now)  # The time since the backup was no time without data.
 
 
@@ -75,9 +76,9 @@ def forget_the_gap(step: Step) -> None:
 
 def tell_the_teams(step: Step) -> None:
     if _is_due(step):
-        step.ledger.remove(PICTURE_OWED)
+        step.ledger.remove(IN_FORCE_OWED)
         dispatch.begin(step, Round(step.id, Purpose.RESTORED, wording="records_lost"))
 
 
 def _is_due(step: Step) -> bool:
-    return step.ledger.has(PICTURE_OWED) and step.knowledge.fresh
+    return step.ledger.has(IN_FORCE_OWED) and step.knowledge.fresh

@@ -1,4 +1,4 @@
-"""`keiho run --once`: every duty once, for cron."""
+"""`keiho run --once` does every duty once, for cron."""
 
 from bot.service import upkeep
 from bot.service.bot import Bot
@@ -7,12 +7,12 @@ from bot.settings.config import Config
 from bot.store.errors import DamagedError
 from bot.store.sqlite_files import Check
 
-_PATIENCE_SECONDS = 5  # long enough for Slack's pace and a first retry; cron brings the later ones
+_PATIENCE_SECONDS = 5  # This allows for Slack's pace and a first retry. Cron brings the later retries.
 _CHECK_SECONDS = 20
 
 
 def run_once(config: Config) -> bool | None:
-    """Returns whether JMA's feed was read, or None if another instance leads."""
+    """Return whether JMA's feed was read, or None if another instance leads."""
     try:
         return _run(config, Check.GLANCE)  # Reading the whole file every minute would delay every warning.
     except DamagedError:

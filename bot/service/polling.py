@@ -1,4 +1,4 @@
-"""Reading a feed, and noting the entries that are to be downloaded."""
+"""A poller reads one feed, and notes the entries that are to be downloaded."""
 
 import logging
 from collections import Counter
@@ -18,7 +18,7 @@ from bot.network.backoff import backoff
 from bot.pipeline import troubles
 from bot.pipeline.news import FOLLOWED_SINCE
 from bot.pipeline.step import Step
-from bot.service import budget, clock_steps, gaps
+from bot.service import budget, catching_up, clock_steps
 from bot.service.engine import Engine
 from bot.service.jma_clock import JmaClock
 from bot.sources import pacing, wanted
@@ -30,18 +30,18 @@ from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 
-_LONGEST_PAUSE_SECONDS = 1800  # between tries of a long feed that fails
+_LONGEST_PAUSE_SECONDS = 1800  # This is the longest pause between tries of a long feed that fails.
 
 
 class Poller:
     def __init__(self, feed: Feed, engine: Engine, client: FeedClient, clock: JmaClock) -> None:
         self.feed = feed
-        self.tried = False  # whether this process has asked for the feed
-        self.wait = engine.config.file.feed.interval  # seconds until the next poll
+        self.tried = False  # This says whether this process has asked for the feed yet.
+        self.wait = engine.config.file.feed.interval  # The next poll is in this many seconds.
         self._engine = engine
         self._client = client
         self._clock = clock
-        self._listed: frozenset[str] = frozenset()  # the ids in the last copy
+        self._listed: frozenset[str] = frozenset()  # These are the ids in the last copy of the feed.
         self._failing = False
         self._long_failures = 0
 
@@ -87,7 +87,7 @@ class Poller:
         self._clock.check(copy, partial(fetch, self.feed), partial(fetch, other))
 
     def _rest(self, interest: Interest) -> None:
-        """A feed that no rule wants has no mark, and so no health."""
+        """Forget the mark of a feed that no rule wants, so that it does not count towards health."""
         if self._engine.recall(FEEDS, self.feed.name):
             with self._engine.step() as (step, _):
                 self._follow(step, interest)
@@ -141,15 +141,15 @@ class Poller:
             self._count_passed_over(copy.contents, interest)
             self._listed = frozenset(entry.id for entry in copy.contents.entries)
             mark = _advance(mark, copy.contents)
-            has_a_gap = gaps.has_a_gap(step, before, mark, self._listed)
+            has_a_gap = catching_up.has_a_gap(step, before, mark, self._listed)
         if has_a_gap or before.interest != mark.interest:
-            mark = replace(mark, catch_up_at=step.now, catch_up_until=step.now + gaps.LONG_FEED_LAG)
+            mark = replace(mark, catch_up_at=step.now, catch_up_until=step.now + catching_up.LONG_FEED_LAG)
         elif catch_up:
             mark = replace(mark, catch_up_at=step.now)
-        if before.read_at is None or step.now - before.read_at > gaps.LONG_FEED_HOLDS:
-            mark = replace(mark, known_from=step.now - gaps.LONG_FEED_HOLDS)
+        if before.read_at is None or step.now - before.read_at > catching_up.LONG_FEED_HOLDS:
+            mark = replace(mark, known_from=step.now - catching_up.LONG_FEED_HOLDS)
         if self.feed.brings_news:
-            mark = gaps.note_hole(step, self.feed, before, mark, interest, self._listed)
+            mark = catching_up.note_hole(step, self.feed, before, mark, interest, self._listed)
         step.ledger.put(FEEDS, self.feed.name, replace(mark, read_at=step.now, failures=0, error=""))
         # With no snapshot to download, the long feed is the baseline, and it holds for as long as JMA keeps sending.
         if mark.snapshot_at and not interest.wants(SNAPSHOT):
@@ -198,7 +198,7 @@ class Poller:
             if latest.catch_up_at == mark.catch_up_at and latest.interest == interest.fingerprint:
                 latest = replace(latest, catch_up_at=self._next_catch_up(latest, now))
                 if contents:
-                    latest = gaps.bridge(step, self.feed, latest, contents, interest)
+                    latest = catching_up.bridge(step, self.feed, latest, contents, interest)
                 step.ledger.put(FEEDS, self.feed.name, latest)
             budget.account(step, self._client)
 

@@ -1,4 +1,4 @@
-"""Keeps DMDATA's socket up while this instance leads, and says so when it cannot."""
+"""This keeps DMDATA's socket up while this instance leads, and tells the operator when it cannot."""
 
 import logging
 import platform
@@ -28,22 +28,22 @@ from bot.telemetry import metrics
 log = logging.getLogger(__name__)
 
 FAILED_TRIES = 3
-FIRST_PAUSE = 1.0  # seconds; DMDATA asks for fewer than two requests a second
+FIRST_PAUSE = 1.0  # This is in seconds. DMDATA asks for fewer than two requests a second.
 _LOOK_SECONDS = 0.25
 _TROUBLE = "push"
 
 
 @dataclass(frozen=True, slots=True)
 class _Outage:
-    """It lasts until a socket has held for a while, so that one which is cut again and again is one outage."""
+    """An outage lasts until a socket has held for a while, so a socket that is cut again and again makes only one."""
 
-    began: float  # by the monotonic clock
+    began: float  # This is by the monotonic clock.
     tries: int
     error: DmdataError
 
 
 class PushLine:
-    """Its thread never touches the database, so nothing can keep it from answering a ping."""
+    """The socket's thread never touches the database, so nothing can keep it from answering a ping."""
 
     def __init__(self, engine: Engine) -> None:
         settings = engine.config.file.dmdata
@@ -64,7 +64,7 @@ class PushLine:
         self._thread.start()
 
     def stop(self) -> None:
-        """Hangs up, which frees the account's socket for whoever leads next."""
+        """Hang up, which frees the account's socket for whoever leads next."""
         self._stopping.set()
         if self._connected:
             self._thread.join(2)
@@ -84,7 +84,8 @@ class PushLine:
         while not self._stopping.wait(pause):
             pause = _LOOK_SECONDS
             try:
-                if classes := self._needed():
+                classes = self._needed()
+                if classes:
                     with speaking(self._engine.config.language_of_causes):
                         self._listen(classes)
                 else:
@@ -97,7 +98,7 @@ class PushLine:
         self._account.close()
 
     def _listen(self, classes: frozenset[str]) -> None:
-        """Returns when other classes are needed, or none."""
+        """Listen until other classes of telegram are needed, or none."""
         if self._outage and self._outage.error.status == HTTPStatus.CONFLICT:
             self._account.close_stale_sockets()  # A ticket may be given, and the socket then refused.
         ticket = self._account.ticket(classes)
@@ -130,7 +131,7 @@ class PushLine:
             log.info(tr("The contract or the key leaves out {classes}, which only the feed brings.", classes=names))
 
     def _failed(self, error: DmdataError) -> float:
-        """Returns the seconds to wait."""
+        """Note the failure, and return the seconds to wait before the next try."""
         if self._outage is None:
             log.warning(tr("The socket to DMDATA is down, and the feed carries on: {error}", error=error))
         earlier = self._outage or _Outage(time.monotonic(), 0, error)
@@ -139,7 +140,7 @@ class PushLine:
         return max(backoff(outage.tries, FIRST_PAUSE, longest).total_seconds(), error.retry_after)
 
     def watch(self, step: Step) -> None:
-        """The monthly restart of a server is over in seconds, and is nothing to the operator."""
+        """Record the socket's state, and report an outage that lasts. A server's monthly restart takes only seconds."""
         step.ledger.put(SOCKET, "", Socket.UP if self._connected else Socket.DOWN)
         for feed, moment in self._covered.items():
             step.ledger.put(COVERED, feed, moment)
@@ -156,11 +157,11 @@ class PushLine:
 
 
 def forget(step: Step) -> None:
-    """Where no socket is kept any more. That is no recovery, so nobody is told of one."""
+    """Forget the socket once the config asks for none. That is no recovery, so nobody is told of one."""
     step.ledger.remove(SOCKET)
     step.ledger.remove(troubles.TROUBLES, _TROUBLE)
 
 
 def _app_name(engine: Engine) -> str:
-    """The same after a restart, and no other installation's, since sockets of this name are closed as stale."""
+    """Return a lasting name that no other installation has, since sockets of this name are closed as stale."""
     return "keiho-" + sha256(f"{platform.node()} {engine.config.path}".encode(errors="replace")).hexdigest()[:16]

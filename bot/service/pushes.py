@@ -1,4 +1,4 @@
-"""Reading and committing pushed telegrams. Whatever goes wrong with one, the feed still brings its own copy."""
+"""Pushed telegrams are read and committed here. Whatever goes wrong with one, the feed still brings its own copy."""
 
 import logging
 import threading
@@ -22,26 +22,26 @@ from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
 
-_MOST_WAITING = 500  # in one lane; the oldest are then left to the feed
+_MOST_WAITING = 500  # When more than this wait in one lane, the oldest are left to the feed.
 _LOOK_SECONDS = 0.25
 
 
 @dataclass
 class _Lane:
-    batch: int  # how many are read before any is committed
+    batch: int  # This many are read before any is committed.
     waiting: deque[Push] = field(default_factory=lambda: deque(maxlen=_MOST_WAITING))
     bell: threading.Event = field(default_factory=threading.Event)
 
 
 class Pushes:
-    """A lane and a thread for each feed, as downloads have, so that nothing urgent waits for a large telegram."""
+    """Each feed has a lane and a thread, as for downloads, so that nothing urgent waits for a large telegram."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._lanes = {feed.name: _Lane(feed.push_batch) for feed in feeds.ALL}
 
     def offer(self, push: Push) -> None:
-        """Never waits."""
+        """Put the telegram in its lane. This never waits, since the socket's thread calls it."""
         type_ = reading.type_of(push.telegram)
         if type_ is None or not self._engine.interest.wants(push.telegram):
             metrics.PUSHES.labels("passed_over").inc()
@@ -55,7 +55,7 @@ class Pushes:
             threading.Thread(target=self._work, args=(lane, stopping), name=f"push-{name}", daemon=True).start()
 
     def flush(self) -> None:
-        """What the threads do, once and in turn."""
+        """Empty each lane in turn, on the caller's thread."""
         for lane in self._lanes.values():
             self._drain(lane)
 
@@ -69,10 +69,11 @@ class Pushes:
                 lane.waiting.clear()
 
     def _drain(self, lane: _Lane) -> None:
-        # They wait for a first start, which would otherwise tell again, in its welcome, what they have told.
+        # Pushes wait for the first start, whose welcome would otherwise tell their news again.
         while lane.waiting and has_started(self._engine):
             batch = [lane.waiting.popleft() for _ in range(min(lane.batch, len(lane.waiting)))]
-            if reports := [report for report in map(self._read, batch) if report]:
+            reports = [report for report in map(self._read, batch) if report]
+            if reports:
                 self._commit(reports)
 
     def _read(self, push: Push) -> Report | None:
@@ -93,7 +94,7 @@ class Pushes:
         return None
 
     def _is_wanted(self, push: Push, report: Report) -> bool:
-        """Just what would be downloaded: nothing else would be followed to its end once the socket is down."""
+        """Accept only what would be downloaded, since nothing else is followed to its end once the socket is down."""
         source, engine = report.source, self._engine
         passes_for_real = push.test and not source.drill
         wanted = engine.interest.wants(source.telegram, copies.office_in(report))

@@ -18,9 +18,9 @@ _FEWEST_TOWNS_LOST, _FEWEST_OTHERS_LOST = 5, 2
 class Reach:
     """How much a team watches, and how many hear of it."""
 
-    towns: int  # of its rules that name areas, or of all Japan if none does
+    towns: int  # These are the towns of the rules that name areas, or of all Japan if none does.
     destinations: int
-    local_rules: frozenset[str]  # by name
+    local_rules: frozenset[str]  # These are the rules' names.
     nationwide_rules: frozenset[str]
 
     @property
@@ -31,10 +31,10 @@ class Reach:
 @dataclass(frozen=True, slots=True)
 class _Record:
     present: Reach
-    before_the_change: Reach | None = None  # the last change that the operator was told of
+    before_the_change: Reach | None = None  # This is the reach before the last change that the operator was told of.
 
 
-_RECORDS: Shelf[_Record] = Shelf("reach", _Record, Owner.KEIHO)  # by the path of the team's file
+_RECORDS: Shelf[_Record] = Shelf("reach", _Record, Owner.KEIHO)  # The key is the path of the team's file.
 
 
 def reach_of(team: Team) -> Reach:

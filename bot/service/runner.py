@@ -1,4 +1,4 @@
-"""Runs the bot and its page until told to stop, and starts the bot again if its database is damaged."""
+"""The runner runs the bot and its page until told to stop, and starts the bot again if its database is damaged."""
 
 import logging
 import signal
@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 
 class _CurrentEngine:
-    """What the page reads. It keeps its port and its viewers while one bot takes the place of another."""
+    """The page reads through this, so it keeps its port and its viewers while one bot takes the place of another."""
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
@@ -46,7 +46,7 @@ class Runner:
                 self._start_again()
 
     def _open_and_start(self) -> bool:
-        """Returns False if the database turned out to be damaged, and a closer check may yet replace it."""
+        """Return False if the database turned out to be damaged, and a closer check may yet replace it."""
         try:
             with self.bot.failing_loudly():
                 self.bot.open()
@@ -85,7 +85,7 @@ class Runner:
             signal.signal(signal.SIGHUP, lambda *_: self._duties.ask_for_reload())
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Returns whether a stop was asked for."""
+        """Return whether a stop was asked for."""
         if seconds is not None:
             return self.stopping.wait(seconds)
         while not self.stopping.wait(1):

@@ -1,4 +1,4 @@
-"""APScheduler, kept going when the wall clock steps.
+"""This wraps APScheduler, to keep it going when the wall clock steps.
 
 It holds each job's next run as a time of day. Left alone, it would wait out a step back, and after a step forward
 count up every run that it had missed.
@@ -15,7 +15,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
 _LOOK_SECONDS = 0.5
-_THREADS = 32  # There are more than there are jobs, so that jobs which hang can never keep another from running.
+_THREADS = 32  # Threads outnumber jobs, so that jobs which hang can never keep another from running.
 
 
 class _Every(BaseTrigger):  # type: ignore[misc]
@@ -51,7 +51,7 @@ class Schedule:
         threading.Thread(target=self._follow_the_clock, name="clock", daemon=True).start()
 
     def stop(self) -> None:
-        """Does not wait: a poll in progress loses nothing, since it is committed whole or not at all."""
+        """Stop without waiting. A poll in progress loses nothing, since it is committed whole or not at all."""
         self._stopping.set()
         if self._scheduler.running:
             self._scheduler.shutdown(wait=False)

@@ -1,4 +1,4 @@
-"""Files that people edit while the bot runs. What is read of them counts only once they have stopped changing.
+"""People edit files while the bot runs, so what is read of them counts only once they have stopped changing.
 
 Half of a saved file can be valid, and mean something quite different from the whole.
 """
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 STILL_FOR = timedelta(seconds=3)
 
-Stamp = tuple[int, int] | None  # the time of a file's last change in nanoseconds, and its size
+Stamp = tuple[int, int] | None  # This is the time of a file's last change in nanoseconds, and its size.
 
 
 def stamp_of(path: Path) -> Stamp:
@@ -28,7 +28,7 @@ def stamp_of(path: Path) -> Stamp:
 
 
 class Trail:
-    """The files that one load has read, each as it was just before."""
+    """The files that one load has read, each with its stamp from just before it was read."""
 
     def __init__(self) -> None:
         self._stamps: dict[Path, Stamp] = {}
@@ -43,7 +43,7 @@ class Trail:
             raise
 
     def is_outdated(self) -> bool:
-        """Whether a file has changed, or can now be read. Excel unlocks one without changing its time or size."""
+        """Return whether a file has changed, or can now be read. Excel unlocks one without changing its stamp."""
         changed = any(stamp_of(path) != stamp for path, stamp in self._stamps.items())
         return changed or not all(is_refused(path, limits.CSV_BYTES) for path in self._refused)
 

@@ -1,4 +1,4 @@
-"""Keeps the Socket Mode connection up, and says so when it cannot."""
+"""This keeps Slack's Socket Mode connection up, and tells the operator when it cannot."""
 
 import logging
 from datetime import datetime, timedelta

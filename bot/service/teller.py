@@ -1,4 +1,4 @@
-"""Finishing the rounds that one step could not, a step at a time, so that urgent work can come between."""
+"""The teller finishes the rounds that one step could not, a step at a time, so that urgent work can come between."""
 
 import logging
 import threading
@@ -18,12 +18,13 @@ log = logging.getLogger(__name__)
 _LOOK_SECONDS = 1
 _PAUSE_SECONDS = 0.002  # Python's lock has no queue, so a thread that waits for it needs this moment to take it.
 _GLANCE_SECONDS = 0.05
-_STALLED_SECONDS = 0.5  # Foremost letters of which none has gone for this long wait for their service, and not for us.
+# If no foremost letter has gone for this long, they are waiting for their service and not for us.
+_STALLED_SECONDS = 0.5
 _LONGEST_GIVING_WAY_SECONDS = 10
 
 
 class Teller:
-    """In `keiho run` it has a thread, so that a feed is polled while the last poll's news is still being told.
+    """In `keiho run` the teller has a thread, so a feed is polled while the last poll's news is still being told.
 
     Without one, as under `--once`, whoever leaves a round unfinished finishes it before going on.
     """
@@ -43,7 +44,7 @@ class Teller:
         self._thread.start()
 
     def stop(self) -> None:
-        """What is left is stored, and the next leader tells it."""
+        """Stop without finishing. What is left is stored, and the next leader tells it."""
         self._stopping.set()
         self._bell.set()
 

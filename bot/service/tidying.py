@@ -1,4 +1,4 @@
-"""Rewriting the letters that wait in the outbox: merging, folding, and making good what has failed."""
+"""The letters that wait in the outbox are merged and folded here, and those that have failed are made good."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial

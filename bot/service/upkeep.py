@@ -18,7 +18,7 @@ _TROUBLE = "backup"
 
 
 def back_up_if_due(bot: Bot, *, make_way: bool = False) -> None:
-    """No lock is held while the file is read. Raises DamagedError if the check finds it damaged.
+    """Check and back up the file, with no lock held while it is read. Raise DamagedError if it is damaged.
 
     With `make_way` the lead is given up meanwhile, so that cron's next run is not refused.
     """

@@ -79,10 +79,9 @@ def _watch_downloads(step: Step, connection: sa.Connection, config: Config) -> N
 def _watch_destinations(step: Step, connection: sa.Connection) -> None:
     failing = {f"destination {entry.destination}": entry for entry in outbox.failing(connection, FAILED_SENDS)}
     if failing:  # A destination that was a typing mistake, since corrected, will never recover.
-        targets = (
-            *step.pipeline.operator_targets,
-            *(t for team in step.rulebook.teams.values() for t in team.targets()),
-        )
+        targets = [*step.pipeline.operator_targets]
+        for team in step.rulebook.teams.values():
+            targets += team.targets()
         for key in failing.keys() - {f"destination {target.destination}" for target in targets}:
             troubles.resolve(step, key)
             del failing[key]
@@ -90,7 +89,9 @@ def _watch_destinations(step: Step, connection: sa.Connection) -> None:
         title = later("Messages to {destination} keep failing.")
         advice = later("`keiho history --undelivered` lists the messages; `keiho retry` sends them again.")
         troubles.report(step, key, title, advice, cause=entry.error, destination=entry.destination)
-    for key in (key for key in step.ledger.keys(troubles.TROUBLES) if key.startswith("destination ")):
+    for key in step.ledger.keys(troubles.TROUBLES):
+        if not key.startswith("destination "):
+            continue
         trouble = step.ledger.get(troubles.TROUBLES, key)
         if trouble and key not in failing and outbox.delivered_since(connection, key.partition(" ")[2], trouble.since):
             troubles.resolve(step, key)

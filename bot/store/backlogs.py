@@ -33,7 +33,7 @@ _PENDING = (
     .where(_c.state == Fate.PENDING, ~_c.is_edit)
     .order_by(_c.seq)
 )
-_ANY_COMFORT = sa.select(_c.id).where(_c.state == Fate.PENDING, _c.reassures, ~_c.is_edit).limit(1)
+_ANY_WORD_OF_CALM = sa.select(_c.id).where(_c.state == Fate.PENDING, _c.reassures, ~_c.is_edit).limit(1)
 _FOREMOST_SENT_SINCE = sa.exists().where(
     _later.destination == _c.destination,
     _later.finished_at >= _c.created_at,
@@ -58,11 +58,11 @@ _MISSED = (
     .order_by(_c.seq)
 )
 
-Pages = Sequence[Any]  # the rows of one message that have yet to go
+Pages = Sequence[Any]  # These are the rows of one message that have yet to go.
 
 
 def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, list[Unsent]]]:
-    """Each team's letters to a destination that is failing or far behind, where there may be something to fold.
+    """Yield each team's letters to a destination that is failing or far behind, where there may be some to fold.
 
     A destination is also far behind if a foremost letter waits behind an all-clear, or has overtaken older news.
     """
@@ -78,14 +78,14 @@ def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, lis
 
 
 def with_several(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]]:
-    """Each team's letters to a destination for which it has more than one message waiting."""
+    """Yield each team's letters to a destination for which it has more than one message waiting."""
     for (team, _), queue in _queues(connection.execute(_PENDING).all()).items():
         if len(queue) > 1:
             yield team, _read(connection, queue)
 
 
 def _queues(rows: Sequence[Any]) -> dict[tuple[str, str], list[Pages]]:
-    """The messages that may be written afresh, by team and destination."""
+    """Return the messages that may be written afresh, by team and destination."""
     messages: dict[str, list[Any]] = defaultdict(list)
     for row in rows:
         messages[row.first_page or row.id].append(row)
@@ -98,7 +98,7 @@ def _queues(rows: Sequence[Any]) -> dict[tuple[str, str], list[Pages]]:
 
 
 def _held_up_by_an_all_clear(rows: Sequence[Any]) -> set[str]:
-    """The destinations where a foremost letter waits behind an all-clear, which it may never overtake."""
+    """Return the destinations where a foremost letter waits behind an all-clear, which it may never overtake."""
     with_an_all_clear, held_up = set(), set()
     for row in rows:
         if row.reassures:
@@ -108,9 +108,9 @@ def _held_up_by_an_all_clear(rows: Sequence[Any]) -> set[str]:
     return held_up
 
 
-def waiting_with_comfort(connection: sa.Connection, now: datetime) -> list[tuple[str, list[Unsent]]]:
-    """Those of them in which a letter speaks of calm. There are seldom any, and that is quickly seen."""
-    if connection.execute(_ANY_COMFORT).first() is None:
+def waiting_with_calm(connection: sa.Connection, now: datetime) -> list[tuple[str, list[Unsent]]]:
+    """Return the waiting queues in which a letter speaks of calm. There are seldom any, which one query shows."""
+    if connection.execute(_ANY_WORD_OF_CALM).first() is None:
         return []
     return [(team, queue) for team, queue in waiting(connection, now) if any(one.letter.reassures for one in queue)]
 
@@ -133,7 +133,7 @@ def _progress(first: sa.Row[*tuple[Any, ...]], *, is_paged: bool) -> Progress:
 
 
 def missed(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]]:
-    """Each team's failed letters to a destination that has taken one of its letters since."""
+    """Yield each team's failed letters to a destination that has taken one of its letters since."""
     queues: dict[tuple[str, str], list[Unsent]] = defaultdict(list)
     for row in connection.execute(_MISSED):
         letter = LETTER.validate_json(row.letter)

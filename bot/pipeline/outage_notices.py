@@ -10,7 +10,7 @@ from bot.rules.notices import Notice
 
 
 def tell_lost(step: Step, audience: Audience, round_: Round) -> None:
-    """This goes out whatever the quiet hours say."""
+    """Tell the audience that the data has stopped, whatever its quiet hours say."""
     if round_.hazards and not _followed(audience, round_):
         return
     words = WORDS[audience.team.language]

@@ -1,4 +1,4 @@
-"""What may have gone by unseen on a feed, and when its long feed has made up for that."""
+"""What may have gone by unseen on a feed, and when reading its long feed has made up for that."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -11,12 +11,12 @@ from bot.sources.atom import Contents
 from bot.sources.wanted import Interest
 
 SHORT_FEED_HOLDS = timedelta(minutes=10)  # This is all that JMA promises.
-LONG_FEED_LAG = timedelta(minutes=65)  # It is rewritten hourly.
+LONG_FEED_LAG = timedelta(minutes=65)  # The long feed is rewritten hourly.
 LONG_FEED_HOLDS = timedelta(days=7) - LONG_FEED_LAG
 
 
 def has_a_gap(step: Step, before: FeedMark, mark: FeedMark, listed: frozenset[str]) -> bool:
-    """Whether entries may have come and gone between the last copy of the feed and this one, which lists `listed`."""
+    """Return whether entries may have come and gone between the last copy of the feed and this one."""
     scrolled_off = bool(before.newest_id) and before.newest_id not in listed and mark.updated != before.updated
     return scrolled_off or before.read_at is None or step.now - before.read_at > SHORT_FEED_HOLDS
 
