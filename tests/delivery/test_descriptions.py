@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -31,11 +32,17 @@ NAMESAKES = {
 each_service = pytest.mark.parametrize("channel", SERVICES)
 
 
+@cache
+def nodes_that_may_name(source):
+    kinds = ast.ImportFrom | ast.Attribute | ast.Constant
+    return [node for node in ast.walk(ast.parse(source)) if isinstance(node, kinds)]
+
+
 def names_in(source, channel):
     """Find it by import, by its member of the list, by a key, by an attribute of the config, or by its title."""
     description = channel.description
     words = {channel.value, description.section}
-    for node in ast.walk(ast.parse(source)):
+    for node in nodes_that_may_name(source):
         match node:
             case ast.ImportFrom(module=module, names=names):
                 modules = (f"{module}.{alias.name}." for alias in names)
