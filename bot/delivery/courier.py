@@ -55,7 +55,7 @@ class Courier:
         """
         self._foremost_destinations = foremost_destinations
         completed = {sender: with_defaults(sender) for sender in senders.values()}
-        self.watch: Callable[[], AbstractContextManager[None]] = nullcontext  # surrounds each turn of its thread
+        self.watch: Callable[[], AbstractContextManager[None]] = nullcontext  # This surrounds each turn of the thread.
         self._database = database
         self._senders = {channel: completed[sender] for channel, sender in senders.items()}
         self._clock = clock
@@ -63,7 +63,7 @@ class Courier:
         self._pools = {sender: PriorityPool(sender.workers) for sender in completed.values()}
         self._schedule = Schedule(self._senders)
         self._under_way: dict[Queue, _UnderWay] = {}
-        self._notes = Notes()  # as last committed
+        self._notes = Notes()  # These are the notes as they were last committed.
         self._term = 0
         self._wake = threading.Event()
         self._stopping = False
@@ -126,7 +126,7 @@ class Courier:
             sender.close()
 
     def turn(self) -> float | None:
-        """Record what has finished and start what is due. Returns the seconds until something else is."""
+        """Record what has finished and start what is due. Return the seconds until something else is due."""
         with self._database.lock:
             finished = {queue: sending for queue, sending in self._under_way.items() if sending.outcome.done()}
             now, term = self._clock(), self._database.term
@@ -158,7 +158,7 @@ class Courier:
         outcome.add_done_callback(lambda _: self.wake())
 
     def _take_over(self, connection: sa.Connection, now: datetime) -> Notes:
-        """On becoming the leader. What the last one was sending got no answer that anyone knows of."""
+        """Take over on becoming the leader. What the last one was sending got no answer that anyone knows of."""
         self._notes = stored_notes.load(connection)
         notes = self._notes.copy()
         for channel, sender in self._senders.items():

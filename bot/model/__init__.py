@@ -1,1 +1,1 @@
-"""The nouns that the stages hand each other, with time, text and limits. Imports nothing else of ours."""
+"""These are the values that the stages hand each other. The package imports nothing else of ours."""

@@ -16,7 +16,7 @@ class ChangeType(StrEnum):
     CONTINUED = "continued"
     EXPIRED = "expired"
     CANCELLED = "cancelled"
-    UNWATCHED = "unwatched"  # by us: the rules have changed, or JMA has long been silent on it
+    UNWATCHED = "unwatched"  # Keiho has stopped following it: the rules changed, or JMA has long been silent.
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,11 +25,11 @@ class Change:
     before: Alert | None
     after: Alert | None
     source: Source
-    first_seen: bool = False  # nothing was stored, so `before` is the telegram's own word
+    first_seen: bool = False  # Nothing was stored, so `before` is the telegram's own word.
     details: Details | None = None
-    sibling: Alert | None = None  # what another topic has said that bears on whether this is news
-    passed: bool = False  # `before` came and went while messages were held
-    was_until: datetime | None = None  # the end that was last told, where it has moved
+    sibling: Alert | None = None  # Another topic has said this, which bears on whether the change is news.
+    passed: bool = False  # `before` came and went while messages were held.
+    was_until: datetime | None = None  # If the end time has moved, this is the one that was last told.
 
     @property
     def alert(self) -> Alert:
@@ -45,7 +45,7 @@ class Change:
 
     @property
     def key(self) -> str:
-        """Equal for changes to the same thing."""
+        """The key is equal for changes to the same town and topic."""
         return key_of(self.source.mode, self.alert.area_code, self.alert.topic)
 
     @property
@@ -76,7 +76,7 @@ class Change:
 
     @property
     def ended_at(self) -> datetime:
-        """Of `before`, at the latest."""
+        """The latest time at which `before` can have ended."""
         ran_out = self.type is ChangeType.EXPIRED and self.source.valid_until
         return ran_out or self.source.issued_at
 
@@ -106,7 +106,7 @@ class Change:
 
     @property
     def conclusive(self) -> bool:
-        """False for an end that leaves unknown what remains."""
+        """This is False for an end that leaves unknown what remains."""
         withdrawn = self.type in (ChangeType.CANCELLED, ChangeType.UNWATCHED)
         return not (withdrawn or (self.source.partial and self.after is None))
 
@@ -116,5 +116,5 @@ def key_of(mode: str, area_code: str, topic: str) -> str:
 
 
 def standing(alert: Alert, source: Source, details: Details | None = None) -> Change:
-    """Something in force, in the form that rules and messages take: "already in force"."""
+    """Return an alert that is already in force as a change, which is the form that rules and messages take."""
     return Change(ChangeType.CONTINUED, alert, alert, source, first_seen=True, details=details)

@@ -31,29 +31,29 @@ def severity_named(name: str) -> Severity | None:
 
 class Lasts(StrEnum):
     UNTIL_LIFTED = "until_lifted"
-    UNTIL_A_TIME = "until_a_time"  # its telegram's `valid_until`
-    AS_AN_EVENT = "as_an_event"  # it has happened, and is never in force; remembered until `valid_until`
-    AS_A_FORECAST = "as_a_forecast"  # until the next issue, and no part of the present
+    UNTIL_A_TIME = "until_a_time"  # It ends at its telegram's `valid_until`.
+    AS_AN_EVENT = "as_an_event"  # It has happened, and is never in force. It is remembered until `valid_until`.
+    AS_A_FORECAST = "as_a_forecast"  # It lasts until the next issue, and is no part of the present.
 
 
 @dataclass(frozen=True, slots=True)
 class Hazard:
-    name: str  # as rules and JSON have it
-    japanese: tuple[str, ...]  # JMA's words for it, the usual one first
+    name: str  # Rules and JSON use this name.
+    japanese: tuple[str, ...]  # These are JMA's words for it, the usual one first.
     english: str
-    on_request: bool = False  # a rule selects it only by asking for it
+    on_request: bool = False  # A rule selects it only by asking for it.
 
 
 @dataclass(frozen=True, slots=True)
 class Kind:
-    key: str  # what rules select by: the code, except where JMA's code tables collide
+    key: str  # Rules select by this. It is the code, except where JMA's code tables collide.
     code: str
-    name: str  # as the telegram spells it
+    name: str  # This is spelt as in the telegram.
     hazard: str
     severity: Severity
     family: str
     lasts: Lasts = Lasts.UNTIL_LIFTED
-    derived: bool = False  # Keiho makes it from what JMA has said, for the rules that ask for just that
+    derived: bool = False  # Keiho makes it from what JMA has said, for the rules that ask for just that.
 
     @property
     def level(self) -> int | None:

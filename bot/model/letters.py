@@ -9,27 +9,27 @@ from bot.model.destinations import Destination
 
 Block = dict[str, Any]  # of Slack's Block Kit
 
-FOREMOST = 100  # a letter of this priority or more goes ahead even of those that wait for its own destination
+FOREMOST = 100  # A letter of this priority or more goes ahead even of those that wait for its own destination.
 
 
 class Purpose(StrEnum):
     NEWS = "news"
-    WELCOME = "welcome"  # what is in force at the first start
-    NEW_RULE = "new_rule"  # what is in force for a rule that was just added
-    UNWATCHED = "no_longer_watched"  # what was told, and will be followed no further
-    ALL_CLEAR = "follow_up"  # after an end that had to be told without proof that nothing remained
-    CONFIRMED = "confirmed"  # after a message that could not say whether anything was in force
-    SUMMARY = "summary"  # what still matters after quiet hours
-    BACKLOG = "backlog"  # several undelivered messages as one
+    WELCOME = "welcome"  # It says what is in force at the first start.
+    NEW_RULE = "new_rule"  # It says what is in force for a rule that was just added.
+    UNWATCHED = "no_longer_watched"  # It names what was told, and will be followed no further.
+    ALL_CLEAR = "follow_up"  # It follows an end that had to be told without proof that nothing remained.
+    CONFIRMED = "confirmed"  # It follows a message that could not say whether anything was in force.
+    SUMMARY = "summary"  # It says what still matters after quiet hours.
+    BACKLOG = "backlog"  # It stands for several undelivered messages.
     REMINDER = "reminder"
     REPORT = "report"
-    ESCALATION = "escalation"  # nobody acknowledged
-    BOARD = "board"  # the first message of a thread, edited to show what is in force
-    STATUS = "status"  # asked for
-    BLIND = "blind"  # JMA's data has stopped coming
+    ESCALATION = "escalation"  # Nobody has acknowledged the news.
+    BOARD = "board"  # It edits the first message of a thread to show what is in force.
+    STATUS = "status"  # Someone has asked how things stand.
+    BLIND = "blind"  # JMA's data has stopped coming.
     RESTORED = "restored"
-    UNREAD_SITES = "unread_sites"  # rows of a team's list that are not watched
-    TROUBLE = "trouble"  # to the operator
+    UNREAD_SITES = "unread_sites"  # It lists the rows of a team's list that are not watched.
+    TROUBLE = "trouble"  # It goes to the operator.
     RECOVERY = "recovery"
     TEST = "test"
 
@@ -66,7 +66,7 @@ class Reason(StrEnum):
 
 class Placement(StrEnum):
     TOP = "top"
-    BROADCAST = "broadcast"  # in the thread, and shown in the channel
+    BROADCAST = "broadcast"  # The letter goes in the thread, and is shown in the channel too.
     THREAD = "thread"
     EDIT = "edit"
 
@@ -77,7 +77,7 @@ class Span:
 
     start: datetime
     due: datetime
-    asked: bool = False  # the report has `since`
+    asked: bool = False  # The report has `since`.
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,18 +98,18 @@ class Letter:
     blocks: list[Block] = field(default_factory=list)
     mentions: tuple[str, ...] = ()
     placement: Placement = Placement.TOP
-    parent: str = ""  # the letter that this one replies to or edits
-    first_page: str = ""  # set on the later pages of a message that one Slack post cannot hold
-    news_at: datetime | None = None  # when JMA sent what it tells of; None if it can never be late
+    parent: str = ""  # This is the id of the letter that this one replies to or edits.
+    first_page: str = ""  # This is set on the later pages of a message that one Slack post cannot hold.
+    news_at: datetime | None = None  # This is when JMA sent the news, or None if the letter can never be late.
     changes: list[dict[str, Any]] = field(default_factory=list)
     acknowledgements: tuple[str, ...] = ()
     button: Block | None = None
-    reassures: str = ""  # if it says or suggests that things are calm: a digest of what that rests on
-    makes_good: bool = False  # it tells what failed letters did not; if it fails too, that is left to the operator
-    messages: tuple[str, ...] = ()  # the team's own words that it shows
-    came_and_went: list[dict[str, Any]] = field(default_factory=list)  # in a report, as `changes` are
-    span: Span | None = None  # of a report
-    corrects: datetime | None = None  # the time of the report that it corrects
+    reassures: str = ""  # If the letter says or suggests that things are calm, this is a digest of the grounds.
+    makes_good: bool = False  # It tells what failed letters did not. If it fails too, that is left to the operator.
+    messages: tuple[str, ...] = ()  # These are the team's own words that it shows.
+    came_and_went: list[dict[str, Any]] = field(default_factory=list)  # A report has these, in the form of `changes`.
+    span: Span | None = None  # Only a report has one.
+    corrects: datetime | None = None  # This is the time of the report that it corrects.
     reason: Reason | None = None  # Only a letter of an earlier release has none.
 
     def as_json(self) -> dict[str, Any]:
@@ -132,6 +132,6 @@ class Parcel:
     """A letter with what is known of earlier tries."""
 
     letter: Letter
-    attempts: int = 1  # counting this one
-    unsure: bool = False  # an earlier try may have arrived
+    attempts: int = 1  # The count includes this try.
+    unsure: bool = False  # An earlier try may have arrived.
     parent_receipt: str = ""

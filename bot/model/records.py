@@ -10,7 +10,7 @@ from pydantic_core import CoreSchema, core_schema
 class Facts:
     """What an alert holds that is true of its family alone. A subclass is a frozen dataclass with a `tag`."""
 
-    tag: ClassVar[str]  # under which it is stored
+    tag: ClassVar[str]  # The facts are stored under this name.
 
 
 @cache

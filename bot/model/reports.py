@@ -11,17 +11,17 @@ from bot.model.records import AnyFacts
 ISSUED = "発表"
 CONTINUED = "継続"
 LIFTED = "解除"
-CANCELLATION = "取消"  # this and the next are InfoTypes
+CANCELLATION = "取消"  # This and the next are values of InfoType.
 CORRECTION = "訂正"
 DOWNGRADES = {f"{high.japanese}から{low.japanese}": (high, low) for high in Severity for low in Severity if high > low}
 STATUSES = frozenset({ISSUED, CONTINUED, LIFTED, *DOWNGRADES})
 
-DERIVED = "derived "  # how the topics of derived alerts begin
+DERIVED = "derived "  # The topics of derived alerts begin with this.
 
 # For this long after a telegram, another that repeats its series may still be repeating the one before.
 REPEATS_LAG = timedelta(minutes=30)
 
-REAL = "通常"  # the other modes are 訓練 and 試験
+REAL = "通常"  # The other modes are 訓練 and 試験.
 
 
 class UnreadableError(ValueError):
@@ -40,28 +40,28 @@ class OtherTypeError(Exception):
 class Source:
     """The telegram that something came from."""
 
-    telegram: str  # its type code
+    telegram: str  # This is its type code.
     family: str | None
     title: str
     office: str
-    sent_at: datetime  # Control/DateTime, which orders telegrams
-    issued_at: datetime  # ReportDateTime, which is shown
+    sent_at: datetime  # This is Control/DateTime, which orders telegrams.
+    issued_at: datetime  # This is ReportDateTime, which is shown.
     headline: str = ""
     mode: str = REAL
     info_type: str = ISSUED
     event_id: str = ""
     valid_until: datetime | None = None
-    end_is_ours: bool = False  # JMA states no end, so `valid_until` is never told
-    text: str = ""  # JMA's prose, where it is about no one area
-    checksum: int = 0  # settles ties, so that the order of arrival never does
-    richness: int = 0  # where one announcement comes in several formats, the one that says most wins
-    legacy: bool = False  # a copy in a format of before May 2026, which loses information
-    partial: bool = False  # it knows of the worst kinds alone, so the end of one is no all-clear
-    # In a snapshot of all Japan, which lags, and where each thing is dated separately:
+    end_is_ours: bool = False  # JMA states no end, so `valid_until` is never told.
+    text: str = ""  # This is JMA's prose, where it is about no one area.
+    checksum: int = 0  # This settles ties, so that the order of arrival never does.
+    richness: int = 0  # Where one announcement comes in several formats, the one that says most wins.
+    legacy: bool = False  # It is a copy in a format of before May 2026, which loses information.
+    partial: bool = False  # It knows of the worst kinds alone, so the end of one is no all-clear.
+    # The rest is for a snapshot of all Japan, which lags, and in which each alert is dated separately.
     snapshot: bool = False
-    as_of: datetime | None = None  # for ordering only, and never shown
-    knows_until: datetime | None = None  # the newest date anywhere in it
-    inferred: bool = False  # `as_of` is our estimate, since JMA gives none for what is absent
+    as_of: datetime | None = None  # This is for ordering only, and is never shown.
+    knows_until: datetime | None = None  # This is the newest date anywhere in the snapshot.
+    inferred: bool = False  # `as_of` is our estimate, since JMA gives none for what is absent.
 
     def __hash__(self) -> int:
         return hash((self.checksum, self.sent_at, self.as_of))  # A snapshot's sources are looked up 30,000 times.
@@ -88,13 +88,13 @@ class Alert:
     area_code: str
     area_name: str
     kind: Kind
-    status: str  # JMA's word
-    topic: str  # alerts of one area and topic replace each other: a hazard, or a series of telegrams
-    previous: Kind | None = None  # what the telegram says came before
+    status: str  # This is JMA's word.
+    topic: str  # Alerts of one area and topic replace each other. A topic is a hazard, or a series of telegrams.
+    previous: Kind | None = None  # The telegram says that this kind came before.
     conditions: tuple[str, ...] = ()
-    as_of: datetime | None = None  # where it has a time of its own
-    subject: str = ""  # what it is about, besides the area
-    urgent_as: Severity | None = None  # if it is more urgent than its kind
+    as_of: datetime | None = None  # This is set where the alert has a time of its own.
+    subject: str = ""  # This says what it is about, besides the area.
+    urgent_as: Severity | None = None  # This is set if the alert is more urgent than its kind.
     facts: AnyFacts = None
 
     @property
@@ -112,31 +112,32 @@ class Details:
 
     periods: tuple[str, ...] = ()
     amounts: tuple[str, ...] = ()
-    notices: tuple[str, ...] = ()  # "likely to be raised"
-    advice: tuple[str, ...] = ()  # what to do
+    notices: tuple[str, ...] = ()  # These are remarks such as "likely to be raised".
+    advice: tuple[str, ...] = ()  # This says what to do.
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
     source: Source
-    alerts: tuple[Alert, ...] = ()  # in force or just lifted
+    alerts: tuple[Alert, ...] = ()  # These are in force, or have just been lifted.
     # The telegram is a snapshot of these topics in these areas: what it does not list there is not in force.
     areas: tuple[str, ...] = ()
     topics: tuple[str, ...] = ()
-    clear_as_of: Mapping[str, Source] = field(default_factory=dict)  # by area, in a snapshot
-    # Read on demand: a snapshot has thousands of alerts, and few of them are changes.
+    clear_as_of: Mapping[str, Source] = field(default_factory=dict)  # A snapshot has one for each area.
+    # Details are read on demand, since a snapshot has thousands of alerts and few of them are changes.
     details: Callable[[Alert], Details | None] = field(default=lambda _: None, compare=False)
     charts: tuple[Chart, ...] = ()
     # Its topics are series that can reach any town, and are kept apart from the issuing areas.
     series: bool = False
-    whole_series: bool = False  # a town that an earlier telegram of the series listed, and this one omits, is out of it
-    by_event: bool = False  # it speaks only for what came in telegrams with which it shares an id in EventID
+    # A town that an earlier telegram of the series listed, and this one omits, is out of the series.
+    whole_series: bool = False
+    by_event: bool = False  # It speaks only for what came in telegrams with which it shares an id in EventID.
     # If several events can each have an alert in one town: what a new alert keeps of the last one of its own event.
     inherit: Callable[[Alert, Alert], Alert] | None = field(default=None, compare=False)
     # If it also merely adds to what others began: what an alert in force becomes. It then ends nothing.
     amend: Callable[[Alert], Alert] | None = field(default=None, compare=False)
     # For an alert that such a telegram repeats: whether it says that it has begun again after an end.
     follows_an_end: Callable[[Alert], bool] = field(default=lambda _: False, compare=False)
-    doubled: bool = False  # it comes in both a current and a legacy format
-    facts: AnyFacts = None  # what it says as a whole, for its family's `continue_events`
-    unknown: frozenset[str] = frozenset()  # codes and words that our tables lack
+    doubled: bool = False  # It comes in both a current and a legacy format.
+    facts: AnyFacts = None  # This is what it says as a whole, for its family's `continue_events`.
+    unknown: frozenset[str] = frozenset()  # Our tables lack these codes and words.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Set
 
-Watch = tuple[str, str | None]  # a hazard, with a prefecture's code or None for all Japan
+Watch = tuple[str, str | None]  # This is a hazard, with a prefecture's code or None for all Japan.
 
 
 def includes(watches: Set[Watch], watch: Watch) -> bool:

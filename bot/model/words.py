@@ -6,7 +6,7 @@ from datetime import date, datetime
 from bot.model.clock import JST
 from bot.model.kinds import Hazard, Kind, Severity
 
-Phrases = dict[str, tuple[str, str]]  # in Japanese and in English
+Phrases = dict[str, tuple[str, str]]  # Each phrase is given in Japanese and in English.
 
 # JMA's colours, as a mark for plain text, and as a background with its readable foreground.
 MARKS = {0: "⬜", 2: "🟨", 3: "🟥", 4: "🟪", 5: "⬛"}
@@ -62,6 +62,6 @@ class Words(dict[str, str]):
         return severity.english if self.english else severity.japanese
 
 
-# Not strftime's, which follow the machine's locale.
+# The names from strftime would follow the machine's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

@@ -27,10 +27,11 @@ class Selection:
     statuses: frozenset[str] = frozenset()
     conditions: frozenset[str] = frozenset()
     drills: bool = False
-    filters: tuple[Filter, ...] = ()  # the families' own keys
+    filters: tuple[Filter, ...] = ()  # These are the families' own keys.
     min_level: int | None = None
-    all_of: tuple["Selection", ...] = ()  # its parts, which have no areas of their own
-    topics: frozenset[str] = frozenset()  # of the derived alerts that it selects, in place of any of JMA's
+    all_of: tuple["Selection", ...] = ()  # These parts have no areas of their own.
+    # The rule selects the derived alerts of these topics, in place of any of JMA's.
+    topics: frozenset[str] = frozenset()
 
     @property
     def gauges(self) -> tuple[Gauge, ...]:
@@ -38,7 +39,7 @@ class Selection:
 
     @property
     def kinds_needed(self) -> list[Kind]:
-        """Those that it selects, or that what it selects is derived from."""
+        """The kinds that it selects, or that what it selects is derived from."""
         parts = self.all_of or (self,)
         admitted = [kind for kind in KINDS if any(part.admits(kind) for part in parts)]
         return admitted + [gauge.kind for gauge in self.gauges]
@@ -55,15 +56,17 @@ class Selection:
 
     @property
     def every_town(self) -> frozenset[str]:
-        """As `towns`, with all Japan spelt out."""
-        if (towns := self.towns) is not None:
+        """The same as `towns`, but with all Japan spelt out."""
+        towns = self.towns
+        if towns is not None:
             return towns
         return frozenset(town.code for town in areas.at_level(areas.Level.TOWN)) - self.except_areas
 
     @property
     def in_sight(self) -> frozenset[str] | None:
         """Every area in which it can see an alert."""
-        further = [towns for own in self.filters if (towns := own.further_towns())]
+        added = (own.further_towns() for own in self.filters)
+        further = [towns for towns in added if towns]
         return self.areas.union(*further) if self.areas is not None and further else self.areas
 
     @property
@@ -147,10 +150,11 @@ class Selection:
         return (self.drills or not change.source.drill) and (self.selects(change.after) or self.selects(change.before))
 
     def hears(self, change: Change) -> bool:
-        """For a change that concerns the rule: is it the sort that the team is told of?"""
+        """Return whether the team is told of this sort of change. The change must concern the rule."""
         if change.type is ChangeType.EXPIRED and change.source.end_is_ours:
             return False
-        if (heard := family_of(change.alert.kind).hears(self, change)) is not None:
+        heard = family_of(change.alert.kind).hears(self, change)
+        if heard is not None:
             return heard
         if self.statuses:
             return not self.statuses.isdisjoint(self.statuses_of(change))
@@ -159,7 +163,7 @@ class Selection:
         return change.type is not ChangeType.EXPIRED
 
     def hears_sequel(self, change: Change) -> bool:
-        """For something that was told under this rule, and has since got worse or lost a condition."""
+        """Return whether a change is told to an alert that was told, and has since got worse or lost a condition."""
         if not self.statuses:
             return change.type not in (ChangeType.CONTINUED, ChangeType.EXPIRED)
         return change.type in self.statuses or (change.after is None and LIFTED in self.statuses)

@@ -1,1 +1,1 @@
-"""What is in force, plus a Report, gives Changes. Pure."""
+"""Merging a Report into what is in force gives Changes. Nothing in this package has side effects."""

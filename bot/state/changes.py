@@ -1,4 +1,4 @@
-"""Changes put together, and counted from another start."""
+"""Changes are combined here, or counted again from another starting point."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -37,7 +37,7 @@ def first_change(alert: Alert, source: Source, sibling: Alert | None) -> Change 
 
 
 def span(first: Change, last: Change) -> Change | None:
-    """One change from before `first` to after `last`; None if something came and went between."""
+    """Return one change from before `first` to after `last`, or None if something came and went between them."""
     before = None if first.standing else first.before
     if last.after is None:
         return replace(last, before=before, first_seen=first.first_seen) if before else None
@@ -46,7 +46,7 @@ def span(first: Change, last: Change) -> Change | None:
 
 
 def counted_from(before: Alert, change: Change) -> Change:
-    """The change as it is to someone who last knew `before`."""
+    """Return the change as it looks to someone who last knew `before`."""
     type_ = classify(before, change.after, change.sibling) if change.after else change.type
     return replace(change, type=type_, before=before, first_seen=False)
 

@@ -13,7 +13,7 @@ from bot.state.sheets import ANYWHERE, Sheet, SheetKey, Slot, State
 
 Claims = dict[SheetKey, dict[str, Slot]]
 
-WHOLE_SERIES = ""  # the slot that dates a series' sheet, whichever towns it lists
+WHOLE_SERIES = ""  # This slot dates a series' sheet, whichever towns the series lists.
 
 
 def claims_of(state: State, report: Report) -> Claims:

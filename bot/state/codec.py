@@ -15,7 +15,7 @@ from bot.state.sheets import Sheet, Slot
 
 @dataclass(slots=True)
 class _Slot:
-    source: int  # in `sources`
+    source: int  # This is an index into `sources`.
     alert: Alert | None = None
     lifted: Kind | None = None
     details: Details | None = None
@@ -27,7 +27,7 @@ class _Slot:
 @dataclass(slots=True)
 class _Sheet:
     sources: list[Source]
-    clear: dict[str, int]  # most towns, which need only their source
+    clear: dict[str, int]  # Most towns are clear, and need only their source.
     slots: dict[str, _Slot]
 
 

@@ -1,4 +1,4 @@
-"""Events whose story runs over several series of telegrams. Their family says what each adds to those remembered."""
+"""Some events run over several series of telegrams. Their family says what each telegram adds to them."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,7 +13,8 @@ from bot.state.sheets import ANYWHERE, Edits, Sheet, SheetKey, Slot, State
 
 def merge_event(state: State, report: Report, family: Family, drill_memory: timedelta) -> tuple[Edits, list[Change]]:
     source = report.source
-    # The newest telegram of each type, so that a repeat or a straggler neither tells nor undoes anything.
+    # This sheet holds the newest telegram of each type, so that a repeat or a straggler neither tells nor undoes
+    # anything.
     read_key = SheetKey(ANYWHERE, source.mode, f"read {family.name} {source.event_id or source.sent_at}")
     read = state.sheet(read_key).slots
     if source.telegram in read and not supersedes(source, read[source.telegram].source):
@@ -33,16 +34,16 @@ def _remembered(state: State, source: Source, drill_memory: timedelta) -> dict[s
     for key, sheet in state.of_office(ANYWHERE).items():
         if key.mode != source.mode:
             continue
-        story = sheet.events + tuple(_withdrawals(key.topic, sheet, source))
-        if story and story[0].source.family == source.family:
-            last = max(change.source.sent_at for change in story) if source.drill else source.sent_at
+        changes = sheet.events + tuple(_withdrawals(key.topic, sheet, source))
+        if changes and changes[0].source.family == source.family:
+            last = max(change.source.sent_at for change in changes) if source.drill else source.sent_at
             if source.sent_at - last <= drill_memory:
-                found[key.topic] = story
+                found[key.topic] = changes
     return found
 
 
 def _withdrawals(topic: str, sheet: Sheet, source: Source) -> Iterator[Change]:
-    """What JMA has taken back under this telegram's EventID. Only the kind of each is kept."""
+    """Yield what JMA has taken back under this telegram's EventID. Only the kind of each is kept."""
     for area, slot in sheet.withdrawn:
         if slot.lifted and slot.source.event_id == source.event_id:
             yield Change(ChangeType.CANCELLED, Alert(area, "", slot.lifted, ISSUED, topic), None, slot.source)

@@ -1,4 +1,4 @@
-"""What ends without a telegram."""
+"""Some alerts end without a telegram, because their time runs out."""
 
 from datetime import datetime, timedelta
 
@@ -7,7 +7,7 @@ from bot.model.changes import Change, ChangeType
 from bot.model.reports import REAL
 from bot.state.sheets import ANYWHERE, EMPTY, Edits, Sheet, Slot, State
 
-# Longer than JMA's long feed reaches back, so that nothing forgotten can be downloaded again.
+# This is longer than JMA's long feed reaches back, so that nothing forgotten can be downloaded again.
 SERIES_MEMORY = timedelta(days=8)
 
 
@@ -16,7 +16,7 @@ def next_expiry(state: State) -> datetime | None:
 
 
 def expire(state: State, now: datetime) -> tuple[Edits, list[Change]]:
-    """End whatever's time is up."""
+    """End every alert whose time is up."""
     edits: Edits = {}
     changes: list[Change] = []
     for key, expires_at in state.expiries.items():

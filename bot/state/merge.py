@@ -17,7 +17,7 @@ from bot.state.events import merge_event
 from bot.state.order import follows_from, in_doubt, supersedes, telegrams_of_one_minute
 from bot.state.sheets import Edits, Sheet, SheetKey, Slot, State
 
-DRILL_MEMORY = timedelta(hours=3)  # drills are seldom lifted, and the next one must not read as a repeat
+DRILL_MEMORY = timedelta(hours=3)  # Drills are seldom lifted, and the next one must not read as a repeat.
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
 _PRESENT = Sheet({WHOLE_SERIES: Slot(Source("", None, "", "", _EPOCH, _EPOCH), None)})
@@ -50,7 +50,8 @@ def _merge_claims(state: State, report: Report) -> tuple[Edits, list[Change]]:
             written[area] = _as_stored(claim, old, report)
             if claim.alert or (old and old.alert):
                 change = _change(old, claim, _sibling(state, key, claim.alert))
-                changes += [replace(change, details=written[area].details)] if change else []
+                if change:
+                    changes.append(replace(change, details=written[area].details))
         if written:
             edits[key] = Sheet({**stored, **written})
     for key in markers:
@@ -60,7 +61,7 @@ def _merge_claims(state: State, report: Report) -> tuple[Edits, list[Change]]:
 
 
 def _generation_markers(report: Report) -> set[SheetKey]:
-    """The sheets whose presence says that an issuing area is known from current telegrams."""
+    """Return the sheets whose presence says that an issuing area is known from current telegrams."""
     offices = set(map(office_of, report.areas)) if report.doubled else ()
     return {SheetKey(office, report.source.mode, f"current {report.source.family}") for office in offices}
 
@@ -102,7 +103,8 @@ def _in_force(slot: Slot) -> Alert | None:
 
 
 def _as_stored(new: Slot, old: Slot | None, report: Report) -> Slot:
-    if old and new.source.snapshot and (ended := _ended_by_snapshot(new, old)):
+    ended = _ended_by_snapshot(new, old) if old and new.source.snapshot else None
+    if ended:
         new = new._replace(lifted=ended)
     if old and old.ended and telegrams_of_one_minute(new.source, old.source):
         new = new._replace(outlived=old.ended)
@@ -116,7 +118,7 @@ def _as_stored(new: Slot, old: Slot | None, report: Report) -> Slot:
 
 
 def _ended_by_snapshot(new: Slot, old: Slot) -> Kind | None:
-    """What it lifts or lowers, which it does not say itself. The next one may know no more than this one."""
+    """Return what the snapshot lifts or lowers, which it does not say itself. The next one may know no more."""
     if old.alert and not (new.alert and new.alert.kind.severity >= old.alert.kind.severity):
         return old.alert.kind
     same_word = old.lifted and old.source.snapshot and old.source.dated == new.source.dated

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from bot.model.kinds import Kind
 from bot.model.reports import CONTINUED, CORRECTION, Alert, Source
 
-SNAPSHOT_LAG = timedelta(minutes=15)  # 12 minutes have been seen
+SNAPSHOT_LAG = timedelta(minutes=15)  # A lag of 12 minutes has been seen.
 
 
 def supersedes(new: Source, old: Source) -> bool:
@@ -23,7 +23,7 @@ def _rank(source: Source) -> tuple[datetime, int, int]:
 
 
 def reading_order(source: Source) -> tuple[bool, datetime, bool, int, int]:
-    """Oldest first, but legacy copies and poorer formats after their originals, so that they find nothing to add."""
+    """Sort oldest first, but put legacy copies and poorer formats after their originals, so they add nothing."""
     return source.legacy, source.sent_at, source.snapshot, -source.richness, -source.checksum
 
 
@@ -52,7 +52,7 @@ def follows_from(alert: Alert | None, ended: Kind | None) -> bool:
 
 
 def _long_after(snapshot: Source, other: Source) -> bool:
-    """Too late to be lagging behind it, whatever dates the snapshot gives."""
+    """Return whether the snapshot was sent too late to lag behind the other, whatever dates it gives."""
     return snapshot.sent_at - other.sent_at >= SNAPSHOT_LAG
 
 

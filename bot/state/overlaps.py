@@ -40,7 +40,8 @@ def merge(state: State, report: Report, drill_memory: timedelta) -> tuple[Edits,
             if new is not None and new != old:
                 written[area] = new
                 change = _change(old, new, listed.get(area), report)
-                changes += [change] if change else []
+                if change:
+                    changes.append(change)
         if written:
             edits[key] = Sheet({**stored, **written})
     merged = state.with_edits(edits)
@@ -73,18 +74,18 @@ def _date_of_series(slot: Slot | None, report: Report) -> dict[str, Slot] | None
 
 def _town(slot: Slot | None, said: Alert | None, report: Report) -> Slot | None:
     own, others = _split(slot, report.source)
-    held = max(own, key=_gravity, default=None)
+    held = max(own, key=_rank, default=None)
     word = _amended(held, said, report, report.amend) if report.amend else _restated(held, said, report)
     if word is None or word == held:
         return slot
     # Among equals the town stays with the event that it has, unless the other is new there.
     is_new = word.alert is not None and not (held and held.alert)
     leads = is_new or (slot is not None and report.source.shares_an_event(slot.source))
-    first, *behind = sorted([word, *others] if leads else [*others, word], key=_gravity, reverse=True)
+    first, *behind = sorted([word, *others] if leads else [*others, word], key=_rank, reverse=True)
     return first._replace(behind=tuple(behind))
 
 
-def _gravity(word: Slot) -> tuple[int, int]:
+def _rank(word: Slot) -> tuple[int, int]:
     return (word.alert.kind.severity, family_of(word.alert.kind).rank(word.alert)) if word.alert else (0, 0)
 
 

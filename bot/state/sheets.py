@@ -1,4 +1,4 @@
-"""The state: per issuing area and topic, a sheet with the last word on each town."""
+"""The state has a sheet for each issuing area and topic, with the last word on each town."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,24 +12,24 @@ from bot.model.changes import Change, standing
 from bot.model.kinds import Kind, Lasts, Severity
 from bot.model.reports import REAL, Alert, Details, Source
 
-# The issuing area of a series, which can cross borders, and whose cancellation may name no area.
+# This is the issuing area of a series, which can cross borders, and whose cancellation may name no area.
 ANYWHERE = ""
 
 
 class SheetKey(NamedTuple):
     office: str
-    mode: str  # drills have sheets of their own
+    mode: str  # Drills have sheets of their own.
     topic: str
 
 
 class Slot(NamedTuple):
     source: Source
-    alert: Alert | None  # None is "clear as of this telegram", which keeps a late one from reviving a warning
-    lifted: Kind | None = None  # if this very telegram lifted something, or this snapshot lowered it
+    alert: Alert | None  # None means "clear as of this telegram", which keeps a late one from reviving a warning.
+    lifted: Kind | None = None  # This very telegram lifted this kind, or this snapshot lowered it.
     details: Details | None = None
-    confirmed: Source | None = None  # a later snapshot that says the same, though not in JMA's words
-    outlived: tuple[Severity, ...] = ()  # what earlier telegrams of the same minute ended
-    behind: tuple["Slot", ...] = ()  # the last words of other events on the same town, none of which is worse
+    confirmed: Source | None = None  # This later snapshot says the same, though not in JMA's words.
+    outlived: tuple[Severity, ...] = ()  # Earlier telegrams of the same minute ended these.
+    behind: tuple["Slot", ...] = ()  # These are the last words of other events on the town. None is worse.
 
     @property
     def last_word(self) -> Source:
@@ -44,7 +44,7 @@ class Slot(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    slots: Mapping[str, Slot] = field(default_factory=dict)  # by area code
+    slots: Mapping[str, Slot] = field(default_factory=dict)  # The key is the area code.
 
     @cached_property
     def _standing(self) -> tuple[Change, ...]:
@@ -55,7 +55,7 @@ class Sheet:
         return tuple(change for change in self._standing if not change.event)
 
     def in_force_in(self, towns: frozenset[str]) -> list[Change]:
-        """In the same order. A typhoon's sheet has all Japan, and each rule wants its own few towns of it."""
+        """Return what is in force in these towns, in order. A typhoon's sheet has all Japan, and a rule wants few."""
         positions = {position for town in self._positions.keys() & towns for position in self._positions[town]}
         return [self.in_force[position] for position in sorted(positions)]
 
@@ -79,15 +79,16 @@ class Sheet:
 
     @cached_property
     def expires_at(self) -> datetime | None:
-        return min(filter(None, (slot.source.valid_until for slot in self.slots.values() if slot.alert)), default=None)
+        ends = (slot.source.valid_until for slot in self.slots.values() if slot.alert)
+        return min((end for end in ends if end), default=None)
 
 
 EMPTY = Sheet()
-Edits = dict[SheetKey, Sheet]  # an empty sheet deletes
+Edits = dict[SheetKey, Sheet]  # An empty sheet deletes the stored one.
 
 
 class State:
-    """Immutable: `with_edits` makes the next one, so a failed commit leaves nothing to undo."""
+    """A state never changes. `with_edits` makes the next one, so a failed commit leaves nothing to undo."""
 
     def __init__(self) -> None:
         self._offices: Mapping[str, Mapping[SheetKey, Sheet]] = {}
@@ -117,17 +118,20 @@ class State:
         return following
 
     def in_force(self, offices: Iterable[str] | None = None, towns: frozenset[str] | None = None) -> Iterator[Change]:
-        """What is really in force (no drills) in these issuing areas and in any series, if it reaches `towns`."""
+        """Yield what is in force in these issuing areas and in any series, if it reaches `towns`. Drills are not."""
         for office in self._offices if offices is None else sorted({*offices, ANYWHERE}):
             for key, sheet in self.of_office(office).items():
                 if key.mode == REAL and sheet.in_force:
                     yield from sheet.in_force if towns is None else sheet.in_force_in(towns)
 
     def events(self) -> Iterator[Change]:
-        """What has really happened, for as long as it is remembered."""
+        """Yield the events that are still remembered, leaving out drills."""
         return (change for key, sheet in self.sheets() if key.mode == REAL for change in sheet.events)
 
     def slot_of(self, alert: Alert, mode: str = REAL) -> Slot | None:
-        """The last word on the thing that `alert` was about."""
-        keys = (SheetKey(scope, mode, alert.topic) for scope in (office_of(alert.area_code), ANYWHERE))
-        return next(filter(None, (self.sheet(key).slots.get(alert.area_code) for key in keys)), None)
+        """Return the last word on the alert's town and topic."""
+        for office in (office_of(alert.area_code), ANYWHERE):
+            slot = self.sheet(SheetKey(office, mode, alert.topic)).slots.get(alert.area_code)
+            if slot:
+                return slot
+        return None

@@ -16,7 +16,7 @@ class Catalogue(ABC):
 
     @abstractmethod
     def example(self, now: datetime) -> list[Report]:
-        """Return a short made-up story for 千代田区, up to `now`, with every sort of change that the family makes."""
+        """Return a few made-up telegrams for 千代田区, up to `now`, with every sort of change that the family makes."""
 
     def ladder(self, kind: Kind) -> list[Kind]:
         """Return the kinds that replace each other as this one's hazard rises and falls, mildest first."""
