@@ -1,4 +1,4 @@
-"""The demo's second story: a strong quake, and a tsunami warning that is soon lifted."""
+"""The demo's second scenario is a strong quake, and a tsunami warning that is soon lifted."""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime

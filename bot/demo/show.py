@@ -98,7 +98,7 @@ def _play(runner: Runner, server: FeedServer, storm: Storm, say: Callable[[str],
 
 
 def _let_it_arrive(runner: Runner, at_least: float) -> None:
-    """Wait for the bot, so that a slow machine tells the same story."""
+    """Wait for the bot, so that a slow machine shows the same messages."""
     begun, deadline = system_clock(), time.monotonic() + _LONGEST_SCENE_SECONDS
     runner.wait(at_least)
     while time.monotonic() < deadline and not _idle(runner.bot, begun) and not runner.wait(0.1):

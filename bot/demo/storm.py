@@ -1,4 +1,4 @@
-"""The demo's story: a storm that rises to level 5 and clears, over whatever the teams watch."""
+"""The demo's first scenario is a storm that rises to level 5 and clears, over whatever the teams watch."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from bot.families import examples
-from bot.families.earthquakes import reader, regions, rules, stories, wording
+from bot.families.earthquakes import reader, records, regions, rules, wording
 from bot.families.earthquakes.facts import Announcement, Quake, Says, Shaking, shaking
 from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, SCALE, is_long_period, stated_rank
 from bot.language import tr
@@ -85,12 +85,12 @@ class Earthquakes(Family):
         return list(LONG_PERIODS.values()) if is_long_period(kind) else SCALE
 
     def classify(self, before: Alert | None, after: Alert | None, sibling: Alert | None) -> ChangeType:
-        return stories.classify(before, after)
+        return records.classify(before, after)
 
     def continue_events(self, report: Report, remembered: Mapping[str, Sequence[Change]]) -> list[Change]:
         if not isinstance(report.facts, Announcement):
             return []
-        return list(stories.continued_by(report, report.facts, remembered))
+        return list(records.continued_by(report, report.facts, remembered))
 
     def filter(self, keys: Any, towns: frozenset[str] | None) -> Filter | None:
         return rules.thresholds(keys)

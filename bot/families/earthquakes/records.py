@@ -1,11 +1,11 @@
-"""One quake is one story, over five types of telegram. This is what each adds to it."""
+"""Five types of telegram build up one record of a quake, with an entry for each area. This says what each adds."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from bot.families.earthquakes import identity, values
 from bot.families.earthquakes.facts import Announcement, Quake, Says, Shaking, shaking
-from bot.families.earthquakes.identity import LONG_PERIOD, Stories, quake_of, strength
+from bot.families.earthquakes.identity import LONG_PERIOD, Records, quake_of, strength
 from bot.families.earthquakes.kinds import intensity, rank, stated_rank
 from bot.families.earthquakes.reader import topic_of
 from bot.families.earthquakes.regions import name_around
@@ -27,24 +27,24 @@ def classify(before: Alert | None, after: Alert | None) -> ChangeType:
     return ChangeType.RAISED if now > was else ChangeType.LOWERED
 
 
-def continued_by(report: Report, announced: Announcement, remembered: Stories) -> Iterator[Change]:
-    stories = _still_standing(remembered)
+def continued_by(report: Report, announced: Announcement, remembered: Records) -> Iterator[Change]:
+    records = _still_standing(remembered)
     side = LONG_PERIOD if announced.says is Says.LONG_PERIOD else ""
     if report.source.info_type == CANCELLATION:
         event_id = announced.quake.event_id
-        for topic in identity.topics_of(event_id, stories) or [topic_of(event_id)]:
-            yield from _withdraw(report.source, stories.get(topic + side, ()))
+        for topic in identity.topics_of(event_id, records) or [topic_of(event_id)]:
+            yield from _withdraw(report.source, records.get(topic + side, ()))
         return
-    topic = _taken_back(announced, remembered, stories) or identity.topic_for(report, announced, stories) + side
-    story = stories.get(topic, ())
-    known = {change.alert.area_code: change.alert for change in story}
-    sources = {change.alert.area_code: change.source for change in story}
+    topic = _taken_back(announced, remembered, records) or identity.topic_for(report, announced, records) + side
+    record = records.get(topic, ())
+    known = {change.alert.area_code: change.alert for change in record}
+    sources = {change.alert.area_code: change.source for change in record}
     withdrawn: Mapping[str, Alert] = {}
-    if announced.says is Says.REGIONS and any(_overtakes(change, report.source) for change in story):
-        quake = quake_of(story)
+    if announced.says is Says.REGIONS and any(_overtakes(change, report.source) for change in record):
+        quake = quake_of(record)
         new = values.from_straggler(report.alerts, known, quake)
     else:
-        quake = _updated(quake_of(story), announced, report.source) if story else announced.quake
+        quake = _updated(quake_of(record), announced, report.source) if record else announced.quake
         withdrawn = _withdrawn(remembered.get(topic, ()), quake)
         new = values.given_by(report, announced, known, withdrawn)
     for town, alert in (known | new).items():
@@ -54,26 +54,28 @@ def continued_by(report: Report, announced: Announcement, remembered: Stories) -
             yield Change(classify(before, after), before, after, report.source if town in new else sources[town])
 
 
-def _taken_back(announced: Announcement, remembered: Stories, standing: Stories) -> str:
-    """Return the topic of a story that JMA has wholly withdrawn under this EventID. It may have begun under another."""
+def _taken_back(announced: Announcement, remembered: Records, standing: Records) -> str:
+    """Return the topic of a record that JMA has wholly withdrawn under this EventID, whichever it began under."""
     if announced.says is Says.LONG_PERIOD or identity.topics_of(announced.quake.event_id, standing):
         return ""
     return next((topic for topic in remembered if topic not in standing and not topic.endswith(LONG_PERIOD)), "")
 
 
-def _still_standing(remembered: Stories) -> Stories:
-    stories = {}
-    for topic, story in remembered.items():
-        standing = story if story[-1].after else [change for change in story if change.after]  # Withdrawals come last.
+def _still_standing(remembered: Records) -> Records:
+    records = {}
+    for topic, record in remembered.items():
+        standing = (
+            record if record[-1].after else [change for change in record if change.after]
+        )  # Withdrawals come last.
         if standing:
-            stories[topic] = standing
-    return stories
+            records[topic] = standing
+    return records
 
 
-def _withdrawn(story: Sequence[Change], quake: Quake) -> Mapping[str, Alert]:
+def _withdrawn(record: Sequence[Change], quake: Quake) -> Mapping[str, Alert]:
     """Return the values that JMA has taken back, so that whoever was told one hears of what replaces it."""
     alerts = {}
-    for alert in (change.alert for change in story if change.after is None):
+    for alert in (change.alert for change in record if change.after is None):
         place = areas.places().get(alert.area_code)
         facts = Shaking(quake, name_around(alert.area_code), withdrawn=True)
         alerts[alert.area_code] = replace(alert, area_name=place.name if place else alert.area_code, facts=facts)
@@ -113,18 +115,18 @@ def _higher(one: str, other: str) -> str:
     return max(filter(None, (one, other)), key=lambda code: rank(intensity(code)), default="")
 
 
-def _withdraw(source: Source, story: Sequence[Change]) -> Iterator[Change]:
+def _withdraw(source: Source, record: Sequence[Change]) -> Iterator[Change]:
     """取消 takes back what telegrams of its own type said, and nothing else."""
-    if not story or quake_of(story).event_id != source.event_id:
+    if not record or quake_of(record).event_id != source.event_id:
         return
-    quake = quake_of(story)
+    quake = quake_of(record)
     if quake.hypocentre and quake.hypocentre.telegram == source.telegram:
         quake = replace(quake, hypocentre=None)
     if quake.comment and quake.comment.telegram == source.telegram:
         quake = replace(quake, comment=None)
-    for change in story:
+    for change in record:
         if change.source.telegram == source.telegram:
             yield Change(ChangeType.CANCELLED, change.alert, None, source)
-        elif quake != quake_of(story):
+        elif quake != quake_of(record):
             after = replace(change.alert, facts=replace(shaking(change.alert), quake=quake))
             yield Change(ChangeType.CONTINUED, change.alert, after, change.source)
