@@ -31,6 +31,13 @@ class Merger:
             if len(run) > 1:
                 self._replace(team, run)
 
+    def reword(self, team_name: str, queue: Sequence[Unsent]) -> None:
+        """Write each waiting piece of bad news again in its own place, so that it names what is now graver."""
+        team = self._step.rulebook.teams.get(team_name)
+        for unsent in queue:
+            if team and _template_of(team, unsent.letter) and _only_adds(unsent, self._changes_of[unsent.story]):
+                self._replace(team, [unsent])
+
     def _runs(self, team: Team, queue: Sequence[Unsent]) -> Iterator[list[Unsent]]:
         """Yield the letters that only add to one event. Any other word of it, such as a withdrawal, ends their run."""
         runs: dict[str, dict[str, list[Unsent]]] = defaultdict(dict)  # The keys are the event and then the template.

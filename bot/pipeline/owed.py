@@ -29,13 +29,13 @@ def to_reader(ledger: Ledger, audience: Audience, to: Destination) -> OwedCalm |
     return ledger.get(_OWED.of(audience.reader(to)))
 
 
-def follow(ledger: Ledger, audience: Audience, to: Destination, notice: Notice) -> None:
-    """Bring the record up to date with a notice that is being sent."""
+def follow(ledger: Ledger, audience: Audience, to: Destination, notice: Notice, *, reworded: bool) -> None:
+    """Bring the record up to date with a notice that is being sent, or that is `reworded` while it waits."""
     if not _speaks_for(notice, audience):
         return
     if notice.withholds_calm or notice.says_unknown:
         _write(ledger, audience, to, _owed_after(notice))
-    elif notice.says_calm or notice.purpose is Purpose.UNWATCHED or _tells_of_a_storm(notice):
+    elif notice.says_calm or notice.purpose is Purpose.UNWATCHED or (_tells_of_a_storm(notice) and not reworded):
         _write(ledger, audience, to, None)
 
 

@@ -252,7 +252,7 @@ class Step:
         self.letters += letters
         audience = self.pipeline.audiences.at(notice.team.name, to)
         if audience:
-            owed.follow(self.ledger, audience, to, notice)
+            owed.follow(self.ledger, audience, to, notice, reworded="id" in fields)
         tells_weather = notice.changes and not notice.changes[0].source.drill
         if notice.reassures or (tells_weather and notice.purpose not in (Purpose.ESCALATION, Purpose.REPORT)):
             self.notices[letters[0].id] = notice

@@ -20,6 +20,7 @@ from bot.pipeline import inheritance, troubles
 from bot.pipeline.backlog import Backlogs
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Shelf
+from bot.pipeline.merging import Merger
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.rounds import Round
 from bot.pipeline.step import Pipeline, Step
@@ -64,8 +65,7 @@ class Engine:
                         regroup(step)
                     yield step, connection
                     _save(connection, step)
-                    urgent = step.edits or any(letter.priority >= FOREMOST for letter in step.letters)
-                    rewritten = self._withdraw_calm(connection) if urgent else []
+                    rewritten = self._rewrite_waiting(connection, step)
             except BaseException:
                 self._pipeline = None  # It has moved on and the database has not, so it is read again.
                 raise
@@ -85,15 +85,22 @@ class Engine:
         now, pipeline = self.clock(), self._current(connection)
         return Step(pipeline, now, memory.muted(connection, now), partial(self._knowledge, connection, pipeline, now))
 
-    def _withdraw_calm(self, connection: sa.Connection) -> list[Letter]:
-        """Rewrite each waiting word of calm in the transaction of the news, since it may go before the next tick."""
-        queues = backlogs.waiting_with_calm(connection, self.clock())
-        if not queues:
+    def _rewrite_waiting(self, connection: sa.Connection, news: Step) -> list[Letter]:
+        """Rewrite the waiting letters that this step's news would make wrong, since they may go before the next tick.
+
+        They are the words of calm, and the lesser news that a foremost letter is about to overtake.
+        """
+        urgent = {str(letter.destination) for letter in news.letters if letter.priority >= FOREMOST}
+        with_calm = backlogs.waiting_with_calm(connection, news.now) if news.edits or urgent else []
+        lesser = backlogs.lesser_news(connection, urgent, news.id)
+        if not (with_calm or lesser):
             return []
-        step = self._begin(connection)
-        writer = Backlogs(step, bodies.News(connection))
-        for team, queue in queues:
+        step, changes_of = self._begin(connection), bodies.News(connection)
+        writer, merger = Backlogs(step, changes_of), Merger(step, changes_of)
+        for team, queue in with_calm:
             writer.tidy(team, queue)
+        for team, queue in lesser:
+            merger.reword(team, [unsent for unsent in queue if unsent.letter.id not in step.folded])
         _save(connection, step)
         return step.letters
 

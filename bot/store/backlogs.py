@@ -1,7 +1,7 @@
 """The letters in the outbox that may have to be folded or written afresh."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -82,6 +82,15 @@ def with_several(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]
     for (team, _), queue in _queues(connection.execute(_PENDING).all()).items():
         if len(queue) > 1:
             yield team, _read(connection, queue)
+
+
+def lesser_news(connection: sa.Connection, destinations: Collection[str], step: str) -> list[tuple[str, list[Unsent]]]:
+    """Return each team's waiting letters to these destinations that are not foremost, and are not of this step."""
+    if not destinations:
+        return []
+    rows = connection.execute(_PENDING.where(_c.priority < FOREMOST, _c.step != step)).all()
+    queues = _queues([row for row in rows if row.destination in destinations])
+    return [(team, _read(connection, queue)) for (team, _), queue in queues.items()]
 
 
 def _queues(rows: Sequence[Any]) -> dict[tuple[str, str], list[Pages]]:

@@ -1,5 +1,7 @@
 """On a great quake's day, through the whole bot: the tsunami warning waits for nothing that Keiho can help."""
 
+from datetime import timedelta
+
 import pytest
 
 from tests.support.chats import answer
@@ -219,3 +221,19 @@ def test_check_notes_more_coastal_rooms_than_one_owner_can_keep_room_for(tool, w
     world.team(areas="石巻市", notify=[tool.connect(f"room{number}") for number in range(rooms)], rules=RULES)
     result = cli("check")
     assert (result.exit_code, f"note: {rooms} destinations that hear of a tsunami" in result.stderr) == (0, noted)
+
+
+@using("msteams")
+def test_news_that_it_is_about_to_overtake_names_it_though_no_tick_comes_between(tool):
+    world = coastal_teams(tool, ["soumu"], mention="yamada@example.com")
+    for maker in (Quake(world.now).towns(石巻市="6+"), MAJOR_WARNING):
+        world.now += timedelta(seconds=1)
+        world.publish(maker)
+        world.bot.poll("eqvol")
+    for _ in range(3):
+        world.now += timedelta(seconds=2)
+        world.bot.courier.flush()
+    warning, quake = tool.posts("soumu")
+    assert warning.text.startswith("⬛ 大津波警報")
+    assert quake.text.startswith("⬛ 地震 震度6強")
+    assert ("大津波警報は発表中" in quake.text.splitlines()[0], quake.rings) == (True, ["yamada@example.com"])
