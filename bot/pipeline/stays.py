@@ -17,6 +17,7 @@ from bot.pipeline import events
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.calendar import LONGEST_LOOK_BACK
+from bot.rules.gravity import is_grave_event
 from bot.rules.notices import Retrospect
 from bot.rules.teams import Rule
 from bot.state.codec import pack_changes, unpack_changes
@@ -27,6 +28,7 @@ _LAST_LOOK: Shelf[datetime] = Shelf("stays_last_look", datetime, Owner.KEIHO)
 
 _LOOK_EVERY = timedelta(minutes=5)
 _LONGEST_GAP = timedelta(minutes=25)  # after a longer one, telegrams that a later one has overtaken are not downloaded
+_GRAVE_EVENT_RECALLED = timedelta(days=1)
 _KEPT = LONGEST_LOOK_BACK + timedelta(days=1)
 
 
@@ -96,17 +98,25 @@ def look_back(step: Step, rules: Sequence[Rule], span: Span) -> Retrospect:
     """In each town, the worst of each hazard that the rules select, unless as bad is in force there now."""
     start = span.start
     offices = [o for o in step.ledger.keys(_ENDS) if any(r.offices is None or o in r.offices for r in rules)]
-    ends = [end for office in offices for end in _ends(step, office) if end.ended_at >= start]
-    lasted = (end for end in ends if not end.event)
+    ends = [end for office in offices for end in _ends(step, office)]
+    lasted = (end for end in ends if not end.event and end.ended_at >= start)
     selected = (end for end in lasted if any(rule.selection.selects_or_outgrown(end.alert) for rule in rules))
     worst = {end.key: end for end in sorted(selected, key=lambda end: (end.alert.kind.severity, end.ended_at))}
     passed = tuple(filter(None, (_as_it_stands(step, end) for end in worst.values())))
     known_from = _known_from(step, rules) if step.pipeline.live else start
     forgotten = (standing(end.alert, end.source) for end in ends if end.event)
-    in_span = (event for event in (*forgotten, *step.state.events()) if event.source.issued_at >= start)
+    in_span = (event for event in (*forgotten, *step.state.events()) if _is_recent(event, span))
     happened = [event for event in in_span if events.bears_on_a_report(event, rules, asked=span.asked)]
     still_open = events.in_sight(rules, step.surroundings.events.still_open)
     return Retrospect(span, passed, known_from if known_from > start else None, tuple(happened), tuple(still_open))
+
+
+def _is_recent(event: Change, span: Span) -> bool:
+    """A school that looks back to 17:00 must not read as calm on the morning after a great quake at 16:10."""
+    issued_at = event.source.issued_at
+    if span.asked and is_grave_event(event.alert) and issued_at >= span.due - _GRAVE_EVENT_RECALLED:
+        return True
+    return issued_at >= span.start
 
 
 def _ends(step: Step, office: str) -> list[Change]:

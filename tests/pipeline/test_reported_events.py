@@ -202,3 +202,12 @@ def test_what_keiho_cannot_see_is_said_in_the_body_and_not_in_the_first_line(bot
     bot.wait(hours=1)
     assert titles(bot) == ["⬜ 把握している範囲では、通知対象の警報等はありません"]
     assert "熱中症特別警戒アラートは確認できません" in bot.text
+
+
+@pytest.mark.parametrize(("intensity", "mark"), [("5+", "🟪"), ("4", "⬜")])
+def test_a_short_since_does_not_hide_a_grave_quake_of_the_day_before(bot, intensity, mark):
+    bot.team(areas="千代田区", report=MORNING | {"since": "前日17時"}, rules=[{"match": {"min_intensity": 4}}])
+    bot.receive(Quake().towns(千代田区=intensity))
+    until(bot, 2, 7)
+    until(bot, 3, 7)
+    assert [title[0] for title in titles(bot)] == [mark, "⬜"]
