@@ -61,7 +61,10 @@ def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> It
     for change in filter(is_warning, step.state.in_force(offices, towns)):
         area = change.alert.area_code
         own = [rule for rule in step.rulebook.watching(area) if rule in scope or to in rule.destinations]
-        if family_of(change.alert.kind).stands_in_silence:  # For years, and nothing to whoever has not asked.
+        family = family_of(change.alert.kind)
+        if family.is_declined(change.alert, [rule.selection for rule in own]):
+            continue
+        if family.stands_in_silence:  # For years, and nothing to whoever has not asked.
             own = [rule for rule in own if change.hazard in rule.hazards]
         if own and step.surroundings.is_kept_up(change) and not change.alert.kind.derived:
             yield change

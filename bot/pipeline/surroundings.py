@@ -88,9 +88,13 @@ class Surroundings:
 
 
 def _concerns(grave: Change, team: Team) -> bool:
-    """It is nothing to a team if it is outside its areas, or can stand for years and was not asked for."""
-    if not any(rule.selection.sees(grave.alert) for rule in team.rules):
+    """It is nothing to a team if it is outside its areas, was declined, or can stand for years unasked for."""
+    seeing = [rule for rule in team.rules if rule.selection.sees(grave.alert)]
+    if not seeing:
         return False  # A rule that names a coast is told of it by way of towns that are not its own.
-    if not family_of(grave.alert.kind).stands_in_silence:
+    family = family_of(grave.alert.kind)
+    if family.is_declined(grave.alert, [rule.selection for rule in seeing]):
+        return False
+    if not family.stands_in_silence:
         return True
     return any(grave.hazard in rule.hazards for rule in team.rules)

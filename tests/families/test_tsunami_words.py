@@ -195,3 +195,27 @@ def test_check_notes_once_a_team_by_the_sea_that_has_no_tsunami_rule(cli, tmp_pa
     write_yaml(tmp_path / "rules/a.yaml", {"areas": areas, "notify": "console", "rules": rules})
     result = cli("check", "--strict")
     assert (result.exit_code, result.output.count(f"{noted} is within 10 km of the sea")) == (0, bool(noted))
+
+
+@pytest.mark.parametrize(("nearby_coasts", "named"), [(True, True), (False, False)])
+def test_other_news_names_a_nearby_warning_unless_the_team_has_opted_out(bot, nearby_coasts, named):
+    rules = [{"match": {"min_severity": "警報"}}, {"match": {"hazards": "tsunami", "nearby_coasts": nearby_coasts}}]
+    bot.team(areas="蟹江町", report={"at": "12:30", "when_clear": True}, rules=rules)
+    bot.receive(ise("00>51"), rain(蟹江町="03"), rain(蟹江町=""))
+    bot.wait(minutes=20)
+    assert ["津波警報" in title for title in titles(bot)[-3:]] == [named] * 3
+
+
+@pytest.mark.parametrize(("match", "promised"), [({}, True), ({"tsunami_regions": ISE}, False)])
+def test_silence_on_a_nearby_advisory_is_not_promised_to_a_rule_that_names_its_coast(bot, match, promised):
+    bot.follow(areas="蟹江町", hazards="tsunami", **match)
+    bot.receive(ise("00>51"), ise("51>62"))
+    assert ("続報をお送りしません" in bot.text) is promised
+
+
+def test_an_english_first_line_names_one_town_so_that_the_call_comes_early(bot):
+    bot.team(areas=["東松島市", "山元町", "女川町"], language="en", rules=[TSUNAMI])
+    bot.receive(grades({MIYAGI: "00>51"}))
+    title, body = bot.text.split("\n", 1)
+    assert "(東松島市) and 2 more, on the coast of 宮城県 — Evacuate" in title
+    assert "女川町" in body

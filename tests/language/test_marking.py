@@ -3,7 +3,8 @@ import pytest
 from tests.language.english import unmarked
 from tools.catalogues import SOURCE
 
-FOR_ENGLISH_TEAMS = SOURCE / "jma/english.py"
+# These hold the English for what JMA says in Japanese, which only teams that have asked for English read.
+FOR_ENGLISH_TEAMS = {SOURCE / "jma/english.py", SOURCE / "families/levels.py", *SOURCE.glob("families/*/advice.py")}
 NEVER_SHOWN = {"the rules folder", "give back memory", "Basic {}"}  # a stored key, a thread's name and a header
 NEVER_SHOWN |= {"unsupported file format", "*** in database main ***"}  # words of SQLite's that are looked for
 
@@ -12,7 +13,7 @@ def test_every_english_sentence_is_marked_for_the_catalogues():
     found = [
         f"{path}:{line}: {text}"
         for path in SOURCE.rglob("*.py")
-        if path != FOR_ENGLISH_TEAMS
+        if path not in FOR_ENGLISH_TEAMS
         for line, text in unmarked(path.read_text(encoding="utf-8"))
         if text not in NEVER_SHOWN
     ]

@@ -125,6 +125,12 @@ class Tsunami(Family):
             return True
         return False if change.source.telegram in ("VTSE51", "VTSE52") else None
 
+    def is_declined(self, alert: Alert, matches: Sequence[Match]) -> bool:
+        if not is_nearby(alert) or any(match.towns is None for match in matches):
+            return False  # A rule for all Japan passes over nearby coasts without having opted out.
+        filters = [own for match in matches for own in match.filters if isinstance(own, rules.OnCoasts)]
+        return bool(filters) and all(own.own_coasts_only and not own.names for own in filters)
+
     def only_fills_in(self, change: Change) -> bool:
         return change.type is ChangeType.CONTINUED and news.of_change(change) is news.Development.STATIONS
 
@@ -163,7 +169,8 @@ class Tsunami(Family):
         return [change for change in changes if not _is_covered(change, own.get(change.alert.area_code))]
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
-        return wording.word(changes, setting.words)
+        named = {name for own in setting.filters if isinstance(own, rules.OnCoasts) for name in own.names}
+        return wording.word(changes, setting.words, named)
 
     def headline(self, changes: Sequence[Change], words: Words) -> str:
         return headline(changes, words)

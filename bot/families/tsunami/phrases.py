@@ -65,7 +65,7 @@ PHRASES: Phrases = {
 ENGLISH = {
     "巨大": "huge (巨大)",
     "高い": "high (高い)",
-    "ただちに津波来襲と予測": "expected at once",
+    "ただちに津波来襲と予測": "about to strike",
     "津波到達中と推測": "thought to be arriving now",
     "既に津波到達と推測": "thought to have arrived",
     "第１波の到達を確認": "first wave has arrived",

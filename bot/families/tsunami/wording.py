@@ -1,7 +1,7 @@
 """A tsunami in words. Grades, heights and times are the region's, so the region is always named."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -44,13 +44,15 @@ def name_of(alert: Alert, words: Words) -> str:
     return words.say("tsunami_nearby_kind", kind=name) if is_nearby(alert) else name
 
 
-def word(changes: Sequence[Change], words: Words) -> Wording:
+def word(changes: Sequence[Change], words: Words, followed: Collection[str]) -> Wording:
+    """`followed` has the regions that the reader's rules name, whose advisories it hears of too."""
     first, coasts = changes[0], _coasts(changes)
     leading = {code for change in changes for code in at_its_grade(change.alert)}
     named = [coast for coast in coasts if coast.code in leading]
-    briefly = _place(named, changes, words)
+    # Each town has two names in English, and three towns would push the call to evacuate off a lock screen.
+    briefly = _place(named, changes, words, most=1 if words.english else _IN_TITLE)
     # The name of a region says which towns are on it, but not which are merely near it.
-    place = _place(named, changes, words, most=len(changes)) if is_nearby(first.alert) else briefly
+    place = _place(named, changes, words, most=len(changes) if is_nearby(first.alert) else _IN_TITLE)
     if first.after is None or first.type is ChangeType.UNWATCHED:
         regions = [words.listing([coast.name for coast in named])] if len(named) > _IN_TITLE else []
         afterword = _quoted(_advice(changes), words) if first.after is None else ()
@@ -68,7 +70,7 @@ def word(changes: Sequence[Change], words: Words) -> Wording:
         # In Japanese this gives 蟹江町の近くの沿岸の津波警報. In English it would say that it is in force in the town.
         place_before_name=_towns(changes, words) if is_nearby(first.alert) and not words.english else "",
         note=_note(named, shown, development, words),
-        about=_explanation(first.alert, words),
+        about=_explanation(first.alert, words, is_followed=any(coast.name in followed for coast in named)),
         fields={"coasts": tuple(filter(None, _lines(changes, shown, words)))},
     )
 
@@ -98,7 +100,7 @@ def _heading(change: Change, development: Development | None, words: Words) -> s
     return words.say(str(development), kind=name_of(alert, words))
 
 
-def _place(coasts: Sequence[Coast], changes: Sequence[Change], words: Words, most: int = _IN_TITLE) -> str:
+def _place(coasts: Sequence[Coast], changes: Sequence[Change], words: Words, most: int) -> str:
     regions, first = _few([coast.name for coast in coasts], words), changes[0]
     towns = _towns(changes, words, most)
     if is_nearby(first.alert):
@@ -169,10 +171,12 @@ def _lines(changes: Sequence[Change], coasts: Sequence[Coast], words: Words) -> 
         yield words["tsunami_go" if alert.kind.severity >= WARNING.severity else "tsunami_keep_off"]
 
 
-def _explanation(alert: Alert, words: Words) -> tuple[str, ...]:
+def _explanation(alert: Alert, words: Words, *, is_followed: bool) -> tuple[str, ...]:
     if not is_nearby(alert):
         return (words["tsunami_derived"],)
-    return (words["tsunami_nearby" if alert.kind.severity >= WARNING.severity else "tsunami_nearby_last"],)
+    if alert.kind.severity >= WARNING.severity:
+        return (words["tsunami_nearby"],)
+    return () if is_followed else (words["tsunami_nearby_last"],)
 
 
 def _advice(changes: Sequence[Change]) -> list[str]:

@@ -1,6 +1,6 @@
 """What `bot.rules` asks of a family as it reads a `match`, and as it decides what that selects."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -30,6 +30,10 @@ class ForRules(Catalogue):
     def hears(self, match: Match, change: Change) -> bool | None:
         """Return whether a change that concerns the rule is told, or None to leave that to `statuses`."""
         return None
+
+    def is_declined(self, alert: Alert, matches: Sequence[Match]) -> bool:
+        """Return whether these rules have opted out of the alert, so that their other news does not name it."""
+        return False
 
     def is_an_end(self, alert: Alert) -> bool:
         """Return whether this alert says that something is over, as the close of an inquiry does."""
