@@ -99,7 +99,8 @@ def test_the_shipped_schema_is_current_and_tells_good_files_from_bad(cli):
 def test_every_template_variable_telegram_and_command_is_documented():
     team = default_team()
     notice = Notice(team, Purpose.TEST)
-    names = [*variables(notice, NOON, lambda *_: None, None), *(field.name for field in dataclasses.fields(Group))]
+    names = [field.name for field in dataclasses.fields(Group) if not field.name.startswith("_")]
+    names += variables(notice, NOON, lambda *_: None, None)
     names += [name for family in FAMILIES for name in family.template_fields]
     everything = "".join(path.read_text("utf-8") for path in PAGES)
     assert [name for name in names if f"`{name}`" not in page("docs/templates.md")] == []

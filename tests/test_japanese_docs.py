@@ -72,7 +72,8 @@ def test_every_command_line_is_accepted(path):
 @pytest.mark.parametrize(
     "words", [words for path in PAGES for words in commands(path) if words[0] == "init" and words[1:]], ids=" ".join
 )
-def test_what_an_init_line_writes_works(cli, words):
+def test_what_an_init_line_writes_works(cli, tmp_path, words):
+    write_yaml(tmp_path / "拠点.csv", *blocks(ROOT / "docs/ja/sites.md", "csv"))
     assert [cli("--language", "ja", *step).exit_code for step in (words, ["check", "--strict"], ["test"])] == [0, 0, 0]
 
 

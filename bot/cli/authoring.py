@@ -50,6 +50,7 @@ def _answers_in(options: dict[str, Any]) -> Iterator[str]:
 @click.option(
     "--areas", "--area", "places", multiple=True, help=later("A place to watch. Repeat it, or join with commas.")
 )
+@click.option("--sites", "list_path", type=PATH, help=later("A list of sites to watch, as CSV or .xlsx."))
 @click.option(
     "--preset",
     metavar="office|school|site|care",
@@ -65,6 +66,7 @@ def _answers_in(options: dict[str, Any]) -> Iterator[str]:
 @click.option("--force", is_flag=True, help=later("Replace the team's file if there is one."))
 def init(
     places: tuple[str, ...],
+    list_path: Path | None,
     preset: str | None,
     severity: str | None,
     operator: str | None,
@@ -83,8 +85,9 @@ def init(
         raise click.UsageError(tr("A preset has its own thresholds. Give --preset or --min-severity, and not both."))
     example = None if preset is None else parsed(presets.parse, preset, "--preset")
     name = parsed(scaffold.parse_team_name, team, "--team")
+    sites = scaffold.read_sites(list_path) if list_path else None
     watchers = None
-    if places or severity or any(channels.values()):
+    if places or sites or severity or any(channels.values()):
         chosen = parsed(scaffold.parse_places, ",".join(places) or "全国", "--areas")
         policy = example or parsed(scaffold.parse_severity, severity or "warning", "--min-severity")
         hint = " / ".join(_option_name(channel) for channel in _OFFERED if channel.description.guide.metavar)
@@ -111,7 +114,8 @@ def init(
             name = _ask(tr("The team's name, which signs its messages"), name, scaffold.parse_team_name)
     if watchers is None:
         watchers = parsed(partial(scaffold.parse_operator, destinations), operator or "same", "--operator")
-    for line in scaffold.write(folder, scaffold.Answers(name, chosen, policy, destinations, watchers), force=force):
+    answers = scaffold.Answers(name, chosen, policy, destinations, watchers, sites)
+    for line in scaffold.write(folder, answers, force=force):
         say(line)
 
 
@@ -181,11 +185,13 @@ def run_tests(config_path: Path | None, teams: tuple[str, ...]) -> None:
     from bot.documents.problems import ProblemsError, display_path
     from bot.insight import selftests
     from bot.rules.loading import load_team
+    from bot.setup.destinations import address_book
 
     loaded = load(config_path)
     chosen = [] if teams else loaded.sound().teams
     for name in teams:
-        file = load_team(Path(name) if Path(name).is_file() else team_named(loaded, name).path)
+        path = Path(name) if Path(name).is_file() else team_named(loaded, name).path
+        file = load_team(path, book=address_book(loaded.config))
         if file.team is None:
             raise ProblemsError(*file.problems)
         chosen.append(file.team)

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -12,6 +13,7 @@ from bot.families import HAZARDS, KINDS, family_of
 from bot.language import current, later, listing, tr
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
+from bot.model.destinations import Destination
 from bot.model.kinds import Severity
 from bot.model.reports import Alert
 from bot.pipeline.step import Reading
@@ -204,13 +206,19 @@ def fate(posting: Posting) -> str:
     }[posting.fate]
 
 
-def from_history(connection: sa.Connection, team: Team, start: datetime, end: datetime, last: int = 0) -> Iterator[str]:
-    """The rules are judged as they are now; the messages are as they were."""
+def from_history(
+    connection: sa.Connection, team: Team, start: datetime, end: datetime, last: int = 0, to: Destination | None = None
+) -> Iterator[str]:
+    """The rules are judged as they are now; the messages are as they were. `to` is who asks, if not the operator."""
+    own_only = to is not None and team.hears_only_of_own_rows(to)
+    if to and own_only:
+        team = replace(team, rules=team.known_to(to))
     offices = (
         None if any(rule.offices is None for rule in team.rules) else {o for r in team.rules for o in r.offices or ()}
     )
     past = history.readings(connection, start, end, offices)[-last:]
     postings = history.postings(connection, team=team.name, start=past[0].read_at if last and past else start, end=end)
+    postings = [posting for posting in postings if not own_only or posting.letter.destination == to]
     if not past:
         yield tr(
             "No telegram for the areas of {team} was read between {start} and {end} JST.",

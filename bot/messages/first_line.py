@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from bot.messages import many_sites
 from bot.messages.groups import Group, Grouper
 from bot.model.changes import ChangeType
 from bot.model.kinds import Severity
@@ -92,7 +93,8 @@ def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gr
 
     first, *others = leading
     more = words.say("more_groups", count=len(others)) if others else ""
-    line = f"{first.heading}{words['colon']}{first.where_briefly}{first.call}{first.note}{more}"
+    count = many_sites.opening(leading, words, is_news=leading is not in_force)
+    line = f"{count}{first.heading}{words['colon']}{first.where_briefly}{first.call}{first.note}{more}"
     named = _graver_named(notice, first, grouper)
     if worst and worst.grade > max(group.grade for group in (first, *named)):
         named.append(worst)

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from bot.families import FAMILIES, english_name, family_of
-from bot.jma import areas, names
+from bot.jma import names
 from bot.jma.english import english
 from bot.messages import sites
 from bot.messages.prominence import order
+from bot.messages.sites import Affected
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Setting
 from bot.model.kinds import Kind
 from bot.model.reports import Details
 from bot.model.words import COLOURS, MARKS, Words
 from bot.rules.gravity import gravity
-from bot.rules.sites import Site
 from bot.rules.teams import Rule, gravest_first
 
 _DETAILED_AREAS = 3
@@ -86,6 +86,7 @@ class Group:
     own: Mapping[str, object]  # the fields that its family has filled
     as_of: datetime | None
     graver: tuple["Group", ...]
+    _affected: Affected  # The sandbox keeps a name with an underscore from templates.
 
     def __getattr__(self, name: str) -> object:
         """Every group has the fields of every family, so that one template can serve them all."""
@@ -94,10 +95,14 @@ class Group:
         return self.own.get(name, _FAMILY_FIELDS[name])
 
 
+def affected_by(group: Group) -> Affected:
+    return group._affected
+
+
 @dataclass(frozen=True, slots=True)
 class Grouper:
     setting: Setting
-    sites: Sequence[Site]
+    site_rules: Sequence[Rule]
     speakers: Sequence[Rule] = ()
     as_of: Mapping[str, datetime] = field(default_factory=dict)  # by Change.key
 
@@ -155,8 +160,7 @@ class Grouper:
         grade = int(kind.severity) if first.after and not first.forecast else 0
         views = tuple({change.alert.area_code: _area(change) for change in changes}.values())
         grouped = names.by_prefecture({view.code: view.name for view in views}, words)
-        names_sites = bool(self.sites) and not wording.everywhere
-        towns = frozenset().union(*(areas.reach(view.code) for view in views)) if names_sites else frozenset()
+        affected = sites.affected(() if wording.everywhere else self.site_rules, changes)
         newest = max(changes, key=lambda change: change.issued_at)
         advice = dict.fromkeys(line for view in views for line in view.advice)
         briefly = wording.place_briefly or wording.place or names.in_brief(grouped, words)
@@ -179,8 +183,8 @@ class Grouper:
             where=(wording.place,) if wording.place else tuple(names.in_full(grouped, words)),
             where_briefly=briefly,
             where_before_name=wording.place_before_name or briefly,
-            sites=tuple(dict.fromkeys(site.label for site in self.sites if not site.place.towns.isdisjoint(towns))),
-            site_lines=sites.lines(self.sites, towns, words),
+            sites=tuple(dict.fromkeys(site.label for site in affected.sites)),
+            site_lines=sites.lines(affected.sites, affected.towns, words),
             conditions=_common_conditions(views),
             details=self._details(views) if first.after and not first.forecast else (),
             advice=self._advice(advice) if first.after else (),
@@ -194,6 +198,7 @@ class Grouper:
             own=wording.fields,
             as_of=as_of,
             graver=graver,
+            _affected=affected,
         )
 
     def _call(self, change: Change) -> str:

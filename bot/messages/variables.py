@@ -11,6 +11,7 @@ from bot.families.describing import describe_change
 from bot.messages import retrospect
 from bot.messages.first_line import caution, closing, title
 from bot.messages.groups import Grouper
+from bot.messages.many_sites import Roll
 from bot.messages.words import WORDS
 from bot.model.changes import Change
 from bot.model.charts import Charts
@@ -37,9 +38,10 @@ class SourceView:
 
 def variables(notice: Notice, now: datetime, charts: Charts, operator: str | None) -> dict[str, Any]:
     words = WORDS[notice.team.language]
-    rules = (rule for rule in notice.team.rules if not notice.rules or rule.name in notice.rules)
+    shares = {rule.whole: rule for rule in notice.site_rules if rule.whole}
+    rules = (shares.get(rule, rule) for rule in notice.team.rules if not notice.rules or rule.name in notice.rules)
     setting = Setting(words, now, charts, tuple(own for rule in rules for own in rule.selection.filters))
-    grouper = Grouper(setting, notice.team.sites, as_of=dict(notice.as_of))
+    grouper = Grouper(setting, notice.site_rules, as_of=dict(notice.as_of))
     speaking = replace(grouper, speakers=notice.speakers)
     latest = {change.key: change for change in notice.latest}
     overtaken = [change for change in notice.changes if latest[change.key] is not change]
@@ -51,6 +53,8 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         None if notice.listed is None else speaking.groups(notice.listed, graver=graver if in_force_leads else ())
     )
     paragraphs = [*(in_force or ()), *groups] if in_force_leads else [*groups, *(in_force or ())]
+    roll = Roll(paragraphs, words)
+    groups, in_force = roll.applied_to(groups), None if in_force is None else roll.applied_to(in_force)
     paragraphs = [one for group in paragraphs for one in (*group.graver, group)]
     unwatched = notice.situation.unwatched if notice.situation and (notice.says_calm or notice.lists) else ()
     if notice.situation and not unwatched and any(change.alert.kind.derived for change in notice.changes):
@@ -69,7 +73,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         # The title has said its heading. A board quotes an older title in between, which would pass for it.
         "sole": len(paragraphs) == 1 and notice.purpose is not Purpose.BOARD and not recalls,
         "caution": one_line(caution(notice, groups, grouper)),
-        "lead": _lead(notice, now, words),
+        "lead": "\n".join(filter(None, (_lead(notice, now, words), roll.summary))),
         "purpose": notice.purpose.value,
         "team": notice.team.name,
         "rules": notice.rules,

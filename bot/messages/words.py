@@ -30,6 +30,21 @@ _WORDS = {
         "{names}（{city}の一部が対象のため、該当しない場合があります）",
         "{names} (perhaps not: this is for only a part of {city})",
     ),
+    "site_tally": ("{what} {sites}", "{what} at {sites}"),
+    "site_total": ("{count}拠点", "{count} sites"),
+    "site_total_one": ("1拠点", "1 site"),
+    "site_level": ("レベル{level}以上", "Level {level} or higher"),
+    "site_level_alone": ("レベル{level}", "Level {level}"),
+    "site_kinds": ("{kinds}など", "{kinds} and more"),
+    "site_title": ("{tally}｜", "{tally} | "),
+    "site_title_news": ("今回 {tally}｜", "This time: {tally} | "),
+    "site_summary": ("この通知の対象は{sites}：{tallies}", "This message is about {sites}: {tallies}"),
+    "site_others": ("その他", "Other news"),
+    "sites_elsewhere": ("うち{count}拠点は、ほかの欄に記載", "{count} of them listed under another heading"),
+    "sites_starred": (
+        "※は市町村の一部が対象のため、該当しない場合があります",
+        "※ Perhaps not: this is for only a part of its municipality",
+    ),
     "page_sites_perhaps": ("{names}（この区域かどうかは不明）", "{names} (perhaps in another part)"),
     "unread_sites": (
         "⚠️ 拠点一覧に、場所を読み取れない行があります",
@@ -124,6 +139,10 @@ _WORDS = {
         "{team} is muted until {time}. Urgent and emergency warnings, and news as urgent, still come.",
     ),
     "unmuted": ("{team} の通知を再開しました。", "{team} is no longer muted."),
+    "cannot_mute": (
+        "保留はチーム全体にかかるため、拠点のチャンネルからは操作できません。",
+        "A mute holds the whole team, so it cannot be set or ended from the channel of a site.",
+    ),
     "no_team": ("このチャンネルに通知するチームはありません。", "No team posts in this channel."),
     # The status page.
     "page_as_of": ("気象庁データの最終確認", "JMA's data last confirmed"),

@@ -62,6 +62,10 @@ class Filter:
         """Where `reaches` can hold."""
         return frozenset()
 
+    def narrowed(self, towns: frozenset[str], out_of: frozenset[str]) -> "Filter":
+        """Return the filter for a reader who has only these towns out of the rule's."""
+        return self
+
     def gauges(self) -> tuple[Gauge, ...]:
         """If there are any, the rule selects what they read and nothing else."""
         return ()

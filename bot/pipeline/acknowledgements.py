@@ -32,6 +32,7 @@ class Request:
     posts: dict[str, Letter] = field(default_factory=dict)  # each message with the button, as it now stands
     by: str = ""  # a Slack member ID
     at: datetime | None = None
+    shares: frozenset[str] = frozenset()  # These are the keys of the rule's shares that were told.
 
 
 REQUESTS: Shelf[Request] = Shelf(
@@ -44,23 +45,26 @@ def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
     """Start the clock for each rule that wants bad news acknowledged. It runs even if Slack is down."""
     ids = []
     for rule, changes in hits.items():
+        whole = rule.whole or rule
         arrivals = [change for change in {change.key: change for change in changes}.values() if change.arrival]
-        if rule.acknowledge is None or not arrivals:
+        if whole.acknowledge is None or not arrivals:
             continue
-        # The id is the same for each of the rule's audiences, so that one press answers them all.
-        id_ = uuid5(UUID(step.id), rule.key).hex
+        # The id is the same for each of the rule's audiences and shares, so that one press answers them all.
+        id_ = uuid5(UUID(step.id), whole.key).hex
         ids.append(id_)
+        shares = frozenset({rule.key} if rule.whole else ())
         begun = step.ledger.get(REQUESTS, id_)
         if begun:
             together = {change.key: change for change in (*unpack_changes(begun.changes), *arrivals)}
-            step.ledger.put(REQUESTS, id_, replace(begun, changes=pack_changes(together.values())))
+            packed = pack_changes(together.values())
+            step.ledger.put(REQUESTS, id_, replace(begun, changes=packed, shares=begun.shares | shares))
             continue
         known = step.pipeline.audiences.ids
-        team_id, rule_id = known.team(rule.team), known.rules[rule]
-        step.ledger.put(
-            REQUESTS, id_, Request(team_id, rule_id, step.now, rule.acknowledge.then, pack_changes(arrivals))
+        request = Request(
+            known.team(rule.team), known.rules[rule], step.now, whole.acknowledge.then, pack_changes(arrivals)
         )
-        step.ledger.put(DEADLINES, id_, step.now + rule.acknowledge.within)
+        step.ledger.put(REQUESTS, id_, replace(request, shares=shares))
+        step.ledger.put(DEADLINES, id_, step.now + whole.acknowledge.within)
     return tuple(ids)
 
 
@@ -112,26 +116,56 @@ def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
 
 
 def _covers(later: Request, earlier: Request) -> bool:
-    return (later.team, later.rule) == (earlier.team, earlier.rule) and earlier.asked_at <= later.asked_at
+    """A press for one site's news says nothing of earlier news that went to another site."""
+    same_rule = (later.team, later.rule) == (earlier.team, earlier.rule)
+    return same_rule and earlier.asked_at <= later.asked_at and earlier.shares <= later.shares
 
 
 def escalate(step: Step) -> None:
     for id_, deadline in step.ledger.items(DEADLINES):
         if deadline <= step.now:
             step.ledger.remove(DEADLINES, id_)
-            if request := step.ledger.get(REQUESTS, id_):
-                for to in dict.fromkeys(target.destination for target in request.then):
-                    send_escalation(step, id_, to)
+            request = step.ledger.get(REQUESTS, id_)
+            if request:
+                _escalate(step, id_, request, None)
 
 
 def send_escalation(step: Step, id_: str, to: Destination) -> None:
     request = step.ledger.get(REQUESTS, id_)
-    team = step.rulebook.teams.get(step.pipeline.audiences.ids.names.get(request.team, "")) if request else None
-    if request is None or team is None:
+    if request:
+        _escalate(step, id_, request, to)
+
+
+def _escalate(step: Step, id_: str, request: Request, only_to: Destination | None) -> None:
+    """Those whom cells name are told as the list now stands, and each only of what concerns its own rows."""
+    ids = step.pipeline.audiences.ids
+    team = step.rulebook.teams.get(ids.names.get(request.team, ""))
+    if team is None:
         return
     asked = unpack_changes(request.changes)
+    for to, mentions in mentions_by_destination(request.then).items():
+        if only_to in (None, to):
+            _send(step, team, id_, request, asked, to, mentions)
+    for share in team.shares:
+        if not share.escalations or ids.rules[share] != request.rule:
+            continue
+        own = [change for change in asked if share.selection.sees(change.alert)]
+        for to, mentions in share.escalations.items():
+            if own and only_to in (None, to):
+                _send(step, team, id_, request, own, to, mentions)
+
+
+def _send(
+    step: Step,
+    team: Team,
+    id_: str,
+    request: Request,
+    asked: Sequence[Change],
+    to: Destination,
+    mentions: tuple[str, ...],
+) -> None:
     # If the rule has been renamed, those that now escalate to the same place stand for it.
-    rules = [rule for rule in team.rules if rule.acknowledge and to in mentions_by_destination(rule.acknowledge.then)]
+    rules = team.escalating_to(to)
     changes, now = calm.retold(step, asked, calm.situation(step, team, to, rules, ending=True))
     moved_on = {(c.key, c.alert.kind) for c in now.watched} != {(c.key, c.alert.kind) for c in asked}
     notice = Notice(
@@ -144,4 +178,4 @@ def send_escalation(step: Step, id_: str, to: Destination) -> None:
         since=request.asked_at,
     )
     button = {"acknowledgements": (id_,)} | fields(step, team, to, (id_,))
-    attach(step, step.send(notice, to, mentions=mentions_by_destination(request.then)[to], **button))
+    attach(step, step.send(notice, to, mentions=mentions, **button))

@@ -177,5 +177,10 @@ def _is_outdated(step: Step, team: Team, letter: Letter) -> bool:
 
 
 def _named_rules(team: Team, letter: Letter) -> Sequence[Rule]:
-    named = [rule for rule in team.rules if rule.name in letter.rules]
-    return named if len(named) == len(letter.rules) else team.rules
+    to = letter.destination
+    known = team.known_to(to)
+    if team.hears_only_of_own_rows(to):  # It can have one share of a rule for reports, and another for escalations.
+        reported = dict.fromkeys(rule for report in team.reports_to(to) for rule in report.rules)
+        known = tuple(reported) if letter.purpose is Purpose.REPORT else team.escalating_to(to)
+    named = [rule for rule in known if rule.name in letter.rules]
+    return named if len(named) == len(letter.rules) else known

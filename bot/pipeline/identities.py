@@ -102,6 +102,7 @@ def _identify_rules(found: Identities, known: Known, team: Team) -> dict[str, Ru
     traits = [RuleTraits(rule.name, rule.fingerprint) for rule in team.rules]
     ids = _pair(known.rules, traits, [rule.name for rule in team.rules], _equal, _same_selection, _same_name)
     found.rules.update(zip(team.rules, ids, strict=True))
+    found.rules.update((share, found.rules[share.whole]) for share in team.shares if share.whole)
     return dict(zip(ids, traits, strict=True))
 
 

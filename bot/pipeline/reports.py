@@ -139,8 +139,8 @@ def _send(
 
 
 def _towns(rules: Sequence[Rule]) -> tuple[str, ...]:
-    codes = (town.code for town in areas.at_level(Level.TOWN))
-    return tuple(code for code in codes if any(rule.selection.covers(code) for rule in rules))
+    watched = frozenset[str]().union(*(rule.selection.every_town for rule in rules))
+    return tuple(town.code for town in areas.at_level(Level.TOWN) if town.code in watched)
 
 
 def _warning_possible(step: Step, towns: tuple[str, ...]) -> bool:

@@ -182,10 +182,11 @@ class Step:
 
     def write(self, notice: Notice, to: Destination, **fields: Any) -> list[Letter]:
         """The notice as one letter, or in Slack as one for each page."""
-        speakers = notice.speakers_at(to, self.now)
-        key = notice, to.channel, speakers
+        speakers, site_rules = notice.speakers_at(to, self.now), notice.site_rules_at(to)
+        key = notice, to.channel, speakers, site_rules
         if key not in self._by_notice:
-            self._by_notice[key] = self._draft(self.surroundings.complete(replace(notice, speakers=speakers)), to)
+            for_reader = replace(notice, speakers=speakers, site_rules=site_rules)
+            self._by_notice[key] = self._draft(self.surroundings.complete(for_reader), to)
             self.spend(_PER_RENDERING + len(notice.shown))
         self.spend(_PER_LETTER)
         first, *later = self._by_notice[key]
@@ -235,7 +236,7 @@ class Step:
             return renderer.render(notice, channel, self.now, self.pipeline.chart)
         content: tuple[object, ...] = (
             team.language,
-            team.sites,
+            notice.site_rules,
             channel,
             notice.template,
             notice.changes,

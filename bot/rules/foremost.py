@@ -11,5 +11,5 @@ _KINDS = [kind for family in FAMILIES if family.foremost for kind in family.kind
 
 @lru_cache(maxsize=1)  # The courier asks at every turn.
 def foremost_destinations(rulebook: Rulebook) -> frozenset[Destination]:
-    rules = [rule for rule in rulebook.rules.values() if any(map(rule.selection.admits, _KINDS))]
+    rules = [rule for rule in rulebook.rules if any(map(rule.selection.admits, _KINDS))]
     return frozenset(destination for rule in rules for destination in rule.destinations)

@@ -1,7 +1,7 @@
 """From files to Teams."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -14,14 +14,15 @@ from bot.jma.areas import Level, Place
 from bot.language import tr
 from bot.language.reasons import reason_for
 from bot.model import limits
-from bot.model.destinations import Target
 from bot.rules import places, selecting
 from bot.rules.calendar import Window
-from bot.rules.destinations import Notify
+from bot.rules.destinations import TeamNotify
 from bot.rules.misplaced import what_it_is
+from bot.rules.recipients import AddressBook
 from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSection, TeamFile
 from bot.rules.selection import Selection
-from bot.rules.sites import Allowance, SiteList, read_list
+from bot.rules.sites import SiteList
+from bot.rules.team_sites import Sending, TeamSites
 from bot.rules.teams import DEFAULT_TEMPLATE, Acknowledge, DailyReport, Quiet, Rule, Team
 
 SUFFIXES = (".yaml", ".yml")
@@ -74,7 +75,7 @@ def refuse_namesakes(loaded: Iterable[Loaded]) -> None:
             file.team = None
 
 
-def load_team(path: Path, read: Reader = read_regular_file) -> Loaded:
+def load_team(path: Path, read: Reader = read_regular_file, book: AddressBook | None = None) -> Loaded:
     loaded = Loaded(path)
 
     def read_and_keep(file: Path, limit: int) -> bytes:
@@ -92,7 +93,8 @@ def load_team(path: Path, read: Reader = read_regular_file) -> Loaded:
     elif excess := _excess(document.data):
         document.report(("rules",), excess)
     elif sections := _sections(document):
-        loaded.draft = _Builder(document, sections[0], read_and_keep).team(sections[1])
+        sites = TeamSites(document, read_and_keep, book or AddressBook())
+        loaded.draft = _Builder(document, sections[0], sites).team(sections[1])
     loaded.problems = list(dict.fromkeys(document.problems))
     loaded.team = None if errors(loaded.problems) else loaded.draft
     return loaded
@@ -137,19 +139,18 @@ def _codes(listed: tuple[Place, ...]) -> frozenset[str]:
 
 
 class _Builder:
-    def __init__(self, document: Document, file: TeamFile, read: Reader) -> None:
+    def __init__(self, document: Document, file: TeamFile, sites: TeamSites) -> None:
         self.document = document
         # Every rule goes through these, so repeats are dropped first.
         once = {key: tuple(dict.fromkeys(getattr(file, key))) for key in ("areas", "except_areas")}
         self.file = file.model_copy(update=once)
-        self.read = read
+        self.sites = sites
         self.name = file.team or document.path.stem
-        self.lists: dict[str, SiteList] = {}
-        self.allowance = Allowance()
+        self.usual = self.sending(file.notify, ("notify",))
 
     def team(self, sections: dict[int, RuleSection]) -> Team:
         rules: dict[str, Rule] = {}
-        reports = []
+        reports: list[DailyReport] = []
         for index, section in sections.items():
             rule = self.rule(section, index)
             if rules.setdefault(rule.name, rule) is not rule:
@@ -165,10 +166,10 @@ class _Builder:
                     rule=rule.name,
                 )
                 self.document.report(("rules", index), message, Gravity.WARNING)
-            reports += self.reports(section.report, ("rules", index), [rule], rule.targets)
-        usual = self.targets(self.file.notify, ("notify",)) or [t for rule in rules.values() for t in rule.targets]
-        reports += self.reports(self.file.report, (), list(rules.values()), tuple(usual))
-        named = sum(len(rule.targets) for rule in rules.values()) + sum(len(report.targets) for report in reports)
+            reports += self.reports(section.report, ("rules", index), [rule], None)
+        reports += self.reports(self.file.report, (), list(rules.values()), self.usual or None)
+        named = sum(len(rule.targets) for rule in rules.values()) + self.sites.named
+        named += sum(len(report.targets) for report in reports if not any(rule.whole for rule in report.rules))
         if named > limits.DESTINATIONS:
             message = tr(
                 "its rules and reports name more than the limit of {limit} destinations. Use a "
@@ -176,43 +177,44 @@ class _Builder:
                 limit=f"{limits.DESTINATIONS:,}",
             )
             self.document.report((), message)
-            rules, reports = {}, []
-        return Team(
-            self.name,
-            tuple(rules.values()),
-            self.file.language,
-            self.document.path,
-            tuple(site for listed in self.lists.values() for site in listed.sites),
-            tuple(reports),
-            tuple((self.document.line_of(("tests", index)), test) for index, test in enumerate(self.file.tests)),
-            site_lists=tuple(self.lists.values()),
-        )
+            return Team(self.name, (), self.file.language, self.document.path)
+        tests = tuple((self.document.line_of(("tests", index)), test) for index, test in enumerate(self.file.tests))
+        team = Team(self.name, tuple(rules.values()), self.file.language, self.document.path, tuple(reports), tests)
+        return self.sites.added_to(team)
 
     def rule(self, section: RuleSection, index: int) -> Rule:
         at, file, ack = ("rules", index), self.file, section.acknowledge
-        targets = self.targets(section.notify, (*at, "notify")) or self.targets(file.notify, ("notify",))
-        if not targets:
+        sending = self.sending(section.notify, (*at, "notify")) or self.usual
+        then = self.sending(ack.then if ack else (), (*at, "acknowledge", "then"))
+        if not sending:
             self.document.report(at, tr("this rule has nowhere to send. Add `notify:` to it or to the team."))
-        return Rule(
+        has_own_areas = bool(section.match.areas or section.match.areas_from)
+        where, where_at = (section.match, (*at, "match")) if has_own_areas else (file, ())
+        listed = self.site_list(where, where_at, sending)
+        rule = Rule(
             team=self.name,
             name=section.name or f"rule-{index + 1}",
-            selection=self.selection(section.match, (*at, "match")),
-            targets=targets,
+            selection=self.selection(section.match, (*at, "match"), where, listed),
+            targets=sending.fixed,
             line=self.document.line_of(at),
             template=section.template or file.template or DEFAULT_TEMPLATE,
             quiet_hours=tuple(Quiet(q.window(), q.unless) for q in section.quiet_hours or file.quiet_hours),
             active=tuple(active.window() for active in section.active or file.active),
             remind=section.remind or file.remind,
-            acknowledge=Acknowledge(ack.within, self.targets(ack.then, (*at, "acknowledge", "then"))) if ack else None,
+            acknowledge=Acknowledge(ack.within, then.fixed) if ack else None,
             threads=(file.threads if section.threads is None else section.threads) is not False,
             spread_in_thread=(section.spread or file.spread) == "thread",
             message=section.message or "",
+            site_list=listed,
         )
+        self.sites.share_out(rule, sending, then, at)
+        return rule
 
-    def selection(self, match: MatchSection, at: Location) -> Selection:
-        own_areas = bool(match.areas or match.areas_from)
-        watched = self.watched(match if own_areas else self.file)
-        left_out = (*match.except_areas, *(() if own_areas else self.file.except_areas))
+    def selection(self, match: MatchSection, at: Location, where: AreasSection, listed: SiteList | None) -> Selection:
+        """`where` is the match itself if it names places, or else the team's file."""
+        named = (*where.areas, *(listed.places if listed else ()))
+        watched = None if not named or None in named else _codes(named)
+        left_out = (*match.except_areas, *(() if where is match else where.except_areas))
         if None in left_out:
             self.document.report((*at, "except_areas"), tr("leaving out all Japan leaves nothing to watch."))
         for ward in (place for place in left_out if place and place.level is Level.WARD):
@@ -227,37 +229,52 @@ class _Builder:
         chosen = selecting.selection(self.document, match, watched, at)
         return replace(chosen, areas=watched, except_areas=selecting.shared(frozenset().union(*excepted)))
 
-    def watched(self, section: AreasSection) -> frozenset[str] | None:
-        listed = [*section.areas]
-        if section.areas_from:
-            listed += self.site_list(section.areas_from).places
-        return None if not listed or None in listed else _codes(tuple(listed))
+    def site_list(self, section: AreasSection, at: Location, sending: Sending) -> SiteList | None:
+        if section.areas_from is None:
+            return None
+        listed = self.sites.chosen(section.areas_from, (*at, "areas_from"))
+        if section.areas and sending.columns and not sending.fixed:
+            message = tr("`areas` adds places that are in no row, so no column names anyone to hear of them.")
+            self.document.report((*at, "areas"), message, Gravity.WARNING)
+        elif _seems_to_narrow(section.areas, listed):
+            message = tr(
+                "`areas` adds to `areas_from`, so the sites outside these areas are watched too. "
+                "To take only some rows, write {example}.",
+                example="areas_from: {file: …, where: {都道府県: 東京都}}",
+            )
+            self.document.report((*at, "areas"), message, Gravity.NOTE)
+        return listed
 
-    def site_list(self, name: str) -> SiteList:
-        if name not in self.lists:
-            path = self.document.path.parent / name.replace("\\", "/")
-            listed = self.lists[name] = read_list(path, self.read, self.allowance)
-            # Rows that are not read do not stop the team. But a rule left with no place would watch all Japan.
-            self.document.problems += listed.remarks if listed.places else listed.problems
-        return self.lists[name]
-
-    def targets(self, notify: Iterable[Notify], at: Location) -> tuple[Target, ...]:
-        return tuple(
-            t for index, entry in enumerate(notify) for t in entry.targets(self.document.line_of((*at, index)))
+    def sending(self, notify: Iterable[TeamNotify], at: Location) -> Sending:
+        entries = [(entry, self.document.line_of((*at, index))) for index, entry in enumerate(notify)]
+        return Sending(
+            tuple(target for entry, line in entries for target in entry.targets(line)),
+            tuple(column for entry, line in entries for column in entry.columns(line)),
         )
 
     def reports(
-        self, sections: Iterable[ReportSection], at: Location, rules: list[Rule], usual: Iterable[Target]
-    ) -> list[DailyReport]:
-        return [
-            DailyReport(
+        self, sections: Iterable[ReportSection], at: Location, rules: list[Rule], usual: Sending | None
+    ) -> Iterator[DailyReport]:
+        """With no `usual`, a report goes by default wherever its rules send."""
+        for index, section in enumerate(sections):
+            here = (*at, "report", index)
+            sending = self.sending(section.notify, (*here, "notify")) or usual
+            whole = DailyReport(
                 section.at,
                 Window((), section.days, section.except_days),
                 section.when_clear,
                 tuple(rules),
-                self.targets(section.notify, (*at, "report", index, "notify")) or tuple(usual),
+                sending.fixed if sending else tuple(target for rule in rules for target in rule.targets),
                 rules[0].name if at else "",
                 section.since,
+                names_its_readers=bool(section.notify),
             )
-            for index, section in enumerate(sections)
-        ]
+            if whole.targets:
+                yield whole
+            yield from self.sites.reports(whole, sending, here)
+
+
+def _seems_to_narrow(named: Iterable[Place | None], listed: SiteList) -> bool:
+    """Whether the places hold some of the sites and leave out others, as those of a filter would."""
+    towns = frozenset[str]().union(*(place.towns for place in named if place))
+    return {not towns.isdisjoint(place.towns) for place in listed.places} == {True, False}

@@ -37,16 +37,16 @@ class Derivation:
 class Rulebook:
     def __init__(self, teams: Iterable[Team]) -> None:
         self.teams = {team.name: team for team in teams}
-        self.rules = {rule.key: rule for team in self.teams.values() for rule in team.rules}
+        self.rules = [rule for team in self.teams.values() for rule in team.rules_and_shares]
         self.reporting = [team for team in self.teams.values() if team.reports]
         self._by_area: dict[str | None, list[Rule]] = defaultdict(list)
-        for rule in self.rules.values():
+        for rule in self.rules:
             for code in rule.selection.in_sight or [None]:
                 self._by_area[code].append(rule)
 
     def prepare(self) -> None:
         """Work out now what the first step with these rules would, since that step holds the database."""
-        for rule in self.rules.values():
+        for rule in self.rules:
             _ = rule.fingerprint, rule.blind_spots
         _ = self.interest, self.derivations, self._teams_at, self._rules_at
 
@@ -72,7 +72,7 @@ class Rulebook:
     @cached_property
     def _rules_at(self) -> dict[Destination, tuple[Rule, ...]]:
         rules: dict[Destination, list[Rule]] = defaultdict(list)
-        for rule in self.rules.values():
+        for rule in self.rules:
             for destination in rule.destinations:
                 rules[destination].append(rule)
         return {destination: tuple(own) for destination, own in rules.items()}
@@ -88,7 +88,7 @@ class Rulebook:
     @cached_property
     def interest(self) -> frozenset[Watch]:
         """What some rule or report can use."""
-        return for_reports(self.reported).union(*(rule.lookout for rule in self.rules.values()))
+        return for_reports(self.reported).union(*(rule.lookout for rule in self.rules))
 
     @cached_property
     def reported(self) -> frozenset[Watch]:
@@ -99,7 +99,7 @@ class Rulebook:
     def derivations(self) -> dict[str, Derivation]:
         """By topic. Rules that ask for the same share one."""
         found: dict[str, Derivation] = {}
-        for rule in self.rules.values():
+        for rule in self.rules:
             gauges = {gauge.topic: gauge for gauge in rule.selection.gauges}
             for topic in sorted(rule.selection.topics):
                 earlier = found[topic].offices if topic in found else frozenset()

@@ -97,6 +97,7 @@ class Notice:
     retrospect: Retrospect | None = None
     corrects: datetime | None = None  # the time of the report that `changes` came too late for
     speakers: tuple[Rule, ...] = ()  # the rules whose `message` is in effect
+    site_rules: tuple[Rule, ...] = ()  # the rules whose sites its reader is told of
     graver: tuple[Change, ...] = ()  # grave alerts that stand in the town of something lesser that it shows
     as_of: tuple[tuple[str, datetime], ...] = ()  # by Change.key, for what is not known to be in force now
 
@@ -132,6 +133,17 @@ class Notice:
             return ()
         rules = self.situation.rules if self.situation else self.team.rules_for(to)
         return tuple(rule for rule in rules if rule.message and rule.is_active(self.corrects or now))
+
+    def site_rules_at(self, to: Destination) -> tuple[Rule, ...]:
+        """A site belongs to the rule that names its list, so a reader hears only of those of its own rules."""
+        team = self.team
+        if not team.site_lists:
+            return ()
+        if self.situation and self.purpose is Purpose.ESCALATION:
+            return self.situation.rules
+        if self.situation and self.purpose in (Purpose.REPORT, Purpose.STATUS):
+            return team.naming_sites(to, self.situation.rules)
+        return team.rules_for(to)
 
     @cached_property
     def messages(self) -> tuple[str, ...]:

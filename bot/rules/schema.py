@@ -15,7 +15,7 @@ from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import calendar, places, words
 from bot.rules.calendar import Day, Hours, LookBack, Window
-from bot.rules.destinations import Notify
+from bot.rules.destinations import Notify, TeamNotify
 
 PlaceWord = Annotated[Place | None, Parsed(places.resolve, ("千代田区", "東京都府中市", "埼玉県", "全国"))]
 DayWord = Annotated[Day, Parsed(calendar.parse_day, ("weekdays", "weekends", "holidays", "mon-fri", "2026-08-13"))]
@@ -27,12 +27,29 @@ def _or_one_word(schema: dict[str, Any]) -> None:
     schema["type"] = ["object", "string"]
 
 
+class SitesSection(Section):
+    """A list of sites. The name of its file may stand alone."""
+
+    model_config = ConfigDict(json_schema_extra=_or_one_word)
+
+    file: Text = Field(description="A CSV or .xlsx file of sites: a label, and a municipality or address.")
+    where: dict[str, Many[Text]] = Field({}, description="Only the rows with one of these values in each column.")
+    sheet: Text | None = Field(None, description="Only this sheet of a workbook. Default: every shown sheet.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_alone(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            raise ValueError(tr("areas_from takes one file. Give each list a rule of its own."))
+        if isinstance(value, str) and not value.strip():
+            raise ValueError(tr("{key} is empty. Give it a value, or remove the line.", key="{key}"))
+        return {"file": value} if isinstance(value, str) else value
+
+
 class AreasSection(Section):
     areas: Many[PlaceWord] = Field((), description="Places by name or code, at any level. Default: all Japan.")
     except_areas: Many[PlaceWord] = Field((), description="Places to leave out.")
-    areas_from: Text | None = Field(
-        None, description="A CSV or .xlsx file of sites: a label, and a municipality or address."
-    )
+    areas_from: SitesSection | None = Field(None, description="A list of sites, whose places add to `areas`.")
 
 
 def _with_each_familys(name: str, keys: Iterable[type[BaseModel] | None], base: type[Section]) -> Any:
@@ -119,20 +136,20 @@ class ReportSection(DaysSection):
         None, description="How far back it lists what came and went. Default: the previous report."
     )
     when_clear: Flag = Field(default=False, description="Also report that nothing is in force.")
-    notify: Many[Notify] = Field((), description="Default: the destinations of the team or rule.")
+    notify: Many[TeamNotify] = Field((), description="Default: the destinations of the team or rule.")
 
 
 class AcknowledgeSection(Section):
     """Adds a button in Slack, and notifies further destinations if nobody presses it in time."""
 
     within: Duration
-    then: Many[Notify]
+    then: Many[TeamNotify]
 
 
 class DeliverySection(Section):
     """Keys that a team sets for all its rules, and a rule for itself."""
 
-    notify: Many[Notify] = ()
+    notify: Many[TeamNotify] = ()
     template: Name | None = Field(None, description="The name of a template, without its endings.")
     quiet_hours: Many[QuietSection] = ()
     active: Many[WindowSection] = Field((), description="Outside these hours nothing is sent.")

@@ -1,7 +1,8 @@
 """Teams and their rules, as loaded."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 from hashlib import sha256
@@ -17,6 +18,7 @@ from bot.model.family import Family
 from bot.model.kinds import Kind, Severity
 from bot.model.watches import Watch
 from bot.rules.calendar import LONGEST_LOOK_BACK, LookBack, Window, midnight
+from bot.rules.recipients import BadCell
 from bot.rules.schema import MatchSection, TestSection
 from bot.rules.selection import Selection
 from bot.rules.sites import Site, SiteList
@@ -55,10 +57,29 @@ class Rule:
     threads: bool = True
     spread_in_thread: bool = False
     message: str = ""
+    site_list: SiteList | None = None  # It has only the rows that the rule takes.
+    whole: "Rule | None" = None  # In a share (see `sharing`), this is the rule as it is written.
 
-    @property
+    @cached_property
     def key(self) -> str:
-        return f"{self.team}\t{self.name}"
+        """A share's is the same for the same rows, in whatever order they stand."""
+        if self.whole is None or self.site_list is None:
+            return f"{self.team}\t{self.name}"
+        rows = sorted(f"{entry.identity} {entry.towns}" for entry in self.site_list.entries)
+        return f"{self.whole.key}\t{sha256(repr(rows).encode()).hexdigest()[:16]}"
+
+    @cached_property
+    def sites(self) -> tuple[Site, ...]:
+        listed = self.site_list.sites if self.site_list else ()
+        return tuple(site for site in listed if not site.place.towns <= self.selection.except_areas)
+
+    @cached_property
+    def sites_by_town(self) -> dict[str, list[Site]]:
+        found = defaultdict(list)
+        for site in self.sites:
+            for town in site.place.towns:
+                found[town].append(site)
+        return dict(found)
 
     @cached_property
     def kinds(self) -> list[Kind]:
@@ -117,6 +138,11 @@ class Rule:
     @cached_property
     def mentions(self) -> dict[Destination, tuple[str, ...]]:
         return mentions_by_destination(self.targets)
+
+    @cached_property
+    def escalations(self) -> dict[Destination, tuple[str, ...]]:
+        """Who is told if nobody acknowledges, with their mentions."""
+        return mentions_by_destination(self.acknowledge.then if self.acknowledge else ())
 
     def is_active(self, now: datetime) -> bool:
         return not self.active or any(window.holds(now) for window in self.active)
@@ -177,6 +203,7 @@ class DailyReport:
     targets: tuple[Target, ...]
     rule_name: str = ""  # if it is one rule's and not the whole team's
     since: LookBack | None = None
+    names_its_readers: bool = False  # They were chosen for it, and are not just those of the team or rule.
 
     @property
     def times_of_day(self) -> tuple[str, ...]:
@@ -201,29 +228,94 @@ class Team:
     rules: tuple[Rule, ...]
     language: str = "ja"
     path: Path = Path()
-    sites: tuple[Site, ...] = ()
     reports: tuple[DailyReport, ...] = ()
     tests: tuple[tuple[int, TestSection], ...] = ()  # each with its line
-    site_lists: tuple[SiteList, ...] = ()
+    site_lists: tuple[SiteList, ...] = ()  # Each has the rows that some rule takes.
+    shares: tuple[Rule, ...] = ()
+    # These are the destinations that cells name, each with its shares. A share is here even if no row of it is read.
+    readers: Mapping[Destination, tuple[Rule, ...]] = field(default_factory=dict)
+    bad_cells: tuple[BadCell, ...] = ()
+
+    @cached_property
+    def rules_and_shares(self) -> tuple[Rule, ...]:
+        """Each rule is followed by its shares."""
+        position = {rule: index for index, rule in enumerate(self.rules)}
+        return tuple(sorted((*self.rules, *self.shares), key=lambda rule: position[rule.whole or rule]))
+
+    @cached_property
+    def sites(self) -> tuple[Site, ...]:
+        return tuple(site for listed in self.site_lists for site in listed.sites)
+
+    @cached_property
+    def _rules_by_destination(self) -> dict[Destination, tuple[Rule, ...]]:
+        found: dict[Destination, dict[Rule, None]] = defaultdict(dict)
+        for rule in self.rules_and_shares:
+            for target in rule.targets:
+                found[target.destination][rule] = None
+        return {to: tuple(rules) for to, rules in found.items()}
 
     @cached_property
     def destinations(self) -> tuple[Destination, ...]:
         """Where its rules send, in the order of the file."""
-        return tuple(dict.fromkeys(target.destination for rule in self.rules for target in rule.targets))
+        return tuple(self._rules_by_destination)
+
+    @cached_property
+    def written_destinations(self) -> frozenset[Destination]:
+        """Those that the file itself names, for whatever purpose."""
+        whole_reports = (report for report in self.reports if not any(rule.whole for rule in report.rules))
+        return frozenset(target.destination for target in _targets_of(self.rules, whole_reports))
 
     @cached_property
     def has_messages(self) -> bool:
         return any(rule.message for rule in self.rules)
 
     def rules_for(self, destination: Destination) -> tuple[Rule, ...]:
-        return tuple(rule for rule in self.rules if destination in rule.destinations)
+        return self._rules_by_destination.get(destination, ())
+
+    def escalating_to(self, destination: Destination) -> tuple[Rule, ...]:
+        asking = (rule for rule in (*self.rules, *self.readers.get(destination, ())) if rule.acknowledge)
+        return tuple(rule for rule in asking if destination in rule.escalations)
+
+    def hears_only_of_own_rows(self, destination: Destination) -> bool:
+        """This holds too for a destination that a cell no longer names, to which a letter may still be waiting."""
+        return bool(self.readers) and destination not in self.written_destinations
+
+    def known_to(self, destination: Destination) -> tuple[Rule, ...]:
+        """The rules that a destination may ask about."""
+        if self.hears_only_of_own_rows(destination):
+            return tuple(share for share in self.readers.get(destination, ()) if share.sites)
+        return self.rules
+
+    @cached_property
+    def _reports_by_destination(self) -> dict[Destination, list[DailyReport]]:
+        found = defaultdict(list)
+        for report in self.reports:
+            for target in report.targets:
+                found[target.destination].append(report)
+        return dict(found)
+
+    def reports_to(self, destination: Destination) -> Sequence[DailyReport]:
+        return self._reports_by_destination.get(destination, ())
+
+    def naming_sites(self, destination: Destination, covered: Sequence[Rule]) -> tuple[Rule, ...]:
+        """Of the rules that a report covers, return those whose sites it may name to this reader."""
+        chosen_for = (report for report in self.reports_to(destination) if report.names_its_readers)
+        own = {*self.rules_for(destination), *(rule for report in chosen_for for rule in report.rules)}
+        if self.hears_only_of_own_rows(destination) or (not own and destination in self.written_destinations):
+            return tuple(covered)
+        shares = self.readers.get(destination, ())
+        return tuple(rule for rule in (*covered, *shares) if rule in own and (rule.whole in covered or rule in covered))
 
     def targets(self) -> Iterator[Target]:
-        """Every destination that the file names, wherever it does."""
-        for rule in self.rules:
-            yield from (*rule.targets, *(rule.acknowledge.then if rule.acknowledge else ()))
-        for report in self.reports:
-            yield from report.targets
+        """Every destination that the file or a cell names, wherever it does."""
+        return _targets_of(self.rules_and_shares, self.reports)
+
+
+def _targets_of(rules: Iterable[Rule], reports: Iterable[DailyReport]) -> Iterator[Target]:
+    for rule in rules:
+        yield from (*rule.targets, *(rule.acknowledge.then if rule.acknowledge else ()))
+    for report in reports:
+        yield from report.targets
 
 
 def mentions_by_destination(targets: Iterable[Target]) -> dict[Destination, tuple[str, ...]]:

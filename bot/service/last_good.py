@@ -5,6 +5,7 @@ from pathlib import Path
 from bot.documents.problems import ProblemsError
 from bot.pipeline.ledger import Owner, Shelf
 from bot.rules.loading import Loaded, load_team
+from bot.rules.recipients import AddressBook
 from bot.rules.teams import Team
 from bot.store import memory
 from bot.store.database import Database
@@ -27,7 +28,8 @@ def stored_copies(database: Database) -> dict[Path, Copy]:
 class LastGoodTeams:
     """The teams that the copies load as. A large team takes seconds to load, so each is loaded only once."""
 
-    def __init__(self) -> None:
+    def __init__(self, book: AddressBook) -> None:
+        self._book = book
         self._loaded: dict[Path, Loaded] = {}
 
     def remember(self, file: Loaded) -> None:
@@ -43,5 +45,5 @@ class LastGoodTeams:
             return copy[str(file)]
 
         if path not in self._loaded or copy_of(self._loaded[path]) != copy:
-            self._loaded[path] = load_team(path, read)
+            self._loaded[path] = load_team(path, read, self._book)
         return self._loaded[path].team

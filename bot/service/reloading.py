@@ -28,6 +28,7 @@ from bot.service.last_good import LAST_GOOD, Copy, LastGoodTeams, copy_of, store
 from bot.service.rules_folder import RulesFolder
 from bot.service.settling import Settling, Trail
 from bot.setup import installation
+from bot.setup.destinations import address_book
 
 log = logging.getLogger(__name__)
 
@@ -53,8 +54,9 @@ class Reloader:
         self._needs_secrets = needs_secrets
         self._lock = threading.Lock()
         config = engine.config
-        self._folder = RulesFolder(config.rules, config.path) if config.rules else None
-        self._last_good = LastGoodTeams()
+        self._book = address_book(config)
+        self._folder = RulesFolder(config.rules, config.path, self._book) if config.rules else None
+        self._last_good = LastGoodTeams(self._book)
         self._templates = Settling(self._load_templates)
         self._template_files: list[Path] = []
         self._renderer = engine.renderer
@@ -149,7 +151,7 @@ class Reloader:
                 self._take_effect(step, choice, copies)
         for path in choice.gone:
             self._last_good.forget(path)
-        rules = tr_count("{count} rule", "{count} rules", len(rulebook.rules))
+        rules = tr_count("{count} rule", "{count} rules", sum(len(team.rules) for team in teams))
         log.info(
             tr_count("Loaded {rules} of {count} team.", "Loaded {rules} of {count} teams.", len(teams), rules=rules)
         )
@@ -159,7 +161,7 @@ class Reloader:
         config = self._engine.config
         usual = config.resolve("rules")
         if self._folder is None and config.path and any(path.is_relative_to(usual) for path in copies):
-            self._folder = RulesFolder(usual, config.path)
+            self._folder = RulesFolder(usual, config.path, self._book)
             self._folder.read(self._clock())
 
     def _wait_for_writers(self, copies: Mapping[Path, Copy]) -> None:
@@ -235,7 +237,7 @@ class Reloader:
             return
         for path in self._files:
             if display_path(path) in choice.flaws:
-                for problem in self._errors_of(load_team(path))[: file_troubles.SHOWN]:
+                for problem in self._errors_of(load_team(path, book=self._book))[: file_troubles.SHOWN]:
                     log.error("%s", problem)
 
     def _take_effect(self, step: Step, choice: _Choice, copies: Mapping[Path, Copy]) -> None:

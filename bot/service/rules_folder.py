@@ -8,14 +8,16 @@ from bot.documents.problems import Problem, errors
 from bot.language import tr
 from bot.language.reasons import reason_for
 from bot.rules.loading import Loaded, load_team, team_files
+from bot.rules.recipients import AddressBook
 from bot.service.settling import Settling
 
 
 class RulesFolder:
-    def __init__(self, path: Path, config_path: Path | None) -> None:
+    def __init__(self, path: Path, config_path: Path | None, book: AddressBook) -> None:
         self.path = path
         self.problems: list[Problem] = []  # why no team file can be found, if that is so
         self._config_path = config_path
+        self._book = book
         self._teams: dict[Path, Settling[Loaded]] = {}
         self._accepted: dict[Path, Settling[Loaded]] = {}  # those of the last listing that settled
         self._listing: tuple[list[Path], list[Problem]] = [], []
@@ -69,7 +71,7 @@ class RulesFolder:
 
     def _team(self, path: Path) -> Settling[Loaded]:
         if path not in self._teams:
-            self._teams[path] = Settling(lambda trail: load_team(path, trail.read))
+            self._teams[path] = Settling(lambda trail: load_team(path, trail.read, self._book))
         return self._teams[path]
 
     def _list(self, now: datetime) -> list[Path]:

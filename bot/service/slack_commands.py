@@ -77,7 +77,11 @@ class SlackCommands:
             case "why":
                 return self._why(teams)
             case "mute" | "unmute" as word:
-                return self._mute(list(teams), "".join(rest) if word == "mute" else None)
+                # A mute holds the whole team, which is not for the channel of one site to decide.
+                whole = [team for team, to in teams.items() if not team.hears_only_of_own_rows(to)]
+                if not whole:
+                    return {"text": WORDS[next(iter(teams)).language]["cannot_mute"]}
+                return self._mute(whole, "".join(rest) if word == "mute" else None)
         return {"text": HELP}
 
     def _teams_in(self, channel_id: str, channel_name: str) -> dict[Team, Destination]:
@@ -102,8 +106,8 @@ class SlackCommands:
         with self._bot.engine.step() as (step, _):
             letters = []
             for team, to in teams.items():
-                now = calm.situation(step, team, to, team.rules)
-                recalled = recent_events(team.rules, step.state)
+                now = calm.situation(step, team, to, team.known_to(to))
+                recalled = recent_events(team.known_to(to), step.state)
                 letters.append(
                     step.write(Notice(team, Purpose.STATUS, situation=now, lists=True, recalled=recalled), to)
                 )
@@ -118,9 +122,9 @@ class SlackCommands:
         now = self._bot.engine.clock()
         lines: list[str] = []
         with self._bot.database.visit() as connection:
-            for team in teams:
+            for team, to in teams.items():
                 with speaking(team.language):
-                    lines += explanation.from_history(connection, team, now - _WHY_SPAN, now, last=_WHY_TELEGRAMS)
+                    lines += explanation.from_history(connection, team, now - _WHY_SPAN, now, _WHY_TELEGRAMS, to)
         text = explanation.without_addresses("\n".join(lines))
         parts = pieces(slack.escape(text.replace("`", "'")), slack.SECTION_CHARACTERS)
         return _answer(text, [slack.section(f"```{part}```") for part in parts])

@@ -1,7 +1,7 @@
 """What the config lacks for the destinations that are in use, and what is wrong in its channels' sections."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from operator import attrgetter
 
 from bot.channels import Channel
@@ -14,6 +14,7 @@ from bot.model.clock import system_clock
 from bot.model.destinations import Destination
 from bot.rules.foremost import foremost_destinations
 from bot.rules.matching import Rulebook
+from bot.rules.recipients import AddressBook
 from bot.rules.teams import Rule, Team
 from bot.settings.config import Config
 
@@ -33,8 +34,7 @@ def flaw(config: Config, destination: Destination) -> tuple[str, Gravity] | None
         lack = channel.description.lack(config.settings_of(channel), address)
         return (lack, Gravity.WARNING) if lack else None
     at = channel.description.settings_at
-    names = [*attrgetter(".".join(at))(config.file)]
-    names += [str(key[len(at)]) for key in config.unset if is_within(key, at) and key != at]
+    names = _names(config, channel)
     if address in names:
         return None
     hint = did_you_mean(address, names, tr("Add it there."))
@@ -42,9 +42,21 @@ def flaw(config: Config, destination: Destination) -> tuple[str, Gravity] | None
     return message, Gravity.ERROR
 
 
-def acknowledgement_flaw(config: Config, rule: Rule) -> str:
+def _names(config: Config, channel: Channel) -> list[str]:
+    """Return the destinations that the config names for a channel, with those whose variables are unset."""
+    at = channel.description.settings_at
+    unset = (str(key[len(at)]) for key in config.unset if is_within(key, at) and key != at)
+    return [*attrgetter(".".join(at))(config.file), *unset]
+
+
+def address_book(config: Config) -> AddressBook:
+    names = {channel: frozenset(_names(config, channel)) for channel in Channel if channel.description.named}
+    return AddressBook(tuple(config.operator_targets), names)
+
+
+def acknowledgement_flaw(config: Config, rule: Rule, shares: Iterable[Rule]) -> str:
     """Say why nobody could press the button that the rule asks for, if that is so."""
-    in_use = {destination.channel for destination in rule.destinations}
+    in_use = {destination.channel for own in (rule, *shares) for destination in own.destinations}
     if not rule.acknowledge or any(own.description.hears_buttons(config.settings_of(own)) for own in in_use):
         return ""
     needs = either(tr(channel.description.buttons_need) for channel in Channel if channel.can.buttons)

@@ -13,7 +13,7 @@ from bot.language import tr
 from bot.messages.proofing import proofread
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
-from bot.model.destinations import Channel
+from bot.model.destinations import Channel, Target
 from bot.rules.lint import lint
 from bot.rules.loading import load_team, refuse_namesakes, team_files
 from bot.rules.teams import Team, default_team
@@ -49,6 +49,7 @@ class Installation:
             found += [
                 *team_problems(self.config, team, self.templates),
                 *(problem for listed in team.site_lists for problem in listed.problems),
+                *(cell.problem for cell in team.bad_cells),
                 *lint(team, self.config.file.feed.legacy, today),
             ]
         if self.drafts:
@@ -75,7 +76,8 @@ def load(config: Config) -> Installation:
         unread = [Problem(path, None, message, Gravity.WARNING) for path in overlooked[:1]]
         return Installation(config, [default_team()], [], templates, unread)
     paths, problems = team_files(config.rules, config.path)
-    loaded = [load_team(path) for path in paths]
+    book = destinations.address_book(config)
+    loaded = [load_team(path, book=book) for path in paths]
     refuse_namesakes(loaded)
     problems += (problem for file in loaded for problem in file.problems)
     teams, drafts = [f.team for f in loaded if f.team], [f.draft for f in loaded if f.draft]
@@ -96,7 +98,7 @@ def template_problems(config: Config, renderer: Renderer) -> list[Problem]:
 
 def team_problems(config: Config, team: Team, templates: Templates) -> Iterator[Problem]:
     """What a team's file asks of the config and the templates, and does not find."""
-    for target in team.targets():
+    for target in _targets_to_check(team):
         flaw = destinations.flaw(config, target.destination)
         if flaw:
             yield Problem(team.path, target.line, *flaw)
@@ -108,9 +110,21 @@ def team_problems(config: Config, team: Team, templates: Templates) -> Iterator[
             yield Problem(
                 team.path, rule.line, tr("there is no template called {name}. {hint}", name=rule.template, hint=hint)
             )
-        flaw_in_asking = destinations.acknowledgement_flaw(config, rule)
+        flaw_in_asking = destinations.acknowledgement_flaw(config, rule, (s for s in team.shares if s.whole is rule))
         if flaw_in_asking:
             yield Problem(team.path, rule.line, flaw_in_asking, Gravity.WARNING)
+
+
+def _targets_to_check(team: Team) -> list[Target]:
+    """No cell may stop its team, so what cells name counts only for the settings that a whole channel shares."""
+    written, one_of_each = [], dict[Channel, Target]()
+    for target in team.targets():
+        channel = target.destination.channel
+        if target.destination in team.written_destinations:
+            written.append(target)
+        elif not channel.description.named:
+            one_of_each.setdefault(channel, target)
+    return [*written, *one_of_each.values()]
 
 
 def config_problems(config: Config) -> Iterator[Problem]:
@@ -129,7 +143,7 @@ def config_problems(config: Config) -> Iterator[Problem]:
 
 def missing_secrets(config: Config, teams: Collection[Team]) -> list[Problem]:
     """Find the unset variables that running would need. Those of a destination that nobody uses may stay unset."""
-    targets = [*config.operator_targets, *(target for team in teams for target in team.targets())]
+    targets = [*config.operator_targets, *(target for team in teams for target in _targets_to_check(team))]
     in_use = {destinations.settings_at(target.destination) for target in targets}
     of_channels = {channel.description.settings_at for channel in Channel}
     found = []

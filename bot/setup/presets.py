@@ -48,7 +48,7 @@ def parse(text: str) -> Preset:
 
 
 def team_file(preset: Preset, towns: frozenset[str], **yaml: str) -> str:
-    """In the current language. `yaml` has the file's team, areas and notify, and the town of its tests."""
+    """In the current language. `yaml` has the file's team, where it watches, notify, and the tests' town."""
     environment = Environment(
         loader=FileSystemLoader(_POLICIES / language.current()),
         undefined=StrictUndefined,

@@ -1,12 +1,14 @@
 """What `keiho init` writes."""
 
 import json
+import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from bot.documents.problems import Problem, ProblemsError, display_path
+from bot.documents.problems import Problem, ProblemsError, display_path, errors
 from bot.families import HAZARDS, KINDS, USUAL_MATCHES
 from bot.jma import areas
 from bot.jma.areas import Place
@@ -15,6 +17,7 @@ from bot.model.destinations import Destination
 from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import places
+from bot.rules.sites import SiteList, read_list
 from bot.rules.words import SEVERITY_PHRASES
 from bot.settings.config import DEFAULT_FILE, load_config
 from bot.setup import connecting, presets, shell
@@ -24,10 +27,23 @@ from bot.setup.presets import Preset
 @dataclass(frozen=True)
 class Answers:
     team: str
-    places: list[Place]  # none for all Japan
+    places: list[Place]  # With none, and no list, it is all Japan.
     policy: Severity | Preset  # a plain threshold, or a whole example
     destinations: list[Destination]
     operator: list[Destination]  # who hears of Keiho's own trouble
+    sites: SiteList | None = None
+
+    @property
+    def watched(self) -> list[Place]:
+        return [*self.places, *(self.sites.places if self.sites else ())]
+
+
+def read_sites(path: Path) -> SiteList:
+    """Raises ProblemsError if no row of the list can be read."""
+    listed = read_list(path)
+    if not listed.places:
+        raise ProblemsError(*errors(listed.problems))
+    return listed
 
 
 def parse_places(text: str) -> list[Place]:
@@ -79,11 +95,12 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
     # In a checkout, rules/ holds examples whose channels are not the newcomer's.
     shared = rules.is_dir() and any(path != team_path for path in rules.glob("*.y*ml"))
     rules.mkdir(parents=True, exist_ok=True)
-    team_path.write_text(_team_file(answers), "utf-8")
+    team_path.write_text(_team_file(answers, rules), "utf-8")
     lines = [tr("Wrote {path}.", path=display_path(team_path))]
+    lines += _about_the_list(answers.sites) if answers.sites else []
     if isinstance(answers.policy, Preset):
         lines.append(tr("It is an example. Read it, and match its rules and messages to your own policy."))
-        if not answers.places:
+        if not answers.watched:
             lines.append(tr("It watches all Japan, which means a great many messages. Put your own places in `areas`."))
     operator = [] if config and config.file.operator.notify else answers.operator
     in_use = [*answers.destinations, *operator]
@@ -118,17 +135,39 @@ def _rule(name: str, match: Mapping[str, str | list[str]]) -> str:
     return f"  - name: {name}\n    match:\n" + "".join(f"      {key}: {value}\n" for key, value in values.items())
 
 
-def _team_file(answers: Answers) -> str:
-    names = [_name(place) for place in answers.places] or ["全国"]
-    town = areas.places()[min(answers.places[0].towns) if answers.places else "1310100"]
+def _about_the_list(listed: SiteList) -> list[str]:
+    message = tr(
+        "It watches the sites of {path}, and follows edits to that file. Rows read: {read} of {rows}.",
+        path=display_path(listed.path),
+        read=len(listed.entries) - len(listed.unread),
+        rows=len(listed.entries),
+    )
+    return [message, *map(str, listed.row_errors)]
+
+
+def _where(answers: Answers, rules: Path) -> str:
+    """The list is named where it lies, since a copy would miss its owner's later edits."""
+    lines = []
+    if answers.places or not answers.sites:
+        lines.append(f"areas: [{', '.join(map(_name, answers.places)) or '全国'}]")
+    if answers.sites:
+        path = answers.sites.path.resolve()
+        with suppress(ValueError):  # Windows has no relative path to another drive.
+            path = Path(os.path.relpath(path, rules.resolve()))
+        lines.append(f"areas_from: {json.dumps(path.as_posix(), ensure_ascii=False)}")
+    return "\n".join(lines)
+
+
+def _team_file(answers: Answers, rules: Path) -> str:
+    town = areas.places()[min(answers.watched[0].towns) if answers.watched else "1310100"]
     if isinstance(answers.policy, Severity):
-        return _plain_file(answers, answers.policy, names, town)
-    watched = answers.places or areas.at_level(areas.Level.TOWN)
+        return _plain_file(answers, answers.policy, _where(answers, rules), town)
+    watched = answers.watched or areas.at_level(areas.Level.TOWN)
     return presets.team_file(
         answers.policy,
         frozenset(code for place in watched for code in place.towns),
         team=json.dumps(answers.team, ensure_ascii=False),
-        areas=", ".join(names),
+        where=_where(answers, rules),
         notify=_listing(answers.destinations, 2),
         town=_name(town),
     )
@@ -138,7 +177,7 @@ def _name(place: Place) -> str:
     return places.unambiguous_name(place).partition(" (")[0]
 
 
-def _plain_file(answers: Answers, severity: Severity, names: list[str], town: Place) -> str:
+def _plain_file(answers: Answers, severity: Severity, where: str, town: Place) -> str:
     kind = next(kind for kind in KINDS if kind.severity == severity and not HAZARDS[kind.hazard].on_request)
     comment = tr("`keiho check` finds mistakes in this file, and `keiho test` runs its tests.")
     test_name = tr("{kind} in {town}", kind=kind.name, town=town.name)
@@ -146,7 +185,7 @@ def _plain_file(answers: Answers, severity: Severity, names: list[str], town: Pl
         f"# {comment}\n"
         f"team: {json.dumps(answers.team, ensure_ascii=False)}\n"
         "language: ja\n"
-        f"areas: [{', '.join(names)}]\n"
+        f"{where}\n"
         f"notify:\n{_listing(answers.destinations, 2)}"
         "rules:\n"
         "  - name: warnings\n"

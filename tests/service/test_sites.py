@@ -2,8 +2,6 @@
 
 import pytest
 
-from bot.jma import areas
-from bot.rules import places
 from bot.web.server import WebServer
 from tests.support.story import rain, write_yaml
 from tests.web.test_page import get
@@ -68,23 +66,6 @@ def test_sites_are_grouped_by_town(bot):
         "新宿区：本社、別館",
         "渋谷区：支店",
     ]
-
-
-def test_two_hundred_sites_in_a_few_towns_take_a_few_short_lines(bot):
-    rows = [f"店{n},{'新宿区' if n < 150 else '渋谷区'}" for n in range(200)]
-    assert site_lines(bot, rows, 新宿区="03", 渋谷区="03") == [
-        "対象拠点（200拠点）",
-        "新宿区：店0、店1、店2 ほか147拠点",
-        "渋谷区：店150、店151、店152 ほか47拠点",
-    ]
-
-
-def test_two_hundred_sites_in_many_towns_take_a_line_for_each_prefecture_and_every_town_is_named(bot):
-    towns = [areas.places()[code] for code in sorted(places.resolve("東京23区").towns)[:20]]
-    rows = [f"店{n},{towns[n % 20].full_name}" for n in range(200)]
-    heading, line = site_lines(bot, rows, **{town.full_name: "03" for town in towns})
-    assert (heading, line.split("、")[0]) == ("対象拠点（200拠点）", "東京都：千代田区（店0 ほか9拠点）")
-    assert all(town.name in line for town in towns)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import pytest
 
 from bot.service.slack_commands import SlackCommands
+from tests.support.chain import stores
 from tests.support.servers import eventually
 from tests.support.slack import APP_TOKEN, texts
 from tests.support.story import rain, snapshot, wind
@@ -52,6 +53,18 @@ def test_each_command_is_limited_to_the_teams_that_post_in_the_channel(world, co
     world.slack.command("unmute")
     world.poll()
     assert world.slack.titles()[1].startswith("【まとめ】")
+
+
+def test_a_channel_that_a_cell_names_learns_only_of_its_rows_and_cannot_mute_the_team(world, connect):
+    stores(world.folder / "rules", "新宿店,新宿区,bosai", "那覇店,那覇市,general", headings="名称,住所,担当")
+    world.team(areas_from="stores.csv", notify={"slack": {"column": "担当"}})
+    connect().poll(rain(新宿区="03"), rain(那覇市="43"))
+    for command in ("status", "why"):
+        answer = words_of(world.slack.command(command))
+        assert ("新宿" in answer, "那覇" in answer, "#general" in answer) == (True, False, False)
+    assert "操作できません" in words_of(world.slack.command("mute 2h"))
+    world.poll(wind(那覇市="05"))
+    assert len(world.slack.to("#general")) == 2
 
 
 def test_status_does_not_vouch_for_stale_data_and_nonsense_gets_help(world, connect):

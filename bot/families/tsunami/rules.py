@@ -1,7 +1,7 @@
 """`tsunami_regions` and `nearby_coasts` under `match`, and `tsunami_region` under a test's `given`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -65,6 +65,15 @@ class OnCoasts(Filter):
 
     def further_towns(self) -> frozenset[str]:
         return self.towns
+
+    def narrowed(self, towns: frozenset[str], out_of: frozenset[str]) -> Filter:
+        """A named coast is for the towns that are near it. If none of the rule's is, it is for them all."""
+        if not self.names:
+            return self
+        for_others = {*along(out_of), *near(out_of)} - {*along(towns), *near(towns)}
+        kept = [region for region in map(parse_region, self.names) if region not in for_others]
+        names = tuple(region.name for region in kept)
+        return replace(self, names=names, towns=frozenset().union(*map(standing_for, kept)))
 
     def reaches(self, alert: Alert) -> bool:
         return alert.topic == NAME and alert.area_code in self.towns

@@ -67,6 +67,7 @@ class Layout:
     headings: Row | None
     rows: list[Row]  # those below the headings
     problems: tuple[Problem, ...] = ()
+    names: Sequence[str] = ()  # of its columns, from headings that may be two rows high
 
 
 def _folded(row: Row) -> list[str]:
@@ -109,7 +110,7 @@ def by_headings(path: Path, rows: list[Row]) -> Layout | None:
     if begun is not None and begun < index:
         message = tr("it is above the headings on row {row}, and is not read as a site.", row=headings.number)
         notes.append(Problem(path, rows[begun].number, message, Gravity.NOTE))
-    return Layout(columns, rows[index], below, tuple(notes))
+    return Layout(columns, rows[index], below, tuple(notes), headings.cells)
 
 
 def _columns(path: Path, row: Row, sample: list[Row]) -> tuple[Columns, list[Problem]]:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from bot.documents.problems import Gravity, Problem, ProblemsError, either
+from bot.documents.problems import Gravity, Problem, ProblemsError, did_you_mean, either
 from bot.documents.reading import Reader, read_regular_file
 from bot.jma import areas
 from bot.jma.areas import Place
 from bot.language import listing, tr
 from bot.model import limits
+from bot.model.text import fold
 from bot.rules.places import unambiguous_name
 from bot.rules.sites import cells, columns, rows, sheets
 from bot.rules.sites.columns import Layout
@@ -22,6 +23,7 @@ from bot.rules.sites.rows import Entry
 class Site:
     label: str
     place: Place
+    address: str = ""  # It tells apart two rows that have one label.
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,11 @@ class SiteList:
     path: Path
     entries: tuple[Entry, ...] = ()
     remarks: tuple[Problem, ...] = ()  # on the file as a whole
+    headings: tuple[str, ...] = ()
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:
-        return tuple(Site(entry.label, place) for entry in self.entries for place in entry.reading.places)
+        return tuple(Site(row.label, place, row.written) for row in self.entries for place in row.reading.places)
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
@@ -44,14 +47,14 @@ class SiteList:
 
     @property
     def row_errors(self) -> list[Problem]:
-        return [self._problem(entry, entry.reading.problem or "", Gravity.ERROR) for entry in self.unread]
+        return [self.problem(entry, entry.reading.problem or "", Gravity.ERROR) for entry in self.unread]
 
     @property
     def problems(self) -> list[Problem]:
-        notes = (self._problem(entry, note, Gravity.NOTE) for entry in self.entries for note in entry.reading.notes)
+        notes = (self.problem(entry, note, Gravity.NOTE) for entry in self.entries for note in entry.reading.notes)
         return [*self.remarks, *self.row_errors, *notes, *self._split_cities()]
 
-    def _problem(self, entry: Entry, message: str, gravity: Gravity) -> Problem:
+    def problem(self, entry: Entry, message: str, gravity: Gravity) -> Problem:
         return Problem(
             self.path,
             entry.row,
@@ -74,14 +77,18 @@ class SiteList:
                 sites=who,
                 parts=parts,
             )
-            yield self._problem(first, message, Gravity.NOTE)
+            yield self.problem(first, message, Gravity.NOTE)
 
 
-def read_list(path: Path, read: Reader = read_regular_file, allowance: sheets.Allowance | None = None) -> SiteList:
+def read_list(
+    path: Path, read: Reader = read_regular_file, allowance: sheets.Allowance | None = None, only_sheet: str = ""
+) -> SiteList:
     try:
         allowance = allowance or sheets.Allowance()
         allowance.spend(path, 0)
         found = [sheet for sheet in sheets.read(path, read(path, limits.CSV_BYTES), allowance) if sheet.rows]
+        has_several = len(found) > 1
+        found = [_sheet_called(only_sheet, path, found)] if only_sheet else found
         layouts = _layouts(path, found)
         allowance.spend(path, 0, rows=sum(map(_further_rows, filter(None, layouts))))
     except ProblemsError as error:
@@ -94,7 +101,7 @@ def read_list(path: Path, read: Reader = read_regular_file, allowance: sheets.Al
             remarks.append(Problem(path, None, message, Gravity.NOTE))
         else:
             remarks += layout.problems
-            entries += (replace(entry, sheet=sheet.name) if found[1:] else entry for entry in rows.entries(layout))
+            entries += (replace(entry, sheet=sheet.name) if has_several else entry for entry in rows.entries(layout))
     if len(names := dict.fromkeys(entry.sheet for entry in entries)) > 1:
         message = tr("the sheets {sheets} are all watched. Hide any that should not be.", sheets=listing(names))
         remarks.append(Problem(path, None, message, Gravity.NOTE))
@@ -102,7 +109,19 @@ def read_list(path: Path, read: Reader = read_regular_file, allowance: sheets.Al
         remarks.append(
             Problem(path, None, tr("it lists no site. Each row takes a label, and a municipality or address."))
         )
-    return SiteList(path, tuple(entries), tuple(remarks))
+    headings = dict.fromkeys(name for layout in layouts if layout for name in layout.names if name)
+    return SiteList(path, tuple(entries), tuple(remarks), tuple(headings))
+
+
+def _sheet_called(name: str, path: Path, found: list[sheets.Sheet]) -> sheets.Sheet:
+    for sheet in found:
+        if fold(sheet.name) == fold(name):
+            return sheet
+    names = [sheet.name for sheet in found if sheet.name]
+    others = tr("Its sheets are {sheets}.", sheets=listing(names)) if names else tr("Remove `sheet`.")
+    hint = did_you_mean(name, names, others)
+    message = tr("it has no sheet called {sheet} that is shown and has rows. {hint}", sheet=name, hint=hint)
+    raise ProblemsError(Problem(path, None, message))
 
 
 def _further_rows(layout: Layout) -> int:

@@ -1,8 +1,10 @@
 """What each row of a list becomes."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from hashlib import sha256
 
 from bot.jma import areas
 from bot.jma.areas import Place
@@ -17,6 +19,7 @@ from bot.rules.sites.sheets import Row
 from bot.rules.sites.spelling import plain
 
 _DITTO = re.compile(r"\(?(同上|〃|々$|″|′′|↑|上に同じ|上記に同じ|同$|ditto|sameasabove)")
+_DITTO_CELLS = frozenset({"同上", "〃", "″", "↑", "上に同じ", "上記に同じ"})
 _TOTAL = re.compile(r"[(【\[]?(.{0,8}(合計|小計|総計)|計|以上|(sub|grand)?total)[)】\]]?([:(]?\d.{0,12})?")
 _SECTION = re.compile(
     r"[【\[<《〈(―─=-].*[】\]>》〉)―─=-]|[■□◆◇●▼▽★※*].*|注\d?[):].*|.{1,8}(地方|地区|エリア|ブロック|管内)"
@@ -50,6 +53,17 @@ class Entry:
     written: str  # its address
     reading: Reading
     sheet: str = ""  # in a workbook of several
+    cells: Sequence[str] = field(default=(), compare=False)
+    positions: Mapping[str, Sequence[int]] = field(default_factory=dict, compare=False)  # by folded heading
+
+    @property
+    def identity(self) -> str:
+        """It does not rest on the row's number, which changes when a row is put in above."""
+        return sha256(f"{self.label}\t{self.written}".encode()).hexdigest()[:16]
+
+    def under(self, heading: str) -> list[str]:
+        """Return the filled cells under a folded heading, which several columns may have."""
+        return [self.cells[i] for i in self.positions.get(heading, ()) if i < len(self.cells) and self.cells[i]]
 
     @property
     def towns(self) -> list[str]:
@@ -62,6 +76,9 @@ def entries(layout: Layout) -> Iterator[Entry]:
     above: Entry | None = None
     prefecture_above: Place | None = None
     municipality_above = ""
+    positions = defaultdict(list)
+    for position, name in enumerate(layout.names):
+        positions[_short(name)].append(position)
     for row in layout.rows:
         if _is_no_site(row, layout):
             prefecture_above = None
@@ -85,10 +102,19 @@ def entries(layout: Layout) -> Iterator[Entry]:
             )
             reading = replace(retried, notes=(*retried.notes, note)) if retried.places else reading
         where = municipality + address or row.text(*columns.postcode)
-        above = Entry(row.number, label, one_line(where[: limits.ADDRESS_CHARACTERS]), reading)
+        where = one_line(where[: limits.ADDRESS_CHARACTERS])
+        above = Entry(row.number, label, where, reading, cells=_filled_in(row, above), positions=positions)
         yield above
         prefecture_above = prefecture if written else prefecture_above
         municipality_above = municipality
+
+
+def _filled_in(row: Row, above: Entry | None) -> Sequence[str]:
+    """Return the row's cells, with what each 同上 stands for."""
+    if above is None or _DITTO_CELLS.isdisjoint(row.cells):
+        return row.cells
+    upper = Row(above.row, list(above.cells))
+    return [upper.text(i) if cell in _DITTO_CELLS else cell for i, cell in enumerate(row.cells)]
 
 
 def _short(text: str) -> str:

@@ -1,0 +1,170 @@
+"""`{column: NAME}`: each recipient hears of its own rows, and of no others."""
+
+from datetime import timedelta
+
+import pytest
+
+from bot.documents.problems import Gravity
+from bot.model import limits
+from bot.model.destinations import Channel
+from bot.pipeline import acknowledgements
+from bot.pipeline.step import Step
+from bot.rules.loading import load_team
+from tests.support.chain import HEAD_OFFICE, MANAGERS, STORES, named, short, stores
+from tests.support.story import NOON, rain, wind, write_yaml
+
+WARNINGS = {"name": "warnings", "match": {"min_severity": "警報"}}
+
+
+def chain(bot, *rows, rule=None, **keys):
+    stores(bot.folder, *rows)
+    bot.team(**{"areas_from": "stores.csv", "notify": [MANAGERS], "rules": [WARNINGS | (rule or {})], **keys})
+
+
+def load(folder, *rows, **keys):
+    stores(folder, *rows)
+    usual = {"areas_from": "stores.csv", "notify": [MANAGERS], "rules": [WARNINGS]}
+    return load_team(write_yaml(folder / "team.yaml", {k: v for k, v in (usual | keys).items() if v}))
+
+
+def of(bot, purpose):
+    return [letter for letter in bot.letters if letter.purpose == purpose]
+
+
+def test_each_manager_gets_one_message_about_their_own_rows_and_head_office_one_about_all(bot):
+    chain(bot, notify=[MANAGERS, HEAD_OFFICE])
+    bot.receive(rain(新宿区="03", 渋谷区="03"))
+    assert named(bot.messages) == {"aoki": ["新宿店 渋谷店"], "baba": ["四谷店"], "#hq": ["新宿店 四谷店 渋谷店"]}
+
+
+def test_no_sort_of_message_speaks_of_anothers_row_or_town(bot):
+    chain(bot, remind="30m", report={"at": "13:00", "when_clear": True})
+    bot.receive(rain(新宿区="03", 渋谷区="43"), wind(渋谷区="05"))
+    bot.wait(minutes=50)
+    bot.receive(rain(before={"新宿区": "03", "渋谷区": "43"}, 新宿区="", 渋谷区="43"))
+    own = [letter for letter in bot.letters if short(letter.destination) == "baba"]
+    assert sorted(letter.purpose for letter in own) == ["news", "news", "reminder", "report"]
+    assert named(own) == {"baba": ["四谷店"] * 4}
+    assert not any("渋谷" in letter.text + letter.html for letter in own)
+    assert named(of(bot, "report")) == {"aoki": ["新宿店 渋谷店"], "baba": ["四谷店"], "chiba": [""]}
+
+
+def test_a_report_can_have_a_column_of_its_own(bot):
+    chain(bot, report={"at": "13:00", "notify": [{"email": {"column": "上司"}}, HEAD_OFFICE]})
+    bot.receive(rain(新宿区="03"))
+    bot.wait(minutes=55)
+    assert named(of(bot, "report")) == {"east": ["新宿店 四谷店"], "#hq": ["新宿店 四谷店"]}
+
+
+def test_a_destination_that_the_file_names_too_gets_one_message_about_everything(bot):
+    chain(bot, notify=[MANAGERS, {"email": "baba@example.com"}])
+    bot.receive(rain(新宿区="03"))
+    assert named(bot.messages) == {"aoki": ["新宿店"], "baba": ["新宿店 四谷店"]}
+
+
+def test_rows_that_are_alike_but_for_their_managers_reach_both(bot):
+    chain(bot, "売店,新宿区,,aoki@example.com", "売店,新宿区,,baba@example.com")
+    bot.receive(rain(新宿区="03"))
+    assert named(bot.messages, ["売店"]) == {"aoki": ["売店"], "baba": ["売店"]}
+
+
+@pytest.mark.parametrize("channel", [channel for channel in Channel if channel is not Channel.CONSOLE])
+def test_every_channel_takes_a_column(bot, channel):
+    address = {Channel.EMAIL: "a@example.com", Channel.SLACK: "#a"}.get(channel, "a")
+    chain(bot, f"新宿店,新宿区,,{address}", notify=[{channel.value: {"column": "担当"}}])
+    bot.receive(rain(新宿区="03"))
+    assert [letter.destination for letter in bot.messages] == [(channel, address)]
+
+
+@pytest.mark.parametrize(
+    ("cell", "told", "gravity"),
+    [
+        ("a@example.com; b@example.com", ["a", "b"], None),
+        ("ａ＠ｅｘａｍｐｌｅ．ｃｏｍ　b@example.com", ["a", "b"], None),
+        ('"青木 太郎 <a@example.com>\nb@example.com"', ["a", "b"], None),
+        ("a@example.com、青木", ["a"], Gravity.ERROR),
+        ("青木", ["console"], Gravity.ERROR),
+        ("", ["console"], Gravity.WARNING),
+        ("#N/A", ["console"], Gravity.WARNING),
+    ],
+)
+def test_a_cell_holds_any_number_of_addresses_and_a_bad_one_costs_only_itself(tmp_path, cell, told, gravity):
+    team = load(tmp_path, f"新宿店,新宿区,,{cell}", "柏店,柏市,,chiba@example.com").team
+    assert list(map(short, team.destinations)) == [*told, "chiba"]
+    assert [(bad.problem.line, bad.problem.gravity) for bad in team.bad_cells] == [(2, gravity)] * bool(gravity)
+
+
+@pytest.mark.parametrize("channel", ["slack", "webhook", "apprise"])
+@pytest.mark.parametrize("cell", ["https://example.com/made-up", "${made-up}", "xoxb-made-up"])
+def test_a_cell_never_names_a_url_or_a_secret_and_is_not_quoted(tmp_path, channel, cell):
+    team = load(tmp_path, f"新宿店,新宿区,,{cell}", notify=[{channel: {"column": "担当"}}, HEAD_OFFICE]).team
+    [bad] = team.bad_cells
+    assert (list(map(short, team.destinations)), "made-up" in str(bad.problem)) == (["#hq"], False)
+
+
+def test_a_manager_whose_only_row_is_unread_hears_that_and_never_of_calm_or_all_japan(bot):
+    rows = "新宿店,新宿区,,aoki@example.com", "台北店,台湾台北市,,baba@example.com"
+    chain(bot, *rows, report={"at": "13:00", "when_clear": True})
+    assert named(bot.rehearsal.opening(NOON).letters, rows) == {"baba": ["台北店"]}
+    bot.receive(rain(新宿区="03"))
+    bot.wait(minutes=55)
+    assert named(bot.letters, rows) == {"aoki": ["新宿店", "新宿店"]}
+
+
+def test_a_named_coast_is_for_the_managers_who_are_near_it(tmp_path):
+    rows = "梅田店,大阪市,,aoki@example.com", "松本店,松本市,,baba@example.com"
+    team = load(tmp_path, *rows, rules=[{"match": {"tsunami_regions": "大阪府"}}]).team
+    prefectures = [{town[:2] for town in share.in_sight} for share in team.shares]
+    assert prefectures == [{"27"}, {"20"}]
+
+
+def press(bot, letter):
+    acknowledgements.acknowledge(Step(bot.rehearsal.pipeline, bot.now), letter.acknowledgements, "U1")
+
+
+def escalations(bot):
+    step = Step(bot.rehearsal.pipeline, bot.now + timedelta(minutes=30))
+    acknowledgements.escalate(step)
+    return named(step.letters)
+
+
+def asking(bot):
+    rows = [row.replace("@example.com", "", 1) for row in STORES]
+    then = [{"email": {"column": "上司"}}, HEAD_OFFICE]
+    chain(bot, *rows, notify={"slack": {"column": "担当"}}, rule={"acknowledge": {"within": "30m", "then": then}})
+
+
+def test_a_rule_escalates_once_and_each_superior_hears_only_of_their_rows(bot):
+    asking(bot)
+    bot.receive(rain(新宿区="03"))
+    assert escalations(bot) == {"#hq": ["新宿店 四谷店"], "east": ["新宿店 四谷店"]}
+
+
+def test_a_press_answers_that_news_and_not_what_another_site_was_told_before(bot):
+    asking(bot)
+    bot.receive(rain(柏市="03"), rain(新宿区="03"))
+    press(bot, bot.messages[-1])
+    told = escalations(bot)
+    assert (told.keys(), len(told["#hq"]), told["west"]) == ({"#hq", "west"}, 1, ["柏店"])
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"notify": {"email": {"column": "担当者"}}}, "no column called 担当者. Did you mean 担当?"),
+        ({"notify": {"email": {"colum": "担当"}}}, "or one column of the list as {column: 担当}"),
+        ({"areas_from": None}, "sends to the column 担当, and has no list of sites"),
+        ({"report": {"at": "07:00", "notify": {"email": {"column": "部長"}}}}, "no column called 部長"),
+        ({"tests": [{"given": {"wait": "1h"}, "expect": MANAGERS}]}, "takes plain values here"),
+    ],
+)
+def test_a_column_that_cannot_work_is_an_error_in_the_team_file(tmp_path, keys, said):
+    loaded = load(tmp_path, **keys)
+    assert (loaded.team, [said in problem.message for problem in loaded.problems]) == (None, [True]), loaded.problems
+
+
+def test_the_limits_count_one_rule_and_every_recipient(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "RULES", 1)
+    assert len(load(tmp_path).team.rules) == 1
+    monkeypatch.setattr(limits, "DESTINATIONS", 2)
+    assert "limit of 2 destinations" in load(tmp_path).problems[0].message
