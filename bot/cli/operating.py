@@ -80,10 +80,10 @@ def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -
         raise ProblemsError(*archive.failures)
     report_on(archive)
     for step in Rehearsal(teams, loaded.renderer()).play(archive.polls()):
-        for reading in step.readings:
-            yield explanation.heading(reading)
-            for team in teams if reading.changes else teams[:1]:
-                yield from explanation.explain(team, reading)
+        for entry in step.journal:
+            yield explanation.heading(entry)
+            for team in teams if entry.changes else teams[:1]:
+                yield from explanation.explain(team, entry)
         for letter in (
             letter for letter in step.letters if letter.placement is not Placement.EDIT and not letter.first_page
         ):

@@ -16,7 +16,7 @@ from bot.model.clock import JST
 from bot.model.destinations import Destination
 from bot.model.kinds import Severity
 from bot.model.reports import Alert
-from bot.pipeline.step import Reading
+from bot.pipeline.step import JournalEntry
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
 from bot.store import history
@@ -45,21 +45,21 @@ def without_addresses(text: str) -> str:
     return _MAIL_ADDRESS.sub("(address)", text)
 
 
-def heading(reading: Reading) -> str:
-    source = reading.source
+def heading(entry: JournalEntry) -> str:
+    source = entry.source
     mode = f" [{source.mode}]" if source.drill else ""
     return f"{source.telegram} {source.title}{mode} ({source.office}, {stamp(source.issued_at)[:-3]} JST)"
 
 
-def explain(team: Team, reading: Reading) -> Iterator[str]:
-    if reading.note:
-        yield "  " + tr("No message: {reason}.", reason=tr(reading.note))
-    elif not reading.changes:
+def explain(team: Team, entry: JournalEntry) -> Iterator[str]:
+    if entry.note:
+        yield "  " + tr("No message: {reason}.", reason=tr(entry.note))
+    elif not entry.changes:
         yield "  " + tr("No message: it changed nothing.")
-    for rule in team.rules if reading.changes else ():
+    for rule in team.rules if entry.changes else ():
         place = f" ({display_path(team.path)}:{rule.line})" if rule.line else ""
         yield "  " + tr("{team}, rule {rule}", team=team.name, rule=rule.name) + place
-        yield from (f"    {line}" for line in _explain_rule(rule, reading.changes))
+        yield from (f"    {line}" for line in _explain_rule(rule, entry.changes))
 
 
 def _explain_rule(rule: Rule, changes: Sequence[Change]) -> Iterator[str]:
@@ -216,7 +216,7 @@ def from_history(
     offices = (
         None if any(rule.offices is None for rule in team.rules) else {o for r in team.rules for o in r.offices or ()}
     )
-    past = history.readings(connection, start, end, offices)[-last:]
+    past = history.past_entries(connection, start, end, offices)[-last:]
     postings = history.postings(connection, team=team.name, start=past[0].read_at if last and past else start, end=end)
     postings = [posting for posting in postings if not own_only or posting.letter.destination == to]
     if not past:
@@ -229,8 +229,8 @@ def from_history(
         yield tr("Either JMA sent none that any rule could use, or Keiho was not running or not receiving.")
     steps = sorted({(p.read_at, p.step) for p in past} | {(p.letter.created_at, p.step) for p in postings})
     for step in dict.fromkeys(step for _, step in steps):
-        for entry in (entry for entry in past if entry.step == step):
-            yield f"{stamp(entry.read_at)} {heading(entry.reading)}"
-            yield from explain(team, entry.reading)
+        for read in (read for read in past if read.step == step):
+            yield f"{stamp(read.read_at)} {heading(read.entry)}"
+            yield from explain(team, read.entry)
         for posting in (posting for posting in reversed(postings) if posting.step == step):
             yield f"  → {posting.letter.destination}: {fate(posting)}: {posting.letter.subject}"

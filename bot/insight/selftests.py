@@ -62,7 +62,7 @@ def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
         return _wrong_words(test, "\n".join(dict.fromkeys(letter.text for letter in letters)))
     return [
         tr("expected {expected}, got {told}", expected=_or_silence(expected), told=_or_silence(told)),
-        *(line for step in steps for reading in step.readings for line in explanation.explain(team, reading)),
+        *(line for step in steps for entry in step.journal for line in explanation.explain(team, entry)),
         *(f"  → {letter.destination}: {explanation.held(reason)}" for step in steps for letter, reason in step.held),
     ]
 

@@ -24,13 +24,13 @@ BUTTON_LIFE = timedelta(days=7)
 
 @dataclass(frozen=True)
 class Request:
-    team: str  # This and the next are ids.
-    rule: str
+    team: str  # This is the team's id.
+    rule: str  # This is the rule's id.
     asked_at: datetime
     then: tuple[Target, ...]
     changes: bytes
-    posts: dict[str, Letter] = field(default_factory=dict)  # each message with the button, as it now stands
-    by: str = ""  # a Slack member ID
+    posts: dict[str, Letter] = field(default_factory=dict)  # These are the messages with the button, as they stand.
+    by: str = ""  # This is the Slack member ID of whoever pressed.
     at: datetime | None = None
     shares: frozenset[str] = frozenset()  # These are the keys of the rule's shares that were told.
 
@@ -38,11 +38,11 @@ class Request:
 REQUESTS: Shelf[Request] = Shelf(
     "acknowledgements", Request, Owner.KEIHO, expires=lambda one: one.asked_at + BUTTON_LIFE
 )
-DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime, Owner.KEIHO)  # of the requests that are still open
+DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime, Owner.KEIHO)  # Only an open request has one.
 
 
 def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
-    """Start the clock for each rule that wants bad news acknowledged. It runs even if Slack is down."""
+    """Start the clock for each rule that wants bad news acknowledged. The clock runs even if Slack is down."""
     ids = []
     for rule, changes in hits.items():
         whole = rule.whole or rule
@@ -69,18 +69,23 @@ def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
 
 
 def fields(step: Step, team: Team, to: Destination, ids: tuple[str, ...]) -> dict[str, Any]:
-    """What a letter needs to carry the button for these requests."""
+    """Return the fields that a letter needs in order to carry the button for these requests."""
     if not (ids and to.channel.can.buttons):
         return {}
     return {"acknowledgements": ids, "button": _button(step, ids, team.language)}
 
 
+def _requests(step: Step, ids: Sequence[str]) -> list[Request]:
+    stored = (step.ledger.get(REQUESTS, id_) for id_ in ids)
+    return [request for request in stored if request]
+
+
 def _button(step: Step, ids: tuple[str, ...], language: str) -> Block | None:
     words = WORDS[language]
-    requests = [request for id_ in ids if (request := step.ledger.get(REQUESTS, id_))]
+    requests = _requests(step, ids)
     if any(not request.by for request in requests):
         label = {"type": "plain_text", "text": words["acknowledge"]}
-        value = " ".join(ids[-50:])  # Slack allows 2,000 characters
+        value = " ".join(ids[-50:])  # Slack allows 2,000 characters.
         return {
             "type": "actions",
             "elements": [{"type": "button", "style": "primary", "action_id": ACTION, "text": label, "value": value}],
@@ -91,14 +96,17 @@ def _button(step: Step, ids: tuple[str, ...], language: str) -> Block | None:
 
 def attach(step: Step, letter: Letter) -> None:
     """Remember the message, so that it can be edited to show who pressed."""
+    if not letter.destination.channel.can.buttons:
+        return
     post = letter.parent if letter.placement is Placement.EDIT else letter.id
-    for id_ in letter.acknowledgements if letter.destination.channel.can.buttons else ():
-        if request := step.ledger.get(REQUESTS, id_):
+    for id_ in letter.acknowledgements:
+        request = step.ledger.get(REQUESTS, id_)
+        if request:
             step.ledger.put(REQUESTS, id_, replace(request, posts={**request.posts, post: letter}))
 
 
 def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
-    pressed = [request for id_ in ids if (request := step.ledger.get(REQUESTS, id_))]
+    pressed = _requests(step, ids)
     posts: dict[str, Letter] = {}
     for id_ in dict.fromkeys([*ids, *step.ledger.keys(DEADLINES)]):
         request = step.ledger.get(REQUESTS, id_)

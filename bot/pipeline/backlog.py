@@ -1,4 +1,7 @@
-"""When a destination comes back, it gets one message of what happened and what is in force, and no stale comfort."""
+"""Letters that could not be delivered are folded into one, which says what happened and what is in force.
+
+A waiting letter that speaks of calm is rewritten as soon as that calm is no longer known to hold.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -24,18 +27,18 @@ _KEPT_IN_REWORDING = ("id", "created_at", "placement", "parent", "mentions", "ac
 
 
 class Progress(Enum):
-    WAITING = auto()  # none of it has arrived
-    UNANSWERED = auto()  # it may have
-    PARTLY_SENT = auto()  # some of its pages have, or may have
+    WAITING = auto()  # None of the letter has arrived.
+    UNANSWERED = auto()  # The letter may have arrived.
+    PARTLY_SENT = auto()  # Some of its pages have arrived, or may have.
 
 
 @dataclass(frozen=True, slots=True)
 class Unsent:
     letter: Letter
-    story: str  # the same for letters that tell of the same changes
+    body_id: str  # Letters that tell of the same changes share one stored body.
     progress: Progress
     later_pages: tuple[str, ...] = ()
-    overtaken: bool = False  # a foremost letter that was written later has been delivered
+    overtaken: bool = False  # A foremost letter that was written later has been delivered.
 
     @property
     def ids(self) -> tuple[str, ...]:
@@ -51,7 +54,7 @@ class Backlogs:
         self._notices: dict[object, Notice] = {}
 
     def tidy(self, team_name: str, queue: Sequence[Unsent]) -> None:
-        """For one team's letters to a destination that is not taking them, oldest first."""
+        """Fold or rewrite one team's letters to a destination that is not taking them. The oldest comes first."""
         step, to = self._step, queue[0].letter.destination
         team = step.rulebook.teams.get(team_name) or Team(team_name, (), queue[0].letter.language)
         news, stale = [], False
@@ -59,7 +62,7 @@ class Backlogs:
             outdated = _is_outdated(step, team, unsent.letter)
             if unsent.letter.purpose in _WRITTEN_AFRESH:
                 if outdated:
-                    _write_afresh(step, team, unsent, self._changes_of[unsent.story])
+                    _write_afresh(step, team, unsent, self._changes_of[unsent.body_id])
             elif outdated and unsent.progress is Progress.UNANSWERED:
                 self._reword(team, unsent)
             elif outdated or (unsent.progress is Progress.WAITING and not _goes_alone(unsent.letter, step.now)):
@@ -70,14 +73,14 @@ class Backlogs:
             self._fold(team, to, news)
 
     def make_good(self, team_name: str, failed: Sequence[Unsent]) -> None:
-        """The audience's beliefs count these as told, so nothing else would ever tell them."""
+        """Tell again what failed letters said. The audience's beliefs count it as told, so nothing else would."""
         to = failed[0].letter.destination
         audience = self._step.pipeline.audiences.at(team_name, to)
         if audience is None:
             return
         to_fold = []
         for unsent in failed:
-            may_be_there = unsent.progress is Progress.UNANSWERED and self._changes_of[unsent.story]
+            may_be_there = unsent.progress is Progress.UNANSWERED and self._changes_of[unsent.body_id]
             if may_be_there and to.channel.can.knows_a_repeat:
                 self._reword(audience.team, replace(unsent, letter=replace(unsent.letter, makes_good=True)))
             else:
@@ -86,7 +89,7 @@ class Backlogs:
             self._fold(audience.team, to, to_fold, failed=True)
 
     def _reword(self, team: Team, unsent: Unsent) -> None:
-        """Under the same id and in the same place, so that it is not sent at all if the old words are found there."""
+        """Rewrite a letter under the same id and in the same place, so it is not sent if the old one is found there."""
         step, old = self._step, unsent.letter
         notice = self._notice(team, old.destination, [unsent])
         kept = {name: getattr(old, name) for name in _KEPT_IN_REWORDING}
@@ -115,7 +118,7 @@ class Backlogs:
 
     def _notice(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> Notice:
         audience = self._step.pipeline.audiences.at(team.name, to)
-        alike = team.name, audience, self._step.rulebook.company_at(to), *(unsent.story for unsent in queue)
+        alike = team.name, audience, self._step.rulebook.company_at(to), *(unsent.body_id for unsent in queue)
         if alike not in self._notices:
             self._notices[alike] = self._compose(team, to, queue)
         return self._notices[alike]
@@ -123,7 +126,7 @@ class Backlogs:
     def _compose(self, team: Team, to: Destination, queue: Sequence[Unsent]) -> Notice:
         # A reminder restates what an earlier letter told, and would hide that letter's news.
         news = [unsent for unsent in queue if unsent.letter.purpose is not Purpose.REMINDER]
-        told = [change for unsent in news or queue[-1:] for change in self._changes_of[unsent.story]]
+        told = [change for unsent in news or queue[-1:] for change in self._changes_of[unsent.body_id]]
         now = calm.situation(self._step, team, to, ending=bool(told))
         changes, now = calm.retold(self._step, told, now, _held_back(self._step, team, to))
         rules = tuple(dict.fromkeys(rule for unsent in queue for rule in unsent.letter.rules))
@@ -165,7 +168,7 @@ def _many_or_old(queue: Sequence[Unsent], now: datetime) -> bool:
 
 
 def _is_outdated(step: Step, team: Team, letter: Letter) -> bool:
-    """Whether the calm that the letter speaks of is no longer known to hold, or the team's words in it do not."""
+    """Return whether the letter's calm is no longer known to hold, or the team's words in it no longer apply."""
     if letter.messages and team.rules and letter.purpose not in _WRITTEN_AFRESH:
         in_effect = {rule.message for rule in team.rules if rule.is_active(step.now)}
         if not in_effect.issuperset(letter.messages):

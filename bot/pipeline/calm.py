@@ -1,4 +1,4 @@
-"""The one place that says how things stand. No message claims calm but by a Situation that is made here."""
+"""Only this module says how things stand. No message claims calm except through a Situation that is made here."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ from bot.model.changes import Change, ChangeType, standing
 from bot.model.destinations import Destination
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
+from bot.pipeline.difference import ending_of
 from bot.pipeline.step import Step
 from bot.rules.notices import Situation, is_warning
 from bot.rules.teams import Rule, Team, blind_spots, in_force
@@ -17,7 +18,7 @@ from bot.state.changes import counted_from
 def situation(
     step: Step, team: Team, to: Destination, rules: Sequence[Rule] | None = None, *, ending: bool = False
 ) -> Situation:
-    """For the rules that send there, or for others, such as a report's."""
+    """Return how things stand for the team's rules that send to the destination, or for `rules`, such as a report's."""
     audience = step.pipeline.audiences.at(team.name, to)
     teams = step.rulebook.teams_at(to) | {team.name}
     scope = team.rules_for(to) if rules is None else tuple(rules)
@@ -51,11 +52,12 @@ def _still_believed(step: Step, audience: Audience) -> Iterator[Change]:
         slot = step.state.slot_of(belief.alert)
         if belief.told and slot and slot.alert:
             change = standing(slot.alert, slot.source, slot.details)
-            yield from [change] if change.present else []
+            if change.present:
+                yield change
 
 
 def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> Iterator[Change]:
-    """In the areas of any rule that its readers hear from, as far as their telegrams are still downloaded."""
+    """Yield the warnings in the areas of any rule that the readers hear from, if their telegrams are still read."""
     heard = (*scope, *step.rulebook.rules_at(to))
     offices, towns = _union(rule.offices for rule in heard), _union(rule.in_sight for rule in heard)
     for change in filter(is_warning, step.state.in_force(offices, towns)):
@@ -64,15 +66,18 @@ def _warnings_in_sight(step: Step, scope: Sequence[Rule], to: Destination) -> It
         family = family_of(change.alert.kind)
         if family.is_declined(change.alert, [rule.selection for rule in own]):
             continue
-        if family.stands_in_silence:  # For years, and nothing to whoever has not asked.
+        if family.stands_in_silence:  # Such an alert can last for years, and matters only to a rule that asks for it.
             own = [rule for rule in own if change.hazard in rule.hazards]
         if own and step.surroundings.is_kept_up(change) and not change.alert.kind.derived:
             yield change
 
 
 def _parts_alone(step: Step, scope: Sequence[Rule]) -> Iterable[Change]:
+    """Return the alerts that meet one part of an `all_of`, in towns where the whole of it is not met."""
     found = {}
-    for rule in (rule for rule in scope if rule.selection.all_of):
+    for rule in scope:
+        if not rule.selection.all_of:
+            continue
         whole = {change.alert.area_code for change in rule.in_force(step.state)}
         for change in rule.nearby(step.state):
             is_a_part = any(part.selects_or_outgrown(change.alert) for part in rule.selection.all_of)
@@ -82,7 +87,7 @@ def _parts_alone(step: Step, scope: Sequence[Rule]) -> Iterable[Change]:
 
 
 def _union(sets: Iterable[frozenset[str] | None]) -> frozenset[str] | None:
-    """None stands for everything."""
+    """Join sets of codes, where None stands for every code."""
     whole: set[str] = set()
     for codes in sets:
         if codes is None:
@@ -94,9 +99,10 @@ def _union(sets: Iterable[frozenset[str] | None]) -> frozenset[str] | None:
 def retold(
     step: Step, changes: Iterable[Change], now: Situation, held: Collection[str] = ()
 ) -> tuple[tuple[Change, ...], Situation]:
-    """Changes that are told late, each followed by what has become of it. None of them is left out of `now`.
+    """Prepare changes that are told late, by following each with what has become of it.
 
-    What has become of the `held` keys is a summary's to announce, so here it is only shown.
+    The situation that is returned leaves none of them out. What has become of the `held` keys is left for a summary
+    to announce, and is only shown here.
     """
     told = list(changes)
     watched = {change.key for change in now.watched}
@@ -107,8 +113,7 @@ def retold(
         if last.after is None or slot is None or last.type is ChangeType.UNWATCHED:
             continue
         if slot.alert is None:
-            ending = ChangeType.EXPIRED if slot.source.valid_until else ChangeType.LIFTED
-            told.append(Change(ending, last.after, None, slot.source, passed=True))
+            told.append(replace(ending_of(last.after, slot), passed=True))
             continue
         present = standing(slot.alert, slot.source, slot.details)
         moved = counted_from(last.after, present)

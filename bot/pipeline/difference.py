@@ -159,8 +159,8 @@ class Difference:
         if not story or story[-1].after is None or story[-1].source.drill:
             return None
         last = story[-1]
-        creeps = family_of(last.alert.kind).creeps
-        if creeps and old and not told:
+        moves_gradually = family_of(last.alert.kind).moves_gradually
+        if moves_gradually and old and not told:
             return old
         if old:
             known = told or old.told
@@ -170,7 +170,7 @@ class Difference:
         belief = Belief(last.alert, old.since if old and not told else now, known, last.valid_until)
         if self._selected(last.after):
             return belief
-        if creeps:
+        if moves_gradually:
             return None
         earlier = [change.before for change in story]
         if old:

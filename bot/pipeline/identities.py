@@ -36,7 +36,7 @@ class TeamTraits:
     destinations: tuple[str, ...]
     path: str = ""
     hazards: tuple[str, ...] = ()
-    towns: tuple[str, ...] = ()  # None at all stands for all Japan.
+    towns: tuple[str, ...] = ()  # An empty tuple stands for all Japan.
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,11 @@ TEAMS: Shelf[Known] = Shelf("teams", Known, Owner.KEIHO)
 class Identities:
     """The ids of one rulebook. A team that has just been deleted can still be looked up by its last name."""
 
-    teams: dict[str, str] = field(default_factory=dict)  # by name
+    teams: dict[str, str] = field(default_factory=dict)  # The key is the team's name.
     rules: dict[Rule, str] = field(default_factory=dict)
     reports: dict[DailyReport, str] = field(default_factory=dict)
-    names: dict[str, str] = field(default_factory=dict)  # by the team's id
-    renamed: dict[str, str] = field(default_factory=dict)  # from each earlier name to the present one
+    names: dict[str, str] = field(default_factory=dict)  # The key is the team's id.
+    renamed: dict[str, str] = field(default_factory=dict)  # This maps each earlier name to the present one.
 
     def team(self, name: str) -> str:
         return self.teams.get(name, name)

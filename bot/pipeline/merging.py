@@ -35,14 +35,14 @@ class Merger:
         """Write each waiting piece of bad news again in its own place, so that it names what is now graver."""
         team = self._step.rulebook.teams.get(team_name)
         for unsent in queue:
-            if team and _template_of(team, unsent.letter) and _only_adds(unsent, self._changes_of[unsent.story]):
+            if team and _template_of(team, unsent.letter) and _only_adds(unsent, self._changes_of[unsent.body_id]):
                 self._replace(team, [unsent])
 
     def _runs(self, team: Team, queue: Sequence[Unsent]) -> Iterator[list[Unsent]]:
         """Yield the letters that only add to one event. Any other word of it, such as a withdrawal, ends their run."""
         runs: dict[str, dict[str, list[Unsent]]] = defaultdict(dict)  # The keys are the event and then the template.
         for unsent in queue:
-            changes = self._changes_of[unsent.story]
+            changes = self._changes_of[unsent.body_id]
             events = {event_of(change) for change in changes if comes_in_swarms(change)}
             template = _template_of(team, unsent.letter)
             if len(events) == 1 and template and _only_adds(unsent, changes):
@@ -75,9 +75,9 @@ class Merger:
 
     def _notice(self, team: Team, run: Sequence[Unsent]) -> Notice:
         rules = tuple(dict.fromkeys(rule for unsent in run for rule in unsent.letter.rules))
-        alike = team.name, rules, *(unsent.story for unsent in run)
+        alike = team.name, rules, *(unsent.body_id for unsent in run)
         if alike not in self._notices:
-            changes = _net([change for unsent in run for change in self._changes_of[unsent.story]])
+            changes = _net([change for unsent in run for change in self._changes_of[unsent.body_id]])
             self._notices[alike] = Notice(team, Purpose.NEWS, changes, rules, _template_of(team, run[0].letter))
         return self._notices[alike]
 

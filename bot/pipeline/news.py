@@ -14,7 +14,7 @@ from bot.model.reports import Report
 from bot.pipeline import deriving, dispatch, stays
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.rounds import Round
-from bot.pipeline.step import CHARTS, Reading, Step
+from bot.pipeline.step import CHARTS, JournalEntry, Step
 from bot.state import expiry
 from bot.state.changes import HISTORY_AFTER, without_history, without_retold_ends
 from bot.state.merge import merge
@@ -31,10 +31,10 @@ def receive(
 
     With `quietly`, as at a first start, only the state moves.
     """
-    first_reading = len(step.readings)
+    first_entry = len(step.journal)
     moves, over_already = _move_the_state(step, reports)
     if quietly:
-        _note_untold(step, first_reading, set(), quietly=True)
+        _note_untold(step, first_entry, set(), quietly=True)
         return
     part = Round(step.id, changes=over_already, moves=moves, open_on=feed)
     parts = [*_earlier_parts(step, part, every_feed=not (feed or reports)), part]
@@ -46,7 +46,7 @@ def receive(
         step.pipeline.rounds.remove(earlier)
     moves = [change for one in parts for change in one.moves]
     news = _news_in(step, moves)
-    _note_untold(step, first_reading, {change.key for change in news}, quietly=False)
+    _note_untold(step, first_entry, {change.key for change in news}, quietly=False)
     changes = news + [change for one in parts for change in one.changes]
     if changes or moves:
         dispatch.begin(step, Round(step.id, changes=changes, moves=moves if step.rulebook.reporting else ()))
@@ -108,12 +108,12 @@ def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
                 note = later("it reaches no figure that a rule asks for, in the hours that the rule looks ahead")
             towns = (*report.areas, *(chart.area_code for chart in gauged))
             offices = tuple(sorted({office_of(town) for town in towns}))
-            step.readings.append(Reading(report.source, offices, tuple(made), note))
+            step.journal.append(JournalEntry(report.source, offices, tuple(made), note))
     together = deriving.combine(step, changes)
     if together:
-        last = step.readings[-1]
+        last = step.journal[-1]
         offices = tuple(sorted({*last.offices, *(office_of(change.alert.area_code) for change in together)}))
-        step.readings[-1] = replace(last, offices=offices, changes=(*last.changes, *together), note="")
+        step.journal[-1] = replace(last, offices=offices, changes=(*last.changes, *together), note="")
     return changes + together
 
 
@@ -134,9 +134,9 @@ def _note_untold(step: Step, first: int, told: set[str], *, quietly: bool) -> No
     note = (
         later("it was taken in at the first start") if quietly else later("it was over by the time that Keiho saw it")
     )
-    for index, reading in enumerate(step.readings[first:], first):
-        if reading.changes and not any(change.key in told for change in reading.changes):
-            step.readings[index] = replace(reading, note=note)
+    for index, entry in enumerate(step.journal[first:], first):
+        if entry.changes and not any(change.key in told for change in entry.changes):
+            step.journal[index] = replace(entry, note=note)
 
 
 def _keep_charts(step: Step, report: Report) -> list[Chart]:

@@ -1,4 +1,4 @@
-"""The pipeline from empty state, on the telegrams' own clock, with no database."""
+"""A rehearsal runs the pipeline from an empty state, on the telegrams' own clock, with no database."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
@@ -17,7 +17,7 @@ from bot.state import expiry
 _MINUTE = timedelta(minutes=1)
 _DAY = timedelta(days=1)
 _LONGEST_HOLD = timedelta(days=14)
-_LONGEST_SILENCE = timedelta(days=7)  # files further apart than this are not one story, to be reported on in between
+_LONGEST_SILENCE = timedelta(days=7)  # Files further apart than this are unrelated, and no report is sent between them.
 
 
 class Rehearsal:
@@ -27,7 +27,7 @@ class Rehearsal:
         self._began: datetime | None = None
 
     def play(self, polls: Iterable[Sequence[Report]]) -> Iterator[Step]:
-        """Each poll in turn, whatever the clock makes due between them, and then what was still to come."""
+        """Play each poll in turn, whatever the clock makes due between them, and then what is still to come."""
         for telegrams in polls:
             now = max(report.source.sent_at for report in telegrams)
             if self._now is None:  # A report can fall between a telegram's issue and its sending.
@@ -38,7 +38,7 @@ class Rehearsal:
         yield from self._run_out()
 
     def opening(self, now: datetime) -> Step:
-        """What the bot says on loading these teams, whatever the weather."""
+        """Return a step with what the bot says on loading these teams, whatever the weather."""
         step = Step(self.pipeline, now)
         unread_sites.tell(step)
         return step
@@ -53,25 +53,31 @@ class Rehearsal:
         return step
 
     def wait(self, until: datetime) -> Iterator[Step]:
-        """Up to, but not at, that moment."""
-        if (start := self._now) is None:
+        """Play whatever the clock makes due before that moment."""
+        start = self._now
+        if start is None:
             return
-        story_ends = min(until, start + _LONGEST_SILENCE)
-        due = sorted({at for daily in self._reports() for at in daily.times(start, story_ends)})
+        silent_from = min(until, start + _LONGEST_SILENCE)
+        due = sorted({at for daily in self._reports() for at in daily.times(start, silent_from)})
         while now := self._now:
             by_the_clock = [*due, *(max(at, _next_minute(now)) for at in reminders.moments(self.pipeline))]
-            moments = [at for at in by_the_clock if now < at <= story_ends] + self._while_holding(now, start)
-            moments += filter(None, (expiry.next_expiry(self.pipeline.state), self.pipeline.derived.next_reading))
+            moments = [at for at in by_the_clock if now < at <= silent_from] + self._while_holding(now, start)
+            by_the_state = expiry.next_expiry(self.pipeline.state), self.pipeline.derived.next_reading
+            moments += [at for at in by_the_state if at]
             if not moments or min(moments) >= until:
                 return
-            yield self.poll([], min(moments), reminding=min(moments) <= story_ends)
+            yield self.poll([], min(moments), reminding=min(moments) <= silent_from)
 
     def _run_out(self) -> Iterator[Step]:
-        """The summaries that are owed, and each report that is next within a day. Reminders would never end."""
-        if (start := self._now) is None:
+        """Play the summaries that are owed, and each report that is next within a day. Reminders would never end."""
+        start = self._now
+        if start is None:
             return
         due = [at for daily in self._reports() for at in daily.times(start, start + _DAY - _MINUTE)[:1]]
-        while (now := self._now) and (moments := [at for at in due if at > now] + self._while_holding(now, start)):
+        while now := self._now:
+            moments = [at for at in due if at > now] + self._while_holding(now, start)
+            if not moments:
+                return
             yield self.poll([], min(moments), reminding=False)
 
     def _reports(self) -> Iterator[DailyReport]:

@@ -1,4 +1,4 @@
-"""`report`: what is in force, what came and went, and what is forecast, at set times."""
+"""A `report` says at set times what is in force, what came and went, and what is forecast."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -68,7 +68,7 @@ def _targets(daily: DailyReport) -> dict[Destination, tuple[str, ...]]:
 
 
 def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:
-    """Nothing is in force. But to whoever asks what came and went, silence would say that nothing did."""
+    """Return whether to report though nothing is in force. Silence would say that nothing came and went either."""
     retrospect = stays.look_back(step, daily.rules, _span(daily, due))
     if retrospect.decisive or retrospect.still_open or (daily.since and (retrospect.events or retrospect.known_from)):
         return True
@@ -123,7 +123,7 @@ def _forecasts(step: Step, rules: Sequence[Rule]) -> tuple[Change, ...]:
 def _send(
     step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]], **fields: Reason
 ) -> list[Notice]:
-    """Returns the distinct notices that were sent."""
+    """Send the report to each target, and return the distinct notices that were sent."""
     team = draft.team
     notices: dict[object, Notice] = {}
     for to, mentions in targets.items():

@@ -22,20 +22,22 @@ from bot.rules.notices import Retrospect
 from bot.rules.teams import Rule
 from bot.state.codec import pack_changes, unpack_changes
 
-_ENDS: Shelf[bytes] = Shelf("stays", bytes, Owner.KEIHO)  # by issuing area
-_WHOLE_FROM: Shelf[datetime] = Shelf("stays_whole_from", datetime, Owner.KEIHO)  # by watch
+_ENDS: Shelf[bytes] = Shelf("stays", bytes, Owner.KEIHO)  # The key is the issuing area.
+_WHOLE_FROM: Shelf[datetime] = Shelf("stays_whole_from", datetime, Owner.KEIHO)  # The key is the watch.
 _LAST_LOOK: Shelf[datetime] = Shelf("stays_last_look", datetime, Owner.KEIHO)
 
 _LOOK_EVERY = timedelta(minutes=5)
-_LONGEST_GAP = timedelta(minutes=25)  # after a longer one, telegrams that a later one has overtaken are not downloaded
+_LONGEST_GAP = timedelta(minutes=25)  # After a longer gap, telegrams that a later one has overtaken are not downloaded.
 _GRAVE_EVENT_RECALLED = timedelta(days=1)
 _KEPT = LONGEST_LOOK_BACK + timedelta(days=1)
 
 
 def record(step: Step, changes: Iterable[Change]) -> None:
-    """Of all that has moved, whether or not it is told."""
+    """Note what these changes have ended. Pass every change, whether or not anyone is told of it."""
+    if not step.rulebook.reporting:
+        return
     ended: dict[str, list[Change]] = defaultdict(list)
-    for change in changes if step.rulebook.reporting else ():
+    for change in changes:
         if change.before and _is_an_end(change) and _is_reported(step, change.before):
             ended[office_of(change.before.area_code)].append(replace(change, after=None, details=None))
     for office, fresh in ended.items():
@@ -45,14 +47,14 @@ def record(step: Step, changes: Iterable[Change]) -> None:
 
 
 def _what_ended(end: Change) -> tuple[str, str]:
-    """Only the latest of these is kept. Each event has a key of its own, and a swarm of them would pile up."""
+    """Return a key of which only the latest end is kept. Events go by their town, or a swarm of them would pile up."""
     return end.alert.area_code if end.event else end.key, end.alert.kind.key
 
 
 def _is_an_end(change: Change) -> bool:
-    if change.event:  # The state forgets it sooner than a report can ask for it.
+    if change.event:  # The state forgets an event sooner than a report can ask for it.
         return change.type is ChangeType.EXPIRED and not change.source.drill and change.urgency >= Severity.WARNING
-    if not change.present or change.source.drill or family_of(change.alert.kind).creeps:
+    if not change.present or change.source.drill or family_of(change.alert.kind).moves_gradually:
         return False
     return change.after is None or change.type is ChangeType.LOWERED
 
@@ -66,9 +68,12 @@ def implied_by(step: Step, report: Report) -> Iterator[Change]:
     source = report.source
     if not step.rulebook.reporting or source.snapshot or source.legacy or source.info_type == CANCELLATION:
         return
-    for alert in (alert for alert in report.alerts if alert.kind.lasts is Lasts.UNTIL_LIFTED):
+    for alert in report.alerts:
+        if alert.kind.lasts is not Lasts.UNTIL_LIFTED:
+            continue
         says_it_ended = not report.series and (not alert.in_force or alert.status in DOWNGRADES)
-        if says_it_ended and (was := family_of(alert.kind).came_from(alert)):
+        was = family_of(alert.kind).came_from(alert) if says_it_ended else None
+        if was:
             yield Change(ChangeType.LIFTED, replace(alert, kind=was), None, source)
         slot = step.state.slot_of(alert)
         if alert.in_force and slot and (slot.alert is None or slot.alert.kind.severity < alert.kind.severity):
@@ -95,14 +100,15 @@ def _key(watch: Watch) -> str:
 
 
 def look_back(step: Step, rules: Sequence[Rule], span: Span) -> Retrospect:
-    """In each town, the worst of each hazard that the rules select, unless as bad is in force there now."""
+    """Return what came and went: each town's worst of each selected hazard, unless one as bad is in force there now."""
     start = span.start
-    offices = [o for o in step.ledger.keys(_ENDS) if any(r.offices is None or o in r.offices for r in rules)]
+    offices = [office for office in step.ledger.keys(_ENDS) if _is_watched(office, rules)]
     ends = [end for office in offices for end in _ends(step, office)]
     lasted = (end for end in ends if not end.event and end.ended_at >= start)
     selected = (end for end in lasted if any(rule.selection.selects_or_outgrown(end.alert) for rule in rules))
     worst = {end.key: end for end in sorted(selected, key=lambda end: (end.alert.kind.severity, end.ended_at))}
-    passed = tuple(filter(None, (_as_it_stands(step, end) for end in worst.values())))
+    as_they_stand = (_as_it_stands(step, end) for end in worst.values())
+    passed = tuple(change for change in as_they_stand if change)
     known_from = _known_from(step, rules) if step.pipeline.live else start
     forgotten = (standing(end.alert, end.source) for end in ends if end.event)
     in_span = (event for event in (*forgotten, *step.state.events()) if _is_recent(event, span))
@@ -117,6 +123,10 @@ def _is_recent(event: Change, span: Span) -> bool:
     if span.asked and is_grave_event(event.alert) and issued_at >= span.due - _GRAVE_EVENT_RECALLED:
         return True
     return issued_at >= span.start
+
+
+def _is_watched(office: str, rules: Sequence[Rule]) -> bool:
+    return any(rule.offices is None or office in rule.offices for rule in rules)
 
 
 def _ends(step: Step, office: str) -> list[Change]:

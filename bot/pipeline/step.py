@@ -1,4 +1,4 @@
-"""One move of the pipeline, and all that comes of it."""
+"""A step is one move of the pipeline. It gathers all that must be committed together."""
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
@@ -46,7 +46,7 @@ class Derived:
 
     rulebook: Rulebook | None = None
     state: State | None = None
-    next_reading: datetime | None = None  # when time alone can next move a gauge
+    next_reading: datetime | None = None  # This is when time alone can next move a gauge.
 
 
 @dataclass
@@ -68,7 +68,7 @@ class Pipeline:
     ledger: Ledger = field(default_factory=Ledger)
     operator: Team = field(default_factory=lambda: Team("operator", ()))
     operator_targets: Collection[Target] = ()
-    live: bool = True  # False in a rehearsal, whose messages are never late
+    live: bool = True  # This is False in a rehearsal, whose messages are never late.
     audiences: Audiences = field(default_factory=Audiences)
     derived: Derived = field(default_factory=Derived)
     tick: Tick | None = None  # A tick is kept here while it takes more than one step.
@@ -82,7 +82,7 @@ class Pipeline:
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class JournalEntry:
     """A telegram's entry in the journal, from which `keiho explain` answers."""
 
     source: Source
@@ -101,16 +101,19 @@ class Step:
     room: int = field(default_factory=lambda: ROOM)
 
     edits: Edits = field(default_factory=dict)
-    readings: list[Reading] = field(default_factory=list)
+    journal: list[JournalEntry] = field(default_factory=list)
     letters: list[Letter] = field(default_factory=list)
-    notices: dict[str, Notice] = field(default_factory=dict)  # of the letters that a backlog can take in
-    held: list[tuple[Letter, str]] = field(default_factory=list)  # each with the reason
-    released: list[str] = field(default_factory=list)  # held letters that a summary has replaced
-    folded: list[str] = field(default_factory=list)  # undelivered letters that one has replaced
-    reworded: set[str] = field(default_factory=set)  # undelivered letters that one with the same id has replaced
-    renamed: dict[str, str] = field(default_factory=dict)  # teams, whose waiting letters and mutes follow them
+    # These are by the id of each letter that a backlog can take in.
+    notices: dict[str, Notice] = field(default_factory=dict)
+    held: list[tuple[Letter, str]] = field(default_factory=list)  # Each comes with the reason for its hold.
+    released: list[str] = field(default_factory=list)  # A summary has replaced these held letters.
+    folded: list[str] = field(default_factory=list)  # Another letter has replaced these undelivered ones.
+    # A letter with the same id has replaced each of these undelivered ones.
+    reworded: set[str] = field(default_factory=set)
+    # The waiting letters and the mutes of these teams follow them.
+    renamed: dict[str, str] = field(default_factory=dict)
     template_failures: list[Problem] = field(default_factory=list)
-    situations: dict[object, Situation] = field(default_factory=dict)  # as worked out since the state last moved
+    situations: dict[object, Situation] = field(default_factory=dict)  # This cache is emptied whenever the state moves.
     _work: int = 0
     _round: Round | None = None  # This is the round that the step is telling.
     _surroundings: Surroundings | None = None
@@ -181,7 +184,7 @@ class Step:
         return self._quoting.setdefault((board, first_subject), replace(board, detail=first_subject))
 
     def write(self, notice: Notice, to: Destination, **fields: Any) -> list[Letter]:
-        """The notice as one letter, or in Slack as one for each page."""
+        """Return the notice as one letter, or in Slack as one for each page. Nothing is sent."""
         speakers, site_rules = notice.speakers_at(to, self.now), notice.site_rules_at(to)
         key = notice, to.channel, speakers, site_rules
         if key not in self._by_notice:
@@ -200,7 +203,8 @@ class Step:
         # A template's failure is told to the operator.
         with speaking(self.pipeline.operator.language if self.pipeline.operator_targets else current()):
             message = self._render(notice, to.channel)
-        self.template_failures += [message.failure] if message.failure else []
+        if message.failure:
+            self.template_failures.append(message.failure)
         wants_data = to.channel.can.data or not self.pipeline.live
         passed = notice.retrospect.passed if notice.retrospect else ()
         first = Letter(
@@ -261,7 +265,7 @@ class Step:
 
 
 def _priority(notice: Notice) -> int:
-    """Worse news first, and of equal severity, its beginning before its end."""
+    """Rank worse news first. At equal severity, a beginning ranks before an end."""
     if notice.purpose is Purpose.BOARD:
         return 0
     usual = max((2 * change.urgency - (0 if change.arrival else 3) for change in notice.changes), default=5)
@@ -274,5 +278,11 @@ def _priority(notice: Notice) -> int:
 def _news_at(notice: Notice, now: datetime) -> datetime | None:
     if notice.purpose is Purpose.BOARD:
         return None
-    told = [c for c in notice.changes if notice.purpose is Purpose.NEWS and c.type is not ChangeType.EXPIRED]
-    return max((c.issued_at if c.source.snapshot else c.source.sent_at for c in told), default=now)
+    if notice.purpose is not Purpose.NEWS:
+        return now
+    told = [change for change in notice.changes if change.type is not ChangeType.EXPIRED]
+    return max(map(_known_at, told), default=now)
+
+
+def _known_at(change: Change) -> datetime:
+    return change.issued_at if change.source.snapshot else change.source.sent_at

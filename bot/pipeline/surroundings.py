@@ -28,8 +28,9 @@ class Surroundings:
     state: State
     rulebook: Rulebook
     live: bool
-    freshness: Callable[[], Freshness]  # It takes a query, so it is asked for only if something is shown as in force.
-    _grave: dict[str, dict[str, list[Change]]] = field(default_factory=dict)  # by issuing area, and then by town
+    freshness: Callable[[], Freshness]  # This costs a query, so it is called only if something is shown as in force.
+    # The keys are the issuing area and the town.
+    _grave: dict[str, dict[str, list[Change]]] = field(default_factory=dict)
 
     @cached_property
     def events(self) -> Noteworthy:
@@ -40,14 +41,16 @@ class Surroundings:
             return notice  # A real warning that was named under 訓練 would be taken for a part of the drill.
         graver = self.graver_than(notice.shown, notice.team)
         # News is what a telegram has just said, and is dated by that telegram.
-        claimed = [*graver, *(() if notice.purpose is Purpose.NEWS else notice.shown)]
+        claimed = list(graver)
+        if notice.purpose is not Purpose.NEWS:
+            claimed += notice.shown
         if notice.situation:
             claimed += notice.situation.warnings
         as_of = tuple(self._unconfirmed(claimed))
         return replace(notice, graver=graver, as_of=as_of) if graver or as_of else notice
 
     def graver_than(self, changes: Iterable[Change], team: Team) -> tuple[Change, ...]:
-        """The grave alerts that stand in the town of some lesser one of these changes."""
+        """Return the grave alerts that stand in the same town as a lesser one of these changes."""
         found: dict[str, Change] = {}
         for change in changes:
             own = gravity(change.after)
@@ -88,7 +91,7 @@ class Surroundings:
 
 
 def _concerns(grave: Change, team: Team) -> bool:
-    """It is nothing to a team if it is outside its areas, was declined, or can stand for years unasked for."""
+    """Return False if the team does not see the alert, has declined it, or never asked for one that lasts for years."""
     seeing = [rule for rule in team.rules if rule.selection.sees(grave.alert)]
     if not seeing:
         return False  # A rule that names a coast is told of it by way of towns that are not its own.

@@ -16,15 +16,16 @@ from bot.rules.teams import DEFAULT_TEMPLATE, Rule, Team
 class Situation:
     """How things stand for one destination. Only `pipeline.calm` makes one, and only by one is calm ever claimed."""
 
-    watched: tuple[Change, ...]  # in force, under the rules that the message is about
-    others: tuple[Change, ...]  # warnings in force in the same areas, or in those of another team that posts there
-    proven: bool  # nothing can be in force that is not listed here
-    shared: bool  # another team posts there
-    left_behind: tuple[Change, ...] = ()  # warnings that the message names, in areas that are no longer watched
-    blind_spots: tuple[str, ...] = ()  # phrases for what even proof does not cover
-    parts: tuple[Change, ...] = ()  # in force, and a part of an `all_of` that does not hold in that town
-    rules: tuple[Rule, ...] = field(default=(), compare=False)  # that it is about
-    events: tuple[Change, ...] = ()  # recent in the same areas, and either grave or awaiting their outcome
+    watched: tuple[Change, ...]  # These are in force under the rules that the message is about.
+    # These warnings are in force in the same areas, or in those of another team that posts there.
+    others: tuple[Change, ...]
+    proven: bool  # Nothing can be in force that is not listed here.
+    shared: bool  # Another team posts to the same destination.
+    left_behind: tuple[Change, ...] = ()  # The message names these warnings, in areas that are no longer watched.
+    blind_spots: tuple[str, ...] = ()  # These phrases say what even proof does not cover.
+    parts: tuple[Change, ...] = ()  # Each is in force, and part of an `all_of` that does not hold in its town.
+    rules: tuple[Rule, ...] = field(default=(), compare=False)  # The message is about these rules.
+    events: tuple[Change, ...] = ()  # These are recent in the same areas, and either grave or awaiting their outcome.
 
     @property
     def unwatched(self) -> tuple[Change, ...]:
@@ -37,7 +38,7 @@ class Situation:
 
     @cached_property
     def warnings(self) -> tuple[Change, ...]:
-        """All that ⬜ must not stand over."""
+        """The alerts that keep a message from being marked ⬜."""
         return (*(change for change in self.watched if is_warning(change) or change in self.parts), *self.unwatched)
 
     @cached_property
@@ -57,9 +58,10 @@ class Retrospect:
 
     span: Span
     passed: tuple[Change, ...]
-    known_from: datetime | None  # where that is after its start, so that something may have gone by unseen
-    events: tuple[Change, ...] = ()  # that happened in that time, and that the first line must not pass over
-    still_open: tuple[Change, ...] = ()  # events of any time that await their outcome
+    # If the record begins after the span does, this is when. Something may have gone by unseen before.
+    known_from: datetime | None
+    events: tuple[Change, ...] = ()  # These happened in that time, and the first line must not pass over them.
+    still_open: tuple[Change, ...] = ()  # These events, of any time, await their outcome.
 
     @property
     def decisive(self) -> tuple[Change, ...]:
@@ -84,22 +86,23 @@ class Notice:
     changes: tuple[Change, ...] = ()
     rules: tuple[str, ...] = ()
     template: str = DEFAULT_TEMPLATE
-    situation: Situation | None = None  # None if all of it is bad news, or none of it is weather
-    lists: bool = False  # it lists what is in force, or says that nothing is
-    ends: bool = False  # it is the end of a storm, if nothing remains
-    withholds_calm: bool = False  # it is the end of a storm, but something untold keeps it from saying so
-    final: bool = False  # a board that may not be edited again
+    situation: Situation | None = None  # This is None if all of it is bad news, or none of it is weather.
+    lists: bool = False  # The notice lists what is in force, or says that nothing is.
+    ends: bool = False  # The notice is the end of a storm, if nothing remains.
+    withholds_calm: bool = False  # The storm has ended, but something untold keeps the notice from saying so.
+    final: bool = False  # The notice is a board that may not be edited again.
     since: datetime | None = None
     detail: str = ""
-    wording: str = ""  # the key of its words, where they are not its purpose's usual ones
-    recalled: tuple[Change, ...] = ()  # recent events, which are listed and are no news
-    chart_towns: tuple[str, ...] = ()  # whose forecasts are shown whether or not they have changed
+    wording: str = ""  # This is the key of its words, where they are not its purpose's usual ones.
+    recalled: tuple[Change, ...] = ()  # These recent events are listed, and are no news.
+    chart_towns: tuple[str, ...] = ()  # These towns' forecasts are shown whether or not they have changed.
     retrospect: Retrospect | None = None
-    corrects: datetime | None = None  # the time of the report that `changes` came too late for
-    speakers: tuple[Rule, ...] = ()  # the rules whose `message` is in effect
+    corrects: datetime | None = None  # This is the time of the report that `changes` came too late for.
+    speakers: tuple[Rule, ...] = ()  # The `message` of each of these rules is in effect.
     site_rules: tuple[Rule, ...] = ()  # the rules whose sites its reader is told of
-    graver: tuple[Change, ...] = ()  # grave alerts that stand in the town of something lesser that it shows
-    as_of: tuple[tuple[str, datetime], ...] = ()  # by Change.key, for what is not known to be in force now
+    graver: tuple[Change, ...] = ()  # These grave alerts stand in the town of something lesser that it shows.
+    # This says, by Change.key, when each alert that is not known to be in force now was last known to be.
+    as_of: tuple[tuple[str, datetime], ...] = ()
 
     @cached_property
     def latest(self) -> tuple[Change, ...]:

@@ -25,15 +25,15 @@ from bot.rules.sites import Site, SiteList
 from bot.state.sheets import State
 
 DEFAULT_TEMPLATE = "default"
-UNCHARTED = "uncharted"  # the phrase for a forecast figure that cannot be checked at present
+UNCHARTED = "uncharted"  # This is the phrase for a forecast figure that cannot be checked at present.
 
-_CHART_LIFE = timedelta(hours=13)  # by when JMA has issued two more
+_CHART_LIFE = timedelta(hours=13)  # By this time JMA has issued two more charts.
 
 
 @dataclass(frozen=True, slots=True)
 class Quiet:
     window: Window
-    unless: Severity | None  # this and worse is sent anyway
+    unless: Severity | None  # News of this severity or worse is sent anyway.
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,7 +154,7 @@ class Rule:
         return self.selection.takes_words(change.after)
 
     def hold(self, urgency: Severity, now: datetime, muted: bool) -> str | None:
-        """Why news of this urgency must wait, or None if it may go. It is stored, and translated where shown."""
+        """Return why news of this urgency must wait, or None. The reason is stored, and translated where shown."""
         if not self.is_active(now):
             return later("outside the active hours")
         if any(q.window.holds(now) and not (q.unless and urgency >= q.unless) for q in self.quiet_hours):
@@ -173,7 +173,7 @@ class Rule:
 
 
 def gravest_first(rules: Iterable[Rule], kind: Kind) -> list[Rule]:
-    """The order in which the words of these rules stand under an alert of that kind."""
+    """Sort the rules as their words stand under an alert of that kind."""
     return sorted(rules, key=lambda rule: rule.selection.steps_below(kind))
 
 
@@ -201,7 +201,7 @@ class DailyReport:
     when_clear: bool
     rules: tuple[Rule, ...]
     targets: tuple[Target, ...]
-    rule_name: str = ""  # if it is one rule's and not the whole team's
+    rule_name: str = ""  # This is set if the report is one rule's and not the whole team's.
     since: LookBack | None = None
     names_its_readers: bool = False  # They were chosen for it, and are not just those of the team or rule.
 
@@ -336,7 +336,7 @@ def recent_events(rules: Sequence[Rule], state: State) -> tuple[Change, ...]:
 
 
 def default_team() -> Team:
-    """With no rules of one's own: all Japan, to the console. Warnings and above, and what the families add."""
+    """Return the team of someone with no rules. It prints all Japan's warnings, and what the families add."""
     console = (Target(Destination(Channel.CONSOLE)),)
     selections = {"warnings": Selection(min_severity=Severity.WARNING)}
     selections |= {name: _in_all_japan(MatchSection.model_validate(keys)) for name, keys in USUAL_MATCHES.items()}
@@ -344,7 +344,8 @@ def default_team() -> Team:
 
 
 def _in_all_japan(match: MatchSection) -> Selection:
-    filters = tuple(own for family in FAMILIES if (own := family.filter(match, None)))
+    of_each_family = (family.filter(match, None) for family in FAMILIES)
+    filters = tuple(own for own in of_each_family if own)
     implied = (own.implied_hazards(any_asked=bool(match.hazards or match.kinds)) for own in filters)
     kinds = frozenset(kind.key for kind in match.kinds)
     return Selection(kinds=kinds, hazards=frozenset(match.hazards).union(*implied), filters=filters)

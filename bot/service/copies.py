@@ -15,7 +15,7 @@ from bot.model.charts import EVERYWHERE
 from bot.model.reports import DOWNGRADES, Report
 from bot.pipeline import news
 from bot.pipeline.ledger import Owner, Shelf
-from bot.pipeline.step import Reading, Step
+from bot.pipeline.step import JournalEntry, Step
 from bot.settings.config import Config
 
 # This holds, for each telegram, when its first copy was taken in.
@@ -52,7 +52,7 @@ def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
     if firsts:
         news.receive(step, firsts)
     # A telegram that only begins or continues alerts brings no calm nearer, so it need put nobody's calm in doubt.
-    easing = [reading.source for reading in step.readings if _eases_anything(step, reading)]
+    easing = [entry.source for entry in step.journal if _eases_anything(step, entry)]
     endings = {(source.telegram, source.sent_at) for source in easing}
     for key, report in noted.items():
         if (report.source.telegram, report.source.sent_at) not in endings and not _says_it_eases(report):
@@ -60,10 +60,10 @@ def receive_pushed(step: Step, reports: Iterable[Report]) -> list[Report]:
     return firsts
 
 
-def _eases_anything(step: Step, reading: Reading) -> bool:
+def _eases_anything(step: Step, entry: JournalEntry) -> bool:
     """Every snapshot ends something somewhere, so there only what a rule watches counts."""
-    eased = filter(_eases, reading.changes)
-    return any(not reading.source.snapshot or step.rulebook.watches(change.alert.area_code) for change in eased)
+    eased = filter(_eases, entry.changes)
+    return any(not entry.source.snapshot or step.rulebook.watches(change.alert.area_code) for change in eased)
 
 
 def _says_it_eases(report: Report) -> bool:

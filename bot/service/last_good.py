@@ -10,9 +10,9 @@ from bot.rules.teams import Team
 from bot.store import memory
 from bot.store.database import Database
 
-Copy = dict[str, bytes]  # a team file and its lists of sites, by path
+Copy = dict[str, bytes]  # This holds a team file and its lists of sites, by path.
 
-LAST_GOOD: Shelf[Copy] = Shelf("team_files", Copy, Owner.KEIHO)  # by the path of the team's file
+LAST_GOOD: Shelf[Copy] = Shelf("team_files", Copy, Owner.KEIHO)  # The key is the path of the team's file.
 
 
 def copy_of(file: Loaded) -> Copy:

@@ -1,4 +1,4 @@
-"""Team files and templates, put to work again when they change. A team file that breaks keeps its last good version."""
+"""Team files and templates are loaded again when they change. A team file that breaks keeps its last good version."""
 
 import logging
 import threading
@@ -39,17 +39,18 @@ _PAUSES_FOR_A_WRITER, _PAUSE_SECONDS = 20, 0.5
 class _Choice:
     """Which version of each team is to run, and what is to be stored and reported with that."""
 
-    teams: dict[str, Team] = field(default_factory=dict)  # by name
-    flaws: dict[str, Flaw] = field(default_factory=dict)  # by the name of the file
+    teams: dict[str, Team] = field(default_factory=dict)  # The key is the team's name.
+    flaws: dict[str, Flaw] = field(default_factory=dict)  # The key is the name of the file.
     sound: list[Loaded] = field(default_factory=list)
-    gone: list[Path] = field(default_factory=list)  # files that have a stored copy, and no longer exist
-    deleted: list[Team] = field(default_factory=list)  # the teams of those that were not just moved or renamed
+    gone: list[Path] = field(default_factory=list)  # These files have a stored copy, and no longer exist.
+    # These are the teams of the gone files that were not just moved or renamed.
+    deleted: list[Team] = field(default_factory=list)
 
 
 class Reloader:
     def __init__(self, engine: Engine, machine_clock: Clock, mark: str, *, needs_secrets: bool) -> None:
         self._engine = engine
-        self._clock = machine_clock  # The times of files are by this one.
+        self._clock = machine_clock  # The times of files are by this clock.
         self._mark = mark
         self._needs_secrets = needs_secrets
         self._lock = threading.Lock()

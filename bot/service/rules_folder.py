@@ -15,11 +15,11 @@ from bot.service.settling import Settling
 class RulesFolder:
     def __init__(self, path: Path, config_path: Path | None, book: AddressBook) -> None:
         self.path = path
-        self.problems: list[Problem] = []  # why no team file can be found, if that is so
+        self.problems: list[Problem] = []  # These say why no team file can be found, if that is so.
         self._config_path = config_path
         self._book = book
         self._teams: dict[Path, Settling[Loaded]] = {}
-        self._accepted: dict[Path, Settling[Loaded]] = {}  # those of the last listing that settled
+        self._accepted: dict[Path, Settling[Loaded]] = {}  # These are the files of the last listing that settled.
         self._listing: tuple[list[Path], list[Problem]] = [], []
         self._listed_since: datetime | None = None
 
@@ -99,7 +99,7 @@ class RulesFolder:
 
 
 def _out_of_reach(unlisted: Iterable[Path]) -> list[Path]:
-    """Return those that may still exist. A listing skips in silence any folder that it may not enter."""
+    """Return the paths that may still exist. A listing silently skips any folder that it may not enter."""
     absent = FileNotFoundError | NotADirectoryError | None
     return [path for path in unlisted if not isinstance(_error_in_finding(path), absent)]
 

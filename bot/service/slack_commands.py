@@ -1,4 +1,4 @@
-"""`/keiho` and the acknowledgement button, over Socket Mode, which needs no public address."""
+"""`/keiho` and the acknowledgement button are answered over Socket Mode, which needs no public address."""
 
 import logging
 from datetime import timedelta
@@ -57,7 +57,7 @@ class SlackCommands:
             self._press(request.payload)
         except StoreError as error:
             log.warning(tr("A request from Slack went unanswered: {error}", error=error))
-            return  # Unacknowledged, so that Slack shows the person that it failed.
+            return  # The request is left unacknowledged, so that Slack shows the person that it failed.
         client.send_socket_mode_response(SocketModeResponse(request.envelope_id, answer))
 
     def _press(self, payload: dict[str, Any]) -> None:
@@ -69,8 +69,10 @@ class SlackCommands:
 
     def _command(self, payload: dict[str, Any]) -> Answer:
         verb, *rest = str(payload.get("text", "")).split() or ["status"]
-        if not (teams := self._teams_in(str(payload.get("channel_id")), str(payload.get("channel_name")))):
-            return {"text": " ".join(words["no_team"] for words in WORDS.values())}  # No team, so no language.
+        teams = self._teams_in(str(payload.get("channel_id")), str(payload.get("channel_name")))
+        if not teams:
+            # With no team there is no language to choose, so the answer is in all of them.
+            return {"text": " ".join(words["no_team"] for words in WORDS.values())}
         match fold(verb):
             case "status":
                 return self._status(teams)
@@ -111,11 +113,10 @@ class SlackCommands:
                 letters.append(
                     step.write(Notice(team, Purpose.STATUS, situation=now, lists=True, recalled=recalled), to)
                 )
-        blocks = [
-            block
-            for team, pages in zip(teams, letters, strict=True)
-            for block in (slack.context(slack.escape(team.name)), *(b for page in pages for b in page.blocks))
-        ]
+        blocks: list[Block] = []
+        for team, pages in zip(teams, letters, strict=True):
+            blocks.append(slack.context(slack.escape(team.name)))
+            blocks += [block for page in pages for block in page.blocks]
         return _answer("\n".join(pages[0].subject for pages in letters), blocks)
 
     def _why(self, teams: dict[Team, Destination]) -> Answer:
@@ -138,20 +139,18 @@ class SlackCommands:
             until = duration and step.now + min(duration, LONGEST_MUTE)
             for team in teams:
                 memory.mute(connection, team.name, until or None)
-        lines = (
-            words.say("muted", team=team.name, time=words.time(until))
-            if until
-            else words.say("unmuted", team=team.name)
-            for team in teams
-            for words in [WORDS[team.language]]
-        )
+        lines = []
+        for team in teams:
+            words = WORDS[team.language]
+            if until:
+                lines.append(words.say("muted", team=team.name, time=words.time(until)))
+            else:
+                lines.append(words.say("unmuted", team=team.name))
         # Everyone in the channel should know why it has gone quiet.
         return {"response_type": "in_channel", "text": slack.fallback("\n".join(lines))}
 
 
 def _answer(text: str, blocks: list[Block]) -> Answer:
     first, *overflow = slack.pages(blocks)
-    return {
-        "text": slack.fallback(text),
-        "blocks": [*first, *([slack.context("… `keiho status`")] if overflow else [])],
-    }
+    more = [slack.context("… `keiho status`")] if overflow else []
+    return {"text": slack.fallback(text), "blocks": [*first, *more]}

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from bot.model.letters import Letter
 from bot.model.reports import Source
-from bot.pipeline.step import Reading, Step
+from bot.pipeline.step import JournalEntry, Step
 from bot.state.codec import pack_changes, unpack_changes
 from bot.store import bodies
 from bot.store.outbox import Fate
@@ -51,35 +51,37 @@ _HEADING = TypeAdapter(Heading)
 
 
 @dataclass(frozen=True, slots=True)
-class PastReading:
-    reading: Reading
+class PastEntry:
+    entry: JournalEntry
     step: str
     read_at: datetime
 
 
-def add_readings(connection: sa.Connection, step: Step) -> None:
+def add_to_journal(connection: sa.Connection, step: Step) -> None:
     rows = [
         {
             "step": step.id,
             "read_at": step.now,
-            "offices": " ".join(reading.offices),
-            "source": _SOURCE.dump_json(reading.source),
-            "changes": pack_changes(reading.changes),
-            "note": reading.note,
+            "offices": " ".join(entry.offices),
+            "source": _SOURCE.dump_json(entry.source),
+            "changes": pack_changes(entry.changes),
+            "note": entry.note,
         }
-        for reading in step.readings
+        for entry in step.journal
     ]
     if rows:
         connection.execute(_INSERT, rows)
 
 
-def readings(
+def past_entries(
     connection: sa.Connection, start: datetime, end: datetime, offices: Collection[str] | None
-) -> list[PastReading]:
+) -> list[PastEntry]:
     query = sa.select(journal).where(journal.c.read_at.between(start, end)).order_by(journal.c.seq)
     return [
-        PastReading(
-            Reading(_SOURCE.validate_json(row.source), tuple(listed), tuple(unpack_changes(row.changes)), row.note),
+        PastEntry(
+            JournalEntry(
+                _SOURCE.validate_json(row.source), tuple(listed), tuple(unpack_changes(row.changes)), row.note
+            ),
             row.step,
             row.read_at,
         )

@@ -33,7 +33,7 @@ def save(connection: sa.Connection, step: Step) -> None:
     sheets = {key: pack_sheet(sheet) if sheet.slots else None for key, sheet in step.edits.items()}
     _put(connection, tables.sheets, sheets)
     _put(connection, tables.records, step.ledger.take_changes())
-    history.add_readings(connection, step)
+    history.add_to_journal(connection, step)
     _follow_renames(connection, step.renamed)
     outbox.add(connection, step)
 

@@ -83,11 +83,11 @@ def test_drills_stay_apart(family, bot):
 def test_explain_answers_for_a_rule_that_hears_and_one_that_does_not(family, bot):
     play(bot, family, family.example(NOON))
     [team] = bot.rehearsal.pipeline.rulebook.teams.values()
-    readings = [reading for step in bot.steps for reading in step.readings]
-    assert any(line.strip().startswith("match: ") for reading in readings for line in explain(team, reading))
+    entries = [entry for step in bot.steps for entry in step.journal]
+    assert any(line.strip().startswith("match: ") for entry in entries for line in explain(team, entry))
     bot.follow(areas=TOWN, hazards="frost")
     [team] = bot.rehearsal.pipeline.rulebook.teams.values()
-    assert any("hazards failed" in line for reading in readings for line in explain(team, reading))
+    assert any("hazards failed" in line for entry in entries for line in explain(team, entry))
 
 
 @with_news

@@ -179,7 +179,7 @@ def test_what_was_told_is_remembered_across_a_restart(world):
 def test_explain_gives_the_chance_and_why_a_small_rise_is_silent(office):
     office.receive(chance(12), chance(35), chance(40))
     [team] = office.rehearsal.pipeline.rulebook.teams.values()
-    low, _, creeping = ("\n".join(explain(team, step.readings[0])) for step in office.steps)
+    low, _, creeping = ("\n".join(explain(team, step.journal[0])) for step in office.steps)
     assert "min_storm_probability failed: wants 30%; this is 12%" in low
     assert "no clear rise" in creeping
 

@@ -55,7 +55,7 @@ def test_every_stored_record_is_read_with_all_its_fields(upgraded):
     with database.transaction() as connection:
         rows = connection.execute(sa.select(tables.records).where(tables.records.c.shelf != "delivery")).all()
         ledger, state = memory.load_ledger(connection), memory.load_state(connection)
-        readings = history.readings(connection, NOON - timedelta(days=1), upgraded.now, None)
+        past = history.past_entries(connection, NOON - timedelta(days=1), upgraded.now, None)
         postings = history.postings(connection)
     database.close()
 
@@ -67,7 +67,7 @@ def test_every_stored_record_is_read_with_all_its_fields(upgraded):
         read = adapter.dump_json((ledger.get(shelf, row.key),))
         assert fields(json.loads(row.value)) <= fields(json.loads(read)), row.shelf
     recorded = recording("0003")["tables"]
-    assert (len(list(state.sheets())), len(readings)) == (len(recorded["sheets"]), len(recorded["journal"]))
+    assert (len(list(state.sheets())), len(past)) == (len(recorded["sheets"]), len(recorded["journal"]))
     assert len(postings) == sum(not letter["is_edit"] for letter in recorded["outbox"])
 
 

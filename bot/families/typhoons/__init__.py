@@ -47,7 +47,7 @@ class Typhoons(Family):
     given_keys = rules.GivenKeys
     template_fields = {"typhoon_lines": ()}
     json_fields = {"typhoon": None, "storm_probability": None}
-    creeps = True
+    moves_gradually = True
     untold_because = later("this issue alone is no clear rise or fall. Small rises are told once they add up")
 
     def example(self, now: datetime) -> list[Report]:

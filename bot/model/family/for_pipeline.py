@@ -8,7 +8,7 @@ from bot.model.family.catalogue import Catalogue
 
 class ForPipeline(Catalogue):
     foremost: bool = False  # Its news is read, told and delivered before any other, and is never left in a thread.
-    creeps: bool = False  # Its value moves a little in every issue, so a change is counted from what was last told.
+    moves_gradually: bool = False  # It moves a little in every issue, so changes count from what was last told.
 
     def only_fills_in(self, change: Change) -> bool:
         """Return whether a change merely adds details, so that an edit to the first message can tell it."""

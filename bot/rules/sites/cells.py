@@ -34,22 +34,22 @@ _OTHERS = re.compile(r"(ほか|他|外)(\d+(市|町|村|区|力所|か所|箇所
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class CellReading:
     places: tuple[Place, ...] = ()
     problem: str | None = None  # A cell that names two towns can have both a place and a problem.
     notes: tuple[str, ...] = ()
     ambiguous: bool = False  # The problem is that it could be several places.
 
 
-def read(cell: str, clues: Clues) -> Reading:
+def read(cell: str, clues: Clues) -> CellReading:
     if len(cell) > limits.ADDRESS_CHARACTERS:
-        return Reading(
+        return CellReading(
             problem=tr("the address is longer than the limit of {limit} characters.", limit=limits.ADDRESS_CHARACTERS)
         )
     try:
         reading = _read(genuine(cell).strip(), clues)
     except ValueError as error:
-        reading = Reading(problem=str(error), ambiguous=isinstance(error, AmbiguousError))
+        reading = CellReading(problem=str(error), ambiguous=isinstance(error, AmbiguousError))
     if reading.problem:
         return replace(reading, problem=reading.problem.replace("{text}", one_line(cell) or tr("its postal code")))
     return reading
@@ -60,7 +60,7 @@ def count_parts(cell: str) -> int:
     return sum(map(cell[: limits.ADDRESS_CHARACTERS].count, "市区町村都道府県郡 ")) // _NAMES_IN_AN_ADDRESS
 
 
-def _read(text: str, clues: Clues) -> Reading:
+def _read(text: str, clues: Clues) -> CellReading:
     if fold(text).isdecimal():
         return _by_code(fold(text))
     latin = not _JAPANESE.search(text)
@@ -73,9 +73,9 @@ def _read(text: str, clues: Clues) -> Reading:
                 tr("{text} is not a postal code that Japan Post lists. Write the address.", text="{text}")
             )
     if part := _part_of_city(text):
-        return Reading((part,))
+        return CellReading((part,))
     try:
-        reading = Reading((romaji.find(text, clues),)) if latin else _in_japanese(text, clues)
+        reading = CellReading((romaji.find(text, clues),)) if latin else _in_japanese(text, clues)
     except (NoNameError, NeighbourhoodError):
         if clues.postcode:
             return _by_postcode(plain(text), clues)
@@ -85,7 +85,7 @@ def _read(text: str, clues: Clues) -> Reading:
     return _beside_postcode(reading, clues)
 
 
-def _by_code(code: str) -> Reading:
+def _by_code(code: str) -> CellReading:
     place = None
     with suppress(ValueError):
         place = places.resolve(code)
@@ -97,7 +97,7 @@ def _by_code(code: str) -> Reading:
             code=code,
             place=place.full_name,
         )
-        return Reading((place,), notes=(note,) if also else ())
+        return CellReading((place,), notes=(note,) if also else ())
     if served:
         return _by_postcode("", Clues(tuple(served)))
     raise UnreadError(tr("{text} is not the code of a municipality. Has a leading zero been dropped?", text="{text}"))
@@ -112,7 +112,7 @@ def _part_of_city(text: str) -> Place | None:
     return None if municipalities.names_a_neighbourhood(name, found[0], None) else found[0]
 
 
-def _by_postcode(text: str, clues: Clues) -> Reading:
+def _by_postcode(text: str, clues: Clues) -> CellReading:
     prefecture = municipalities.prefecture_at_start(text)
     rest = text[len(prefecture.name) :] if prefecture else text
     served = [place for place in clues.postcode if (prefecture or clues.prefecture) in (None, place.prefecture)]
@@ -128,10 +128,10 @@ def _by_postcode(text: str, clues: Clues) -> Reading:
         "its address names no municipality of today, so it is read by its postal code, as {place}.",
         place=place.full_name,
     )
-    return Reading((place,), notes=(note,) if rest and not fitting else ())
+    return CellReading((place,), notes=(note,) if rest and not fitting else ())
 
 
-def _beside_postcode(reading: Reading, clues: Clues) -> Reading:
+def _beside_postcode(reading: CellReading, clues: Clues) -> CellReading:
     """The words outrank the postal code, which may only narrow a city to its ward."""
     if not clues.postcode or len(reading.places) != 1 or reading.places[0] in clues.postcode:
         return reading
@@ -147,7 +147,7 @@ def _beside_postcode(reading: Reading, clues: Clues) -> Reading:
     return replace(reading, notes=(*reading.notes, note))
 
 
-def _in_japanese(written: str, clues: Clues) -> Reading:
+def _in_japanese(written: str, clues: Clues) -> CellReading:
     text, gaps = _joined(_ASIDE.sub("", _LEAD.sub("", written)))
     last = _first(text, gaps, clues)
     found, notes, problem = [last.place], [last.note], None
@@ -169,7 +169,7 @@ def _in_japanese(written: str, clues: Clues) -> Reading:
     cities = {municipalities.city_of(place) for place in found if municipalities.city_of(place) is not place}
     if "、" not in text:
         found = [place for place in found if place not in cities]
-    return Reading(tuple(dict.fromkeys(found)), problem, tuple(filter(None, notes)))
+    return CellReading(tuple(dict.fromkeys(found)), problem, tuple(filter(None, notes)))
 
 
 def _joined(text: str) -> tuple[str, set[int]]:

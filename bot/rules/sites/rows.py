@@ -13,7 +13,7 @@ from bot.model import limits
 from bot.model.text import fold, one_line
 from bot.rules.sites import cells, municipalities, romaji
 from bot.rules.sites.addresses import Bare, Clues
-from bot.rules.sites.cells import Reading
+from bot.rules.sites.cells import CellReading
 from bot.rules.sites.columns import Columns, Layout
 from bot.rules.sites.sheets import Row
 from bot.rules.sites.spelling import plain
@@ -51,7 +51,7 @@ class Entry:
     row: int
     label: str
     written: str  # its address
-    reading: Reading
+    reading: CellReading
     sheet: str = ""  # in a workbook of several
     cells: Sequence[str] = field(default=(), compare=False)
     positions: Mapping[str, Sequence[int]] = field(default_factory=dict, compare=False)  # by folded heading
@@ -163,17 +163,17 @@ def _with_postcode(clues: Clues, row: Row, columns: Columns) -> Clues:
     return replace(clues, postcode=tuple(municipalities.at_postcode(digits))) if len(digits) == 7 else clues
 
 
-def _as_above(above: Entry | None) -> Reading:
+def _as_above(above: Entry | None) -> CellReading:
     if above is None:
-        return Reading(problem=tr("it refers to the row above, and there is none. Write the address."))
+        return CellReading(problem=tr("it refers to the row above, and there is none. Write the address."))
     if above.reading.problem:
-        return Reading(
+        return CellReading(
             above.reading.places, tr("it repeats row {row}, which is not read. Write the address.", row=above.row)
         )
-    return Reading(above.reading.places)
+    return CellReading(above.reading.places)
 
 
-def _read(row: Row, columns: Columns, label: str, municipality: str, clues: Clues) -> Reading:
+def _read(row: Row, columns: Columns, label: str, municipality: str, clues: Clues) -> CellReading:
     address = row.text(*columns.address)
     if municipality:
         return _beside_municipality(address, municipality, clues)
@@ -182,17 +182,17 @@ def _read(row: Row, columns: Columns, label: str, municipality: str, clues: Clue
     if clues.postcode:
         return cells.read("", clues)
     if postcode := _short(row.text(*columns.postcode)):
-        return Reading(
+        return CellReading(
             problem=tr("{text} is not a postal code that Japan Post lists. Write the address.", text=postcode)
         )
     if row.text(*columns.coordinates):
-        return Reading(problem=tr(cells.NO_COORDINATES))
+        return CellReading(problem=tr(cells.NO_COORDINATES))
     if label:
-        return Reading(problem=tr("{label} has no municipality or address.", label=label))
-    return Reading(problem=tr("this row has no municipality or address."))
+        return CellReading(problem=tr("{label} has no municipality or address.", label=label))
+    return CellReading(problem=tr("this row has no municipality or address."))
 
 
-def _beside_prefecture(reading: Reading, clues: Clues) -> Reading:
+def _beside_prefecture(reading: CellReading, clues: Clues) -> CellReading:
     if clues.prefecture and reading.places and all(p.prefecture is not clues.prefecture for p in reading.places):
         note = tr(
             "it is read by its address, as {place}, though the row says {other}.",
@@ -203,7 +203,7 @@ def _beside_prefecture(reading: Reading, clues: Clues) -> Reading:
     return reading
 
 
-def _beside_municipality(address: str, municipality: str, clues: Clues) -> Reading:
+def _beside_municipality(address: str, municipality: str, clues: Clues) -> CellReading:
     """The address may go on from the municipality's column, repeat it, or be a town's lodge in another town."""
     column = cells.read(municipality, replace(clues, bare=Bare.CERTAIN))
     if not address:
