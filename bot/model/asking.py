@@ -11,33 +11,32 @@ from bot.model.charts import Chart
 from bot.model.kinds import Kind, Severity
 from bot.model.reports import Alert
 
-Check = tuple[str, bool]  # a key under `match`, and whether it holds
-Heard = Callable[
-    [Kind], bool
-]  # whether the team is told of a kind, by any rule, wherever and whenever one rule watches
+Check = tuple[str, bool]  # This is a key under `match`, and whether it holds.
+# This says whether the team is told of a kind, by any rule, wherever and whenever one rule watches.
+Heard = Callable[[Kind], bool]
 
 
 @dataclass(frozen=True, slots=True)
 class Term:
     """What a word is, and where it belongs, for whoever has written it under another key."""
 
-    what: str  # completes "x is ...", and is marked with `later`
-    key: str  # under `match`
-    given_key: str = ""  # under a test's `given`
-    value: str = ""  # what to write, if not the word itself
+    what: str  # This completes "x is ...", and is marked with `later`.
+    key: str  # This is a key under `match`.
+    given_key: str = ""  # This is a key under a test's `given`.
+    value: str = ""  # This is what to write, if not the word itself.
 
 
 class Gauge(ABC):
-    """Reads a derived alert off a town's chart. A subclass is a frozen dataclass."""
+    """A gauge reads a derived alert off a town's chart. A subclass is a frozen dataclass."""
 
-    key: str  # under `match`
+    key: str  # This is a key under `match`.
     chart_type: str
-    telegram: str  # the type that brings the chart
+    telegram: str  # This type of telegram brings the chart.
 
     @property
     @abstractmethod
     def topic(self) -> str:
-        """Equal for gauges that read alike. It is stored, so it must not change between releases."""
+        """This is equal for gauges that read alike. It is stored, so it must not change between releases."""
 
     @property
     @abstractmethod
@@ -48,18 +47,18 @@ class Gauge(ABC):
 
     @abstractmethod
     def moments(self, chart: Chart) -> Iterator[datetime]:
-        """When the same chart can come to read differently."""
+        """Yield the moments at which the same chart can come to read differently."""
 
 
 class Filter:
     """A family's own keys under one `match`. A subclass is a frozen dataclass."""
 
     def implied_hazards(self, *, any_asked: bool) -> frozenset[str]:
-        """What the keys add to `hazards`. `any_asked` says whether the rule has `hazards` or `kinds`."""
+        """Return what the keys add to `hazards`. `any_asked` says whether the rule has `hazards` or `kinds`."""
         return frozenset()
 
     def further_towns(self) -> frozenset[str]:
-        """Where `reaches` can hold."""
+        """Return the towns where `reaches` can hold."""
         return frozenset()
 
     def narrowed(self, towns: frozenset[str], out_of: frozenset[str]) -> "Filter":
@@ -71,19 +70,19 @@ class Filter:
         return ()
 
     def reaches(self, alert: Alert) -> bool:
-        """Whether the alert counts as in the rule's areas, wherever it is."""
+        """Return whether the alert counts as in the rule's areas, wherever it is."""
         return False
 
     def kind_checks(self, kind: Kind) -> Iterator[Check]:
-        """For a kind of any family."""
+        """Yield the checks on a kind, which may be of any family."""
         yield from ()
 
     def checks(self, alert: Alert) -> Iterator[Check]:
-        """For an alert of any family."""
+        """Yield the checks on an alert, which may be of any family."""
         yield from ()
 
     def reason(self, key: str, alert: Alert) -> tuple[object, object] | None:
-        """For `keiho explain`: what the key wants and what the alert is, or None if the key is another's."""
+        """Return for `keiho explain` what the key wants and what the alert is, or None if the key is another's."""
         return None
 
 

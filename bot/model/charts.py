@@ -11,7 +11,7 @@ from pydantic_core import CoreSchema
 from bot.model.records import by_name
 from bot.model.words import COLOURS
 
-EVERYWHERE = ""  # the area code of a chart that is of no one place
+EVERYWHERE = ""  # This is the area code of a chart that is of no one place.
 
 
 class Period(NamedTuple):
@@ -29,10 +29,10 @@ class Row:
     hazard: str | None
     part: str  # 陸上, 海上, or empty for the whole area
     unit: str
-    values: tuple[str, ...]  # one per period, empty where JMA gives none
-    grades: tuple[int, ...] = ()  # of a danger level or a possibility: 0, or a Severity's number
-    peak_time: str = ""  # where JMA states one
-    ceilings: tuple[int, ...] = ()  # the periods whose value JMA gives as "under" or "at most"
+    values: tuple[str, ...]  # There is one for each period, which is empty where JMA gives none.
+    grades: tuple[int, ...] = ()  # A danger level or a possibility has these. Each is 0, or a Severity's number.
+    peak_time: str = ""  # This is empty unless JMA states one.
+    ceilings: tuple[int, ...] = ()  # JMA gives the values of these periods as "under" or "at most".
 
     @property
     def peak(self) -> int | None:
@@ -49,7 +49,7 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Chart:
-    type: str  # one family's name for it
+    type: str  # This is its family's name for it.
     area_code: str
     area_name: str
     sent_at: datetime
@@ -57,7 +57,7 @@ class Chart:
     tables: tuple[Table, ...]
 
 
-Charts = Callable[[str, str], Chart | None]  # by type and area code
+Charts = Callable[[str, str], Chart | None]  # It takes the type and the area code.
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,9 +78,9 @@ class Cell:
 class Line:
     label: str
     cells: tuple[Cell, ...]
-    strip: str = ""  # one coloured square per period; only danger levels have it
-    summary: str = ""  # the line in words
-    text: str = ""  # all of that as one line, or empty if it is not worth one
+    strip: str = ""  # Only danger levels have this, which is one coloured square for each period.
+    summary: str = ""  # This is the line in words.
+    text: str = ""  # This is all of that as one line, or empty if it is not worth one.
 
 
 @dataclass(frozen=True, slots=True)

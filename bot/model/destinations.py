@@ -34,5 +34,5 @@ class Destination(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Target:
     destination: Destination
-    mentions: tuple[str, ...] = ()  # in the form that the channel's sender takes
+    mentions: tuple[str, ...] = ()  # These are in the form that the channel's sender takes.
     line: int | None = None

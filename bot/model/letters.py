@@ -7,7 +7,7 @@ from typing import Any
 
 from bot.model.destinations import Destination
 
-Block = dict[str, Any]  # of Slack's Block Kit
+Block = dict[str, Any]  # This is a block of Slack's Block Kit.
 
 FOREMOST = 100  # A letter of this priority or more goes ahead even of those that wait for its own destination.
 

@@ -92,7 +92,8 @@ def identify(ledger: Ledger, teams: Sequence[Team]) -> Identities:
 
 def _traits_of(team: Team) -> TeamTraits:
     sights = [rule.in_sight for rule in team.rules]
-    towns = () if None in sights else sorted(frozenset[str]().union(*filter(None, sights)))
+    watches_all_japan = None in sights
+    towns = [] if watches_all_japan else sorted({town for sight in sights for town in sight or ()})
     hazards = sorted({hazard for rule in team.rules for hazard in rule.hazards})
     return TeamTraits(team.name, tuple(map(str, team.destinations)), str(team.path), tuple(hazards), tuple(towns))
 

@@ -99,7 +99,7 @@ class Notice:
     retrospect: Retrospect | None = None
     corrects: datetime | None = None  # This is the time of the report that `changes` came too late for.
     speakers: tuple[Rule, ...] = ()  # The `message` of each of these rules is in effect.
-    site_rules: tuple[Rule, ...] = ()  # the rules whose sites its reader is told of
+    site_rules: tuple[Rule, ...] = ()  # The reader is told of the sites of these rules.
     graver: tuple[Change, ...] = ()  # These grave alerts stand in the town of something lesser that it shows.
     # This says, by Change.key, when each alert that is not known to be in force now was last known to be.
     as_of: tuple[tuple[str, datetime], ...] = ()

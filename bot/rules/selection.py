@@ -100,7 +100,7 @@ class Selection:
         return any(self.admits(step) and self.selects(replace(alert, kind=step)) for step in milder)
 
     def takes_words(self, alert: Alert | None) -> bool:
-        """Whether words that were written for this selection fit the alert.
+        """Return whether words that were written for this selection fit the alert.
 
         They do not fit anything worse than it selects. They fit an alert that ends something only if the selection
         is of nothing else, since they were then written for that end.
@@ -113,11 +113,11 @@ class Selection:
         return not family.is_an_end(alert) or self.kinds == {alert.kind.key}
 
     def steps_below(self, kind: Kind) -> int:
-        """How many milder kinds of the same hazard it selects too. The fewer, the graver its words are."""
+        """Count the milder kinds of the same hazard that it selects too. The fewer, the graver its words are."""
         return sum(map(self.admits, _milder(kind)))
 
     def checks(self, alert: Alert) -> Iterator[Check]:
-        """Each condition on one alert. Matching and `keiho explain` both read these, so they cannot disagree."""
+        """Yield each condition on the alert. Matching and `keiho explain` both read these, so they cannot disagree."""
         yield from self._kind_checks(alert.kind)
         if self.topics:
             yield self._deriving_key, alert.topic in self.topics

@@ -148,7 +148,7 @@ class Rule:
         return not self.active or any(window.holds(now) for window in self.active)
 
     def speaks_of(self, change: Change) -> bool:
-        """Whether the rule's `message` belongs under the change."""
+        """Return whether the rule's `message` belongs under the change."""
         if change.type is ChangeType.UNWATCHED or (change.source.drill and not self.selection.drills):
             return False
         return self.selection.takes_words(change.after)
@@ -184,7 +184,7 @@ def blind_spots(rules: Sequence[Rule], charts: Charts, now: datetime) -> tuple[s
 
 
 def lacks_a_chart(rules: Iterable[Rule], charts: Charts, now: datetime) -> bool:
-    """Whether some rule asks for a forecast figure in a town of which no recent forecast has come."""
+    """Return whether some rule asks for a forecast figure in a town of which no recent forecast has come."""
     needed = (
         charts(gauge.chart_type, town)
         for rule in rules
@@ -210,7 +210,7 @@ class DailyReport:
         return tuple(f"{at.seconds // 3600:02}:{at.seconds // 60 % 60:02}" for at in self.at)
 
     def times(self, start: datetime, end: datetime) -> list[datetime]:
-        """When it is due, after `start` and up to `end`, in order."""
+        """Return the times at which it is due, after `start` and up to `end`, in order."""
         days = (midnight(end) - timedelta(days=back) for back in range((midnight(end) - midnight(start)).days + 2))
         moments = (day + at for day in days for at in self.at)
         return sorted(moment for moment in moments if start < moment <= end and self.days.on(moment.date()))
@@ -229,7 +229,7 @@ class Team:
     language: str = "ja"
     path: Path = Path()
     reports: tuple[DailyReport, ...] = ()
-    tests: tuple[tuple[int, TestSection], ...] = ()  # each with its line
+    tests: tuple[tuple[int, TestSection], ...] = ()  # Each comes with its line in the file.
     site_lists: tuple[SiteList, ...] = ()  # Each has the rows that some rule takes.
     shares: tuple[Rule, ...] = ()
     # These are the destinations that cells name, each with its shares. A share is here even if no row of it is read.

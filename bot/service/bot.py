@@ -88,9 +88,11 @@ class Bot:
 
     def open(self) -> None:
         """Load the rules and take the lead if it is free. Raise ProblemsError if there is nothing sensible to run."""
-        if problems := errors(installation.config_problems(self.config)):
+        problems = errors(installation.config_problems(self.config))
+        if problems:
             raise ProblemsError(*problems)
-        if self._needs_secrets and (unset := installation.missing_secrets(self.config, [])):
+        unset = installation.missing_secrets(self.config, []) if self._needs_secrets else []
+        if unset:
             raise ProblemsError(*unset)
         self.reloader.check(force=True)
         if self._needs_secrets:
