@@ -50,6 +50,8 @@ class Storm:
             "a": teams.make_team(rng, "a", hazards, eager=True, reports=fair or bool(faults.days_off)),
             "b": teams.make_team(rng, "b", {"earthquake"} if fair else hazards, eager=fair, reports=fair),
         }
+        if seed % 5 == 2:
+            self._teams["a"] = replace(self._teams["a"], listed=True)
         self._push = Push(seed, self.truth.telegrams) if has_push(seed) and not faults.cron else None
         self._feed = Feed(self.truth.telegrams, faults.short_feed_holds)
         self._bot = None
@@ -97,7 +99,8 @@ class Storm:
 
     def _write_teams(self, config):
         for team in self._teams.values():
-            (config.rules / f"{team.id}.yaml").write_text(team.written(), "utf-8")
+            for name, text in team.files().items():
+                (config.rules / name).write_text(text, "utf-8")
 
     def _restart(self, config):
         if self._bot:

@@ -1,5 +1,7 @@
 """Made-up teams: the files that the bot reads, and what their writers mean by them."""
 
+import csv
+import io
 import json
 import zlib
 from dataclasses import dataclass, replace
@@ -10,6 +12,7 @@ from tests.storms.subjects import (
     INLAND_TOWN,
     MINUTE,
     OWN_RIVER,
+    PREFECTURES,
     QUAKE_FEED,
     START,
     SUBJECTS,
@@ -19,6 +22,9 @@ from tests.storms.subjects import (
 )
 
 ESCALATIONS = "slack:#boss"
+# A team with a list has a site in each of its towns. Other rows are closed, or are for these two to hear of.
+NEIGHBOURS = ("slack:#neighbour", "email:neighbour@example.com")
+OWN_SITE, NEIGHBOURS_SITE, CLOSED_SITE = "自社", "隣店", "閉鎖"
 _WEATHER = [(), (), (), ("rain",), ("rain", "landslide"), ("wind",), ("flood",), ("tornado", "rain")]
 _BY_DEFAULT = {subject.hazard for subject in SUBJECTS.values() if not subject.on_request}
 _ON_THE_QUAKE_FEED = {"earthquake", "tsunami", "megaquake", "volcano"}
@@ -126,6 +132,7 @@ class Team:
     rules: tuple
     report_at: datetime | None = None  # on the first day
     since: timedelta | None = None
+    listed: bool = False  # Its towns and its destinations come from a list of sites.
 
     def rules_for(self, destination):
         if destination == ESCALATIONS:
@@ -143,13 +150,61 @@ class Team:
     def destinations(self):
         return sorted({destination for rule in self.rules for destination in rule.destinations})
 
+    def files(self):
+        """Return the text of the team's file and of its list, by name."""
+        if not self.listed:
+            return {f"{self.id}.yaml": json.dumps(self._keys(), ensure_ascii=False)}
+        team, columns = self._keys(), {}
+        del team["areas"]
+        team["areas_from"] = {"file": f"{self.id}.csv", "where": {"状態": "営業中"}}
+        for rule in team["rules"]:
+            rule["notify"] = _by_column(rule["notify"], columns)
+            if "acknowledge" in rule:
+                rule["acknowledge"] = rule["acknowledge"] | {"then": _by_column(rule["acknowledge"]["then"], columns)}
+        if self.report_at:
+            team["report"]["notify"] = _by_column(map(_notify, self.destinations), columns)
+        return {f"{self.id}.csv": self._list(columns), f"{self.id}.yaml": json.dumps(team, ensure_ascii=False)}
+
+    def _list(self, columns):
+        """The neighbours stay within the team's prefectures, so that the bot downloads what the judge expects."""
+        own = [address for _, address in columns]
+        neighbours = dict(to.split(":") for to in NEIGHBOURS)
+        theirs = [neighbours[channel] for channel, _ in columns]
+        rows = [["名称", "住所", "状態", *columns.values()]]
+        for town in TOWNS:
+            rows.append([site_name(CLOSED_SITE, town), town, "休業", *own])
+            if town in self.towns:
+                rows.append([site_name(OWN_SITE, town), town, "営業中", *own])
+            if PREFECTURES[town] in map(PREFECTURES.get, self.towns):
+                rows.append([site_name(NEIGHBOURS_SITE, town), town, "営業中", *theirs])
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        return text.getvalue()
+
     def written(self):
+        return "\n".join(self.files().values())
+
+    def _keys(self):
         team = {"team": self.name, "areas": self.towns, "rules": [one for rule in self.rules for one in rule.written()]}
         if self.report_at:
             team["report"] = {"at": f"{self.report_at:%H:%M}", "when_clear": True}
         if self.report_at and self.since:
             team["report"]["since"] = f"{self.since // timedelta(hours=1)}h"
-        return json.dumps(team, ensure_ascii=False)
+        return team
+
+
+def site_name(kind, town):
+    return f"{kind}{list(TOWNS).index(town)}"
+
+
+def _by_column(notify, columns):
+    """Give each destination a column, whose heading is kept in `columns` by channel and address."""
+    entries = []
+    for entry in notify:
+        channel, address = next(iter(entry.items()))
+        heading = columns.setdefault((channel, address), f"担当{len(columns)}")
+        entries.append(entry | {channel: {"column": heading}})
+    return entries
 
 
 def _within(hours, clock):

@@ -18,7 +18,7 @@ from bot.pipeline.freshness import Freshness
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
 from bot.pipeline.surroundings import Surroundings
-from bot.rules.notices import Situation
+from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Rule
 from tests.storms import run
 from tests.storms.judge import CHECKS
@@ -78,6 +78,8 @@ BREAKAGES = {
     "09 another coasts headline": (Tsunami, "headline", Family.headline, 6),
     "10 quiet worsening": (threads, "tone_of", hushed, 6),
     "10 silent worsening": (Tsunami, "is_worse", returning(False), 6),
+    "anothers site": (Notice, "site_rules_at", lambda notice, _: notice.team.rules, 2),
+    "own site unnamed": (Notice, "site_rules_at", returning(()), 2),
 }
 
 

@@ -14,6 +14,7 @@ from tests.storms.judge import (
     lifting,
     quotations,
     sentences,
+    sites,
     worsening,
 )
 from tests.storms.judge.case import Case
@@ -25,6 +26,7 @@ CHECKS = {
     for number, claim in enumerate(CLAIMS, 1)
     for look in claim.CHECKS
 }
+CHECKS |= {look.__name__.replace("_", " "): look for look in sites.CHECKS}
 
 
 def examine(truth, turns):

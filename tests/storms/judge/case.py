@@ -9,7 +9,7 @@ from tests.storms.judge.knowable import Knowable
 from tests.storms.judge.reading import Reading
 from tests.storms.record import Delivery, Turn
 from tests.storms.subjects import DANGER
-from tests.storms.teams import ESCALATIONS, Team
+from tests.storms.teams import ESCALATIONS, NEIGHBOURS, Team
 
 
 class Check(NamedTuple):
@@ -78,7 +78,8 @@ class Case:
         for index, turn in enumerate(turns):
             _follow_edits(minds, turns[max(index - 1, 0)], turn)
             for delivery in turn.deliveries:
-                self._hear(index, delivery, minds)
+                if delivery.destination not in NEIGHBOURS:  # Only `sites` looks at what they are sent.
+                    self._hear(index, delivery, minds)
             self.minds[turn] = defaultdict(Mind, {reader: mind.copy() for reader, mind in minds.items()})
 
     def _hear(self, index, delivery, minds):
