@@ -13,7 +13,7 @@ from bot.families.tsunami import Tsunami
 from bot.insight import push
 from bot.model.family import Family
 from bot.model.words import Words
-from bot.pipeline import sending, telling, threads
+from bot.pipeline import sending, storm_tone, telling
 from bot.pipeline.freshness import Freshness
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
@@ -50,7 +50,7 @@ def forgetful(ledger, shelf, key, value, put=Ledger.put):
         put(ledger, shelf, key, value)
 
 
-def hushed(notice, hits, *, warned, tone_of=threads.tone_of):
+def hushed(notice, hits, *, warned, tone_of=storm_tone.tone_of):
     return replace(tone_of(notice, hits, warned=warned), first_warning=False)
 
 
@@ -76,7 +76,7 @@ BREAKAGES = {
     "07 graver alert unnamed": (Surroundings, "graver_than", returning(()), 0),
     "08 undated in force": (Freshness, "as_of", returning(None), 16),
     "09 another coasts headline": (Tsunami, "headline", Family.headline, 6),
-    "10 quiet worsening": (threads, "tone_of", hushed, 6),
+    "10 quiet worsening": (storm_tone, "tone_of", hushed, 6),
     "10 silent worsening": (Tsunami, "is_worse", returning(False), 6),
     "anothers site": (Notice, "site_rules_at", lambda notice, _: notice.team.rules, 2),
     "own site unnamed": (Notice, "site_rules_at", returning(()), 2),
