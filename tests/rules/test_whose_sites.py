@@ -63,7 +63,7 @@ def test_an_alert_names_the_sites_of_the_rule_that_selects_it(bot):
 )
 def test_where_compares_as_people_type(bot, where, expected):
     rows = (
-        "一号,新宿区,営業 中,1",
+        "一号,新宿区,営業 中,1.0",
         "二号,新宿区,同上,2",
         "三号,新宿区,休業,１",
         "四号,新宿区,OPEN,1",

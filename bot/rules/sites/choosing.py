@@ -1,5 +1,6 @@
 """`where`: the rows of a list that a rule takes."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
@@ -18,9 +19,14 @@ def chosen(listed: SiteList, where: Where) -> SiteList:
     """Return the list with only those rows that have one of the wanted values in each of the columns."""
     entries = listed.entries
     for heading, values in where.items():
-        column, wanted = fold(heading), set(map(fold, values))
-        entries = tuple(entry for entry in entries if not wanted.isdisjoint(map(fold, entry.under(column))))
+        column, wanted = fold(heading), set(map(_comparable, values))
+        entries = tuple(entry for entry in entries if not wanted.isdisjoint(map(_comparable, entry.under(column))))
     return replace(listed, entries=entries)
+
+
+def _comparable(value: str) -> str:
+    """Some programs export the number 1 as 1.0."""
+    return re.sub(r"^(\d+)\.0+$", r"\1", fold(value))
 
 
 def doubts(listed: SiteList, where: Where) -> Iterator[tuple[str, Gravity]]:
@@ -31,9 +37,9 @@ def doubts(listed: SiteList, where: Where) -> Iterator[tuple[str, Gravity]]:
             yield lack, Gravity.ERROR
             return
         column = fold(heading)
-        present = {fold(cell) for entry in listed.entries for cell in entry.under(column)}
+        present = {_comparable(cell) for entry in listed.entries for cell in entry.under(column)}
         for value in values:
-            if fold(value) not in present:
+            if _comparable(value) not in present:
                 yield tr("no row has {value} under {column}.", value=value, column=heading), Gravity.NOTE
         blank = [entry for entry in listed.entries if not entry.under(column)]
         if blank:
