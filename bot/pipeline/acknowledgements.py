@@ -33,6 +33,13 @@ class Request:
     by: str = ""  # This is the Slack member ID of whoever pressed.
     at: datetime | None = None
     shares: frozenset[str] = frozenset()  # These are the keys of the rule's shares that were told.
+    # These were told to further audiences. They are kept apart, so that adding one does not repack all the others.
+    further: tuple[bytes, ...] = ()
+
+    @property
+    def asked(self) -> list[Change]:
+        every = (change for packed in (self.changes, *self.further) for change in unpack_changes(packed))
+        return list({change.key: change for change in every}.values())
 
 
 REQUESTS: Shelf[Request] = Shelf(
@@ -55,9 +62,8 @@ def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
         shares = frozenset({rule.key} if rule.whole else ())
         begun = step.ledger.get(REQUESTS, id_)
         if begun:
-            together = {change.key: change for change in (*unpack_changes(begun.changes), *arrivals)}
-            packed = pack_changes(together.values())
-            step.ledger.put(REQUESTS, id_, replace(begun, changes=packed, shares=begun.shares | shares))
+            further = tuple(dict.fromkeys((*begun.further, pack_changes(arrivals))))
+            step.ledger.put(REQUESTS, id_, replace(begun, further=further, shares=begun.shares | shares))
             continue
         known = step.pipeline.audiences.ids
         request = Request(
@@ -150,7 +156,7 @@ def _escalate(step: Step, id_: str, request: Request, only_to: Destination | Non
     team = step.rulebook.teams.get(ids.names.get(request.team, ""))
     if team is None:
         return
-    asked = unpack_changes(request.changes)
+    asked = request.asked
     for to, mentions in mentions_by_destination(request.then).items():
         if only_to in (None, to):
             _send(step, team, id_, request, asked, to, mentions)

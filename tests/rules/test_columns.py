@@ -140,6 +140,12 @@ def test_a_rule_escalates_once_and_each_superior_hears_only_of_their_rows(bot):
     assert escalations(bot) == {"#hq": ["新宿店 四谷店"], "east": ["新宿店 四谷店"]}
 
 
+def test_an_escalation_has_what_every_share_was_told(bot):
+    asking(bot)
+    bot.receive([rain(新宿区="03"), rain(柏市="03")])
+    assert escalations(bot) == {"#hq": ["新宿店 四谷店 柏店"], "east": ["新宿店 四谷店"], "west": ["柏店"]}
+
+
 def test_a_press_answers_that_news_and_not_what_another_site_was_told_before(bot):
     asking(bot)
     bot.receive(rain(柏市="03"), rain(新宿区="03"))
