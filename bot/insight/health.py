@@ -176,10 +176,16 @@ def _freshness(
             known_from |= dict.fromkeys(families, mark.known_from)
             if baseline and baseline > mark.known_from:  # A snapshot has since shown all that its family has in force.
                 known_from.pop(TYPES[wanted.SNAPSHOT].family, None)
-    overdue = (download.entry for download in unread if download.attempts or now - download.seen_at > _DOWNLOAD_TAKES)
+    overdue = (download.entry for download in unread if _is_overdue(download, now))
     news = (entry for entry in overdue if entry.telegram != wanted.SNAPSHOT)
     in_doubt = tuple((watch, entry.published_at) for entry in news for watch in _in_doubt(entry, ledger, now))
     return Freshness(read_until, known_from, _followed_on(ledger, feeds.WITH_NEWS), in_doubt)
+
+
+def _is_overdue(download: Download, now: datetime) -> bool:
+    """A telegram that was sent long ago is overdue from the moment that it is listed, as it is after a sleep."""
+    is_old = now - download.entry.published_at > LISTING_LAG + _DOWNLOAD_TAKES
+    return bool(download.attempts) or is_old or now - download.seen_at > _DOWNLOAD_TAKES
 
 
 def _recent(moment: datetime | None, now: datetime, seconds: float) -> bool:

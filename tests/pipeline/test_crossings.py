@@ -151,3 +151,15 @@ def test_the_true_value_follows_a_withdrawal_in_a_story_that_began_under_another
     bot.receive(first.first_report(千代田区="4"), second.towns(千代田区="7"), second.withdrawal("VXSE53"))
     bot.receive(second.towns(千代田区="3"))
     assert "地震 震度3：千代田区" in bot.messages[-1].subject
+
+
+def test_a_warning_is_dated_while_an_old_telegram_of_its_kind_has_only_just_been_listed(world):
+    world.team(rules=[{"match": {"hazards": ["rain", "earthquake"]}}])
+    world.start().poll(rain(千代田区="43"))
+    world.poll(hours=1)
+    world.publish(rain(千代田区=""), ago=timedelta(minutes=40))
+    world.bot.pollers["extra"].poll()
+    world.publish(Quake(world.now).towns(千代田区="4"))
+    world.bot.poll("eqvol")
+    world.bot.courier.flush(0)
+    assert "時点で発表中" in world.slack.titles()[-1]
