@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
+from bot.pipeline import step
 from bot.service import reloading
 from bot.settings.config import load_config
 from bot.store import database
@@ -48,7 +49,9 @@ def installation():
 
 def play(seed, config):
     random.seed(seed)  # for the bot's jitter
-    return Storm(seed).play(config)
+    # With so few teams a step would always have room for them all, and a long round would never be played.
+    with patch.object(step, "ROOM", 1 if seed % 5 == 4 else step.ROOM):
+        return Storm(seed).play(config)
 
 
 def judge(seeds):

@@ -8,6 +8,7 @@ from tests.storms.judge.case import Check
 from tests.storms.judge.reading import written
 from tests.storms.subjects import MINUTE, SUBJECTS, THINGS, urgency
 
+_QUALIFIED = {"megaquake", "volcano", "heat", "typhoon"}
 _LASTING = [thing for thing in THINGS if not SUBJECTS[thing[1]].lapses]
 
 
@@ -87,11 +88,11 @@ def end_untold(case):
 
 
 def all_clear_untold(case):
-    """Where a rule asks for what JMA may know more of than its feeds show, there is never a plain all-clear."""
+    """There is no plain all-clear where a forecast stands, or a rule asks for more than JMA's feeds show."""
     lapsing = [thing for thing in THINGS if SUBJECTS[thing[1]].lapses and case.truth.history[thing]]
     for team, destination, mind, standing in _in_the_end(case):
         rules = _rules_ever(case, team, destination)
-        qualified = any(rule.speciality or {"megaquake", "volcano", "heat"} & set(rule.hazards) for rule in rules)
+        qualified = any(rule.speciality or _QUALIFIED & set(rule.hazards) for rule in rules)
         lapses = any(rule.selects(subject, 4) for rule in rules for _, subject in lapsing)
         if not (standing or qualified or lapses or any(rule.beginnings_only for rule in rules)):
             yield Check(not mind.awaits_all_clear, f"{team.id} {destination}")

@@ -7,6 +7,7 @@ from tests.storms.judge.quakes import followers, level_of
 from tests.storms.judge.reading import KINDS
 from tests.storms.subjects import (
     COASTAL_TOWNS,
+    DANGER,
     QUAKE_FEED,
     SUBJECTS,
     THINGS,
@@ -94,16 +95,17 @@ def _reports(case):
 
 
 def calm_report_after_a_quake(case):
-    """A report is ⬜ though a quake that its rules select is in its span, or a telegram of one is listed and unread."""
+    """A report is ⬜ though its span has a quake that the team asks for: a grave one, or under `since` any."""
     for heard in _reports(case):
         due = heard.team.report_at + timedelta(days=(heard.turn.at - heard.team.report_at + timedelta(hours=1)).days)
         span_begins = due - (heard.team.since or timedelta(days=1))
         for shock in case.truth.shocks:
-            rules = [rules for team, to, rules in followers(case, shock) if (team.id, to) == heard.reader]
+            rules = [rules for team, to, rules in followers(case, shock) if team.id == heard.team.id]
             if not (rules and span_begins < shock.at <= due):
                 continue
             levels = [level_of(value) for town, value in shock.values.items() if town in heard.team.towns]
-            selected = any(rule.asks_for("earthquake", level) for rule in rules[0] for level in levels)
+            levels = [level for level in levels if level >= DANGER or heard.team.since]
+            selected = any(rule.asks_for("earthquake", level) for own in rules for rule in own for level in levels)
             if selected and any(sent.listed_by(heard.wait[0].at) for sent in shock.final):
                 yield heard.check(not heard.message.looks_calm, f"quake of {shock.at:%H:%M}")
 

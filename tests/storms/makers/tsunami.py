@@ -7,7 +7,7 @@ from tests.storms.subjects import COAST, COASTAL_TOWNS, MINUTE, START
 from tests.storms.truth import News, Sentence
 from tests.support import tsunami
 
-_CODES = {0: "00", 2: "62", 3: "51", 5: "52"}
+_CODES = {2: "62", 3: "51", 5: "52"}
 _HEIGHTS = {2: "１ｍ", 3: "３ｍ", 5: "５ｍ"}
 _OTHER_COAST = "山形県"
 _PARTLY_LIFTED = "津波注意報を一部解除しました。"
@@ -20,13 +20,15 @@ class _Forecast:
     height: str = ""
     arrives_at: datetime | None = None  # None once it is expected at once
     wave: str = ""  # the highest that has been seen
+    lifted_as: str = "00"  # JMA gives the code of the last lifting as what came before a new start
 
     @property
     def step(self):
+        before = _CODES[self.was] if self.was else self.lifted_as
         if not self.level:
-            return f"{_CODES[self.was]}>{'60' if self.was == 2 else '73'}"
+            return f"{before}>{'60' if self.was == 2 else '73'}"
         arrival = self.arrives_at.isoformat() if self.arrives_at else "ただちに"
-        return f"{_CODES[self.was]}>{_CODES[self.level]} {self.height} {arrival}"
+        return f"{before}>{_CODES[self.level]} {self.height} {arrival}"
 
     @property
     def says(self):
@@ -57,12 +59,13 @@ def _moves(forecast):
 
 
 def _regrade(truth, rng, at, forecast):
-    level = rng.choice([level for level in _CODES if level != forecast.level])
+    level = rng.choice([level for level in (0, *_CODES) if level != forecast.level])
     if not level:
-        _send_grades(truth, at, _Forecast(0, forecast.level))
-        return _Forecast()
+        lifting = _Forecast(0, forecast.level)
+        _send_grades(truth, at, lifting)
+        return _Forecast(lifted_as=lifting.step[-2:])
     arrives_at = forecast.arrives_at if forecast.level else at.replace(second=0) + 150 * MINUTE
-    regraded = _Forecast(level, forecast.level, _HEIGHTS[level], arrives_at, forecast.wave)
+    regraded = _Forecast(level, forecast.level, _HEIGHTS[level], arrives_at, forecast.wave, forecast.lifted_as)
     sent = _send_grades(truth, at, regraded)
     if level > forecast.level:
         _repeat(truth, rng, sent, regraded)

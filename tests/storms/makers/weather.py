@@ -101,13 +101,17 @@ def make_own_river(truth, rng):
     thing, at = (INLAND_TOWN, "flood"), START + rng.randrange(-10, 20) * MINUTE
     truth.note(thing, 4, at)
     for own_level in (3, 4):
-        gauges = _gauge("北上川", "8202040001", "館坂橋", 4) + _gauge(OWN_RIVER, "8202040494", "山岸", own_level)
-        telegram = builders.river(at, _SECTIONS[INLAND_TOWN], "40" if own_level == 3 else "41")
-        sent = truth.send(replace(telegram, body=tag("Warning", gauges, type="指定河川洪水予報")), {thing: 4})
+        sent = truth.send(section_with_own_gauge(at, own_level), {thing: 4})
         truth.own_gauge.append((at, own_level))
         at += rng.randrange(8, 35) * MINUTE
     shows = "【警戒レベル４相当】山岸"
     truth.news.append(News("own river's rise", "flood", 4, (INLAND_TOWN,), [sent], shows, only_for="own river"))
+
+
+def section_with_own_gauge(at, own_level):
+    gauges = _gauge("北上川", "8202040001", "館坂橋", 4) + _gauge(OWN_RIVER, "8202040494", "山岸", own_level)
+    telegram = builders.river(at, _SECTIONS[INLAND_TOWN], "40" if own_level == 3 else "41")
+    return replace(telegram, body=tag("Warning", gauges, type="指定河川洪水予報"))
 
 
 def _gauge(river, code, station, level):
