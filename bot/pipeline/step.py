@@ -245,6 +245,7 @@ class Step:
             notice.template,
             notice.changes,
             situation,
+            frozenset(own for rule in team.rules if rule.name in notice.rules for own in rule.selection.filters),
             notice.ends,
         )
         content += notice.graver, notice.as_of

@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from bot.model.telegram_types import URGENT_FEED
+from tests.storms.makers.weather import section_with_own_gauge
 from tests.support import tsunami
 from tests.support.hazard_files import posted
 from tests.support.quakes import Quake
@@ -163,3 +164,11 @@ def test_a_warning_is_dated_while_an_old_telegram_of_its_kind_has_only_just_been
     world.bot.poll("eqvol")
     world.bot.courier.flush(0)
     assert "時点で発表中" in world.slack.titles()[-1]
+
+
+def test_a_team_that_names_a_river_does_not_get_the_message_of_one_that_names_none(world):
+    world.team("any", areas="盛岡市", notify=[{"slack": "#any"}])
+    world.team("own", areas="盛岡市", notify=[{"slack": "#own"}], rules=[{"match": {"rivers": "中津川"}}])
+    world.start().poll(lambda at: section_with_own_gauge(at, 3))
+    [own], [other] = world.slack.to("#own"), world.slack.to("#any")
+    assert ["中津川（山岸）はレベル3" in post["text"].partition("：")[0] for post in (own, other)] == [True, False]
