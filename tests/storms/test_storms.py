@@ -74,7 +74,7 @@ BREAKAGES = {
     "05 invented time": (Words, "time", a_minute_out, 0),
     "06 unfit instruction": (Rule, "speaks_of", returning(True), 0),
     "07 graver alert unnamed": (Surroundings, "graver_than", returning(()), 0),
-    "07 calm report after a quake": (Notice, "events", (), 27),
+    "07 calm report after a quake": (Notice, "events", (), 44),
     "08 undated in force": (Freshness, "as_of", returning(None), 16),
     "09 another coasts headline": (Tsunami, "headline", Family.headline, 6),
     "10 quiet worsening": (storm_tone, "tone_of", hushed, 6),
