@@ -10,7 +10,7 @@ from bot.families import FAMILIES, family_of
 from bot.families.describing import describe_change
 from bot.messages import retrospect
 from bot.messages.first_line import caution, closing, title
-from bot.messages.groups import Grouper
+from bot.messages.groups import Group, Grouper
 from bot.messages.many_sites import Roll
 from bot.messages.words import WORDS
 from bot.model.changes import Change
@@ -52,6 +52,11 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     in_force = (
         None if notice.listed is None else speaking.groups(notice.listed, graver=graver if in_force_leads else ())
     )
+    if notice.corrects and in_force:  # It shows what came late twice: as news, and among what is in force.
+        if in_force_leads:
+            groups = _without_words_of(in_force, groups)
+        else:
+            in_force = _without_words_of(groups, in_force)
     paragraphs = [*(in_force or ()), *groups] if in_force_leads else [*groups, *(in_force or ())]
     roll = Roll(paragraphs, words)
     groups, in_force = roll.applied_to(groups), None if in_force is None else roll.applied_to(in_force)
@@ -100,6 +105,15 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "link": _link(subjects, words),
         "words": words,
     }
+
+
+def _without_words_of(above: list[Group], below: list[Group]) -> list[Group]:
+    """Leave out of `below` the team's words that already stand for the same places."""
+    said = {(line, group.where) for group in above for line in group.messages}
+    return [
+        replace(group, messages=tuple(line for line in group.messages if (line, group.where) not in said))
+        for group in below
+    ]
 
 
 def _in_force_leads(notice: Notice) -> bool:

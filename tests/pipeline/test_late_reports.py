@@ -166,3 +166,11 @@ def test_a_calm_report_that_is_withdrawn_in_doubt_is_followed_by_the_calm(world,
     assert doubt.endswith("【定時報告】⚠️ 現在の発表状況を確認できません")
     assert calm.endswith("⬜ 通知対象の警報等は発表されていません")
     assert len(world.slack.to("#bosai")) == 1
+
+
+def test_a_correction_has_the_teams_words_once(bot):
+    bot.team(report={"at": "13:00"}, rules=[WARNINGS])
+    bot.wait(minutes=60)
+    bot.receive(rain(千代田区="03")(at(58)))
+    assert "定時報告の訂正" in bot.text
+    assert bot.text.count("休校") == 1
