@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from bot.jma import areas
 from bot.messages import many_sites
 from bot.messages.groups import Group, Grouper
 from bot.model.changes import ChangeType
@@ -86,9 +87,13 @@ def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gr
     leading = (in_force or groups) if present_first else (groups or in_force)
     if groups and in_force and groups[0].grade > in_force[0].grade and _led_by_an_event(notice, groups[0]):
         leading = groups  # It is never in force, and would hide behind any advisory.
+    if not leading and worst and (worst.call or worst.grade >= Severity.DANGER):
+        # A lock screen may show only the first words, and those must not be that nothing is in force.
+        aside = words.say("aside", text=_calm(notice, words, briefly=True) or words["unknown"])
+        return f"{tags}{worst.mark} {worst.heading}{words['colon']}{worst.where_briefly}{worst.call}{aside}"
     if not leading:
         mark = worst.mark if worst else MARKS[0] if notice.says_calm else DOUBT
-        remains = _remains(worst, "", words) + worst.call if worst else ""
+        remains = _remains(worst, None, words) if worst else ""
         return f"{tags}{mark} {_calm(notice, words, briefly=True) or words['unknown']}{remains}"
 
     first, *others = leading
@@ -114,13 +119,23 @@ def _graver_named(notice: Notice, first: Group, grouper: Grouper) -> list[Group]
 
 
 def _begins_with(first: Group, group: Group) -> bool:
-    towns = {area.code for area in group.areas}
-    return first.in_force and first.name == group.name and towns <= {area.code for area in first.areas}
+    """A line that begins with a call to evacuate gains nothing from naming the same warning on a further coast."""
+    if not first.in_force or first.kind.name != group.kind.name:
+        return False
+    return bool(first.call) or (first.name == group.name and _codes(group) <= _codes(first))
+
+
+def _codes(group: Group) -> set[str]:
+    return {area.code for area in group.areas}
 
 
 def _remainders(named: list[Group], first: Group, words: Words) -> str:
-    calls = dict.fromkeys(group.call for group in named if group.call != first.call)
-    return "".join(_remains(group, first.where_briefly, words) for group in named) + "".join(calls)
+    """Each call to act follows its own warning, since a long subject is cut at its end."""
+    line, called = "", {first.call}
+    for group in named:
+        line += _remains(group, first, words) + ("" if group.call in called else group.call)
+        called.add(group.call)
+    return line
 
 
 def _led_by_an_event(notice: Notice, first: Group) -> bool:
@@ -145,11 +160,17 @@ def _worst_remaining(notice: Notice, grouper: Grouper) -> Group | None:
     return next(iter(grouper.groups(change for change in warnings if change.alert.kind.severity == severity)), None)
 
 
-def _remains(worst: Group, place_named: str, words: Words) -> str:
-    key = "remains_here" if worst.where_briefly == place_named else "remains"
+def _remains(worst: Group, first: Group | None, words: Words) -> str:
+    """The place is left out if the line has begun with it, though each family words a place in its own way."""
+    is_here = first is not None and (worst.where_briefly == first.where_briefly or _towns(worst) == _towns(first))
+    key = "remains_here" if is_here else "remains"
     if worst.as_of:
         return words.say(f"{key}_as_of", kind=worst.name, where=worst.where_before_name, time=words.time(worst.as_of))
     return words.say(key, kind=worst.name, where=worst.where_before_name)
+
+
+def _towns(group: Group) -> frozenset[str]:
+    return frozenset().union(*map(areas.reach, _codes(group)))
 
 
 def closing(notice: Notice, words: Words) -> str:

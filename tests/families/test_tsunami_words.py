@@ -157,8 +157,8 @@ def test_the_status_of_a_nearby_town_names_the_warning_as_the_coasts(world):
 @pytest.mark.parametrize(
     ("language", "said"),
     [
-        ("ja", "（蟹江町の近くの沿岸の大津波警報は発表中）　沿岸部・川沿いはただちに避難"),
-        ("en", "is in force in 伊勢・三河湾, near Kanie Town (蟹江町)) — Evacuate coasts and riversides now"),
+        ("ja", "：蟹江町（近くの沿岸の大津波警報は発表中）　沿岸部・川沿いはただちに避難"),
+        ("en", "(Nearby coast's Major Tsunami Warning [大津波警報] is in force) — Evacuate coasts and riversides now"),
     ],
 )
 def test_lesser_news_that_names_a_warning_says_to_evacuate(bot, language, said):

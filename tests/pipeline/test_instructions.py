@@ -152,3 +152,35 @@ def test_any_template_shows_the_graver_alert_first(bot, template):
     for form in (mail.text, mail.html, "\n".join(texts(post.blocks))):
         assert form.count("非常体制") == 1
         assert form.index("非常体制") < form.index("屋内へ")
+
+
+def test_the_place_is_named_once_and_the_call_follows_its_own_warning(bot):
+    bot.team(areas="輪島市", rules=[*LADDER, *COAST])
+    bot.receive(rain(輪島市="43"), grades({NOTO: "00>51"}), landslide(輪島市="29"))
+    assert bot.messages[-1].subject == (
+        "🟪 レベル２土砂災害注意報 発表：輪島市（津波警報は発表中）　沿岸部・川沿いはただちに避難"
+        "（レベル４大雨危険警報は発表中）"
+    )
+
+
+def test_a_warning_in_only_one_of_the_towns_is_still_placed(bot):
+    bot.team(areas=["輪島市", "野々市市"], rules=COAST)
+    bot.receive(grades({NOTO: "00>51"}), Quake().towns(輪島市="6+", 野々市市="6+"))
+    assert "（輪島市（石川県能登）の津波警報は発表中）" in bot.messages[-1].subject
+
+
+def test_a_call_to_evacuate_is_not_followed_by_the_same_warning_on_a_nearby_coast(bot):
+    bot.team(areas=["女川町", "北茨城市"], rules=COAST)
+    bot.receive(grades({"宮城県": "00>53", "福島県": "00>53", "茨城県": "00>51"}))
+    assert bot.messages[-1].subject.endswith("ただちに避難（ほか2件）")
+    assert "福島県（北茨城市の近く）" in bot.text
+
+
+def test_a_report_with_nothing_of_its_own_begins_with_the_grave_warning_that_stands(bot):
+    bot.team(areas="輪島市", report={"at": "12:30", "when_clear": True}, rules=[{"match": {"min_intensity": 4}}])
+    bot.receive(grades({NOTO: "00>53"}))
+    bot.wait(minutes=30)
+    assert bot.messages[-1].subject == (
+        "【定時報告】⬛ 大津波警報 発表中：輪島市（石川県能登）　沿岸部・川沿いはただちに避難"
+        "（通知対象の警報等は発表されていません）"
+    )

@@ -160,8 +160,7 @@ def test_a_team_with_only_a_quake_rule_is_not_told_of_calm_during_a_tsunami_warn
     coast.poll(grades({"石川県能登": "00>53"}))
     coast.poll(snapshot(), minutes=9)
     [title] = reported(coast)
-    assert title.startswith("⬛")
-    assert "大津波警報は発表中" in title
+    assert title.startswith("⬛ 大津波警報 発表中")
 
 
 def test_no_calm_is_reported_while_a_listed_quake_is_unread(coast):
