@@ -31,7 +31,7 @@ def rule(match="min_severity: warning", notify="console", more=""):
 
 
 def test_the_example_passes_with_no_secrets_set_and_its_teams_pass_their_tests(cli):
-    assert cli("check", "--strict", "--config", ROOT / "config.example.yaml").stdout == "OK: 4 teams, 12 rules.\n"
+    assert cli("check", "--strict", "--config", ROOT / "config.example.yaml").stdout == "OK: 4 teams, 13 rules.\n"
     assert cli("test", "--config", ROOT / "config.example.yaml").stdout.endswith("13 passed, 0 failed\n")
 
 
