@@ -26,7 +26,7 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
     events = {group.family: group for group in reversed(grouper.groups(notice.events))}
     for event in reversed(events.values()):
         if event.heading not in line:
-            line = _followed_by(line, event, grouper.words)
+            line = _followed_by(line, event, grouper.words).replace(MARKS[0], _CAME_AND_WENT, 1)
     return line + _doubt_left_unsaid(line, notice, grouper.words)
 
 

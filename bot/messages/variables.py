@@ -120,9 +120,12 @@ def _in_force_leads(notice: Notice) -> bool:
     """Whether the list of how things stand comes before the changes, as it does if it has the gravest words."""
     if not notice.listed or not notice.latest:
         return bool(notice.listed)
-    spoken_of = (change for change in notice.listed if any(rule.speaks_of(change) for rule in notice.speakers))
-    listed = max((gravity(change.after) for change in spoken_of), default=NOTHING)
-    return listed > max(gravity(change.after) for change in notice.latest)
+
+    def spoken_of(changes: Sequence[Change]) -> list[Change]:
+        return [change for change in changes if any(rule.speaks_of(change) for rule in notice.speakers)]
+
+    listed = max((gravity(change.after) for change in spoken_of(notice.listed)), default=NOTHING)
+    return listed > max(gravity(change.after) for change in spoken_of(notice.latest) or notice.latest)
 
 
 def _lead(notice: Notice, now: datetime, words: Words) -> str:

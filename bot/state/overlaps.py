@@ -76,13 +76,30 @@ def _town(slot: Slot | None, said: Alert | None, report: Report) -> Slot | None:
     own, others = _split(slot, report.source)
     held = max(own, key=_rank, default=None)
     word = _amended(held, said, report, report.amend) if report.amend else _restated(held, said, report)
-    if word is None or word == held:
+    restarts = _restarts(own, held, said, report)
+    if restarts and word and word.alert is None:
+        word, restarts = restarts[0], []
+    if word is None or (word == held and restarts == [other for other in own if other is not held]):
         return slot
+    others += restarts
     # Among equals the town stays with the event that it has, unless the other is new there.
     is_new = word.alert is not None and not (held and held.alert)
     leads = is_new or (slot is not None and report.source.shares_an_event(slot.source))
     first, *behind = sorted([word, *others] if leads else [*others, word], key=_rank, reverse=True)
     return first._replace(behind=tuple(behind))
+
+
+def _restarts(own: list[Slot], held: Slot | None, said: Alert | None, report: Report) -> list[Slot]:
+    """Return any milder start that an amendment has told of, and that waits for the lifting before it to be read."""
+    source = report.source
+    if held is None or held.alert is None:
+        return []
+    if report.amend is None:
+        return [word for word in own if word is not held and word.source.sent_at > source.sent_at]
+    is_milder = said is not None and said.in_force and said.kind.severity < held.alert.kind.severity
+    if said and is_milder and report.follows_an_end(said) and source.sent_at > held.source.sent_at:
+        return [Slot(source, report.amend(said))]
+    return [word for word in own if word is not held]
 
 
 def _rank(word: Slot) -> tuple[int, int]:

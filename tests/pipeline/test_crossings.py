@@ -172,3 +172,48 @@ def test_a_team_that_names_a_river_does_not_get_the_message_of_one_that_names_no
     world.start().poll(lambda at: section_with_own_gauge(at, 3))
     [own], [other] = world.slack.to("#own"), world.slack.to("#any")
     assert ["中津川（山岸）はレベル3" in post["text"].partition("：")[0] for post in (own, other)] == [True, False]
+
+
+def test_a_new_tsunami_known_only_from_its_gauges_stands_though_the_last_ones_lifting_is_read_late(bot):
+    bot.follow(areas="秋田市", hazards="tsunami")
+    bot.receive(tsunami.grades({"秋田県": "00>52"}))
+    lifting = tsunami.grades({"秋田県": "52>73"})(bot.now + timedelta(minutes=1))
+    bot.receive(tsunami.gauges({"秋田県": "73>62"}, {}))
+    assert len(bot.messages) == 1
+    bot.receive(lifting)
+    assert "津波注意報に切り替え" in bot.messages[-1].subject
+
+
+def test_gauges_that_repeat_an_earlier_start_do_not_outlast_a_later_lifting(bot):
+    bot.follow(areas="秋田市", hazards="tsunami")
+    bot.receive(*(tsunami.grades({"秋田県": step}) for step in ("73>62", "62>52")))
+    bot.receive(tsunami.gauges({"秋田県": "73>62"}, {}), tsunami.grades({"秋田県": "52>73"}))
+    assert "大津波警報 解除" in bot.messages[-1].subject
+
+
+def correct_a_report(world, *late):
+    """The telegrams were issued before the report of 12:30, and come after it."""
+    world.poll(minutes=28)
+    world.poll(minutes=2)
+    world.publish(*late, ago=timedelta(minutes=2))
+    world.poll()
+    return next(post for post in posted(world) if "定時報告の訂正" in post)
+
+
+def test_a_corrected_report_does_not_look_calm_after_a_grave_quake(world):
+    world.team(report={"at": "12:30", "when_clear": True}, rules=[{"match": {"hazards": ["rain", "earthquake"]}}])
+    world.publish(snapshot())
+    world.start().poll(rain(千代田区="03"), Quake().towns(千代田区="6+"))
+    assert "【定時報告の訂正】🔸" in correct_a_report(world, rain(千代田区=""))
+
+
+def test_a_corrected_report_puts_the_gravest_words_first_though_its_gravest_news_has_none(world):
+    rules = [
+        {"match": {"hazards": "landslide"}},
+        {"match": {"hazards": "wind"}, "message": "窓を閉める"},
+        {"match": {"hazards": "rain"}, "message": "上の階へ"},
+    ]
+    world.team(report={"at": "12:30"}, rules=rules)
+    world.start().poll(rain(千代田区="43"))
+    text = correct_a_report(world, landslide(千代田区="49"), wind(千代田区="05"))
+    assert text.index("上の階へ") < text.index("窓を閉める")
