@@ -33,6 +33,8 @@ class Replacement:
 
 REPLACEMENT: Shelf[Replacement] = Shelf("replacement", Replacement, Owner.KEIHO)  # until the operator has been told
 
+_HEADER = b"SQLite format 3\0"
+_USUAL_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _LAST_ENTRY = "SELECT coalesce(max(seen_at), '') FROM entries"
 
 
@@ -44,9 +46,21 @@ def mend(path: Path, check: Check, now: datetime) -> None:
         # It has no tables, though it once had. A file that is gone may have been deleted on purpose.
         damage = tr("the database {path} has been emptied.", path=path) if path.exists() else ""
     except DamagedError as error:
+        if not _was_a_database(path, now):
+            advice = tr("It is not one of Keiho's, so it is left alone. Check `database` in the config.")
+            raise StoreError(f"{error} {advice}") from None
         damage = str(error)
     backup = _newest_sound_backup(path, now) if damage else None
     put_in_place(path, backup, Replacement(now, str(backup or ""), damage))
+
+
+def _was_a_database(path: Path, now: datetime) -> bool:
+    """A mistake in the config can name any file, such as a list of sites, and that must never be moved."""
+    if path.suffix.lower() in _USUAL_SUFFIXES or backups.daily(path, now):
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_HEADER)) == _HEADER
+    return False
 
 
 def _newest_sound_backup(path: Path, now: datetime) -> Path | None:

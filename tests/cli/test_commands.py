@@ -303,6 +303,7 @@ def test_a_database_that_cannot_be_used_is_one_clear_message(world, database):
     (world.folder / "no").touch()
     result = world.cli("run")
     assert (result.returncode, "the database" in result.stderr, "made-up" in result.stderr) == (1, True, False)
+    assert "base_url" in (world.folder / "config.yaml").read_text("utf-8")
 
 
 def test_backtest_counts_a_drafts_messages_per_day_over_a_folder(cli, tmp_path):
