@@ -144,14 +144,14 @@ def test_a_quake_does_not_wait_for_a_weather_feed_that_hangs(live):
     assert [column["name"][:3] for column in team["columns"]] == ["震度4"]
 
 
-def test_an_unanswered_quake_and_tsunami_are_escalated_together(world):
+def test_an_unanswered_quake_and_tsunami_are_both_escalated_with_the_tsunami_first(world):
     ask = {"within": "5m", "then": [{"slack": "#boss"}]}
     world.team(areas="江東区", rules=[{"match": {"hazards": ["earthquake", "tsunami"]}, "acknowledge": ask}])
     world.start()
     world.poll(Quake(world.now).towns(江東区="6-"), tsunami.grades({"東京湾内湾": "00>51 ３ｍ"}))
     minutes_pass(world, 10)
-    [escalation] = map(str, world.slack.to("#boss"))
-    assert ("津波警報" in escalation, "震度6弱" in escalation) == (True, True)
+    first, second = world.slack.titles("#boss")
+    assert ("津波警報" in first, "震度6弱" in second, "津波警報" in second) == (True, True, True)
 
 
 def test_without_it_nobody_is_told_that_no_tsunami_is_in_force(world):
