@@ -24,7 +24,7 @@ class Prominence(IntEnum):
     FORECAST = auto()
 
 
-def order(change: Change) -> tuple[Prominence, int, bool, bool, int, int]:
+def order(change: Change) -> tuple[Prominence, int, int, bool, int, int]:
     """A sort key. Within one prominence the worse leads, then what is grave, and then what has just worsened."""
     prominence = _prominence(change)
     severity = change.after.urgency if change.after and prominence is Prominence.WARNING else change.urgency
@@ -34,7 +34,9 @@ def order(change: Change) -> tuple[Prominence, int, bool, bool, int, int]:
     if change.event and change.after:  # How bad it was matters, and not what was said of it before.
         return prominence, -change.after.urgency, True, False, _HAZARD_ORDER[change.hazard], -rank
     grave = change.after is not None and is_grave(change.after)
-    return prominence, -severity, not grave, not change.worsening, _HAZARD_ORDER[change.hazard], -rank
+    # Among the equally urgent, an advisory that is only hurried goes behind what is as severe as it is urgent.
+    hurried = prominence is Prominence.WARNING and change.alert.kind.severity < severity
+    return prominence, -severity, (not grave) + hurried, not change.worsening, _HAZARD_ORDER[change.hazard], -rank
 
 
 def _prominence(change: Change) -> Prominence:

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from bot.demo import builders
 from bot.model.telegram_types import URGENT_FEED
 from tests.storms.makers.weather import section_with_own_gauge
 from tests.support import tsunami
@@ -217,3 +218,10 @@ def test_a_corrected_report_puts_the_gravest_words_first_though_its_gravest_news
     world.start().poll(rain(千代田区="43"))
     text = correct_a_report(world, landslide(千代田区="49"), wind(千代田区="05"))
     assert text.index("上の階へ") < text.index("窓を閉める")
+
+
+def test_a_tsunami_advisory_does_not_lead_a_rainband_that_is_as_urgent_and_more_severe(bot):
+    bot.follow(areas="秋田市", hazards=["tsunami", "bulletin"])
+    bot.receive(lambda at: builders.bulletin(at, "線状降水帯発生", ["050010"], "JPSN1_1"))
+    bot.receive(tsunami.grades({"秋田県": "00>62"}))
+    assert bot.letters[-1].subject.startswith("【最新の状況】🟪 線状降水帯発生 発表中")
