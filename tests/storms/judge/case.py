@@ -149,6 +149,8 @@ def _take_in(mind, heard):
         mind.awaits_all_clear = said.verb == "ends" and not any(mind.believes.values())
     if any(said.verb == "unwatched" for said in statements):
         mind.awaits_all_clear = False  # The bot no longer reads of that warning, and cannot know when it ends.
+    if "通知の条件はそろっていません" in message.text:
+        mind.awaits_all_clear = False  # That is the all-clear while a part of an `all_of` stands.
     if message.calm:
         mind.awaits_all_clear = False
         mind.believes.clear()

@@ -23,7 +23,9 @@ def _last_word(case, turn, feed):
 
 
 def _is_stale(case, heard, feed):
-    good = _last_good_poll(case, heard.turn, {feed})
+    """News that a snapshot has just brought is fresh, whatever the warnings' own feed does."""
+    feeds = {feed, SNAPSHOT_FEED} if feed == WEATHER_FEED and heard.is_news else {feed}
+    good = _last_good_poll(case, heard.turn, feeds)
     clock_is_true = good and all(turn.clock == turn.at for turn in case.between(good.at, heard.turn.at))
     return clock_is_true and heard.wait[0].at - good.at > _STALE_AFTER
 

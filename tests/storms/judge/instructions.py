@@ -1,7 +1,7 @@
 """Claim 6: an instruction fits what is so."""
 
 from tests.storms.judge.quakes import followers, level_of
-from tests.storms.subjects import INTENSITIES, SUBJECTS, gravity
+from tests.storms.subjects import ADVISORY, INTENSITIES, SUBJECTS, WARNING, gravity
 
 _LEVELS = dict(INTENSITIES.values())
 _OTHER_NEWS = {
@@ -51,11 +51,13 @@ def unfit_instruction(case):
 
 
 def lesser_instruction_first(case):
+    """A tsunami advisory leaves little time, so its words may also lead those of a level 3."""
     for heard in case.heard:
         alerts = [alert_in(paragraph) for paragraph in heard.message.paragraphs if paragraph.instructions]
         gravities = [gravity(hazard, level) for hazard, level in alerts if level]
         if len(gravities) > 1 and alerts[0][1]:
-            yield heard.check(gravities[0] == max(gravities), alerts)
+            hurried = alerts[0] == ("tsunami", ADVISORY) and max(gravities) <= (False, WARNING)
+            yield heard.check(gravities[0] == max(gravities) or hurried, alerts)
 
 
 def instruction_lost(case):

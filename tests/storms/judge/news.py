@@ -63,6 +63,6 @@ _COUNTED = ("eruption", "greater chance", "stronger wind")
 
 
 def _is_headed_by(heard, news):
-    if heard.message.tagged("未配信分のまとめ"):
+    if heard.message.tagged("未配信分のまとめ", "監視開始"):
         return False  # It lists what stands.
     return any(one.section == "news" and re.search(news.shows, one.heading) for one in heard.message.paragraphs)

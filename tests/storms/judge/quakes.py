@@ -64,10 +64,12 @@ def intensity_told_twice(case):
 
 
 def old_quake(case):
+    """A quake is told though JMA had said all of it well before the first start."""
+    old = {shock.at for shock in case.truth.shocks if shock.telegrams[-1].true_at < START - 3 * MINUTE}
     for heard in case.heard:
         for paragraph in heard.message.paragraphs:
             if heard.is_news and paragraph.shaking and paragraph.shaking.at:
-                yield heard.check(paragraph.shaking.at > START)
+                yield heard.check(paragraph.shaking.at not in old)
 
 
 def quiet_quake(case):
