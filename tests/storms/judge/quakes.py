@@ -57,8 +57,10 @@ def own_intensity_untold(case):
 
 
 def intensity_told_twice(case):
+    """A backlog or a start-up message lists a grave quake of the last day with what stands, which is no repeat."""
     for shock, town, _, told, where in _own_values(case):
-        own = [said.intensity for _, said in told if _is_own(said) and said.at]
+        announced = (said for heard, said in told if not heard.message.tagged("未配信分のまとめ", "監視開始"))
+        own = [said.intensity for said in announced if _is_own(said) and said.at]
         true = [INTENSITIES[value][0] for value in (shock.values[town], shock.passing.get(town)) if value]
         yield Check(all(own.count(intensity) <= true.count(intensity) for intensity in own), f"{where}: {own}")
 
