@@ -5,7 +5,7 @@ import logging
 import random
 import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import cache
@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from bot.pipeline import step
-from bot.service import reloading
+from bot.service import downloads, reloading
 from bot.settings.config import load_config
 from bot.store import database
 from tests.storms import transcript
@@ -33,6 +33,18 @@ class Verdict:
     letters: list = field(default_factory=list)
 
 
+class _AtOnce(Executor):
+    """Downloads in the caller's thread, so that what a seed shows does not depend on which of two finished first."""
+
+    def submit(self, function, *arguments):
+        future = Future()
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:  # noqa: BLE001
+            future.set_exception(error)
+        return future
+
+
 @contextmanager
 def installation():
     """Compiled templates and SQL outlive the bot's restarts here, which would otherwise be most of the time."""
@@ -40,6 +52,7 @@ def installation():
     with (
         TemporaryDirectory(dir=_IN_MEMORY if _IN_MEMORY.is_dir() else None) as name,
         patch.object(reloading, "Templates", lambda *_, **__: built_in),
+        patch.object(downloads, "ThreadPoolExecutor", lambda *_: _AtOnce()),
         patch.object(database, "_create_engine", cache(database._create_engine)),
     ):
         Path(name, "rules").mkdir()
