@@ -48,7 +48,7 @@ def test_every_preset_is_sound_and_passes_its_tests(cli, tmp_path, monkeypatch, 
     checked, tested = cli("check", "--strict"), cli("test")
     assert checked.stdout.startswith("OK: 4 teams,"), checked.output
     assert [line for line in checked.stderr.splitlines() if HEAT_NOTE not in line] == []
-    assert re.fullmatch(r"(26|30) passed, 0 failed", tested.stdout.splitlines()[-1]), tested.stdout
+    assert re.fullmatch(r"(30|34) passed, 0 failed", tested.stdout.splitlines()[-1]), tested.stdout
 
 
 @pytest.mark.parametrize("preset", Preset)
