@@ -2,22 +2,17 @@
 
 import pytest
 
-from tests.language.english import english_lines
-from tests.support.story import write_yaml
+from tests.support.checking import check_rules
 
 WIND = "match: {hazards: wind, min_severity: warning}"
 
 
 @pytest.fixture
 def check(cli, tmp_path):
-    """The exit status under --strict, and what is said of the first rule. The Japanese is checked on the way."""
+    """The exit status under --strict, and what is said of the first rule."""
 
     def run(*rules):
-        write_yaml(tmp_path / "config.yaml", "")
-        listed = "".join(f"  - {{{rule}}}\n" for rule in rules)
-        write_yaml(tmp_path / "rules/a.yaml", f"areas: [千代田区, 川崎市]\nnotify: console\nrules:\n{listed}")
-        assert english_lines(cli("--language", "ja", "check").output) == []
-        result = cli("check", "--strict")
+        result = check_rules(cli, tmp_path, "千代田区, 川崎市", rules)
         return result.exit_code, "\n".join(line for line in result.stderr.splitlines() if "a.yaml:4:" in line)
 
     return run

@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.language.english import english_lines
-from tests.support.story import write_yaml
+from tests.support.checking import check_rules
 
 TSUNAMI = "match: {hazards: tsunami}"
 NIGHT = "quiet_hours: {hours: 22:00-07:00, unless: %s}"
@@ -12,11 +11,7 @@ NIGHT = "quiet_hours: {hours: 22:00-07:00, unless: %s}"
 @pytest.fixture
 def notes(cli, tmp_path):
     def run(*rules):
-        write_yaml(tmp_path / "config.yaml", "")
-        listed = "".join(f"  - {{{rule}}}\n" for rule in rules)
-        write_yaml(tmp_path / "rules/a.yaml", f"areas: [輪島市, 珠洲市]\nnotify: console\nrules:\n{listed}")
-        assert english_lines(cli("--language", "ja", "check").output) == []
-        result = cli("check", "--strict")
+        result = check_rules(cli, tmp_path, "輪島市, 珠洲市", rules)
         assert result.exit_code == 0, result.output
         return [line for line in result.output.splitlines() if "would hold" in line or "no rule would tell" in line]
 
