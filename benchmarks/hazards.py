@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Mapping
 from datetime import datetime, timedelta
 
-from bot.demo.builders import Telegram, leaf, tag
-from bot.demo.quakes import Quake
 from bot.jma import areas
 from bot.jma.areas import Place
+from bot.made_up.builders import Telegram, leaf, tag
+from bot.made_up.quakes import Quake
 from bot.model.clock import JST
 from tests.families import volcano_telegrams
 from tests.support import tsunami

@@ -12,7 +12,7 @@ from benchmarks.figures import Figure, Workload
 from benchmarks.options import Options
 from benchmarks.stage import Driven, new_world
 from benchmarks.weather import TOWNS, Weather, write_teams
-from bot.demo.builders import Telegram
+from bot.made_up.builders import Telegram
 from tests.support.world import World
 
 TEAMS = 100

@@ -12,10 +12,10 @@ from lxml import etree
 from benchmarks import hazards
 from benchmarks.figures import Figure, UnavailableError, best_of, ratio
 from benchmarks.weather import TOWNS, Weather, write_teams
-from bot.demo import builders
 from bot.families.reading import code_in, type_of
 from bot.families.reading import read as read_telegram
 from bot.jma import areas
+from bot.made_up import builders
 from bot.messages.rendering import Renderer
 from bot.model.changes import Change
 from bot.pipeline.audiences import Audiences

@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from benchmarks.figures import UnavailableError
-from bot.demo.quakes import Quake
 from bot.families.reading import code_in
 from bot.jma import areas
+from bot.made_up.quakes import Quake
 from bot.model.clock import JST
 from tests.support.hazard_files import hazard_files
 

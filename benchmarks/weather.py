@@ -8,14 +8,14 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from benchmarks import hazards
-from bot.demo import builders
-from bot.demo.builders import Telegram
 from bot.families.rivers.sections import sections
 from bot.families.tsunami.regions import regions as coasts
 from bot.families.warnings import kinds
 from bot.families.warnings import reader as warnings
 from bot.jma import areas
 from bot.jma.areas import Level, Place
+from bot.made_up import builders
+from bot.made_up.builders import Telegram
 from tests.support.heavy import DANGER
 from tests.support.story import NOON, write_yaml
 

@@ -20,7 +20,7 @@ import json, re, sys
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
-from bot.demo import builders
+from bot.made_up import builders
 from bot.store import memory
 from tests.support.slack import channel_id
 from tests.support.story import NOON, rain, snapshot, tornado, town, wind

@@ -1,1 +1,1 @@
-"""A made-up storm, served on loopback. The tests and benchmarks build their telegrams and feeds here too."""
+"""A made-up disaster, served on loopback. The tests and benchmarks serve their feeds from here too."""

@@ -9,8 +9,8 @@ from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-from bot.demo.builders import Telegram, leaf, tag
 from bot.families.reading import code_in
+from bot.made_up.builders import Telegram, leaf, tag
 from bot.model.clock import Clock
 
 _REGULAR = ("VPWS50", "VPWP50", "VPFD60", "VPFD61", "VPFW60")

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from datetime import datetime
 
-from bot.demo.builders import Telegram, leaf, tag
-from bot.demo.quakes import Quake
 from bot.families.tsunami.regions import along
 from bot.language import tr
+from bot.made_up.builders import Telegram, leaf, tag
+from bot.made_up.quakes import Quake
 
 Scene = tuple[str, Callable[[datetime], list[Telegram]]]
 

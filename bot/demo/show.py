@@ -11,12 +11,12 @@ from tempfile import TemporaryDirectory
 from bot import language
 from bot.channels import Channel
 from bot.delivery import channels
-from bot.demo import builders
 from bot.demo.server import FeedServer
 from bot.demo.shock import Shock
 from bot.demo.storm import PEAK, SCENES, Storm
 from bot.insight.health import FEEDS, HEARTBEAT
 from bot.language import tr
+from bot.made_up import builders
 from bot.model.clock import system_clock
 from bot.model.telegram_types import QUAKE_FEED
 from bot.service.bot import Bot

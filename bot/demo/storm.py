@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from bot.demo import builders
-from bot.demo.builders import Telegram
 from bot.families.warnings import kinds
 from bot.families.warnings import reader as warnings
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
 from bot.jma.areas import Level
 from bot.language import later
+from bot.made_up import builders
+from bot.made_up.builders import Telegram
 from bot.rules.teams import Team
 
 CHIYODA = "1310100"

@@ -7,8 +7,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
 from bot.families.warnings.kinds import Weather
+from bot.made_up import builders
 from bot.model.clock import JST, system_clock
 from tests.support.mail import body
 from tests.support.shared import needs_jma, paths

@@ -2,8 +2,8 @@
 
 import pytest
 
-from bot.demo import builders
 from bot.jma import areas
+from bot.made_up import builders
 from bot.model.clock import system_clock
 from tests.support.chats import answer
 from tests.support.lineworks import pem

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from bot.delivery.attempt import MOST_COPIES
-from bot.demo import builders
 from bot.jma import areas
+from bot.made_up import builders
 from bot.model.clock import system_clock
 from bot.model.destinations import Channel
 from bot.store import history

@@ -6,8 +6,8 @@ from datetime import timedelta
 import pytest
 import yaml
 
-from bot.demo import builders
 from bot.jma import areas
+from bot.made_up import builders
 from tests.support.servers import eventually, free_port
 from tests.support.shared import ROOT
 from tests.support.slack import channel_id, texts

@@ -1,4 +1,4 @@
-from bot.demo import builders
+from bot.made_up import builders
 from tests.support.shared import needs_jma, paths
 
 

@@ -141,7 +141,7 @@ def test_no_file_outside_names_a_family():
     words = ({family.name for family in FAMILIES} | set(HAZARDS) | set(TYPES)) - {"warning", "other"}
     found = []
     for path in root.rglob("*.py"):
-        if {"families", "demo", "migrations", "english.py"} & set(path.relative_to(root).parts):
+        if {"families", "demo", "made_up", "migrations", "english.py"} & set(path.relative_to(root).parts):
             continue
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):

@@ -3,10 +3,10 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo.builders import leaf, tag
 from bot.families.heat.reader import area_named
 from bot.jma import areas
 from bot.jma.areas import Level
+from bot.made_up.builders import leaf, tag
 from bot.model.reports import UnreadableError
 from bot.sources import files
 from tests.support.hazard_files import HAZARDS, Targeted, hazard_files, posted

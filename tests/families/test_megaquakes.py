@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo.builders import leaf, tag
 from bot.families import family_named, reading
+from bot.made_up.builders import leaf, tag
 from bot.model.reports import OtherTypeError
 from bot.sources import files
 from bot.state import expiry

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bot.demo.builders import Telegram, _series, leaf, tag
+from bot.made_up.builders import Telegram, _series, leaf, tag
 from tests.support.story import NOON
 
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo.quakes import SILENT
+from bot.made_up.quakes import SILENT
 from bot.model.letters import Placement
 from tests.support.quakes import Quake
 from tests.support.story import NOON, rain, write_yaml

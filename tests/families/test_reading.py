@@ -9,11 +9,11 @@ from dataclasses import replace
 import pytest
 from lxml import etree
 
-from bot.demo import builders
 from bot.demo.storm import SCENES, Storm
 from bot.families import reading
 from bot.families.tornadoes.kinds import sighted_here
 from bot.families.warnings.kinds import Weather
+from bot.made_up import builders, scenarios
 from bot.model import limits
 from bot.model.kinds import Severity
 from bot.model.reports import OtherTypeError, UnreadableError
@@ -34,6 +34,8 @@ def made_up():
     yield from storm.opening(NOON)
     yield from (telegram for scene in SCENES for telegram in storm.play(scene, NOON, NOON - NOON))
     yield from (flood, builders.cancellation(NOON, flood), builders.bulletin(NOON, "記録雨", ["130010"], "K1"))
+    played = (scene for name in scenarios.SCENARIOS for scene in scenarios.scenes(name, default_team(), NOON))
+    yield from (telegram for scene in played for telegram in scene.telegrams(NOON))
 
 
 def reindented():

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from bot.demo import builders
-from bot.demo.builders import leaf, tag
 from bot.families.rivers.sections import sections
+from bot.made_up import builders
+from bot.made_up.builders import leaf, tag
 from tests.support.shared import needs_jma, paths
 from tests.support.story import rain, town
 

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from bot.demo.builders import leaf, tag
 from bot.insight.explanation import explain
+from bot.made_up.builders import leaf, tag
 from bot.model.reports import UnreadableError
 from bot.sources import files
 from tests.support.hazard_files import HAZARDS, Targeted, hazard_files, posted, status_page

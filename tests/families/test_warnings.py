@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from tests.support.shared import needs_jma, paths
 from tests.support.story import landslide, rain
 

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from bot.demo.builders import leaf, tag
+from bot.made_up.builders import leaf, tag
 from tests.support.hazard_files import Targeted
 
 HAKONE, ODAWARA, YOKOHAMA = "1438200", "1420600", "1410000"

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
 from bot.families.warnings import kinds
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
+from bot.made_up import builders
 from bot.messages import slack
 from tests.support.slack import texts
 from tests.support.story import NOON, others, rain, times_named, tornado, town, wind

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from tests.support.story import NOON, landslide, others, rain, snapshot, town, wind, write_yaml
 
 CALM = ("すべて解除", "なくなりました", "発表されていません")

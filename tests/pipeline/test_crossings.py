@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from bot.model.telegram_types import URGENT_FEED
 from tests.storms.makers.weather import section_with_own_gauge
 from tests.support import tsunami

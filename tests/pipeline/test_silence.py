@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
 from bot.jma import areas
+from bot.made_up import builders
 from bot.messages.rendering import Renderer
 from bot.model.telegram_types import URGENT_FEED
 from bot.store import tables

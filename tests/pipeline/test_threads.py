@@ -2,7 +2,7 @@
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from tests.support.story import others, rain, tornado, wind
 
 LOUD = [{"slack": "#bosai", "mention": "@channel"}]

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from tests.support.story import NOON, landslide, legacy, others, rain, tornado, wind
 
 ARAKAWA = "830304000100"

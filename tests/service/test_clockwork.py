@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from tests.support.story import NOON, rain, snapshot, wind, write_yaml
 
 RAIN, WIND = ({"name": hazard, "match": {"hazards": hazard}} for hazard in ("rain", "wind"))

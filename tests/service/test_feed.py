@@ -6,9 +6,9 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
+from bot.made_up import builders
 from bot.model import limits
 from bot.pipeline import news
 from bot.sources.pacing import next_poll

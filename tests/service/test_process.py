@@ -9,10 +9,10 @@ from urllib.request import urlopen
 
 import pytest
 
-from bot.demo import builders
 from bot.families.warnings import kinds
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
+from bot.made_up import builders
 from tests.support import fault_run
 from tests.support.mail import PASSWORD, body
 from tests.support.servers import eventually, free_port

@@ -11,9 +11,9 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
 from bot.families import reading
 from bot.families.warnings.kinds import Weather
+from bot.made_up import builders
 from bot.model import limits
 from bot.pipeline.step import CHARTS
 from bot.service.pushes import Pushes

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from tests.support.servers import Receiver
 from tests.support.story import rain, snapshot, write_yaml
 from tests.support.world import json_lines

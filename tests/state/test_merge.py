@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.demo import builders
 from bot.families import reading
+from bot.made_up import builders
 from bot.state.codec import pack_sheet, unpack_sheet
 from bot.state.merge import merge
 from bot.state.sheets import State

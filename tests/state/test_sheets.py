@@ -1,5 +1,5 @@
-from bot.demo import builders
 from bot.jma import areas
+from bot.made_up import builders
 from bot.state.merge import merge
 from bot.state.sheets import State
 from tests.support import tsunami

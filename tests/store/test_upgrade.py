@@ -9,7 +9,7 @@ from pathlib import PureWindowsPath
 
 import pytest
 
-from bot.demo import builders
+from bot.made_up import builders
 from bot.pipeline import acknowledgements
 from tests.store.recordings import install, new_titles, relocated
 from tests.support.slack import channel_id, texts

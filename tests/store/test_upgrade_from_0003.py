@@ -11,7 +11,7 @@ import pytest
 import sqlalchemy as sa
 from pydantic import ConfigDict, TypeAdapter
 
-from bot.demo import builders
+from bot.made_up import builders
 from bot.pipeline import acknowledgements
 from bot.pipeline.ledger import SHELVES
 from bot.settings.config import load_config

@@ -20,10 +20,10 @@ from datetime import datetime, timedelta
 from itertools import cycle
 from pathlib import Path
 
-from bot.demo import builders
 from bot.families.warnings import kinds
 from bot.families.warnings import reader as warnings
 from bot.jma import areas
+from bot.made_up import builders
 from bot.model.clock import JST
 from bot.model.destinations import Channel
 from tests.support import postgres

@@ -2,8 +2,8 @@
 
 from datetime import timedelta
 
-from bot.demo.builders import Telegram, _series, leaf, tag
 from bot.jma import areas
+from bot.made_up.builders import Telegram, _series, leaf, tag
 from bot.model.clock import JST
 from tests.support.story import town
 

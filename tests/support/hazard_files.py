@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 
-from bot.demo.builders import Telegram
+from bot.made_up.builders import Telegram
 from bot.web.server import WebServer
 from tests.support.servers import fetch
 from tests.support.shared import JMA

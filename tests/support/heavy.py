@@ -2,9 +2,9 @@
 
 from datetime import timedelta
 
-from bot.demo import builders
-from bot.demo.builders import leaf, tag
 from bot.jma import areas
+from bot.made_up import builders
+from bot.made_up.builders import leaf, tag
 
 _LEVEL = tag("Significancy", leaf("Name", "注意報級"), leaf("Code", "20"), type="風危険度")
 _PARTS = (tag("Local", leaf("AreaName", name), _LEVEL) for name in ("陸上", "海上", "内海", "外海"))

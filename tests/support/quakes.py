@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from bot.demo import quakes
+from bot.made_up import quakes
 from tests.support.story import NOON, town
 
 

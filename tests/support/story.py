@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 import yaml
 
-from bot.demo import builders
 from bot.families import reading
+from bot.made_up import builders
 from bot.messages.rendering import Renderer
 from bot.messages.templates import Templates
 from bot.model.clock import JST

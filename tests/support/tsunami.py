@@ -7,8 +7,8 @@ arrival. An arrival is a time of day, a time in ISO form, a key of ARRIVALS, or 
 import re
 from datetime import datetime, time
 
-from bot.demo.builders import Telegram, leaf, tag
 from bot.families.tsunami.regions import regions
+from bot.made_up.builders import Telegram, leaf, tag
 from bot.model.clock import JST
 
 EVENT = "20260701115700"

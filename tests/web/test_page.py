@@ -10,8 +10,8 @@ from urllib.parse import quote
 
 import pytest
 
-from bot.demo import builders
 from bot.families.warnings.kinds import Weather
+from bot.made_up import builders
 from bot.web import app
 from bot.web.server import WebServer
 from tests.support import browser

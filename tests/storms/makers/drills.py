@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from bot.demo import builders
-from bot.demo.quakes import Quake
+from bot.made_up import builders
+from bot.made_up.quakes import Quake
 from tests.storms.subjects import COAST, MINUTE, START, TOWNS
 from tests.support import tsunami
 

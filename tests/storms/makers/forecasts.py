@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from bot.demo.builders import Telegram, leaf, tag
+from bot.made_up.builders import Telegram, leaf, tag
 from tests.families.test_heat import alert
 from tests.storms.subjects import MINUTE, START, TOWNS, towns_beside
 from tests.storms.truth import News

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from bot.demo.quakes import SILENT, Quake
+from bot.made_up.quakes import SILENT, Quake
 from tests.storms.subjects import INTENSITIES, MINUTE, START, TOWNS
 from tests.storms.truth import Shock
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from bot.demo import builders
-from bot.demo.builders import leaf, tag
+from bot.made_up import builders
+from bot.made_up.builders import leaf, tag
 from tests.storms.subjects import INLAND_TOWN, LONG_AGO, MINUTE, OWN_RIVER, START, SUBJECTS, TOWNS, towns_beside
 from tests.storms.truth import News, Sent
 

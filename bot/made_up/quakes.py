@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from bot.demo.builders import Telegram, leaf, tag
 from bot.families.earthquakes.kinds import INTENSITIES
 from bot.families.earthquakes.regions import regions
 from bot.jma import areas
+from bot.made_up.builders import Telegram, leaf, tag
 from bot.model.clock import JST
 from bot.model.reports import CANCELLATION
 

@@ -1,0 +1,1 @@
+"""Made-up telegrams, for the demo, drills, previews and tests."""
