@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from bot.accounts.book import Accounts
 from bot.documents.problems import Problem, ProblemsError
 from bot.language import tr
 from bot.model.destinations import Channel
@@ -101,7 +102,9 @@ def _contents(config: Config, home: Path, manifest: Manifest, *, with_secrets: b
         manifest.private += [_name_of(path, home, manifest) for path in keys]
     else:
         manifest.keys_left_out = list(dict.fromkeys(map(str, keys)))
-    paths = (*_files_in_use(config), *(keys if with_secrets else ()))
+    of_people = list(filter(Path.is_file, [Accounts(home).path]))
+    manifest.private += [_name_of(path, home, manifest) for path in of_people]
+    paths = (*_files_in_use(config), *of_people, *(keys if with_secrets else ()))
     for name, path in {_name_of(path, home, manifest): path for path in paths}.items():
         yield name, path.read_bytes()
 
