@@ -6,18 +6,18 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
+from bot.documents.privacy import keep_private
 from bot.store.sqlite_files import replace_file
 
 
 def write_whole(path: Path, content: bytes, *, private: bool = False) -> None:
-    """The file keeps its owner and permissions, unless it is `private`, when only its owner can read it.
-
-    On Windows a file takes the permissions of its folder.
-    """
+    """The file keeps its owner and permissions, unless it is `private`, when only its owner can read it."""
     path = path.resolve()  # A link stays a link.
     draft = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
         draft.touch(0o600 if private else 0o666, exist_ok=False)
+        if private:
+            keep_private(draft)
         with draft.open("wb") as file:
             file.write(content)
             file.flush()
