@@ -95,9 +95,16 @@ def cli(tmp_path, monkeypatch):
     )
 
 
-@pytest.fixture(scope="module")
-def chrome():
+@pytest.fixture(scope="session")
+def _chromium():
     if not (browser.CHROMIUM and browser.DRIVER):
         pytest.skip("chromium and chromedriver are not installed")
     with browser.chromium() as driver:
         yield driver
+
+
+@pytest.fixture
+def chrome(_chromium):
+    """One browser serves every test, and each finds it as new."""
+    yield _chromium
+    browser.reset(_chromium)

@@ -16,6 +16,7 @@ from bot.language import CATALOGUES
 
 SOURCE = CATALOGUES.parent.parent
 _IN_TEMPLATE = re.compile(r"""\btr\(\s*"([^"]+)\"""")
+_COUNTED_IN_TEMPLATE = re.compile(r"""\btr_count\(\s*"([^"]+)",\s*"([^"]+)\"""")
 _COMMAND = re.compile(r"click\.(command|group)\b")
 _HEADER = {"Language": "ja", "Content-Type": "text/plain; charset=UTF-8", "Plural-Forms": "nplurals=1; plural=0;"}
 
@@ -25,6 +26,7 @@ def sentences(path: Path) -> Iterator[tuple[str, str]]:
     text = path.read_text(encoding="utf-8")
     if path.suffix == ".j2":
         yield from ((sentence, "") for sentence in _IN_TEMPLATE.findall(text))
+        yield from _COUNTED_IN_TEMPLATE.findall(text)
         return
     for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.FunctionDef) and any(_COMMAND.match(ast.unparse(d)) for d in node.decorator_list):

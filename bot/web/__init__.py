@@ -1,1 +1,1 @@
-"""The read-only status page, /status.json, /healthz and /metrics."""
+"""The page, /status.json, /healthz and /metrics. Each area is a Flask blueprint, listed in `app.py`."""

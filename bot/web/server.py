@@ -8,18 +8,23 @@ from waitress.server import create_server
 
 from bot.documents.problems import ProblemsError
 from bot.language import tr
-from bot.web.app import MOST_VIEWERS, Application
-from bot.web.instance import Instance
+from bot.settings.config import Config
+from bot.web.app import create_app
+from bot.web.crowd import MOST_VIEWERS
+from bot.web.instance import Instance, attach
 
 log = logging.getLogger(__name__)
 
 _THREADS = MOST_VIEWERS + 4  # so that /healthz and /metrics always find one free
+_LARGEST_REQUEST = 32 * 1024 * 1024  # Each view has a lower limit of its own.
 
 
 class WebServer:
-    def __init__(self, instance: Instance) -> None:
-        application = Application(instance)
-        host, port = instance.config.file.web.listen or ("127.0.0.1", 0)
+    def __init__(self, instance: Instance | None = None, listen: tuple[str, int] | None = None) -> None:
+        """Without an instance it serves the set-up, until `attach` gives it one."""
+        self.app = create_app(instance)
+        config = instance.config if instance else Config()
+        host, port = listen or config.file.web.listen or ("127.0.0.1", 0)
         try:
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except OSError as error:
@@ -29,12 +34,15 @@ class WebServer:
                 port=port,
                 cause=error.strerror,
             )
-            raise ProblemsError(instance.config.problem(("web", "listen"), message)) from None
+            raise ProblemsError(config.problem(("web", "listen"), message)) from None
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
         self._server = create_server(
-            application, sockets=[listener], ident="keiho", max_request_body_size=1024, threads=_THREADS
+            self.app, sockets=[listener], ident="keiho", max_request_body_size=_LARGEST_REQUEST, threads=_THREADS
         )
         self._stopping = False
+
+    def attach(self, instance: Instance) -> None:
+        attach(self.app, instance)
 
     def start(self) -> None:
         threading.Thread(target=self._serve, name="web", daemon=True).start()

@@ -4,10 +4,14 @@ import os
 import shutil
 from contextlib import contextmanager
 
+import pytest
 from selenium import webdriver
 
+from tests.support.shared import ROOT
+
 CHROMIUM, DRIVER = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
-PHONE, DESKTOP = 375, 1100
+PHONE, DESKTOP, WALL = 375, 1100, 1920
+AXE = ROOT / "tests/accessibility/node_modules/axe-core/axe.min.js"
 
 
 @contextmanager
@@ -31,3 +35,38 @@ def resize(driver, width, height=800):
 
 def overflows(driver):
     return driver.execute_script("return document.documentElement.scrollWidth > window.innerWidth")
+
+
+def reset(driver):
+    driver.get("about:blank")
+    driver.execute_cdp_cmd("Network.clearBrowserCookies", {})
+    driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+
+
+def accessibility_faults(driver):
+    """What axe finds serious or critical on the present screen, each as its rule and an element."""
+    if not AXE.exists():
+        pytest.skip("axe is not installed: npm install --prefix tests/accessibility")
+    driver.execute_script(AXE.read_text("utf-8"))
+    found = driver.execute_script("return axe.run({resultTypes: ['violations']}).then(result => result.violations)")
+    grave = [fault for fault in found if fault["impact"] in ("serious", "critical")]
+    return [(fault["id"], node["html"]) for fault in grave for node in fault["nodes"]]
+
+
+def out_of_keyboards_reach(driver):
+    """Press Tab all the way round the screen, and return the visible controls that never had the focus."""
+    count = driver.execute_script(
+        """
+        const controls = document.querySelectorAll("a[href], button, input, select, textarea, summary, [tabindex='0']");
+        const isInTurn = (it) => it.type !== "radio" || it.checked;  // The arrow keys reach the others of a group.
+        window.unreached = new Set([...controls].filter((it) => it.checkVisibility() && !it.disabled && isInTurn(it)));
+        unreached.delete(document.activeElement);
+        document.addEventListener("focusin", (event) => unreached.delete(event.target));
+        return controls.length;
+        """
+    )
+    for _ in range(2):  # A field for a date takes several presses.
+        if driver.execute_script("return unreached.size"):
+            webdriver.ActionChains(driver).send_keys(webdriver.Keys.TAB * (count + 2)).perform()
+    return driver.execute_script("return [...unreached].map((it) => it.outerHTML)")

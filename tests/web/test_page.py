@@ -12,8 +12,10 @@ import pytest
 
 from bot.families.warnings.kinds import Weather
 from bot.made_up import builders
-from bot.web import app
-from bot.web.server import WebServer
+from bot.web import monitoring
+from bot.web.app import create_app
+from bot.web.crowd import MOST_VIEWERS
+from bot.web.instance import attach
 from tests.support import browser
 from tests.support.mail import body
 from tests.support.servers import PATIENCE, eventually, fetch
@@ -21,21 +23,6 @@ from tests.support.story import rain, snapshot, town, wind
 from tests.support.world import KEIHO, environment
 
 TOKEN = "made-up-web-token"
-
-
-@pytest.fixture
-def serve(world):
-    servers = []
-
-    def start(**web):
-        world.configure(web={"listen": "127.0.0.1:0", **web})
-        servers.append(WebServer(world.start().bot.engine))
-        servers[-1].start()
-        return servers[-1]
-
-    yield start
-    for server in servers:
-        server.stop()
 
 
 def get(server, path="", method="GET", **headers):
@@ -61,16 +48,16 @@ def test_healthz_fails_on_stale_data_though_the_process_lives(world, serve):
 
 
 def test_healthz_answers_however_many_wait_for_the_page(serve, monkeypatch):
-    server, go_on, status = serve(), threading.Event(), app.status
-    monkeypatch.setattr(app, "status", lambda *arguments: go_on.wait(PATIENCE) and status(*arguments))
-    with ThreadPoolExecutor(app.MOST_VIEWERS + 8) as crowd:
-        pages = [crowd.submit(get, server) for _ in range(app.MOST_VIEWERS + 8)]
+    server, go_on, status = serve(), threading.Event(), monitoring.status
+    monkeypatch.setattr(monitoring, "status", lambda *arguments: go_on.wait(PATIENCE) and status(*arguments))
+    with ThreadPoolExecutor(MOST_VIEWERS + 8) as crowd:
+        pages = [crowd.submit(get, server, "status.json") for _ in range(MOST_VIEWERS + 8)]
         try:
             eventually(lambda: sum(page.done() for page in pages) == 8)
             assert get(server, "healthz").status == 200
         finally:
             go_on.set()
-    assert sorted(page.result().status for page in pages) == [200] * app.MOST_VIEWERS + [503] * 8
+    assert sorted(page.result().status for page in pages) == [200] * MOST_VIEWERS + [503] * 8
 
 
 def test_healthz_fails_on_a_frozen_feed(world, serve):
@@ -201,3 +188,23 @@ def test_the_demo_shows_the_page_and_stays_up(tmp_path):
 def test_an_error_is_in_the_browsers_language_or_else_the_operators(world, serve, asked, said):
     world.configure(operator={"language": "ja"})
     assert said in get(serve(), "nowhere", **{"Accept-Language": asked}).data.decode()
+
+
+def test_a_token_with_a_plus_works_as_it_is_pasted_and_then_from_a_link_elsewhere(serve):
+    server = serve(token="made+up/token=")
+    answers = [get(server, f"?token={token}") for token in ("made+up/token=", "made%2Bup%2Ftoken%3D", "made%20up")]
+    assert [answer.status for answer in answers] == [200, 200, 401]
+    assert "SameSite=Lax" in answers[0].headers["Set-Cookie"]
+    assert "Set-Cookie" not in answers[2].headers
+
+
+def test_before_there_is_a_config_the_page_waits_for_its_bot(world):
+    app = create_app()
+    assert [app.test_client().get(path).status_code for path in ("/", "/static/keiho.css")] == [503, 200]
+    attach(app, world.start().bot.engine)
+    assert app.test_client().get("/").status_code == 200
+
+
+def test_a_chosen_language_is_remembered(client):
+    pages = [client.get(path).text for path in ("/", "/?lang=en", "/")]
+    assert ['<html lang="en">' in page for page in pages] == [False, True, True]
