@@ -58,6 +58,9 @@ def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
     if not test.given[-1].wait:  # A report that happens to fall on the moment is beside the point, unless expected.
         letters = [sent for sent in letters if sent.purpose is not Purpose.REPORT or _is_expected(sent, test, expected)]
     told = {str(letter.destination) for letter in letters}
+    headings = {column.heading for entry in test.expect for column in entry.columns()}
+    if headings:  # A column stands for whichever of its recipients are told, but never for silence.
+        expected = expected | told.intersection(map(str, team.readers)) or headings
     if told == expected:
         return _wrong_words(test, "\n".join(dict.fromkeys(letter.text for letter in letters)))
     return [

@@ -15,7 +15,7 @@ from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import calendar, places, words
 from bot.rules.calendar import Day, Hours, LookBack, Window
-from bot.rules.destinations import Notify, TeamNotify
+from bot.rules.destinations import TeamNotify
 
 PlaceWord = Annotated[Place | None, Parsed(places.resolve, ("千代田区", "東京都府中市", "埼玉県", "全国"))]
 DayWord = Annotated[Day, Parsed(calendar.parse_day, ("weekdays", "weekends", "holidays", "mon-fri", "2026-08-13"))]
@@ -198,7 +198,7 @@ class TestSection(Section):
     name: Text | None = None
     at: Annotated[datetime, Parsed(calendar.parse_moment)] | None = None
     given: Many[GivenSection]
-    expect: Many[Notify] = Field((), description="Exactly these destinations, or silence.")
+    expect: Many[TeamNotify] = Field((), description="Exactly these destinations, or silence.")
     says: Many[Text] = Field((), description="Words that what is sent must have.")
     does_not_say: Many[Text] = Field((), description="Words that it must not have.")
 

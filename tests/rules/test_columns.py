@@ -5,6 +5,8 @@ from datetime import timedelta
 import pytest
 
 from bot.documents.problems import Gravity
+from bot.insight import selftests
+from bot.messages.rendering import Renderer
 from bot.model import limits
 from bot.model.destinations import Channel
 from bot.pipeline import acknowledgements
@@ -174,3 +176,18 @@ def test_the_limits_count_one_rule_and_every_recipient(tmp_path, monkeypatch):
     assert len(load(tmp_path).team.rules) == 1
     monkeypatch.setattr(limits, "DESTINATIONS", 2)
     assert "limit of 2 destinations" in load(tmp_path).problems[0].message
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected", "passes"),
+    [
+        ("暴風警報", [MANAGERS, HEAD_OFFICE], True),
+        ("暴風警報", [HEAD_OFFICE], False),
+        ("暴風警報", [MANAGERS], False),
+        ("強風注意報", [MANAGERS], False),
+    ],
+)
+def test_a_teams_test_may_expect_a_column(tmp_path, kind, expected, passes):
+    tests = [{"given": {"kinds": kind, "areas": "新宿区"}, "expect": expected}]
+    team = load(tmp_path, notify=[MANAGERS, HEAD_OFFICE], tests=tests).team
+    assert [not outcome.failure for outcome in selftests.run(team, Renderer())] == [passes]
