@@ -1,11 +1,12 @@
 # Copy this to config.yaml. Every key is optional, and paths are relative to this file.
-# ${NAME} is taken from the environment, so that no secret has to be written here.
+# ${NAME} is taken from the environment or keiho-secrets.env, so that no secret has to be written here.
 # `keiho check` validates it; docs/operations.md describes every key.
 
 rules: rules                     # a folder of team files, or one file
 templates: templates             # files here override the built-in templates by name
 database: sqlite:///keiho.db     # or postgresql://keiho:${DB_PASSWORD}@db.example.com/keiho, for several instances
 # ca_file: company-ca.pem        # a private certificate authority, as of a proxy that inspects traffic
+# proxy: proxy.example.com:8080  # in place of the environment's
 
 feed:
   interval: 60                   # seconds; JMA's feed changes once a minute

@@ -94,7 +94,7 @@ def _say_what_is_left_out(variables: list[str], key_files: list[str]) -> None:
             )
         )
     if key_files:
-        complain(tr("These private keys were left out: {paths}", paths=listing(key_files)))
+        complain(tr("These files of secrets were left out: {paths}", paths=listing(key_files)))
 
 
 COMMANDS = (backup, restore)

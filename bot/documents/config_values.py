@@ -29,6 +29,13 @@ def _secret_url(text: str) -> str:
     return url
 
 
+def _proxy_url(text: str) -> str:
+    """Offices write a proxy as HOST:PORT."""
+    url = _url(text if "://" in half_width(text) else f"http://{text}")
+    secrets.remember(urlsplit(url).password or "")
+    return url
+
+
 def _token(text: str) -> str:
     if not re.fullmatch("[!-~]+", text):
         raise ValueError(tr("{key} has a space or a full-width character in it. Copy it again.", key="{key}"))
@@ -51,4 +58,5 @@ BaseUrl = Annotated[str, Parsed(lambda text: _url(text).rstrip("/") + "/")]
 Secret = Annotated[str, Parsed(secrets.remember)]
 Token = Annotated[str, Parsed(_token)]
 SecretUrl = Annotated[str, Parsed(_secret_url)]
+ProxyUrl = Annotated[str, Parsed(_proxy_url)]
 Timeout = Annotated[float, number(0.1, 600)]

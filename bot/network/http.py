@@ -1,4 +1,4 @@
-"""HTTP with a ceiling on size and time, through the proxy that the environment names."""
+"""HTTP with a ceiling on size and time, through any proxy."""
 
 import io
 import json
@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
-from urllib.request import getproxies, proxy_bypass
 
 import urllib3
 
@@ -21,6 +20,7 @@ from bot.model.limits import MB
 from bot.model.text import one_line
 from bot.network import tls
 from bot.network.connections import NotConnectedError, new_pool
+from bot.network.proxies import proxy_for
 from bot.telemetry import secrets
 
 USER_AGENT = "keiho-bot"
@@ -67,13 +67,6 @@ def json_object(body: bytes | str) -> dict[str, Any]:
     """Empty for anything else."""
     data = json_in(body)
     return data if isinstance(data, dict) else {}
-
-
-def proxy_for(url: str) -> str | None:
-    parts = urlsplit(url)
-    proxies = getproxies()
-    proxy = None if proxy_bypass(parts.netloc) else proxies.get(parts.scheme) or proxies.get("all")
-    return proxy if not proxy or "://" in proxy else f"http://{proxy}"
 
 
 def retry_after(headers: Mapping[str, object]) -> float:

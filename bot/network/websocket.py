@@ -10,7 +10,7 @@ from websockets.sync.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
 from bot.language.reasons import reason_for
-from bot.network import http, tls
+from bot.network import http, proxies, tls
 
 _CLOSE_SECONDS = 1  # a dead peer never answers
 
@@ -22,7 +22,7 @@ _UNHEARD = logging.Logger("websockets", logging.CRITICAL + 1)  # noqa: LOG001 (n
 def opened(url: str, subprotocol: str, *, timeout: float, limit: int) -> Iterator[ClientConnection]:
     """Raises HttpError, also for a failure within the block. Noticing a silent peer is left to the caller."""
     try:
-        proxy = http.proxy_for("http" + url.removeprefix("ws"))
+        proxy = proxies.proxy_for("http" + url.removeprefix("ws"))
         with connect(
             url,
             ssl=tls.context() if url.startswith("wss:") else None,

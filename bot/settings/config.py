@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -14,15 +15,16 @@ from urllib.parse import unquote, urlsplit
 from pydantic import Field, create_model
 
 from bot.channels.settings import Settings
-from bot.documents.config_values import BaseUrl, SecretUrl, Timeout, Token, is_loopback, one_of
+from bot.documents.config_values import BaseUrl, ProxyUrl, SecretUrl, Timeout, Token, is_loopback, one_of
 from bot.documents.problems import Gravity, Problem, ProblemsError, errors
 from bot.documents.reading import Document, Location, read_yaml
 from bot.documents.validation import Section, check_keys, validate
 from bot.documents.values import Duration, Language, Many, Parsed, Text, half_width, number
 from bot.language import current, tr
 from bot.model.destinations import Channel, Target
-from bot.network import tls
+from bot.network import proxies, tls
 from bot.rules.destinations import Notify
+from bot.settings.secrets_file import read_secrets
 from bot.telemetry import secrets
 
 DEFAULT_FILE = Path("config.yaml")
@@ -111,6 +113,8 @@ class ConfigFile(_ChannelSections):
     templates: Text | None = None
     database: Annotated[str, Parsed(_database)] = Field("sqlite:///keiho.db", repr=False)
     ca_file: Text | None = None
+    proxy: ProxyUrl | None = Field(None, repr=False)
+    no_proxy: Many[Annotated[str, Parsed(half_width)]] = ()
     feed: FeedConfig = Field(default_factory=FeedConfig)
     dmdata: DmdataConfig = Field(default_factory=DmdataConfig)
     operator: OperatorConfig = Field(default_factory=OperatorConfig)
@@ -125,7 +129,7 @@ class Config:
 
     file: ConfigFile = field(default_factory=ConfigFile)
     document: Document | None = field(default=None, repr=False)
-    unset: Mapping[Location, str] = field(default_factory=dict)  # keys whose ${NAME} is not in the environment
+    unset: Mapping[Location, str] = field(default_factory=dict)  # keys whose ${NAME} has no value
 
     @property
     def path(self) -> Path | None:
@@ -192,8 +196,24 @@ def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) 
     """Read `path`, or else ./config.yaml, or else take the defaults. Raises ProblemsError."""
     path = path or next((p for p in (DEFAULT_FILE, DEFAULT_FILE.with_suffix(".yml")) if p.exists()), None)
     if path is None:
+        use_network_of(Config())
         return Config()
     document = read_yaml(path.absolute())
+    given = {name: value for name, value in environment.items() if value}
+    config = config_from(document, ChainMap(given, read_secrets(document.path.parent)))
+    use_network_of(config)
+    return config
+
+
+def use_network_of(config: Config) -> None:
+    """The proxy and the authorities hold for the whole process."""
+    file = config.file
+    tls.trust(config.resolve(file.ca_file) if file.ca_file else None)
+    proxies.use(file.proxy, file.no_proxy)
+
+
+def config_from(document: Document, environment: Mapping[str, str]) -> Config:
+    """Read a config without putting any of it to use. Raises ConfigError."""
     unset: dict[Location, str] = {}
     file = validate(document, ConfigFile, _expand(document.data, (), environment, unset) or {})
     check_keys(document, ConfigFile, [location for location in unset if location])
@@ -206,9 +226,7 @@ def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) 
             document.report(("dmdata",), tr("dmdata.api_key is missing."))
     if file is None or errors(document.problems):
         raise ConfigError(document)
-    config = Config(file, document, unset)
-    tls.trust(config.resolve(file.ca_file) if file.ca_file else None)
-    return config
+    return Config(file, document, unset)
 
 
 class ConfigError(ProblemsError):

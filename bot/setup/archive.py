@@ -11,11 +11,13 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from bot.accounts.book import Accounts
+from bot.documents.privacy import keep_private
 from bot.documents.problems import Problem, ProblemsError
 from bot.language import tr
 from bot.model.destinations import Channel
 from bot.rules.loading import load_team, team_files
 from bot.settings.config import Config
+from bot.settings.secrets_file import SECRETS_FILE
 from bot.setup.redaction import without_secrets
 from bot.store import sqlite_files
 from bot.store.database import Database
@@ -65,7 +67,7 @@ def write(config: Config, target: Path, now: datetime, *, with_secrets: bool) ->
             archive.writestr(MANIFEST_NAME, MANIFEST.dump_json(manifest, indent=2))
         if not (manifest.files or manifest.database):
             raise ProblemsError(Problem(home, None, tr("there is nothing here to back up. Give --config.")))
-        draft.chmod(0o600)
+        keep_private(draft)
         with draft.open("r+b") as written:
             os.fsync(written.fileno())
         sqlite_files.replace_file(draft, target)
@@ -98,6 +100,8 @@ def _contents(config: Config, home: Path, manifest: Manifest, *, with_secrets: b
         yield manifest.config, content
     key_files = (name for channel in Channel for name in channel.description.secret_files(config.settings_of(channel)))
     keys = [config.resolve(name) for name in key_files]
+    if config.document and config.resolve(SECRETS_FILE).is_file():
+        keys.append(config.resolve(SECRETS_FILE))
     if with_secrets:
         manifest.private += [_name_of(path, home, manifest) for path in keys]
     else:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
 
+from bot.documents.privacy import keep_private
 from bot.documents.problems import Problem, ProblemsError
 from bot.language import tr
 from bot.rules.loading import team_files
@@ -228,6 +229,8 @@ def _put_files(places: dict[str, Path], unpacked: Path, manifest: Manifest, asid
             sqlite_files.replace_file(place, aside / name)
         place.parent.mkdir(parents=True, exist_ok=True)
         place.touch(0o600 if name in manifest.private else 0o666, exist_ok=False)
+        if name in manifest.private:
+            keep_private(place)
         # A copy takes on the folder's permissions, which on Windows a file moved out of a private folder would not.
         shutil.copyfile(unpacked / name, place)
         restored.files.append(place)

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 from websockets.sync.server import serve
 
-from bot.network import http, tls, websocket
+from bot.network import http, proxies, tls, websocket
 from bot.store import history
 from tests.support import tools
 from tests.support.gateway import Gateway
@@ -32,6 +32,7 @@ def squid(running_squid, monkeypatch):
         monkeypatch.setenv(name, value)
     yield running_squid
     tls.trust(None)
+    proxies.use(None)
 
 
 def behind_tls(tool):
@@ -112,3 +113,20 @@ def test_the_real_process_waits_out_the_proxys_503_and_then_posts_once(squid, li
         eventually(lambda: teams.posts("soumu"))
         live.polls_pass(10)
         assert len(teams.posts("soumu")) == 1
+
+
+@pytest.mark.parametrize(
+    ("password", "direct", "read"), [("", [], True), ("x", [], False), ("x", ["127.0.0.1"], True)], ids=str
+)
+def test_the_configs_proxy_comes_before_the_environments(squid, world, monkeypatch, password, direct, read):
+    monkeypatch.setenv("http_proxy", "http://127.0.0.1:9")
+    world.configure(proxy=squid.url.removeprefix("http://").replace("made-up", f"made-up{password}"), no_proxy=direct)
+    assert world.start(poll=False).bot.once() is read
+
+
+@pytest.mark.parametrize(
+    ("host", "is_direct"), [("example.com", True), ("a.example.com", True), ("aexample.com", False)]
+)
+def test_no_proxy_covers_a_domain_and_nothing_that_only_ends_like_it(monkeypatch, host, is_direct):
+    monkeypatch.setattr(proxies, "_configured", ("http://127.0.0.1:9", ["*.Example.com"]))
+    assert (proxies.proxy_for(f"https://{host}:8443/") is None) is is_direct

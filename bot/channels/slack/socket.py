@@ -15,7 +15,7 @@ from bot.channels.slack.errors import SlackError
 from bot.channels.slack.settings import SlackConfig
 from bot.language import tr
 from bot.language.reasons import reason_for
-from bot.network import http, tls
+from bot.network import http, proxies, tls
 
 Listener = Callable[[BaseSocketModeClient, SocketModeRequest], None]
 
@@ -26,7 +26,7 @@ class Socket:
         self._client = SocketModeClient(
             config.app_token or "", web_client=ApiClient(config), concurrency=2, on_error_listeners=[self._note]
         )
-        self._client.proxy = http.proxy_for(config.api_url)
+        self._client.proxy = proxies.proxy_for(config.api_url)
         self._client.socket_mode_request_listeners.extend(listeners)
 
     def _note(self, error: Exception) -> None:
