@@ -74,13 +74,8 @@ class News(dict[str, list[Change]]):
         return self[body]
 
 
-def prune(connection: sa.Connection, of_deleted: Collection[str], unsettled: Collection[str]) -> None:
-    """A body loses its letter when that is deleted, or when it is written afresh, which only one with news can be."""
+def prune(connection: sa.Connection, ids: Collection[str | None]) -> None:
+    """Delete those of these bodies that no letter has any longer."""
     used = sa.exists().where(outbox.c.body == bodies.c.id)
-    if of_deleted:
-        unused = bodies.delete().where(bodies.c.id == sa.bindparam("body"), ~used)
-        connection.execute(unused, [{"body": id_} for id_ in of_deleted])
-    with_news = bodies.c.news.is_not(None)
-    connection.execute(bodies.delete().where(with_news, ~used))
-    may_be_folded = sa.select(outbox.c.body).where(outbox.c.body.is_not(None), outbox.c.state.in_(unsettled))
-    connection.execute(bodies.update().where(with_news, bodies.c.id.not_in(may_be_folded)).values(news=None))
+    if candidates := [{"body": id_} for id_ in set(ids) if id_]:
+        connection.execute(bodies.delete().where(bodies.c.id == sa.bindparam("body"), ~used), candidates)

@@ -129,5 +129,5 @@ def prune(connection: sa.Connection, before: datetime, keep: Collection[str]) ->
     c = outbox.c
     settled = c.state.not_in((*_UNDELIVERED, Fate.HELD))  # Put the other way, SQLite would read all that was sent.
     old = outbox.delete().where(c.created_at < before, settled, c.id.not_in(keep))
-    bodies.prune(connection, {body for body in connection.scalars(old.returning(c.body)) if body}, _UNDELIVERED)
+    bodies.prune(connection, connection.scalars(old.returning(c.body)).all())
     connection.execute(journal.delete().where(journal.c.read_at < before))

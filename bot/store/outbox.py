@@ -66,7 +66,7 @@ class Failing:
     error: str
 
 
-def add(connection: sa.Connection, step: Step) -> None:
+def add(connection: sa.Connection, step: Step, drill: str | None = None) -> None:
     _finish(connection, step.released, Fate.SUMMARISED, step.now)
     _finish(connection, step.folded, Fate.FOLDED, step.now)
     if step.folded:
@@ -86,13 +86,19 @@ def add(connection: sa.Connection, step: Step) -> None:
         _row(letter, step.id, step.now, body_of[letter.id]) | {"state": Fate.HELD, "error": reason}
         for letter, reason in step.held
     ]
+    if step.reworded:
+        _reword(connection, step, rows)
+    if new := [row | {"drill": drill} for row in rows if row["id"] not in step.reworded]:
+        connection.execute(_INSERT, new)
+
+
+def _reword(connection: sa.Connection, step: Step, rows: Sequence[dict[str, Any]]) -> None:
+    old_bodies = connection.scalars(sa.select(_c.body).where(_c.id.in_(step.reworded))).all()
     for row in (row for row in rows if row["id"] in step.reworded):
         connection.execute(_SET, {"letter_id": row["id"]} | {name: row[name] for name in _WORDING})
-    if step.reworded:
-        failed = outbox.update().where(_c.state == Fate.FAILED, _c.id.in_(step.reworded))
-        connection.execute(failed.values(_queued_again(step.now)))
-    if new := [row for row in rows if row["id"] not in step.reworded]:
-        connection.execute(_INSERT, new)
+    failed = outbox.update().where(_c.state == Fate.FAILED, _c.id.in_(step.reworded))
+    connection.execute(failed.values(_queued_again(step.now)))
+    bodies.prune(connection, old_bodies)
 
 
 def follow_rename(connection: sa.Connection, old_name: str, new_name: str) -> None:

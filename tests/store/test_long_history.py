@@ -46,16 +46,13 @@ def test_another_teams_long_history_costs_nothing(world):
     assert instructions(world, lambda: everyday_work(world)) - short < PAST // 100
 
 
-def test_a_body_goes_with_its_last_letter_and_its_news_once_delivered(each_database):
+def test_a_body_goes_with_its_last_letter(each_database):
     world = each_database
     world.team(notify=[{"slack": ["#bosai", "#general"]}])
     world.start().poll(rain(千代田区="03"))
     with world.bot.database.transaction() as connection:
         first, _ = connection.scalars(sa.select(tables.outbox.c.id).where(tables.outbox.c.team == "tokyo"))
-        connection.execute(tables.bodies.insert().values(id="written afresh", text="", html="", news=b"old"))
         history.prune(connection, world.now + timedelta(days=1), keep=[first])
-        assert [(body.news, "大雨警報" in body.text) for body in connection.execute(sa.select(tables.bodies))] == [
-            (None, True)
-        ]
+        assert ["大雨警報" in text for text in connection.scalars(sa.select(tables.bodies.c.text))] == [True]
         history.prune(connection, world.now + timedelta(days=1), keep=[])
         assert connection.execute(sa.select(tables.bodies)).all() == []
