@@ -14,14 +14,30 @@ Line = list[Point]
 _KM_PER_DEGREE = 111.2
 
 
-def lines_by_code(path: Path, layer: str) -> dict[str, list[Line]]:
-    """The lines or boundaries of each feature of a layer."""
-    topology = json.loads(path.read_text("utf-8"))
+def arcs_of(topology: dict[str, Any]) -> list[Line]:
+    """The lines that the features share."""
     (scale_x, scale_y), (left, bottom) = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = []
     for deltas in topology["arcs"]:
         xs, ys = (accumulate(axis) for axis in zip(*deltas, strict=True))
         arcs.append([(left + x * scale_x, bottom + y * scale_y) for x, y in zip(xs, ys, strict=True)])
+    return arcs
+
+
+def rings_of(geometry: dict[str, Any], arcs: list[Line]) -> list[Line]:
+    """The closed boundaries of a Polygon or a MultiPolygon, holes included."""
+    polygons = geometry["arcs"] if geometry["type"] == "MultiPolygon" else [geometry["arcs"]]
+    return [
+        [point for index in ring for point in (arcs[index] if index >= 0 else arcs[~index][::-1])]
+        for polygon in polygons
+        for ring in polygon
+    ]
+
+
+def lines_by_code(path: Path, layer: str) -> dict[str, list[Line]]:
+    """The lines or boundaries of each feature of a layer."""
+    topology = json.loads(path.read_text("utf-8"))
+    arcs = arcs_of(topology)
     found: dict[str, list[Line]] = defaultdict(list)
     for geometry in topology["objects"][layer]["geometries"]:
         found[geometry["properties"]["code"]] += [arcs[index] for index in _indexes(geometry.get("arcs", []))]

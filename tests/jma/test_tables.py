@@ -1,9 +1,12 @@
 import runpy
+from itertools import pairwise
 
 from bot.families.warnings import kinds
 from bot.jma import areas
 from bot.jma.areas import Level
+from bot.jma.positions import position_of
 from tests.support.shared import JMA, ROOT, needs_jma
+from tools import compile_map, topology
 
 
 def test_there_are_1805_towns_in_58_issuing_areas():
@@ -33,6 +36,25 @@ def test_an_unknown_code_reaches_its_city_or_else_its_prefecture():
     assert areas.reach("1410013") == {"1410011", "1410012"}
     assert areas.reach("2620111") == {"2620100"}
     assert areas.reach("4030500") == {"40"}
+
+
+@needs_jma
+def test_the_positions_and_the_outline_are_what_the_script_makes(tmp_path):
+    compile_map.main(JMA.parent / "geo", tmp_path)
+    for name in ("jma/tables/positions.tsv", "web/static/japan.svg"):
+        assert (tmp_path / name).read_text("utf-8") == (ROOT / "bot" / name).read_text("utf-8")
+
+
+@needs_jma
+def test_each_towns_position_is_inside_its_boundary():
+    boundaries = topology.lines_by_code(JMA.parent / "geo/map/areas-fine.topojson", "areas")
+
+    def is_inside(position, lines):
+        y, x = position
+        edges = (edge for line in lines for edge in pairwise(line))
+        return sum((b > y) != (d > y) and x < a + (y - b) * (c - a) / (d - b) for (a, b), (c, d) in edges) % 2
+
+    assert [code for code, lines in boundaries.items() if not is_inside(position_of(code), lines)] == []
 
 
 @needs_jma
