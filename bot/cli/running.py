@@ -54,7 +54,7 @@ def _leave_hung_threads() -> None:
 @click.option(
     "--send", is_flag=True, help=later("Send to the config's real destinations, every message marked as a test.")
 )
-@click.option("--web", is_flag=True, help=later("Serve the status page, and stay up at the storm's peak."))
+@click.option("--web", is_flag=True, help=later("Serve the page, with a chain of 200 stores, and stay at the peak."))
 @click.option("--port", default="8730", show_default=True, metavar="PORT", help=later("For --web; 0 takes a free one."))
 def demo(config_path: Path | None, send: bool, web: bool, port: str) -> None:
     """Run the bot against a made-up storm. No account, no network."""

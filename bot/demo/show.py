@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 from bot import language
 from bot.channels import Channel
 from bot.delivery import channels
+from bot.demo import chain, shock
 from bot.demo.server import FeedServer
-from bot.demo.shock import Shock
 from bot.demo.storm import PEAK, SCENES, Storm
 from bot.insight.health import FEEDS, HEARTBEAT
 from bot.language import tr
@@ -39,11 +39,15 @@ def show(config: Config | None, *, send: bool, listen: tuple[str, int] | None, s
         try:
             runner.listen_for_signals()
             bot.open()
-            storm = Storm(bot.engine.rulebook.teams.values())
+            stores = [town.code for town in chain.towns()] if listen and not config else []
+            teams = bot.engine.rulebook.teams.values()
+            storm = Storm((team for team in teams if not (stores and team.site_lists)), stores)
+            struck = [town for towns in storm.towns for town in towns]
+            intensities = shock.felt_off_kyushu(stores) if stores else shock.felt_everywhere(struck)
             server.publish(*storm.opening(system_clock()))
             say(tr("A made-up storm, served on this machine. None of this is real, and nothing comes from JMA."))
             runner.start()
-            _play(runner, server, storm, say)
+            _play(runner, server, storm, intensities, say)
             with bot.database.visit() as connection:
                 counts = outbox.counts(connection)
             return counts[Fate.PENDING] + counts[Fate.SENDING] + counts[Fate.FAILED]
@@ -55,7 +59,7 @@ def show(config: Config | None, *, send: bool, listen: tuple[str, int] | None, s
 def _settings(config: Config | None, server: FeedServer, folder: Path, listen: tuple[str, int] | None) -> Config:
     base = config or Config()
     changes = {
-        "rules": base.file.rules if config else str(files("bot.demo") / "teams" / language.current()),
+        "rules": base.file.rules if config else str(_own_rules(folder, with_chain=listen is not None)),
         "database": f"sqlite:///{folder / 'demo.db'}",
         "feed": FeedConfig.model_construct(base_url=server.base_url, interval=0.2),
         # The real bot may be running: its operator, heartbeat and Slack commands are not the demo's to use.
@@ -72,7 +76,20 @@ def _settings(config: Config | None, server: FeedServer, folder: Path, listen: t
     return replace(base, file=base.file.model_copy(update=changes), unset=unset)
 
 
-def _play(runner: Runner, server: FeedServer, storm: Storm, say: Callable[[str], None]) -> None:
+def _own_rules(folder: Path, *, with_chain: bool) -> Path:
+    """Three small teams are as many as a terminal can show. The page has room for a chain of stores too."""
+    rules = folder / "rules"
+    rules.mkdir()
+    for team in (files("bot.demo") / "teams" / language.current()).iterdir():
+        (rules / team.name).write_bytes(team.read_bytes())
+    if with_chain:
+        chain.write(rules, language.current())
+    return rules
+
+
+def _play(
+    runner: Runner, server: FeedServer, storm: Storm, intensities: dict[str, str], say: Callable[[str], None]
+) -> None:
     stays_up = runner.web is not None
     if runner.web:
         say(tr("The status page is at {url}", url=runner.web.url))
@@ -83,12 +100,12 @@ def _play(runner: Runner, server: FeedServer, storm: Storm, say: Callable[[str],
         say(tr(scene.caption))
         server.publish(*storm.play(scene, system_clock(), timedelta(seconds=3600 if stays_up else 2 * SCENE_SECONDS)))
         _let_it_arrive(runner, at_least=SCENE_SECONDS)
-    if not stays_up and runner.bot.pollers[QUAKE_FEED].needed:
-        for caption, make in Shock([town for towns in storm.towns for town in towns], system_clock()).scenes():
+    if runner.bot.pollers[QUAKE_FEED].needed:
+        for tremor in shock.scenes(intensities, system_clock())[: shock.PEAK if stays_up else None]:
             if runner.stopping.is_set():
                 return
-            say(caption)
-            server.publish(*make(system_clock()))
+            say(tr(tremor.caption))
+            server.publish(*tremor.telegrams(system_clock()))
             _let_it_arrive(runner, at_least=1.1)  # Telegrams are dated to the second.
     if runner.web:
         say(tr("The storm stays at its peak at {url} until you press Ctrl-C.", url=runner.web.url))

@@ -1,5 +1,6 @@
 """The demo's first scenario is a storm that rises to level 5 and clears, over whatever the teams watch."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from bot.families.warnings import reader as warnings
 from bot.families.warnings.kinds import Weather
 from bot.jma import areas
 from bot.jma.areas import Level
+from bot.jma.positions import position_of
 from bot.language import later
 from bot.made_up import builders
 from bot.made_up.builders import Telegram
@@ -18,6 +20,8 @@ from bot.rules.teams import Team
 CHIYODA = "1310100"
 _OWN_TELEGRAMS = [code for code in warnings.HAZARDS if "VPWW55" <= code <= "VPWW61"]
 _OFFICES = 12
+# A town beyond each of these distances from the storm is one more scene behind it.
+_LAG_BEYOND_KM = (14, 25, 35, 50, 260)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +46,8 @@ PEAK = 5  # the scenes up to level 5
 
 
 class Storm:
-    def __init__(self, teams: Iterable[Team]) -> None:
+    def __init__(self, teams: Iterable[Team], around: Iterable[str] = ()) -> None:
+        """It is centred on a few towns of each team, and is felt less in the towns `around` the further they are."""
         by_office: dict[str, dict[str, None]] = defaultdict(dict)
         for rule in (rule for team in teams for rule in team.rules):
             selection = rule.selection
@@ -51,6 +56,10 @@ class Storm:
                 by_office[areas.office_of(town)][town] = None
         self.towns = [list(towns)[:6] for towns in by_office.values()][:_OFFICES] or [[CHIYODA]]
         self.in_force: dict[str, list[str]] = {}
+        centres = [at for towns in self.towns if (at := position_of(towns[0]))]
+        self._lags = {
+            town: bisect(_LAG_BEYOND_KM, min(map(at.km_to, centres))) for town in around if (at := position_of(town))
+        }
 
     def opening(self, now: datetime) -> Iterator[Telegram]:
         """A calm snapshot, and forecasts that see the storm coming."""
@@ -70,16 +79,26 @@ class Storm:
 
     def play(self, scene: Scene, now: datetime, tornado_lasts: timedelta) -> list[Telegram]:
         telegrams: list[Telegram] = []
-        for towns in self.towns:
-            after = {town: (scene.elsewhere if index else scene.worst).split() for index, town in enumerate(towns)}
-            before = {town: self.in_force.get(town, []) for town in towns}
-            changed = {kinds.WEATHER[code].hazard for town in towns for code in {*after[town]} ^ {*before[town]}}
+        for after in self._kinds_by_office(scene):
+            before = {town: self.in_force.get(town, []) for town in after}
+            changed = {kinds.WEATHER[code].hazard for town in after for code in {*after[town]} ^ {*before[town]}}
             codes = (code for code in _OWN_TELEGRAMS if changed & {*warnings.HAZARDS[code]})
             headline = "これは架空の情報です。" + scene.headline
             telegrams += (builders.warning(code, now, after, before, headline) for code in codes)
             self.in_force |= after
-            if scene.tornado:
+        if scene.tornado:
+            for towns in self.towns:
                 region = next(p for p in areas.places()[towns[0]].lineage() if p.level in (Level.REGION, Level.OFFICE))
                 pair = (builders.tornado(now, towns, [region.code], code) for code in ("VPHW50", "VPHW51"))
                 telegrams += (replace(telegram, valid_until=now + tornado_lasts) for telegram in pair)
         return telegrams
+
+    def _kinds_by_office(self, scene: Scene) -> Iterable[dict[str, list[str]]]:
+        number = SCENES.index(scene)
+        codes = {town: SCENES[number - lag].elsewhere for town, lag in self._lags.items() if lag <= number}
+        for towns in self.towns:
+            codes |= dict.fromkeys(towns, scene.elsewhere) | {towns[0]: scene.worst}
+        by_office: dict[str, dict[str, list[str]]] = defaultdict(dict)
+        for town, own in codes.items():
+            by_office[areas.office_of(town)][town] = own.split()
+        return by_office.values()

@@ -178,7 +178,9 @@ def test_the_demo_shows_the_page_and_stays_up(tmp_path):
             status = json.loads(fetch(next(w for w in line.split() if "http" in w) + "status.json").data)
         finally:
             demo.terminate()
-    assert (status["stale"], status["teams"][0]["columns"][0]["name"]) == (False, "レベル５大雨特別警報")
+    shown = " ".join(column["name"] for column in status["teams"][0]["columns"])
+    assert not status["stale"]
+    assert [name for name in ("レベル５大雨特別警報", "震度6弱", "津波警報") if name not in shown] == []
 
 
 @pytest.mark.parametrize(
