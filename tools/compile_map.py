@@ -2,7 +2,7 @@
 
     python -m tools.compile_map GEO_FOLDER [PACKAGE_FOLDER]
 
-The folder has map/areas-display.topojson, map/land-without-area.geojson, Geolonia's neighbourhoods in
+The folder has map/areas-{display,fine}.topojson, map/land-without-area.geojson, Geolonia's neighbourhoods in
 places/neighbourhood-points.csv.gz, and their parts of split cities in places/split-city-neighbourhoods.csv.
 """
 
@@ -20,7 +20,7 @@ from statistics import median
 from bot.jma import areas
 from bot.jma.areas import Level
 from bot.jma.positions import Position
-from tools.topology import Line, Point, arcs_of, km_between, rings_of
+from tools.topology import Line, Point, arcs_of, is_inside, km_between, rings_of
 
 _TOLERANCE_DEGREES = 0.007  # about 700 m
 _SMALLEST_ISLAND_KM = 2.0  # from end to end
@@ -49,14 +49,23 @@ def _neighbourhoods(places: Path) -> dict[str, list[Point]]:
             towns = areas.reach(row["jis"] + "00")
             town = min(towns) if len(towns) == 1 else parts.get((row["city"], row["town"], row["koaza"]))
             if town in towns:
-                found[town].append((float(row["lon"]), float(row["lat"])))
+                found[town].append((round(float(row["lon"]), 3), round(float(row["lat"]), 3)))
     return found
 
 
-def _middle(points: list[Point]) -> Point:
-    """Choose one of the points, since the middle of a town of several islands is in the sea."""
+def _middle_first(points: list[Point]) -> list[Point]:
     centre = median(x for x, _ in points), median(y for _, y in points)
-    return min(points, key=lambda point: km_between(centre, point))
+    return sorted(points, key=lambda point: km_between(centre, point))
+
+
+def _position(neighbourhoods: list[Point], rings: list[Line]) -> Point:
+    """Choose a neighbourhood, since the middle of a town of several islands is in the sea.
+
+    A few villages have none, and get the middle of their boundary's corners.
+    """
+    xs, ys = zip(*max(rings, key=len), strict=True)
+    candidates = _middle_first(neighbourhoods or [(sum(xs) / len(xs), sum(ys) / len(ys))])
+    return next((point for point in candidates if is_inside(point, rings)), candidates[0])
 
 
 def _simplified(line: Line) -> Line:
@@ -113,7 +122,7 @@ def _names(positions: dict[str, Point]) -> Iterator[str]:
     for language in ("ja", "en"):
         yield f'<g id="names-{language}">'
         for prefecture in areas.at_level(Level.PREFECTURE):
-            x, y = _projected(_middle([positions[town] for town in sorted(prefecture.towns)]))
+            x, y = _projected(_middle_first([positions[town] for town in sorted(prefecture.towns)])[0])
             name = prefecture.name if language == "ja" else prefecture.english.removesuffix(" Prefecture")
             yield f'<text x="{x}" y="{y}">{name}</text>'
         yield "</g>"
@@ -121,14 +130,12 @@ def _names(positions: dict[str, Point]) -> Iterator[str]:
 
 def main(geo: Path, package: Path = Path(__file__).parent.parent / "bot") -> None:
     points = _neighbourhoods(geo / "places")
-    topology = json.loads((geo / "map/areas-display.topojson").read_text("utf-8"))
+    topology = json.loads((geo / "map/areas-fine.topojson").read_text("utf-8"))
     arcs = arcs_of(topology)
     positions = {}
     for area in topology["objects"]["areas"]["geometries"]:
         code = area["properties"]["code"]
-        # A few villages have no named neighbourhood, and get the middle of their boundary's corners.
-        xs, ys = zip(*max(rings_of(area, arcs), key=len), strict=True)
-        positions[code] = _middle(points.get(code) or [(sum(xs) / len(xs), sum(ys) / len(ys))])
+        positions[code] = _position(points.get(code, []), rings_of(area, arcs))
     rows = (f"{code}\t{y:.3f}\t{x:.3f}\n" for code, (x, y) in sorted(positions.items()))
     outline = ['<g id="land">', *_land(geo / "map"), "</g>", *_names(positions), "</svg>\n"]
     written = {

@@ -59,6 +59,13 @@ def km_between(one: Point, other: Point) -> float:
     return math.hypot(east, one[1] - other[1]) * _KM_PER_DEGREE
 
 
+def is_inside(point: Point, boundary: list[Line]) -> bool:
+    """A point is inside if a ray from it crosses the boundary an odd number of times."""
+    x, y = point
+    edges = (edge for line in boundary for edge in pairwise(line))
+    return sum((b > y) != (d > y) and x < a + (y - b) * (c - a) / (d - b) for (a, b), (c, d) in edges) % 2 == 1
+
+
 def points_along(lines: list[Line], step_km: float) -> Iterator[Point]:
     """Every corner of the lines, and enough points between that none is more than a step from the next."""
     for line in lines:

@@ -1,5 +1,4 @@
 import runpy
-from itertools import pairwise
 
 from bot.families.warnings import kinds
 from bot.jma import areas
@@ -48,13 +47,7 @@ def test_the_positions_and_the_outline_are_what_the_script_makes(tmp_path):
 @needs_jma
 def test_each_towns_position_is_inside_its_boundary():
     boundaries = topology.lines_by_code(JMA.parent / "geo/map/areas-fine.topojson", "areas")
-
-    def is_inside(position, lines):
-        y, x = position
-        edges = (edge for line in lines for edge in pairwise(line))
-        return sum((b > y) != (d > y) and x < a + (y - b) * (c - a) / (d - b) for (a, b), (c, d) in edges) % 2
-
-    assert [code for code, lines in boundaries.items() if not is_inside(position_of(code), lines)] == []
+    assert [code for code, lines in boundaries.items() if not topology.is_inside(position_of(code)[::-1], lines)] == []
 
 
 @needs_jma
