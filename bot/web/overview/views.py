@@ -2,7 +2,8 @@
 
 from flask import Blueprint, Response, current_app, render_template
 
-from bot.insight.status import LEGEND, status
+from bot.insight.sheet import LEGEND
+from bot.insight.status import status
 from bot.language import current, later
 from bot.messages import sites
 from bot.messages.words import WORDS
