@@ -52,7 +52,7 @@ class SiteList:
     @property
     def problems(self) -> list[Problem]:
         notes = (self.problem(entry, note, Gravity.NOTE) for entry in self.entries for note in entry.reading.notes)
-        return [*self.remarks, *self.row_errors, *notes, *self._split_cities()]
+        return [*self.remarks, *self.row_errors, *notes, *self._split_cities(), *self._bad_coordinates()]
 
     def problem(self, entry: Entry, message: str, gravity: Gravity) -> Problem:
         return Problem(
@@ -62,22 +62,36 @@ class SiteList:
             gravity,
         )
 
+    def _bad_coordinates(self) -> Iterator[Problem]:
+        bad = [entry for entry in self.entries if entry.has_bad_coordinates]
+        if bad:
+            message = tr(
+                "the coordinates of {sites} are not a latitude and longitude in Japan, such as 35.681 and 139.767. "
+                "The map uses the middle of the town, and alerts are not affected.",
+                sites=_briefly(bad),
+            )
+            yield self.problem(bad[0], message, Gravity.NOTE)
+
     def _split_cities(self) -> Iterator[Problem]:
         by_city: dict[Place, list[Entry]] = defaultdict(list)
         for entry in self.entries:
             for place in entry.reading.places:
                 if len(place.towns) > 1:
                     by_city[place].append(entry)
-        for city, (first, *others) in by_city.items():
+        for city, entries in by_city.items():
             parts = either(unambiguous_name(areas.places()[town]) for town in sorted(city.towns))
-            who = tr("{first} and {count} more", first=first.label, count=len(others)) if others else first.label
             message = tr(
                 "JMA warns {city} in parts, and all are watched for {sites}. To watch one, write {parts}.",
                 city=city.name,
-                sites=who,
+                sites=_briefly(entries),
                 parts=parts,
             )
-            yield self.problem(first, message, Gravity.NOTE)
+            yield self.problem(entries[0], message, Gravity.NOTE)
+
+
+def _briefly(entries: list[Entry]) -> str:
+    first, *others = entries
+    return tr("{first} and {count} more", first=first.label, count=len(others)) if others else first.label
 
 
 def read_list(

@@ -8,10 +8,11 @@ from hashlib import sha256
 
 from bot.jma import areas
 from bot.jma.areas import Place
+from bot.jma.positions import Position
 from bot.language import tr
 from bot.model import limits
 from bot.model.text import fold, one_line
-from bot.rules.sites import cells, municipalities, romaji
+from bot.rules.sites import cells, coordinates, municipalities, romaji
 from bot.rules.sites.addresses import Bare, Clues
 from bot.rules.sites.cells import CellReading
 from bot.rules.sites.columns import Columns, Layout
@@ -55,6 +56,8 @@ class Entry:
     sheet: str = ""  # in a workbook of several
     cells: Sequence[str] = field(default=(), compare=False)
     positions: Mapping[str, Sequence[int]] = field(default_factory=dict, compare=False)  # by folded heading
+    position: Position | None = field(default=None, compare=False)  # from its 緯度 and 経度
+    has_bad_coordinates: bool = field(default=False, compare=False)
 
     @property
     def identity(self) -> str:
@@ -103,10 +106,19 @@ def entries(layout: Layout) -> Iterator[Entry]:
             reading = replace(retried, notes=(*retried.notes, note)) if retried.places else reading
         where = municipality + address or row.text(*columns.postcode)
         where = one_line(where[: limits.ADDRESS_CHARACTERS])
-        above = Entry(row.number, label, where, reading, cells=_filled_in(row, above), positions=positions)
+        entry = Entry(row.number, label, where, reading, cells=_filled_in(row, above), positions=positions)
+        above = _placed(entry, columns)
         yield above
         prefecture_above = prefecture if written else prefecture_above
         municipality_above = municipality
+
+
+def _placed(entry: Entry, columns: Columns) -> Entry:
+    written = [entry.cells[column] for column in columns.coordinates[:2] if column < len(entry.cells)]
+    if not coordinates.are_given(written):
+        return entry
+    position = coordinates.read(written)
+    return replace(entry, position=position, has_bad_coordinates=position is None)
 
 
 def _filled_in(row: Row, above: Entry | None) -> Sequence[str]:
