@@ -61,7 +61,7 @@ operator:
 
 # web:
 #   listen: 127.0.0.1:8730       # the status page, /healthz and /metrics
-#   token: ${KEIHO_WEB_TOKEN}    # required on any other address
+#   token: ${KEIHO_WEB_TOKEN}    # on any other address, this or an account is required
 
 log:
   format: text                   # or json

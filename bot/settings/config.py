@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -76,9 +77,42 @@ class OperatorConfig(Section):
     blind_after: Duration = timedelta(minutes=30)
 
 
+def _host(text: str) -> str:
+    name = half_width(text).lower().removesuffix(".")
+    if not re.fullmatch(r"[a-z0-9_.-]+", name):
+        raise ValueError(tr("{text} is not a host name. Write it like keiho.example.com, with no port.", text=text))
+    return name
+
+
+def _network(text: str) -> IPv4Network | IPv6Network:
+    try:
+        return ip_network(half_width(text), strict=False)
+    except ValueError:
+        raise ValueError(
+            tr("{text} is not an IP address. Write it like 127.0.0.1 or 10.0.0.0/24.", text=text)
+        ) from None
+
+
+def _header(text: str) -> str:
+    if not re.fullmatch("[A-Za-z0-9-]+", text):
+        raise ValueError(tr("{text} is not the name of a header. Write it like X-Forwarded-User.", text=text))
+    return text
+
+
+class TrustedProxy(Section):
+    addresses: Many[Annotated[IPv4Network | IPv6Network, Parsed(_network)]]
+    user_header: Annotated[str, Parsed(_header)] | None = None
+
+
 class WebConfig(Section):
     listen: Annotated[tuple[str, int], Parsed(parse_listen)] | None = None
     token: Token | None = Field(None, repr=False)
+    hosts: Many[Annotated[str, Parsed(_host)]] = ()
+    trusted_proxy: TrustedProxy | None = None
+
+    @property
+    def user_header(self) -> str | None:
+        return self.trusted_proxy.user_header if self.trusted_proxy else None
 
     @property
     def on_loopback(self) -> bool:

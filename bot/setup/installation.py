@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from bot.accounts.book import Accounts
 from bot.channels.settings import ca_file_flaw
 from bot.documents.problems import Gravity, Problem, ProblemsError, did_you_mean, errors
 from bot.families import FAMILIES
@@ -133,12 +134,21 @@ def config_problems(config: Config) -> Iterator[Problem]:
         flaw = destinations.flaw(config, target.destination)
         if flaw:
             yield Problem(config.resolve(config.path.name if config.path else ""), target.line, *flaw)
-    if not (file.web.on_loopback or file.web.token or ("web", "token") in config.unset):
-        yield config.problem(("web", "listen"), tr("off loopback the page needs web.token. Set one, or use 127.0.0.1."))
+    if not (file.web.on_loopback or file.web.token or ("web", "token") in config.unset or _has_accounts(config)):
+        yield config.problem(
+            ("web", "listen"), tr("off loopback the page needs web.token or an account. Set one, or use 127.0.0.1.")
+        )
     flaw_in_file = ca_file_flaw(file.ca_file, config.resolve(file.ca_file)) if file.ca_file else ""
     if flaw_in_file:
         yield config.problem(("ca_file",), flaw_in_file)
     yield from destinations.problems(config)
+
+
+def _has_accounts(config: Config) -> bool:
+    try:
+        return bool(Accounts(config.resolve("")))
+    except ProblemsError:
+        return True  # The page lets nobody in while the file is damaged, and the warnings must still go out.
 
 
 def missing_secrets(config: Config, teams: Collection[Team]) -> list[Problem]:

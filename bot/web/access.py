@@ -1,51 +1,88 @@
-"""Who is asking, and what they may see. Every request passes through here before its view."""
+"""Each view says here who may use it. `gate` holds requests to that, and refuses a view that does not say."""
 
-import hmac
-from base64 import b64decode
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from enum import StrEnum
-from typing import TypeVar, cast
-from urllib.parse import unquote_to_bytes, urlsplit
+from enum import Enum, auto
+from typing import TypeVar
 
-from flask import Flask, Response, abort, current_app, g, request
-from werkzeug.exceptions import Unauthorized
+from flask import abort, g, request
 
-from bot.documents.config_values import is_loopback
-from bot.language import later
+from bot.accounts.account import Role
+from bot.model import limits
 from bot.rules.teams import Team
-from bot.web.instance import attached, running
+from bot.web.instance import running
 
-_COOKIE = "keiho_token"
+FORM_BYTES = 64 * 1024
+UPLOAD_BYTES = limits.CSV_BYTES + limits.MB  # There is room for a list of sites and the form around it.
 
 View = TypeVar("View", bound=Callable[..., object])
-_public_views: set[Callable[..., object]] = set()
 
 
-class Role(StrEnum):
-    VIEWER = "viewer"
-    EDITOR = "editor"
-    ADMIN = "admin"
+class Need(Enum):
+    NOTHING = auto()  # Anyone may ask, under any host name.
+    READER = auto()  # The shared token, any account, or anyone on this machine while there is neither.
+    OVERSEER = auto()  # A reader who sees every team.
+    GUEST = auto()  # Nobody need be signed in. This and those below answer 404 until editing is on.
+    ACCOUNT = auto()  # Any account, and never the shared token.
+    EDITOR = auto()  # An editor or an admin.
+    ADMIN = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class Viewer:
-    name: str = ""  # of the account, if there is one
-    role: Role = Role.VIEWER
-    teams: frozenset[str] | None = None  # None is every team
-    sees_addresses: bool = False
+    """Whoever is asking. Only an account has a name, and one who has shown nothing has no role."""
+
+    name: str = ""
+    role: Role | None = None
+    teams: tuple[str, ...] | None = ()  # None stands for every team.
+
+    @property
+    def signed_in(self) -> bool:
+        return bool(self.name)
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role is Role.ADMIN
+
+    @property
+    def is_editor(self) -> bool:
+        return self.role in (Role.EDITOR, Role.ADMIN)
+
+    @property
+    def sees_all(self) -> bool:
+        return self.teams is None
+
+    @property
+    def sees_addresses(self) -> bool:
+        """People's mail addresses are shown only to those who could read them in the team's file."""
+        return self.is_editor
 
     def sees(self, team: str) -> bool:
         return self.teams is None or team in self.teams
 
+    def edits(self, team: str) -> bool:
+        return self.is_editor and self.sees(team)
 
-ANYONE = Viewer()  # whoever has the shared token, or is on this machine when there is no token
-NOBODY = Viewer(teams=frozenset())
+    def meets(self, need: Need) -> bool:
+        return {
+            Need.NOTHING: True,
+            Need.GUEST: True,
+            Need.READER: self.role is not None,
+            Need.OVERSEER: self.sees_all,
+            Need.ACCOUNT: self.signed_in,
+            Need.EDITOR: self.is_editor,
+            Need.ADMIN: self.is_admin,
+        }[need]
+
+
+STRANGER = Viewer()
+ANONYMOUS_READER = Viewer(role=Role.VIEWER, teams=None)
 
 
 def viewer() -> Viewer:
-    return cast("Viewer", g.get("viewer", NOBODY))
+    """Who made the request that is being answered."""
+    found: Viewer = g.get("viewer", STRANGER)
+    return found
 
 
 def visible_teams() -> list[Team]:
@@ -60,67 +97,22 @@ def asked_teams() -> list[Team]:
     return [team for team in teams if not names or team.name in names]
 
 
-def public(view: View) -> View:
-    """Mark a view that answers whoever asks."""
-    _public_views.add(view)
-    return view
+@dataclass(frozen=True, slots=True)
+class Access:
+    need: Need
+    most_bytes: int
 
 
-def install(app: Flask) -> None:
-    app.before_request(_identify)
-    app.after_request(_remember_token)
-    app.jinja_env.globals["viewer"] = viewer
+def needs(need: Need, *, most_bytes: int = FORM_BYTES) -> Callable[[View], View]:
+    """Mark a view. `most_bytes` limits the body of a request to it."""
+
+    def mark(view: View) -> View:
+        vars(view)["access"] = Access(need, most_bytes)
+        return view
+
+    return mark
 
 
-def _identify() -> None:
-    if current_app.view_functions.get(request.endpoint or "") in _public_views:
-        return
-    token = _token()
-    if token and not _is_among(token, [*_offers_in_query(), *_offers_in_headers()]):
-        raise Unauthorized(later("Give web.token as the password or a bearer token."))
-    # Without a token, another site's script could still reach us by pointing its own name at 127.0.0.1.
-    if not token and not is_loopback(_host_name()):
-        abort(403, later("Set web.token to serve other host names."))
-    g.viewer = ANYONE
-
-
-def _remember_token(response: Response) -> Response:
-    """The page's own requests carry the token in a cookie, so that it is written in no page."""
-    token = _token()
-    if token and _is_among(token, _offers_in_query()):
-        # A strict cookie would be left out when a link is followed from a chat tool.
-        response.set_cookie(_COOKIE, token.hex(), httponly=True, samesite="Lax")
-    return response
-
-
-def _token() -> bytes:
-    instance = attached()
-    return (instance.config.file.web.token or "").encode() if instance else b""
-
-
-def _is_among(token: bytes, offers: list[bytes]) -> bool:
-    return any(hmac.compare_digest(offer, token) for offer in offers)
-
-
-def _offers_in_query() -> list[bytes]:
-    """A `+` is a space to a form, and is itself to someone who has pasted a token into an address."""
-    pairs = (pair.partition(b"=") for pair in request.query_string.split(b"&"))
-    as_pasted = [unquote_to_bytes(value) for name, _, value in pairs if name == b"token"]
-    return [*as_pasted, *(token.encode() for token in request.args.getlist("token"))]
-
-
-def _offers_in_headers() -> list[bytes]:
-    scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
-    offers = []
-    with suppress(ValueError):
-        offers.append(b64decode(credentials).partition(b":")[2] if scheme.lower() == "basic" else credentials.encode())
-    with suppress(ValueError):
-        offers.append(bytes.fromhex(request.cookies.get(_COOKIE, "")))
-    return offers
-
-
-def _host_name() -> str:
-    try:
-        return urlsplit(f"//{request.headers.get('Host', 'localhost')}").hostname or ""
-    except ValueError:
-        return ""
+def access_to(view: Callable[..., object]) -> Access | None:
+    access: Access | None = getattr(view, "access", None)
+    return access

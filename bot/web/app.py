@@ -2,20 +2,27 @@
 
 import mimetypes
 from datetime import datetime
+from pathlib import Path
 
 from flask import Flask, Response, request
 
 from bot.language import current
 from bot.messages.words import WORDS
-from bot.web import access, errors, languages, monitoring, navigation
+from bot.web import errors, languages, monitoring, navigation
+from bot.web.access import FORM_BYTES
 from bot.web.crowd import Turns
+from bot.web.gate import Gate
 from bot.web.instance import Instance, attach, attached
 from bot.web.links import link, query_with
 from bot.web.overview import views as overview
+from bot.web.people import managing
+from bot.web.people import views as people
 
 _AREAS = [
     overview.blueprint,
     monitoring.blueprint,
+    people.blueprint,
+    managing.blueprint,
 ]
 _HEADERS = {
     "Content-Security-Policy": (
@@ -24,28 +31,31 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
 }
-_LARGEST_FORM = 1024 * 1024  # A view that takes an upload raises `request.max_content_length`.
 
 
-def create_app(instance: Instance | None = None) -> Flask:
+def create_app(instance: Instance | None = None, gate: Gate | None = None) -> Flask:
     # Windows takes these from its registry, where other programs are known to have set them wrongly.
     mimetypes.add_type("text/css", ".css")
     mimetypes.add_type("text/javascript", ".js")
     app = Flask("bot.web")
-    app.config.update(MAX_CONTENT_LENGTH=_LARGEST_FORM, PROVIDE_AUTOMATIC_OPTIONS=False)
+    app.config.update(MAX_CONTENT_LENGTH=FORM_BYTES, PROVIDE_AUTOMATIC_OPTIONS=False)
     app.jinja_options = {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(url_for=link, link=link, query_with=query_with, tabs=navigation.tabs, time=_time)
     app.context_processor(_frame)
     app.after_request(_add_headers)
     app.extensions["turns"] = Turns()
-    access.install(app)
-    languages.install(app)  # after access, since the language may be that of the viewer's one team
+    (gate or _usual_gate(instance)).guard(app)
+    languages.install(app)  # after the gate, since the language may be that of the viewer's one team
     errors.install(app)
     for area in _AREAS:
         app.register_blueprint(area)
     if instance:
         attach(app, instance)
     return app
+
+
+def _usual_gate(instance: Instance | None) -> Gate:
+    return Gate(instance.config.resolve(""), instance.clock) if instance else Gate(Path.cwd())
 
 
 def _time(moment: datetime | None) -> str:

@@ -20,11 +20,17 @@ class Turns:
 
 @contextmanager
 def in_turn() -> Iterator[None]:
+    with waiting(), current_app.extensions["turns"].working:
+        yield
+
+
+@contextmanager
+def waiting() -> Iterator[None]:
+    """Count among the crowd while waiting for something slow, so that some of the server's threads stay free."""
     turns: Turns = current_app.extensions["turns"]
     if not turns.waiting.acquire(blocking=False):
         raise ServiceUnavailable(later("Too many are asking for this page. Try again."), retry_after=10)
     try:
-        with turns.working:
-            yield
+        yield
     finally:
         turns.waiting.release()

@@ -11,7 +11,7 @@ from bot.language import speaking
 from bot.store import memory
 from bot.telemetry import metrics
 from bot.web import languages
-from bot.web.access import asked_teams, public
+from bot.web.access import Need, asked_teams, needs
 from bot.web.crowd import in_turn
 from bot.web.instance import running
 
@@ -21,7 +21,7 @@ _JSON = "application/json; charset=utf-8"
 
 
 @blueprint.get("/healthz")
-@public
+@needs(Need.NOTHING)
 def healthz() -> Response:
     instance = running()
     now = instance.clock()
@@ -41,11 +41,13 @@ def healthz() -> Response:
 
 
 @blueprint.get("/metrics")
+@needs(Need.OVERSEER)
 def prometheus() -> Response:
     return Response(generate_latest(metrics.REGISTRY), content_type=CONTENT_TYPE_LATEST)
 
 
 @blueprint.get("/status.json")
+@needs(Need.READER)
 def status_json() -> Response:
     instance, teams = running(), asked_teams()
     with in_turn(), speaking(languages.of_errors()), instance.database.visit() as connection:

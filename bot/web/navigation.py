@@ -32,7 +32,7 @@ def add(blueprint: Blueprint, entry: Entry) -> None:
 
 
 def tabs() -> list[Tab]:
-    if not attached() or viewer().teams == frozenset():
+    if not attached() or viewer().role is None:
         return []
     entries: list[Entry] = sorted(current_app.extensions["navigation"], key=lambda entry: entry.position)
     teams = request.args.getlist("team")

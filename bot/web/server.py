@@ -9,20 +9,23 @@ from waitress.server import create_server
 from bot.documents.problems import ProblemsError
 from bot.language import tr
 from bot.settings.config import Config
+from bot.web.access import UPLOAD_BYTES
 from bot.web.app import create_app
 from bot.web.crowd import MOST_VIEWERS
+from bot.web.gate import Gate
 from bot.web.instance import Instance, attach
 
 log = logging.getLogger(__name__)
 
 _THREADS = MOST_VIEWERS + 4  # so that /healthz and /metrics always find one free
-_LARGEST_REQUEST = 32 * 1024 * 1024  # Each view has a lower limit of its own.
 
 
 class WebServer:
-    def __init__(self, instance: Instance | None = None, listen: tuple[str, int] | None = None) -> None:
+    def __init__(
+        self, instance: Instance | None = None, listen: tuple[str, int] | None = None, gate: Gate | None = None
+    ) -> None:
         """Without an instance it serves the set-up, until `attach` gives it one."""
-        self.app = create_app(instance)
+        self.app = create_app(instance, gate)
         config = instance.config if instance else Config()
         host, port = listen or config.file.web.listen or ("127.0.0.1", 0)
         try:
@@ -37,7 +40,12 @@ class WebServer:
             raise ProblemsError(config.problem(("web", "listen"), message)) from None
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
         self._server = create_server(
-            self.app, sockets=[listener], ident="keiho", max_request_body_size=_LARGEST_REQUEST, threads=_THREADS
+            self.app,
+            sockets=[listener],
+            ident="keiho",
+            max_request_body_size=UPLOAD_BYTES,
+            threads=_THREADS,
+            clear_untrusted_proxy_headers=False,  # The gate decides which proxy to believe.
         )
         self._stopping = False
 

@@ -35,3 +35,9 @@ def make_client(world):
 @pytest.fixture
 def client(make_client):
     return make_client()
+
+
+@pytest.fixture(autouse=True)
+def _quick_hashes(monkeypatch):
+    """The real cost is paid in tests/accounts."""
+    monkeypatch.setattr("bot.accounts.passwords._METHOD", "scrypt:256:8:1")

@@ -8,7 +8,7 @@ from bot.language import current, later
 from bot.messages import sites
 from bot.messages.words import WORDS
 from bot.web import navigation
-from bot.web.access import asked_teams
+from bot.web.access import Need, asked_teams, needs
 from bot.web.crowd import in_turn
 from bot.web.instance import running
 
@@ -19,6 +19,7 @@ _SITES_PER_TOWN = 5
 
 
 @blueprint.get("/")
+@needs(Need.READER)
 def index() -> str:
     instance, teams, words = running(), asked_teams(), WORDS[current()]
     with in_turn(), instance.database.visit() as connection:
@@ -31,5 +32,6 @@ def index() -> str:
 
 
 @blueprint.get("/status.<any(css, js):suffix>")
+@needs(Need.READER)
 def asset(suffix: str) -> Response:
     return current_app.send_static_file(f"status.{suffix}")
