@@ -38,6 +38,7 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
     from bot.insight.clock import jma_time
     from bot.insight.explanation import stamp
     from bot.insight.outage import TITLE, Mark, Outage
+    from bot.insight.sheet import LEGEND
 
     loaded = load(config_path)
     chosen = [team_named(loaded, name) for name in teams] or loaded.teams
@@ -75,7 +76,7 @@ def status(config_path: Path | None, as_json: bool, teams: tuple[str, ...]) -> N
     for team in shown.teams:
         _say_team(team)
     if marks := {mark for team in shown.teams for row in team.rows for mark in row.marks if mark}:
-        say("\n" + "  ".join(f"{mark} {meaning}" for mark, meaning in insight.LEGEND.items() if mark in marks))
+        say("\n" + "  ".join(f"{mark} {meaning}" for mark, meaning in LEGEND.items() if mark in marks))
 
 
 def _say_push(socket: str | None) -> None:
