@@ -66,7 +66,10 @@ def test_every_command_line_is_accepted(path):
             with pytest.raises(click.exceptions.Exit):  # such as --version
                 group.make_context("keiho", words)
         else:
-            group.commands[name].make_context(name, [word for word in words if word != name])
+            command, rest = group.commands[name], [word for word in words if word != name]
+            if isinstance(command, click.Group):
+                command = command.commands[rest.pop(0)]
+            command.make_context(name, rest)
 
 
 @pytest.mark.parametrize(
