@@ -129,7 +129,8 @@ def history(
     span = parsed(parse_duration, since, "--since") if since else None
     with visit(loaded.config) as connection:
         start = None if span is None else jma_time(connection) - span
-        found = postings(connection, team=name, start=start, undelivered=undelivered, limit=limit)[::-1]
+        found = postings(connection, team=name, start=start, undelivered=undelivered, limit=limit, with_changes=as_json)
+        found.reverse()
         aside = entries.set_aside(connection) if undelivered else []
     for posting in found if as_json else ():
         outcome = {"state": posting.fate, "attempts": posting.attempts, "error": posting.error or None}

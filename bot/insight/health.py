@@ -115,6 +115,11 @@ def assess(connection: sa.Connection, ledger: Ledger, now: datetime, interval: f
     return Health(seeing_at, stale, frozen, knowledge, lost, socket)
 
 
+def longest_pause(interval: float) -> timedelta:
+    """After this long without a poll, what Keiho knows is stale."""
+    return max(timedelta(seconds=5 * interval), CLOCK_TOLERANCE)
+
+
 def mark_of(ledger: Ledger, feed: Feed) -> FeedMark:
     return ledger.get(FEEDS, feed.name) or FeedMark()
 

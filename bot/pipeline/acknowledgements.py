@@ -120,6 +120,7 @@ def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
         if request and not request.by and any(_covers(later, request) for later in pressed):
             step.ledger.put(REQUESTS, id_, replace(request, by=member, at=step.now))
             step.ledger.remove(DEADLINES, id_)
+            step.answered[id_] = member
             posts |= request.posts
     for post, letter in posts.items():
         button = _button(step, letter.acknowledgements, letter.language)

@@ -29,7 +29,7 @@ from bot.pipeline.rounds import Round, Rounds
 from bot.pipeline.surroundings import Surroundings
 from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Situation
-from bot.rules.teams import Team
+from bot.rules.teams import Rule, Team
 from bot.state.sheets import Edits, State
 
 CHARTS: Shelf[Chart] = Shelf("charts", Chart, Owner.KEIHO)
@@ -72,6 +72,7 @@ class Pipeline:
     audiences: Audiences = field(default_factory=Audiences)
     derived: Derived = field(default_factory=Derived)
     tick: Tick | None = None  # A tick is kept here while it takes more than one step.
+    recorded_rules: Rulebook | None = None  # The record knows what these watch.
 
     @cached_property
     def rounds(self) -> Rounds:
@@ -112,6 +113,11 @@ class Step:
     reworded: set[str] = field(default_factory=set)
     # The waiting letters and the mutes of these teams follow them.
     renamed: dict[str, str] = field(default_factory=dict)
+    # The record is written from the next three. The first has each edit, with the state that it was made in.
+    edited: list[tuple[State, Edits]] = field(default_factory=list)
+    # This has what each letter says, with the rules whose sites it names.
+    written: dict[str, tuple[Notice, tuple[Rule, ...]]] = field(default_factory=dict)
+    answered: dict[str, str] = field(default_factory=dict)  # This has who acknowledged each request.
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # This cache is emptied whenever the state moves.
     _work: int = 0
@@ -176,6 +182,7 @@ class Step:
 
     def edit(self, edits: Edits) -> None:
         self.edits |= edits
+        self.edited.append((self.state, edits))
         self.pipeline.state = self.state.with_edits(edits)
         self.situations.clear()
 
@@ -196,6 +203,7 @@ class Step:
         if self.pipeline.renderer.mark == "demo":
             fields.pop("mentions", None)
         first = replace(first, id=fields.pop("id", uuid4().hex), destination=to, **fields)
+        self.written[first.id] = notice, site_rules
         bare = replace(first, mentions=(), changes=[], first_page=first.id, acknowledgements=(), button=None)
         return [first, *(replace(bare, id=uuid4().hex, blocks=page.blocks, text=page.text) for page in later)]
 

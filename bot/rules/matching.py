@@ -11,6 +11,7 @@ from bot.jma import areas
 from bot.model.asking import Gauge
 from bot.model.destinations import Destination
 from bot.model.watches import Watch
+from bot.rules.roster import roster_of
 from bot.rules.selection import Selection
 from bot.rules.teams import Rule, Team
 
@@ -48,6 +49,8 @@ class Rulebook:
         """Work out now what the first step with these rules would, since that step holds the database."""
         for rule in self.rules:
             _ = rule.fingerprint, rule.blind_spots
+        for team in self.teams.values():
+            roster_of(team)
         _ = self.interest, self.derivations, self._teams_at, self._rules_at
 
     def watches(self, area_code: str) -> bool:

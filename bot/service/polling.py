@@ -9,7 +9,16 @@ from functools import partial
 import sqlalchemy as sa
 
 from bot.insight import push
-from bot.insight.health import BASELINE, CAUGHT_UP, CLOCK_TOLERANCE, FEEDS, LISTING_LAG, FeedMark, caught_up_key
+from bot.insight.health import (
+    BASELINE,
+    CAUGHT_UP,
+    CLOCK_TOLERANCE,
+    FEEDS,
+    LISTING_LAG,
+    FeedMark,
+    caught_up_key,
+    longest_pause,
+)
 from bot.jma import feeds
 from bot.jma.feeds import Feed
 from bot.language import later, listing, speaking, tr
@@ -26,6 +35,7 @@ from bot.sources.atom import Contents
 from bot.sources.client import Copy, FeedClient, Validators
 from bot.sources.wanted import SNAPSHOT, Interest
 from bot.store import entries
+from bot.store.record import gaps
 from bot.telemetry import metrics
 
 log = logging.getLogger(__name__)
@@ -125,6 +135,8 @@ class Poller:
         if mark.polled_at and mark.polled_at - step.now > CLOCK_TOLERANCE:
             clock_steps.went_back(step, connection, by=mark.polled_at - step.now)
             mark = step.ledger.get(FEEDS, self.feed.name) or mark
+        if self.feed.is_main:
+            gaps.note_poll(connection, step, longest_pause(self._engine.config.file.feed.interval))
         return replace(mark, polled_at=step.now)
 
     def _note(self, step: Step, connection: sa.Connection, copy: Copy, interest: Interest, catch_up: bool) -> None:

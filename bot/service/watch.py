@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from bot.insight import push
-from bot.insight.health import Health, is_frozen, last_seen, mark_of
+from bot.insight.health import Health, is_frozen, last_seen, longest_pause, mark_of
 from bot.jma import feeds
 from bot.jma.feeds import Feed
 from bot.language import later
@@ -17,6 +17,8 @@ from bot.service import budget
 from bot.settings.config import Config
 from bot.sources.wanted import Interest
 from bot.store import entries, outbox
+from bot.store.record import gaps
+from bot.store.record.gaps import Cause
 from bot.telemetry import metrics
 
 FAILED_POLLS = 3
@@ -31,6 +33,7 @@ def watch(step: Step, connection: sa.Connection, config: Config, health: Health)
     _watch_downloads(step, connection, config)
     _watch_destinations(step, connection)
     _watch_blindness(step, config, health)
+    _record_outages(step, connection, config, health)
     for fate, count in outbox.counts(connection).items():
         metrics.OUTBOX.labels(fate).set(count)
     metrics.TROUBLES.set(sum(not trouble.passing for _, trouble in step.ledger.items(troubles.TROUBLES)))
@@ -106,6 +109,19 @@ def _watch_blindness(step: Step, config: Config, health: Health) -> None:
     since = max(first_start, health.seeing_at or first_start, push.covered_until(step.ledger) or first_start)
     if health.stale and step.now - since >= config.file.operator.blind_after:
         troubles.tell_blind(step, since)
+
+
+def _record_outages(step: Step, connection: sa.Connection, config: Config, health: Health) -> None:
+    """A feed that has not lately been polled is not at fault. Its next poll records that Keiho was stopped."""
+    outages: dict[tuple[str, Cause], datetime] = {}
+    for feed in (*health.lost, *([feeds.MAIN] if health.stale else [])):
+        mark = mark_of(step.ledger, feed)
+        if mark.polled_at and step.now - mark.polled_at <= longest_pause(config.file.feed.interval):
+            frozen = bool(health.frozen) if feed.is_main else is_frozen(feed, mark)
+            since = health.seeing_at if feed.is_main else last_seen(feed, mark)
+            cause = Cause.FROZEN if frozen and not mark.failures else Cause.UNREACHABLE
+            outages[feed.name, cause] = since or step.now
+    gaps.note_outages(connection, outages, step.now)
 
 
 def watch_feeds_on_demand(step: Step, config: Config, health: Health, interest: Interest) -> None:

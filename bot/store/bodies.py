@@ -1,7 +1,8 @@
 """The text of letters. A message for 500 recipients is stored once."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 from uuid import uuid4
 
@@ -9,9 +10,10 @@ import sqlalchemy as sa
 from pydantic import TypeAdapter
 
 from bot.model.changes import Change
-from bot.model.letters import Letter
-from bot.rules.notices import Notice
+from bot.model.letters import Letter, Placement
+from bot.pipeline.step import Step
 from bot.state.codec import pack_changes, unpack_changes
+from bot.store.record import about
 from bot.store.tables import bodies, outbox
 
 LETTER = TypeAdapter(Letter)
@@ -23,23 +25,21 @@ _TEXTS = sa.select(bodies.c.id, bodies.c.text, bodies.c.html).where(
 _AT_ONCE = 500
 
 
-def add(connection: sa.Connection, letters: Sequence[Letter], notices: Mapping[str, Notice]) -> dict[str, str]:
+def add(connection: sa.Connection, letters: Sequence[Letter], step: Step) -> dict[str, str]:
     """Returns each letter's body."""
-    news: dict[tuple[Change, ...], bytes] = {}
-    packed: dict[Notice | None, bytes | None] = {None: None}
-    for notice in dict.fromkeys(notices.values()):
-        if notice.changes not in news:
-            news[notice.changes] = pack_changes(notice.changes)
-        packed[notice] = news[notice.changes]
-    ids: dict[tuple[str, str, bytes | None], str] = {}
+    pack = cache(pack_changes)
+    news_of = cache(lambda notice: pack(notice.changes))  # A notice is quicker to look up than all its changes.
+    about_of = cache(lambda notice, site_rules: about.pack(about.of_notice(notice, site_rules)))
+    ids: dict[tuple[str, str, bytes | None, str | None], str] = {}
     body_of = {}
     for letter in letters:
         # Any page of a word of calm may have to be written afresh, after those before it have gone.
         message = letter.first_page if letter.first_page and letter.reassures else letter.id
-        content = letter.text, letter.html, packed[notices.get(message)]
-        body_of[letter.id] = ids.setdefault(content, uuid4().hex)
-    rows = [{"id": id_, "text": text, "html": html, "news": news} for (text, html, news), id_ in ids.items()]
-    connection.execute(_INSERT, rows)
+        written = None if letter.placement is Placement.EDIT else step.written.get(message)
+        news, subjects = (news_of(written[0]), about_of(*written)) if written else (None, None)
+        body_of[letter.id] = ids.setdefault((letter.text, letter.html, news, subjects), uuid4().hex)
+    columns = "text", "html", "news", "about"
+    connection.execute(_INSERT, [dict(zip(columns, content, strict=True), id=id_) for content, id_ in ids.items()])
     return body_of
 
 

@@ -1,17 +1,18 @@
 """What was read and what was sent, for `keiho history`, `keiho explain` and the status page."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
+from bot.families.describing import describe_change
 from bot.model.letters import Letter
 from bot.model.reports import Source
 from bot.pipeline.step import JournalEntry, Step
 from bot.state.codec import pack_changes, unpack_changes
-from bot.store import bodies
+from bot.store import bodies, record
 from bot.store.outbox import Fate
 from bot.store.tables import journal, outbox
 
@@ -99,6 +100,7 @@ def postings(
     end: datetime | None = None,
     undelivered: bool = False,
     limit: int | None = None,
+    with_changes: bool = False,
 ) -> list[Posting]:
     """The newest first. Edits are left out, unless one failed."""
     c = outbox.c
@@ -112,10 +114,21 @@ def postings(
     if undelivered:
         query = query.where(c.state.in_(_UNDELIVERED))
     rows = connection.execute(query).all()
+    letters = bodies.letters_in(connection, rows)
+    if with_changes:
+        news = bodies.News(connection)
+        letters = [_with_changes(letter, row.body, news) for row, letter in zip(rows, letters, strict=True)]
     return [
         Posting(letter, row.step, Fate(row.state), row.attempts, row.error or "", row.finished_at)
-        for row, letter in zip(rows, bodies.letters_in(connection, rows), strict=True)
+        for row, letter in zip(rows, letters, strict=True)
     ]
+
+
+def _with_changes(letter: Letter, body: str | None, news: bodies.News) -> Letter:
+    """Only a letter to a program holds its own changes. Those of a message in pages go with the first."""
+    if letter.changes or letter.first_page or body is None:
+        return letter
+    return replace(letter, changes=[describe_change(change) for change in news[body]])
 
 
 def latest(connection: sa.Connection, team: str, most: int) -> list[tuple[Heading, str, Fate, int]]:
@@ -131,3 +144,4 @@ def prune(connection: sa.Connection, before: datetime, keep: Collection[str]) ->
     old = outbox.delete().where(c.created_at < before, settled, c.id.not_in(keep))
     bodies.prune(connection, connection.scalars(old.returning(c.body)).all())
     connection.execute(journal.delete().where(journal.c.read_at < before))
+    record.prune(connection, before)

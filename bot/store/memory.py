@@ -12,7 +12,7 @@ from bot.pipeline.ledger import Ledger, Shelf
 from bot.pipeline.step import Step
 from bot.state.codec import pack_sheet, unpack_sheet
 from bot.state.sheets import SheetKey, State
-from bot.store import history, outbox, tables
+from bot.store import history, outbox, record, tables
 
 _MUTED = sa.select(tables.mutes).where(tables.mutes.c.until > sa.bindparam("now"))
 
@@ -36,6 +36,7 @@ def save(connection: sa.Connection, step: Step) -> None:
     history.add_to_journal(connection, step)
     _follow_renames(connection, step.renamed)
     outbox.add(connection, step)
+    record.save(connection, step)
 
 
 def _follow_renames(connection: sa.Connection, renamed: Mapping[str, str]) -> None:

@@ -77,7 +77,7 @@ def add(connection: sa.Connection, step: Step, drill: str | None = None) -> None
         connection.execute(older.values(state=Fate.REPLACED, finished_at=step.now))
     if not (step.letters or step.held):
         return
-    body_of = bodies.add(connection, [*step.letters, *(letter for letter, _ in step.held)], step.notices)
+    body_of = bodies.add(connection, [*step.letters, *(letter for letter, _ in step.held)], step)
     rows = [
         _row(letter, step.id, step.now, body_of[letter.id]) | {"foldable": letter.id in step.notices}
         for letter in step.letters

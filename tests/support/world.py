@@ -97,7 +97,8 @@ class World:
         }
         if "email" in json.dumps(keys) and "email" not in self.settings:
             self.configure(email=self.mail.settings)
-        return write_yaml(self.folder / "rules" / f"{name}.yaml", usual | keys)
+        given = {key: value for key, value in (usual | keys).items() if value is not None}
+        return write_yaml(self.folder / "rules" / f"{name}.yaml", given)
 
     def issue(self, *makers, ago=timedelta(0)):
         """One after another in JMA's own time, even when the test is quicker than a second."""
