@@ -66,10 +66,7 @@ def test_every_command_line_is_accepted(path):
             with pytest.raises(click.exceptions.Exit):  # such as --version
                 group.make_context("keiho", words)
         else:
-            command, rest = group.commands[name], [word for word in words if word != name]
-            if isinstance(command, click.Group):
-                command = command.commands[rest.pop(0)]
-            command.make_context(name, rest)
+            group.commands[name].make_context(name, [word for word in words if word != name])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,19 @@ from typing import Any
 import click
 
 from bot import language
-from bot.cli import archiving, authoring, exporting, inspecting, operating, running, sites, telegrams, users, vocabulary
+from bot.cli import (
+    archiving,
+    authoring,
+    drilling,
+    exporting,
+    inspecting,
+    operating,
+    running,
+    sites,
+    telegrams,
+    users,
+    vocabulary,
+)
 from bot.cli.localised import asked_for, localised, translate_click
 from bot.language.reasons import reason_for
 
@@ -51,6 +63,18 @@ def main() -> None:
     """Tells each team about JMA's warnings and quakes that concern it. Start with `keiho demo` or `keiho init`."""
 
 
-for _module in (running, telegrams, authoring, vocabulary, sites, inspecting, operating, users, exporting, archiving):
+for _module in (
+    running,
+    telegrams,
+    authoring,
+    vocabulary,
+    sites,
+    inspecting,
+    operating,
+    drilling,
+    users,
+    exporting,
+    archiving,
+):
     for _command in _module.COMMANDS:
         main.add_command(_command)

@@ -48,11 +48,14 @@ class Courier:
         clock: Clock,
         language: str | None = None,
         foremost_destinations: Callable[[], frozenset[Destination]] = frozenset,
+        takes: Callable[[outbox.Waiting], bool] = lambda _: True,
     ) -> None:
         """`language` is that of the errors that it records, if not the process's.
 
         Shared quotas keep room for the `foremost_destinations`, which change with the rules.
+        A letter that it does not `take` is left waiting.
         """
+        self._takes = takes
         self._foremost_destinations = foremost_destinations
         completed = {sender: with_defaults(sender) for sender in senders.values()}
         self.watch: Callable[[], AbstractContextManager[None]] = nullcontext  # This surrounds each turn of the thread.
@@ -138,7 +141,7 @@ class Courier:
                 waiting = outbox.waiting(connection)
                 busy = self._under_way.keys() - finished.keys()
                 room = {sender: pool.room() for sender, pool in self._pools.items()}
-                heads, next_due = self._schedule.choose(waiting, busy, room, notes, now)
+                heads, next_due = self._schedule.choose(list(filter(self._takes, waiting)), busy, room, notes, now)
                 parcels = outbox.claim(connection, [head.letter for head in heads])
                 self._save(connection, notes, {letter.id for letter in waiting})
             # Only now that it is committed does anything move in memory, or go out.

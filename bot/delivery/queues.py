@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bot.model.destinations import Destination
-from bot.model.letters import FOREMOST
+from bot.model.letters import BEHIND_ALL, FOREMOST
 from bot.store.outbox import Waiting
 
 
@@ -55,7 +55,8 @@ def _head(letters: list[Waiting]) -> Head:
 
 
 def _next_of(letters: list[Waiting]) -> Waiting:
-    """The oldest letter goes first, unless a foremost one can overtake it."""
+    """The oldest letter goes first, unless a foremost one can overtake it. A drill's letters go last."""
+    letters = [letter for letter in letters if letter.priority > BEHIND_ALL] or letters
     for letter in letters:
         if letter.reassures:
             # Never reorder an all-clear. Sent early or late, it would contradict the warnings around it.

@@ -1,7 +1,7 @@
 """Sharing out a quota, so that lesser news can never use up the room that worse news will need.
 
 From the top of a quota, one send is kept for each destination that may get a foremost letter. A fifth of the rest is
-kept for urgent letters.
+kept for urgent letters. A drill may use only half of that rest.
 """
 
 from collections import Counter
@@ -12,6 +12,7 @@ from bot.channels.contract import BaseSender, Quota
 from bot.delivery.queues import Head
 from bot.model.destinations import Channel, Destination
 from bot.model.kinds import Severity
+from bot.model.letters import BEHIND_ALL
 from bot.store.notes import Notes
 
 _URGENT = 2 * Severity.DANGER  # A new danger warning has this priority.
@@ -71,6 +72,8 @@ class Quotas:
             kept_for_others = max(self._still_kept(quota, notes) - own_room, 0)
             return quota.sends - kept_for_others
         open_to_all = quota.sends - self._kept(quota)
+        if head.priority == BEHIND_ALL:
+            return (open_to_all + 1) // 2
         return open_to_all if head.priority >= _URGENT else open_to_all - open_to_all // 5
 
     def _kept(self, quota: Quota) -> int:

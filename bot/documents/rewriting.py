@@ -9,7 +9,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml.error import YAMLError
+from ruamel.yaml import YAMLError
 
 from bot.documents import spelling
 from bot.documents.outline import Entry, Node, Shape, after_gap, outline

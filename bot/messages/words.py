@@ -255,6 +255,28 @@ _WORDS = {
     "trouble": ("⚠️ Keiho 障害：{detail}", "⚠️ Keiho trouble: {detail}"),
     "recovery": ("✅ Keiho 復旧：{detail}", "✅ Keiho recovered: {detail}"),
     "recovery_lead": ("{time}からの障害は解消しました。", "The trouble that began {time} is over."),
+    "drill_notice": (
+        "これは訓練です。気象庁が実際に発表した情報ではありません。",
+        "This is a drill. JMA has not issued any of it.",
+    ),
+    "drill_finished": ("訓練を終了しました", "The drill is over"),
+    "drill_stopped": ("訓練を途中で終了しました", "The drill has been stopped"),
+    "drill_interrupted": ("訓練は途中で止まったため、終了しました", "The drill broke off, and is over"),
+    "drill_real_warning": (
+        "実際の警報などが発表されたため、訓練を中止しました",
+        "The drill is off, because a real alert has been issued",
+    ),
+    "drill_over_lead": (
+        "【訓練】と付いた通知は、すべて架空のものです。この宛先が対象となる実際の情報は、これまでどおりお知らせします。",
+        "Every message marked DRILL was made up. Real news for this destination comes as usual.",
+    ),
+    "real_tag": ("【実際の情報】", "[REAL] "),
+    "real_notice": ("これは実際の情報です。訓練ではありません。", "This is real. It is not a drill."),
+    "real_ending_tag": ("【実際の情報・訓練中止】", "[REAL: the drill is off] "),
+    "real_ending_notice": (
+        "これは実際の情報です。訓練ではありません。訓練は中止しました。",
+        "This is real. It is not a drill, and the drill has been called off.",
+    ),
     "test": ("【テスト】Keihoからのテスト通知です", "[TEST] A test message from Keiho"),
     "test_lead": (
         "この宛先に通知が届くことを確認しました。実際の警報ではありません。",

@@ -10,6 +10,7 @@ from bot.model.destinations import Destination
 Block = dict[str, Any]  # This is a block of Slack's Block Kit.
 
 FOREMOST = 100  # A letter of this priority or more goes ahead even of those that wait for its own destination.
+BEHIND_ALL = -1  # A drill's letters have this priority, so that every real letter goes ahead of them.
 
 
 class Purpose(StrEnum):
@@ -111,9 +112,12 @@ class Letter:
     span: Span | None = None  # Only a report has one.
     corrects: datetime | None = None  # This is the time of the report that it corrects.
     reason: Reason | None = None  # Only a letter of an earlier release has none.
+    from_drill_telegram: bool = False  # It tells of one of JMA's own drills or tests.
+    drill: str = ""  # This is the id of the `keiho drill` that made it up.
 
     def as_json(self) -> dict[str, Any]:
         optional = {"messages": list(self.messages), "came_and_went": self.came_and_went, "reason": self.reason}
+        optional["drill"] = self.drill
         return {
             "team": self.team,
             "destination": str(self.destination),

@@ -236,6 +236,7 @@ class Step:
             span=notice.retrospect.span if notice.retrospect else None,
             corrects=notice.corrects,
             reason=reason_for(notice),
+            from_drill_telegram=any(change.source.drill for change in notice.changes),
         )
         later = (replace(first, blocks=page, text=slack.unescape(slack.text_of(page))) for page in message.pages[1:])
         return [first, *later]

@@ -11,6 +11,7 @@ from bot.channels.contract import Sender
 from bot.delivery import channels
 from bot.delivery.courier import Courier
 from bot.documents.problems import ProblemsError, errors
+from bot.drills import ending
 from bot.insight.health import FEEDS, Health, assess
 from bot.insight.vitals import Vitals, cause_of
 from bot.jma import feeds
@@ -169,6 +170,7 @@ class Bot:
         with self.engine.step() as (step, connection):
             condition = self.health(step, connection)
             acknowledgements.escalate(step)
+            ending.tidy(connection, step.now)
             if self.push_line:
                 self.push_line.watch(step)
             else:

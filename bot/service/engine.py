@@ -9,6 +9,7 @@ from typing import TypeVar
 import sqlalchemy as sa
 
 from bot.delivery.courier import Courier
+from bot.drills import guard
 from bot.insight import health
 from bot.insight.vitals import Vitals
 from bot.language import later
@@ -136,4 +137,5 @@ def _save(connection: sa.Connection, step: Step) -> None:
     for problem in set(step.template_failures):
         title = later("A template failed, and the built-in one went out.")
         troubles.report(step, f"template {problem.path}", title, cause=str(problem), passing=True)
+    guard.protect_real_news(connection, step)
     memory.save(connection, step)

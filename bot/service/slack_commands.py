@@ -23,7 +23,7 @@ from bot.rules.notices import Notice
 from bot.rules.teams import Team, recent_events
 from bot.service.bot import Bot
 from bot.service.slack_line import SlackLine
-from bot.store import memory
+from bot.store import drills, memory
 from bot.store.errors import StoreError
 
 log = logging.getLogger(__name__)
@@ -64,8 +64,10 @@ class SlackCommands:
         for action in payload.get("actions", ()):
             member = str(payload.get("user", {}).get("id", ""))
             if action.get("action_id") == acknowledgements.ACTION and member.isalnum():
-                with self._bot.engine.step() as (step, _):
-                    acknowledgements.acknowledge(step, str(action.get("value", "")).split(), member)
+                requests = str(action.get("value", "")).split()
+                with self._bot.engine.step() as (step, connection):
+                    acknowledgements.acknowledge(step, requests, member)
+                    drills.note_press(connection, requests, member)
 
     def _command(self, payload: dict[str, Any]) -> Answer:
         verb, *rest = str(payload.get("text", "")).split() or ["status"]

@@ -66,7 +66,7 @@ class Failing:
     error: str
 
 
-def add(connection: sa.Connection, step: Step, drill: str | None = None) -> None:
+def add(connection: sa.Connection, step: Step) -> None:
     _finish(connection, step.released, Fate.SUMMARISED, step.now)
     _finish(connection, step.folded, Fate.FOLDED, step.now)
     if step.folded:
@@ -88,7 +88,7 @@ def add(connection: sa.Connection, step: Step, drill: str | None = None) -> None
     ]
     if step.reworded:
         _reword(connection, step, rows)
-    if new := [row | {"drill": drill} for row in rows if row["id"] not in step.reworded]:
+    if new := [row for row in rows if row["id"] not in step.reworded]:
         connection.execute(_INSERT, new)
 
 
@@ -131,6 +131,7 @@ def _row(letter: Letter, step: str, now: datetime, body: str | None = None) -> d
         "unsure": False,
         "blocked": False,
         "error": None,
+        "drill": letter.drill or None,
     }
 
 

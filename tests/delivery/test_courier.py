@@ -11,7 +11,7 @@ from bot.delivery import pool
 from bot.delivery.attempt import MOST_COPIES
 from bot.delivery.courier import Courier
 from bot.model.destinations import Channel, Destination
-from bot.model.letters import FOREMOST, Letter, Placement, Purpose
+from bot.model.letters import BEHIND_ALL, FOREMOST, Letter, Placement, Purpose
 from bot.store import history, outbox
 from bot.store.database import Database
 from tests.support.servers import eventually
@@ -180,6 +180,16 @@ def test_a_quota_is_shared_survives_restarts_and_keeps_room_for_danger(office):
     assert office.tries == ["advisory"] * 8 + ["danger"]
     office.wait(minutes=1)
     assert office.undelivered() == {}
+
+
+def test_a_drill_leaves_half_of_a_quota_to_real_news(office):
+    office.limit = Quota("account", 10, timedelta(minutes=5))
+    for number in range(12):
+        office.write("drill", to=str(number), priority=BEHIND_ALL)
+    office.wait()
+    office.write("advisory", to="11")
+    office.wait(minutes=1)
+    assert office.tries == ["drill"] * 5 + ["advisory"]
 
 
 def test_a_dead_destination_uses_up_no_quota(office):
