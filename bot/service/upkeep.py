@@ -3,6 +3,8 @@
 import logging
 from datetime import datetime, timedelta
 
+from bot.insight.health import FEEDS
+from bot.jma import feeds
 from bot.language import later, speaking, tr
 from bot.pipeline import troubles
 from bot.pipeline.ledger import Owner, Shelf
@@ -23,7 +25,7 @@ def back_up_if_due(bot: Bot, *, make_way: bool = False) -> None:
     With `make_way` the lead is given up meanwhile, so that cron's next run is not refused.
     """
     path, now = bot.database.path, bot.engine.clock()
-    if not (path and bot.started and backups.is_due(path, now)):
+    if not (path and _has_had_its_chance_to_start(bot) and backups.is_due(path, now)):
         return
     tried_at = bot.engine.recall(TRIED_AT)
     if tried_at and abs(now - tried_at) < AFTER_A_FAILURE:
@@ -49,6 +51,12 @@ def back_up_if_due(bot: Bot, *, make_way: bool = False) -> None:
     except SecondInstanceError:
         return  # Cron's next run has the database. A failure is met again, and told, in an hour.
     _record(bot, failure)
+
+
+def _has_had_its_chance_to_start(bot: Bot) -> bool:
+    """A copy from after the first start is worth a short wait, but not one that lasts while JMA is out of reach."""
+    mark = bot.engine.recall(FEEDS, feeds.MAIN.name)
+    return bot.started or (mark is not None and mark.failures > 0)
 
 
 def _record(bot: Bot, failure: str) -> None:
