@@ -90,7 +90,7 @@ def _render(templates: Templates, name: str, format_: Format, values: dict[str, 
         content += "".join(f"<p>{escape(line)}</p>" for line in missing)
         content = content if escape(label) in content else f"<p><b>{escape(label)}</b></p>{content}"
         footer = f'<p>{escape(credit)}<br><a href="{escape(link)}">{escape(link)}</a></p>'
-        return replace(message, html=content if "出典：気象庁" in content else content + footer)
+        return replace(message, html=content if "出典：気象庁" in content or not credit else content + footer)
     section = str(slack.STARTS["section"])
     if ahead:  # The template's own text may begin with no block.
         content = section + slack.escape(slack.defuse("\n".join(ahead))) + section + content
@@ -127,10 +127,10 @@ def _left_out(lines: list[str], output: str) -> list[str]:
 
 def _slack_pages(content: str, subject: str, label: str, values: dict[str, Any]) -> tuple[list[Block], ...]:
     link = f"<{slack.escape(values['link'])}|{values['words']['link']}>"
-    footer = slack.context(f"{slack.escape(slack.defuse(values['credit']))} {link}")
+    footer = [slack.context(f"{slack.escape(slack.defuse(values['credit']))} {link}")] if values["credit"] else []
     blocks = slack.blocks(content)
     pages = slack.pages(blocks if label in content else [slack.section(slack.escape(label)), *blocks])
     return tuple(
-        [*([slack.section(f"{slack.fallback(subject)} ({number}/{len(pages)})")] if number > 1 else []), *page, footer]
+        [*([slack.section(f"{slack.fallback(subject)} ({number}/{len(pages)})")] if number > 1 else []), *page, *footer]
         for number, page in enumerate(pages, 1)
     )

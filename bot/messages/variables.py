@@ -22,6 +22,7 @@ from bot.model.words import Words
 from bot.rules.gravity import NOTHING, gravity
 from bot.rules.notices import Notice
 
+_KEIHOS_OWN = (Purpose.TROUBLE, Purpose.RECOVERY)  # These hold nothing of JMA's.
 _SOURCES = 6  # Only news quotes every headline.
 _USUAL_FAMILY = next(f for f in FAMILIES if any(not hazard.on_request for hazard in f.hazards))
 
@@ -101,7 +102,7 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
         "charts": [grid for own in grids.values() for grid in own],
         **{family.chart_variable: own for family, own in grids.items() if family.chart_variable},
         "operator": operator or "",
-        "credit": words.say("credit", editor=operator or "Keiho"),
+        "credit": "" if notice.purpose in _KEIHOS_OWN else words.say("credit", editor=operator or "Keiho"),
         "link": _link(subjects, words),
         "words": words,
     }

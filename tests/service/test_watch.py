@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from bot.made_up import builders
+from tests.support.mail import body
 from tests.support.servers import Receiver
 from tests.support.story import rain, snapshot, write_yaml
 from tests.support.world import json_lines
@@ -132,3 +133,14 @@ def test_the_heartbeat_stops_when_the_data_is_stale(world):
     world.bot.beat()
     monitor.close()
     assert [path for path, *_ in monitor.received] == ["/ping/made-up-id"]
+
+
+def test_only_what_holds_jmas_words_credits_jma(world):
+    world.configure(email=world.mail.settings, operator={"notify": [{"slack": "#ops"}, {"email": "ops@example.com"}]})
+    world.start().poll(rain(千代田区="03"))
+    world.jma.faults["/feed/"] = 503
+    for _ in range(3):
+        world.poll()
+    [mail] = world.mail.to("ops@example.com")
+    told = [str(world.slack.to("#ops")), body(mail), body(mail, "html"), str(world.slack.to("#bosai"))]
+    assert [("unreachable" in text, "出典" in text) for text in told] == [(True, False)] * 3 + [(False, True)]
