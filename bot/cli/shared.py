@@ -103,8 +103,12 @@ def team_named(loaded: Installation, name: str) -> Team:
 
 @contextmanager
 def visit(config: Config, *, write: bool = False) -> Iterator[sa.Connection]:
+    import zlib
+
+    from bot.model.clock import system_clock
     from bot.store.database import Database
-    from bot.store.errors import DamagedError
+    from bot.store.diagnosis import diagnose
+    from bot.store.errors import DamagedError, StoreError
 
     database = Database(config.database)
     if database.path and not write and not database.path.exists():
@@ -112,9 +116,11 @@ def visit(config: Config, *, write: bool = False) -> Iterator[sa.Connection]:
     try:
         with database.visit(write=write) as connection:
             yield connection
-    except DamagedError as error:
-        advice = tr("Restart `keiho run`, which sets the file aside and carries on from its last backup.")
-        raise DamagedError(f"{error} {advice}") from None
+    except (StoreError, ValueError, zlib.error) as error:
+        diagnosis = diagnose(database, error, system_clock())
+        if diagnosis:
+            raise DamagedError(diagnosis) from None
+        raise
     finally:
         database.close()
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bot.cli.shared import PATH, complain, config_option, json_option, load, print_json, print_table, report_on
-from bot.language import later, tr, tr_count
+from bot.language import later, sentences, tr, tr_count
 
 if TYPE_CHECKING:
     from bot.setup.installation import Installation
@@ -75,7 +75,7 @@ def replay(config_path: Path | None, as_json: bool, send: bool, paths: tuple[Pat
     for step in chain([rehearsal.opening(system_clock())], rehearsal.play(archive.polls())):
         letters += step.letters if send else []
         complaints.update(
-            tr("{problem} The built-in template stood in.", problem=problem) for problem in step.template_failures
+            sentences(problem, tr("The built-in template stood in.")) for problem in step.template_failures
         )
         for letter in step.letters:
             if not as_json:

@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from bot.insight.explanation import stamp, without_addresses
-from bot.language import later, tr
+from bot.language import later, sentences, tr
 from bot.pipeline.ledger import Ledger, Owner, Shelf
 
 
@@ -34,7 +34,7 @@ class Check:
 
     def __str__(self) -> str:
         finding = tr(_FINDINGS[self.standing], subject=self.subject, time=stamp(self.at))
-        return f"{finding} {self.problem}".strip()
+        return sentences(finding, self.problem)
 
 
 @dataclass(frozen=True, slots=True)

@@ -66,6 +66,12 @@ def listing(items: Iterable[object]) -> str:
     return ("、" if current() == "ja" else ", ").join(map(str, items))
 
 
+def sentences(*parts: object) -> str:
+    """Join sentences, leaving out empty ones. No space follows a Japanese full stop."""
+    texts = [text for text in map(str, parts) if text]
+    return "".join(text if text.endswith(("。", "？", "！")) else f"{text} " for text in texts).rstrip()
+
+
 def later(english: str, /) -> str:
     """Mark a constant for the catalogues. It goes through `tr` where it is shown, when the language is known."""
     return english

@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.documents.reading import read_text
-from bot.language import tr
+from bot.language import sentences, tr
 from bot.messages import causes, metering, sandbox, slack
 from bot.model import limits
 from bot.model.clock import JST
@@ -134,9 +134,7 @@ class Templates:
 
     def set_aside(self, name: str, problem: Problem) -> Problem:
         """A template that has hit a limit would cost as much every time."""
-        message = tr(
-            "{problem} The template {name} is set aside until its files change.", problem=problem.message, name=name
-        )
+        message = sentences(problem.message, tr("The template {name} is set aside until its files change.", name=name))
         return self._set_aside.setdefault(name, replace(problem, message=message))
 
     def compile(self, format_: Format) -> None:

@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from bot.language import LANGUAGES, current, later, speaking, tr
+from bot.language import LANGUAGES, current, later, sentences, speaking, tr
 from bot.model.letters import Purpose
 from bot.pipeline import dispatch
 from bot.pipeline.ledger import Owner, Shelf
@@ -61,7 +61,7 @@ def report(
 
     if step.ledger.has(TROUBLES, key):
         return
-    log.log(logging.DEBUG if logged else logging.ERROR, " ".join(lines()))
+    log.log(logging.DEBUG if logged else logging.ERROR, sentences(*lines()))
     worded = {}
     for language in LANGUAGES:
         with speaking(language):

@@ -12,7 +12,7 @@ from pathlib import Path, PureWindowsPath
 
 from bot.documents.privacy import keep_private
 from bot.documents.problems import Problem, ProblemsError
-from bot.language import tr
+from bot.language import sentences, tr
 from bot.rules.loading import team_files
 from bot.settings.config import DEFAULT_FILE, Config, load_config
 from bot.setup.archive import FORMAT, MANIFEST, MANIFEST_NAME, Manifest
@@ -89,7 +89,7 @@ def _restore_database(source: Path, folder: Path, config_file: Path | None, now:
 
 
 def _refusal(path: Path, reason: str) -> ProblemsError:
-    return ProblemsError(Problem(path, None, f"{reason} {tr('Nothing was restored.')}"))
+    return ProblemsError(Problem(path, None, sentences(reason, tr("Nothing was restored."))))
 
 
 def _unpack(source: Path, scratch: Path, folder: Path) -> Manifest:

@@ -12,7 +12,7 @@ from bot.documents.problems import Problem, ProblemsError, display_path, errors
 from bot.families import HAZARDS, KINDS, USUAL_MATCHES
 from bot.jma import areas
 from bot.jma.areas import Place
-from bot.language import listing, tr
+from bot.language import listing, sentences, tr
 from bot.model.destinations import Destination
 from bot.model.kinds import Severity
 from bot.model.text import fold
@@ -71,7 +71,7 @@ def parse_policy(text: str) -> Severity | Preset:
     try:
         return parse_severity(text)
     except ValueError as error:
-        raise ValueError(f"{error} {tr('The presets are office, school, site and care.')}") from None
+        raise ValueError(sentences(error, tr("The presets are office, school, site and care."))) from None
 
 
 def parse_operator(destinations: list[Destination], text: str) -> list[Destination]:

@@ -15,7 +15,7 @@ import filelock
 import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
-from bot.language import tr
+from bot.language import sentences, tr
 from bot.model.clock import Clock, system_clock
 from bot.model.text import one_line
 from bot.store import advisory_lock, backups, postgresql, recovery, schema, sqlite_files
@@ -188,9 +188,11 @@ class Database:
             words = secrets.redact(one_line(str(cause)))
             if sqlite_files.means_damage(cause):
                 self.seems_damaged = True
-                message = tr("the database {path} is damaged: {cause}", path=self.path, cause=words)
+                message = tr("the database {path} is damaged ({cause}).", path=self.path, cause=words)
                 raise DamagedError(message) from None
-            raise StoreError(tr("the database failed: {cause}", cause=words) + postgresql.fix(cause)) from None
+            raise StoreError(
+                sentences(tr("the database failed: {cause}", cause=words), postgresql.fix(cause))
+            ) from None
 
 
 def _create_engine(url: str) -> sa.Engine:

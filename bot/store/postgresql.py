@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from bot.language import later, tr
+from bot.language import later, sentences, tr
 from bot.store.errors import StoreError
 
 _REMAKE = later(
@@ -17,7 +17,7 @@ _FIXES = {
 def fix(error: BaseException) -> str:
     """A sentence to put after the error, if there is one for it."""
     advice = _FIXES.get(getattr(error, "sqlstate", ""))
-    return f" {tr(advice)}" if advice else ""
+    return tr(advice) if advice else ""
 
 
 def is_demoted(error: BaseException | None) -> bool:
@@ -30,4 +30,4 @@ def require_unicode(connection: sa.Connection) -> None:
     encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
     if encoding not in ("UTF8", "SQL_ASCII"):
         cause = tr("the database is in {encoding}, which cannot hold all Japanese text.", encoding=encoding)
-        raise StoreError(f"{cause} {tr(_REMAKE)}")
+        raise StoreError(sentences(cause, tr(_REMAKE)))

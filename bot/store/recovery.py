@@ -11,7 +11,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from bot.language import tr
+from bot.language import sentences, tr
 from bot.language.reasons import reason_for
 from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.store import backups, schema, sqlite_files
@@ -48,7 +48,7 @@ def mend(path: Path, check: Check, now: datetime) -> None:
     except DamagedError as error:
         if not _was_a_database(path, now):
             advice = tr("It is not one of Keiho's, so it is left alone. Check `database` in the config.")
-            raise StoreError(f"{error} {advice}") from None
+            raise StoreError(sentences(error, advice)) from None
         damage = str(error)
     backup = _newest_sound_backup(path, now) if damage else None
     put_in_place(path, backup, Replacement(now, str(backup or ""), damage))
@@ -91,7 +91,7 @@ def put_in_place(path: Path, source: Path | None, note: Replacement) -> Path | N
         sqlite_files.move(ready, path)
     except OSError as error:
         message = tr("the database {path} could not be replaced: {cause}.", path=path, cause=reason_for(error))
-        raise StoreError(f"{note.damage} {message}".strip()) from None
+        raise StoreError(sentences(note.damage, message)) from None
     finally:
         with suppress(OSError):
             sqlite_files.remove(ready)

@@ -46,7 +46,7 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def _damaged(path: Path, cause: str) -> DamagedError:
-    return DamagedError(tr("the database {path} is damaged: {cause}", path=path, cause=one_line(cause)[:200]))
+    return DamagedError(tr("the database {path} is damaged ({cause}).", path=path, cause=one_line(cause)[:200]))
 
 
 def examine(path: Path, check: Check) -> str | None:

@@ -79,3 +79,7 @@ def test_another_language_is_spoken_in_one_thread_and_for_one_block():
         thread.start()
         thread.join()
     assert elsewhere == [did_you_mean("rian", ["rain"])] == ["Did you mean rain?"]
+
+
+def test_no_space_follows_a_japanese_full_stop():
+    assert language.sentences("壊れています。", "", "It failed.", "直します。") == "壊れています。It failed. 直します。"

@@ -239,3 +239,31 @@ def test_a_warning_does_not_wait_for_a_backup(world, monkeypatch):
     release.set()
     backup.join()
     assert (meanwhile, len(backups(world))) == (([LEVEL_4], []), 1)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "said"),
+    [
+        (lambda data: data[: len(data) // 2], "is damaged (database disk image is malformed). Restart `keiho run`"),
+        (lambda data: data.replace(b"CREATE TABLE sheets", b"CREATE \xff\xfeBLE sheets"), "). Restart `keiho run`"),
+        (lambda data: b"", "has been emptied. Restart `keiho run`"),
+        (lambda data: data.replace(b'"sources"', b'"sour\x00es"'), "cannot be read. Stop Keiho"),
+    ],
+    ids=["cut short", "a garbled schema", "emptied", "a garbled record"],
+)
+def test_a_command_names_the_damage_and_what_to_do(backed_up, cli, spoil, said):
+    backed_up.stop()
+    path = backed_up.folder / "keiho.db"
+    path.write_bytes(spoil(path.read_bytes()))
+    result = cli("status")
+    assert (result.exit_code, said in result.stderr) == (1, True), result.stderr
+    assert "。 " not in cli("status", "--language", "ja").stderr
+
+
+def test_the_daily_backup_does_not_wait_for_a_feed_that_is_out_of_reach(world):
+    world.jma.faults["/feed/"] = 503
+    upkeep.back_up_if_due(world.start(poll=False).bot)
+    assert backups(world) == []
+    world.poll()
+    upkeep.back_up_if_due(world.bot)
+    assert len(backups(world)) == 1

@@ -10,7 +10,7 @@ from bot.documents.problems import did_you_mean, either
 from bot.documents.values import Parsed
 from bot.families.rivers.sections import sections, towns_along
 from bot.jma import areas
-from bot.language import tr
+from bot.language import sentences, tr
 from bot.model.text import fold
 
 
@@ -70,7 +70,7 @@ def parse_river(text: str) -> RiverName:
     names = [name for name in _rivers() if not name.isdecimal()]
     # Said even beside a near name, since many a real stream is one character from a large river.
     small = tr("Small rivers have none, and come under `hazards: rain`.")
-    hint = f"{small} {did_you_mean(text, names)}".strip()
+    hint = sentences(small, did_you_mean(text, names))
     raise ValueError(tr("{text} is not a river with a flood forecast. {hint}", text=text, hint=hint))
 
 
