@@ -1,5 +1,6 @@
 """The end of a drill, whoever brings it about: its own command, another command, or the running bot."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
@@ -13,14 +14,15 @@ AFTERMATH = timedelta(minutes=30)
 _LONGEST_SILENCE = timedelta(minutes=2)
 
 
-def end(connection: sa.Connection, drill: str, ending: Ending, now: datetime) -> bool:
-    """End the drill and tell all who have heard of it. Return False if it was already over."""
+def end(connection: sa.Connection, drill: str, ending: Ending, now: datetime, but: Collection[str] = ()) -> bool:
+    """End the drill, and tell all who have heard of it `but` these. Return False if it was already over."""
     if not drills.close(connection, drill, ending, now):
         return False
     told = drills.first_letters(connection, drill, or_waiting=ending is Ending.FINISHED)
     if ending is not Ending.FINISHED:
         drills.discard_letters(connection, drill, now)
-    outbox.add_letters(connection, [letters.closing(letter, ending, now) for letter in told], now)
+    closings = [letters.closing(letter, ending, now) for letter in told if str(letter.destination) not in but]
+    outbox.add_letters(connection, closings, now)
     return True
 
 

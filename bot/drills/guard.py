@@ -22,10 +22,9 @@ def protect_real_news(connection: sa.Connection, step: Step) -> None:
     for drill in recent:
         is_off = drill.ending is Ending.REAL_WARNING or _call_off(connection, step, drill)
         called_off |= dict.fromkeys(drill.destinations, is_off)
-        if is_off or drill.ending:
+        if drill.ending:
             # A message headed 訓練 that followed the real one would make that look like part of the drill.
-            posts = (letter for letter in step.letters if letter.placement is not Placement.EDIT)
-            drills.discard_letters(connection, drill.id, step.now, {str(letter.destination) for letter in posts})
+            drills.discard_letters(connection, drill.id, step.now, _posted_to(step))
     if called_off:
         step.letters[:] = [_marked(letter, called_off) for letter in step.letters]
 
@@ -38,7 +37,11 @@ def _call_off(connection: sa.Connection, step: Step, drill: Drill) -> bool:
         for letter in written
         if letter.priority >= _WARNING and not letter.from_drill_telegram
     )
-    return warned and ending.end(connection, drill.id, Ending.REAL_WARNING, step.now)
+    return warned and ending.end(connection, drill.id, Ending.REAL_WARNING, step.now, but=_posted_to(step))
+
+
+def _posted_to(step: Step) -> set[str]:
+    return {str(letter.destination) for letter in step.letters if letter.placement is not Placement.EDIT}
 
 
 def _marked(letter: Letter, called_off: dict[str, bool]) -> Letter:

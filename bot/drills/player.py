@@ -11,7 +11,7 @@ from bot.made_up.scenarios import Scene
 from bot.model.clock import Clock
 from bot.pipeline import acknowledgements
 from bot.pipeline.step import Step
-from bot.store import drills, outbox
+from bot.store import drills, outbox, record
 from bot.store.database import Database
 from bot.store.drills import Drill, Ending
 
@@ -26,6 +26,7 @@ class Player:
         self._plan, self._database, self._clock = plan, database, clock
         now = self._seen_at = self._next_at = clock()
         self._rehearsal, self._scenes = plan.rehearsal(), deque(plan.scenes(now))
+        self._issued_at = now.replace(microsecond=0)
         self._last_press = 0
         with database.visit(write=True) as connection:
             ending.tidy(connection, now)
@@ -65,15 +66,15 @@ class Player:
     def _play(self, scene: Scene, now: datetime) -> None:
         """Nobody is kept waiting for a scene of which nobody is told."""
         # Telegrams are ordered by their times, so scenes that are played within one second must still differ in that.
-        issued_at = now.replace(microsecond=0) - timedelta(seconds=len(self._scenes))
-        step = self._rehearsal.poll(scene.reports(issued_at), now)
+        self._issued_at = max(now.replace(microsecond=0), self._issued_at + timedelta(seconds=1))
+        step = self._rehearsal.poll(scene.reports(self._issued_at), now)
         if plans.tells_someone(step):
             self._next_at = now + self._plan.pace
         if self._commit(step):
             self.on_scene(scene, step)
 
     def _commit(self, step: Step) -> bool:
-        """Store the step's letters, and return False if the drill has been ended meanwhile."""
+        """Store the step's letters and its record, and return False if the drill has been ended meanwhile."""
         if not (step.letters or step.held or step.edits) and step.now - self._seen_at < _SIGN_OF_LIFE:
             return True
         step.letters[:] = [letters.made_up(letter, self.id) for letter in step.letters]
@@ -84,5 +85,6 @@ class Player:
             if not drills.note_alive(connection, self.id, step.now):
                 return False
             outbox.add(connection, step)
+            record.save(connection, step, self.id)
         self._seen_at = step.now
         return True

@@ -22,7 +22,7 @@ _OUTCOMES = {
     Fate.PENDING: later("Not yet delivered"),
     Fate.SENDING: later("Being sent"),
     Fate.FAILED: later("Could not be delivered"),
-    Fate.DISCARDED: later("Undelivered, and discarded by the operator"),
+    Fate.DISCARDED: later("Undelivered, and discarded"),
     Fate.HELD: later("Held"),
     Fate.SUMMARISED: later("Held, and then summarised if it still mattered"),
     Fate.FOLDED: later("Not sent, since a later message took its place"),

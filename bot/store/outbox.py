@@ -21,7 +21,7 @@ class Fate(StrEnum):
     SENDING = "sending"
     SENT = "sent"
     FAILED = "failed"  # until `keiho retry`
-    DISCARDED = "discarded"  # by the operator
+    DISCARDED = "discarded"  # by the operator, or at the end of its drill
     HELD = "held"
     SUMMARISED = "summarised"  # it was held, and a summary took its place
     FOLDED = "folded"  # into one message with the rest of a backlog

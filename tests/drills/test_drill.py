@@ -9,6 +9,8 @@ import pytest
 from bot.drills import ending, plans
 from bot.drills.player import Player
 from bot.made_up.quakes import Quake
+from bot.record import export
+from bot.record.query import Query
 from bot.service.slack_commands import SlackCommands
 from bot.setup import installation
 from bot.store import drills, history, memory
@@ -169,6 +171,18 @@ def test_a_press_of_the_button_is_shown_and_stops_the_escalation(world, begin):
     assert "<@U777> が確認しました" in " ".join(texts(world.slack.as_it_reads_now(world.slack.posts[0])["blocks"]))
     minutes_pass(world, player, 2)
     assert world.slack.titles("#boss") == []
+
+
+def test_the_record_shows_the_drill_apart_from_the_real_warning_that_ended_it(each_database, begin):
+    world = started(each_database)
+    minutes_pass(world, begin(world))
+    world.poll(rain(千代田区="03"))
+    with world.bot.database.visit() as connection:
+        tables = export.tables(connection, Query(world.now - 60 * MINUTE, world.now, world.now))
+    cells = {table.title: " ".join(str(cell) for row in table.rows for cell in row) for table in tables}
+    assert [title for title, text in cells.items() if "レベル４" in text] == ["Drills"]
+    assert all(words in cells["Drills"] for words in ("Started by 総務", "real warning", "slack:#bosai"))
+    assert "discarded" not in cells["Drills"]
 
 
 def test_a_drill_whose_command_has_died_is_closed_by_the_bot(world, begin):
