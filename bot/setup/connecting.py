@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from bot.channels import Channel
+from bot.channels.guide import Blank
 from bot.documents.problems import either
 from bot.language import tr
 from bot.model.destinations import Destination
@@ -56,14 +57,19 @@ def _channels_of(destinations: list[Destination]) -> list[Channel]:
     return [channel for channel in Channel if channel in used]
 
 
+def place_of(channel: Channel, name: str, blank: Blank) -> tuple[str, ...]:
+    """Return the path of a blank in the config. `name` counts only where the config names each destination."""
+    description = channel.description
+    start = (*description.settings_at, name) if description.named else (description.section,)
+    return (*start, *filter(None, blank.key.split(".")))
+
+
 def config_text(destinations: list[Destination]) -> str:
     """Write the sections that these need, with a variable in each blank."""
     sections: dict[str, Any] = {}
     for channel in _channels_of(destinations):
-        description = channel.description
-        start = (*description.settings_at, _NAME) if description.named else (description.section,)
-        for blank in description.guide.blanks:
-            *parents, key = (*start, blank.key) if blank.key else start
+        for blank in channel.description.guide.blanks:
+            *parents, key = place_of(channel, _NAME, blank)
             mapping = sections
             for parent in parents:
                 mapping = mapping.setdefault(parent, {})

@@ -13,7 +13,7 @@ from bot.families import HAZARDS, KINDS, USUAL_MATCHES
 from bot.jma import areas
 from bot.jma.areas import Place
 from bot.language import listing, sentences, tr
-from bot.model.destinations import Destination
+from bot.model.destinations import Channel, Destination
 from bot.model.kinds import Severity
 from bot.model.text import fold
 from bot.rules import places
@@ -32,6 +32,9 @@ class Answers:
     destinations: list[Destination]
     operator: list[Destination]  # who hears of Keiho's own trouble
     sites: SiteList | None = None
+    columns: tuple[
+        tuple[Channel, str], ...
+    ] = ()  # Each is a channel, and the heading under which rows name whom to tell.
 
     @property
     def watched(self) -> list[Place]:
@@ -95,7 +98,7 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
     # In a checkout, rules/ holds examples whose channels are not the newcomer's.
     shared = rules.is_dir() and any(path != team_path for path in rules.glob("*.y*ml"))
     rules.mkdir(parents=True, exist_ok=True)
-    team_path.write_text(_team_file(answers, rules), "utf-8")
+    team_path.write_text(team_text(answers, rules), "utf-8")
     lines = [tr("Wrote {path}.", path=display_path(team_path))]
     lines += _about_the_list(answers.sites) if answers.sites else []
     if isinstance(answers.policy, Preset):
@@ -130,6 +133,11 @@ def _listing(destinations: list[Destination], indent: int) -> str:
     return "".join(f"{' ' * indent}- {entry}\n" for entry in entries)
 
 
+def _notify(answers: Answers, indent: int) -> str:
+    columns = (f"{channel}: {{column: {json.dumps(name, ensure_ascii=False)}}}" for channel, name in answers.columns)
+    return _listing(answers.destinations, indent) + "".join(f"{' ' * indent}- {column}\n" for column in columns)
+
+
 def _rule(name: str, match: Mapping[str, str | list[str]]) -> str:
     values = {key: value if isinstance(value, str) else f"[{', '.join(value)}]" for key, value in match.items()}
     return f"  - name: {name}\n    match:\n" + "".join(f"      {key}: {value}\n" for key, value in values.items())
@@ -158,7 +166,8 @@ def _where(answers: Answers, rules: Path) -> str:
     return "\n".join(lines)
 
 
-def _team_file(answers: Answers, rules: Path) -> str:
+def team_text(answers: Answers, rules: Path) -> str:
+    """Return the text of a team's file that is to lie in `rules`, in the current language."""
     town = areas.places()[min(answers.watched[0].towns) if answers.watched else "1310100"]
     if isinstance(answers.policy, Severity):
         return _plain_file(answers, answers.policy, _where(answers, rules), town)
@@ -168,7 +177,7 @@ def _team_file(answers: Answers, rules: Path) -> str:
         frozenset(code for place in watched for code in place.towns),
         team=json.dumps(answers.team, ensure_ascii=False),
         where=_where(answers, rules),
-        notify=_listing(answers.destinations, 2),
+        notify=_notify(answers, 2),
         town=_name(town),
     )
 
@@ -186,7 +195,7 @@ def _plain_file(answers: Answers, severity: Severity, where: str, town: Place) -
         f"team: {json.dumps(answers.team, ensure_ascii=False)}\n"
         "language: ja\n"
         f"{where}\n"
-        f"notify:\n{_listing(answers.destinations, 2)}"
+        f"notify:\n{_notify(answers, 2)}"
         "rules:\n"
         "  - name: warnings\n"
         "    match:\n"
@@ -195,5 +204,5 @@ def _plain_file(answers: Answers, severity: Severity, where: str, town: Place) -
         "tests:\n"
         f"  - name: {test_name}\n"
         f'    given: {{kinds: {kind.name}, areas: "{town.code}"}}\n'
-        f"    expect:\n{_listing(answers.destinations, 6)}"
+        f"    expect:\n{_notify(answers, 6)}"
     )

@@ -27,6 +27,7 @@ class Apprise(Description["Urls"]):
             later("Write the service's URL as https://github.com/caronc/apprise describes it."),
         ),
         blanks=(Blank("", later("The Apprise URL"), "APPRISE_URL"),),
+        summary=later("Discord, Telegram, LINE and others."),
     )
     settings_at = ("apprise",)
     named = True

@@ -32,6 +32,7 @@ class Chatwork(Description["Rooms"]):
             Blank("token", later("The API token"), "CHATWORK_TOKEN"),
             Blank("room_id", later("The room's ID"), "CHATWORK_ROOM_ID", secret=False),
         ),
+        summary=later("Messages in a group chat."),
         choice="chatwork",
         words=("chatwork",),
         option_help=later("A Chatwork room."),

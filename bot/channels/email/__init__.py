@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bot.channels.description import Abilities, Description
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
     from bot.documents.problems import Problem
     from bot.model.clock import Clock
 
+_plain = partial(Blank, secret=False)
+_option = partial(Blank, secret=False, optional=True)
+_SECURITY = (("", later("STARTTLS (port 587)")), ("tls", later("TLS (port 465)")), ("none", later("None (port 25)")))
+_SIGN_IN = (("", later("With the password")), ("microsoft", "Microsoft 365 (OAuth)"), ("google", "Google (OAuth)"))
+
 
 class Email(Description["EmailConfig"]):
     title = later("Mail")
@@ -27,10 +33,25 @@ class Email(Description["EmailConfig"]):
             later("For Microsoft 365, ask for an Entra app in place of the password. docs/delivery.md says how."),
         ),
         blanks=(
-            Blank("host", later("The SMTP server's name"), "SMTP_HOST", secret=False),
-            Blank("from", later("The address to send from"), "SMTP_FROM", secret=False),
-            Blank("password", later("The sender's password"), "SMTP_PASSWORD"),
+            _plain(
+                "host", later("The SMTP server's name"), "SMTP_HOST", example="smtp.example.com", steers_secrets=True
+            ),
+            _plain("from", later("The address to send from"), "SMTP_FROM", example="keiho@example.com"),
+            Blank("password", later("The sender's password"), "SMTP_PASSWORD", optional=True),
         ),
+        further=(
+            _option("security", later("Encryption"), "SMTP_SECURITY", choices=_SECURITY, steers_secrets=True),
+            _option("port", later("Port"), "SMTP_PORT", steers_secrets=True),
+            _option("username", later("The user name, if it is not the sender's address"), "SMTP_USERNAME"),
+            _option("oauth.provider", later("How to sign in"), "SMTP_OAUTH_PROVIDER", choices=_SIGN_IN),
+            _option("oauth.tenant", later("The Entra tenant's ID"), "SMTP_TENANT"),
+            _option("oauth.client_id", later("The app's client ID"), "SMTP_CLIENT_ID"),
+            Blank("oauth.client_secret", later("The app's client secret"), "SMTP_CLIENT_SECRET", optional=True),
+            Blank("oauth.refresh_token", later("Google's refresh token"), "SMTP_REFRESH_TOKEN", optional=True),
+        ),
+        summary=later("Reaches anyone, and can go to each site's own people."),
+        address_label=later("Mail addresses"),
+        address_example="soumu@example.com",
         choice=later("a mail address"),
         sign="@",
         option_help=later("A mail recipient."),

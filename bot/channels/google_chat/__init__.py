@@ -28,6 +28,7 @@ class GoogleChat(Description["Spaces"]):
             later("Copy the webhook's URL."),
         ),
         blanks=(Blank("url", later("The webhook's URL"), "GOOGLE_CHAT_URL"),),
+        summary=later("A thread in a space for each storm."),
         choice="google-chat",
         words=("googlechat",),
         option_help=later("A Google Chat webhook."),

@@ -28,6 +28,7 @@ class LineWorks(Description["Rooms"]):
             later("In that app, add a webhook for the チャンネルID that the room's menu shows, and copy its URL."),
         ),
         blanks=(Blank("url", later("The webhook's URL"), "LINEWORKS_WEBHOOK_URL"),),
+        summary=later("Messages in a talk room."),
         choice="lineworks",
         words=("lineworks",),
         option_help=later("A LINE WORKS incoming webhook."),

@@ -33,6 +33,12 @@ class Teams(Description["Workflows"]):
             later("Send mail beside Teams, whose notice on a lock screen may show none of the warning's words."),
         ),
         blanks=(Blank("url", later("The workflow's URL"), "MSTEAMS_URL"),),
+        further=(
+            Blank(
+                "owner", later("Who made it, if not all are one person's"), "MSTEAMS_OWNER", secret=False, optional=True
+            ),
+        ),
+        summary=later("A card in a channel, through a workflow."),
         choice="teams",
         words=("teams", "msteams"),
         option_help=later("A Microsoft Teams workflow."),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bot.channels.description import Abilities, Description
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from bot.model.clock import Clock
     from bot.model.letters import Letter
 
+_PACKAGED = Path(__file__).with_name("slack-manifest.yaml")  # A wheel has it here, and a checkout in deploy/.
+
 
 class Slack(Description["SlackConfig"]):
     title = "Slack"
@@ -26,6 +29,18 @@ class Slack(Description["SlackConfig"]):
             later("Type `/invite @Keiho` in each channel."),
         ),
         blanks=(Blank("token", later("The Bot User OAuth Token, which starts with xoxb-"), "SLACK_BOT_TOKEN"),),
+        further=(
+            Blank(
+                "app_token",
+                later("For /keiho and the button, an app-level token (xapp-) with connections:write"),
+                "SLACK_APP_TOKEN",
+                optional=True,
+            ),
+        ),
+        summary=later("One thread for each storm, and a button to acknowledge."),
+        to_paste=_PACKAGED if _PACKAGED.exists() else _PACKAGED.parents[3] / "deploy" / _PACKAGED.name,
+        address_label=later("Channels"),
+        address_example="#bosai",
         choice=later("#channel"),
         sign="^#",
         option_help=later('A Slack channel, like "#bosai".'),

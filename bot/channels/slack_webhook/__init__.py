@@ -25,6 +25,7 @@ class SlackWebhook(Description["SlackConfig"]):
             later("Add a webhook for the channel, and copy its URL."),
         ),
         blanks=(Blank("", later("The webhook's URL"), "SLACK_WEBHOOK_URL"),),
+        summary=later("Quick to set up, but with no threads."),
         choice=later("webhook (Slack's)"),
         words=("webhook",),
         option_help=later("A Slack incoming webhook."),

@@ -30,6 +30,7 @@ class Webhook(Description["Webhooks"]):
             Blank("url", later("The receiver's URL"), "WEBHOOK_URL"),
             Blank("secret", later("The shared secret"), "WEBHOOK_SECRET"),
         ),
+        summary=later("Signed data for a program of your own."),
     )
     settings_at = ("webhooks",)
     named = True
