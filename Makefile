@@ -3,10 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo run install test lint bench faults storms pins
+.PHONY: demo start run install test lint bench faults storms pins
 
 demo: install
 	@$(BIN)/keiho demo $(ARGS)
+
+start: install
+	@exec $(BIN)/keiho start $(ARGS)
 
 run: install
 	@exec $(BIN)/keiho run $(ARGS)

@@ -60,7 +60,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="keiho-bot", prog_name="keiho")
 def main() -> None:
-    """Tells each team about JMA's warnings and quakes that concern it. Start with `keiho demo` or `keiho init`."""
+    """Tells each team about JMA's warnings and quakes that concern it. Start with `keiho demo` or `keiho start`."""
 
 
 for _module in (

@@ -1,11 +1,46 @@
-"""keiho run, demo."""
+"""keiho start, run, demo."""
 
 from pathlib import Path
 
 import click
 
-from bot.cli.shared import complain, config_option, parsed
+from bot.cli.shared import PATH, complain, config_option, parsed, say
 from bot.language import later, tr, tr_count
+
+
+@click.command()
+@click.option("--dir", "folder", type=PATH, default=".", help=later("The folder for Keiho's files. Default: here."))
+@click.option("--port", metavar="PORT", help=later("The page's port; 0 takes a free one. Default: 8730."))
+@click.option("--no-browser", is_flag=True, help=later("Print the address, and do not open it."))
+def start(folder: Path, port: str | None, no_browser: bool) -> None:
+    """Run the bot with its page, and open that in a browser.
+
+    In a folder with no config, the page guides you through setting Keiho up.
+    """
+    import threading
+    import webbrowser
+
+    from bot.service import starting
+    from bot.service.runner import set_by_signals
+    from bot.settings.config import parse_listen
+
+    def announce(address: str) -> None:
+        for line in starting.what_to_say(folder, address):
+            say(line)
+        if not no_browser:  # A browser in the terminal would not return until it was closed.
+            threading.Thread(target=webbrowser.open, args=[address], name="browser", daemon=True).start()
+
+    number = None if port is None else parsed(parse_listen, port, "--port")[1]
+    stopping = threading.Event()
+    set_by_signals(stopping)
+    try:
+        starting.start(folder, stopping, port=number, announce=announce)
+    except starting.AlreadyRunningError as running:
+        say(tr("Keiho is already running in this folder. Its page is at {url}", url=running.address))
+        if not no_browser:
+            webbrowser.open(running.address)
+        return
+    _leave_hung_threads()
 
 
 @click.command()
@@ -82,4 +117,4 @@ def demo(config_path: Path | None, send: bool, web: bool, port: str) -> None:
     complain(tr("That was the demo. `keiho init` sets Keiho up for your own places."))
 
 
-COMMANDS = (run, demo)
+COMMANDS = (start, run, demo)

@@ -36,6 +36,7 @@ class Vitals:
     def __init__(self, interval: float, courier: Courier) -> None:
         self._courier = courier
         courier.watch = self._watching_delivery
+        self.stopping = False  # A stop closes the database under the duties that are at work, which is no fault.
         self._limit = max(2 * interval, _SHORTEST_LIMIT_SECONDS)
         self._blip = min(interval, _BLIP_SECONDS)
         self._lock = threading.Lock()
@@ -75,7 +76,7 @@ class Vitals:
             is_new = all(failure.cause != cause for failure in self._failures.values())
             earlier = self._failures.get(duty) or _Failure(cause, now, now)
             self._failures[duty] = replace(earlier, cause=cause, last_at=now)
-        if is_new and isinstance(error, StoreError):
+        if is_new and isinstance(error, StoreError) and not self.stopping:
             log.error(tr("Warnings may not get out until this is mended, and Keiho keeps trying: {error}", error=error))
 
     def forget_old_failures(self) -> None:

@@ -16,6 +16,7 @@ def share_one_heap() -> None:
 
 def freeze_what_is_loaded() -> None:
     """Spare the collector the modules and tables, which it would walk through in the middle of a warning."""
+    gc.unfreeze()  # A bot that has been replaced would otherwise stay for good.
     gc.collect()
     gc.freeze()
 

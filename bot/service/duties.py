@@ -128,6 +128,7 @@ class Duties:
 
     def stop(self) -> None:
         self._stopping.set()
+        self.bot.engine.vitals.stopping = True
         self._schedule.stop()
         if self._commands:
             self._commands.close()

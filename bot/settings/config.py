@@ -32,7 +32,7 @@ DEFAULT_FILE = Path("config.yaml")
 JMA_FEED = "https://www.data.jma.go.jp/developer/xml/feed/"
 JMA_INTERVAL = 60
 
-_VARIABLE = re.compile(r"\$\{(\w+)\}")
+VARIABLE = re.compile(r"\$\{(\w+)\}")
 
 
 def _database(url: str) -> str:
@@ -115,8 +115,12 @@ class WebConfig(Section):
         return self.trusted_proxy.user_header if self.trusted_proxy else None
 
     @property
+    def host(self) -> str:
+        return self.listen[0] if self.listen else "127.0.0.1"
+
+    @property
     def on_loopback(self) -> bool:
-        return self.listen is None or is_loopback(self.listen[0])
+        return is_loopback(self.host)
 
 
 class LogConfig(Section):
@@ -226,9 +230,14 @@ class Config:
         return Problem(self.path or DEFAULT_FILE, self.line(*location), message, gravity)
 
 
+def config_in(folder: Path) -> Path | None:
+    usual = folder / DEFAULT_FILE
+    return next((path for path in (usual, usual.with_suffix(".yml")) if path.exists()), None)
+
+
 def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) -> Config:
     """Read `path`, or else ./config.yaml, or else take the defaults. Raises ProblemsError."""
-    path = path or next((p for p in (DEFAULT_FILE, DEFAULT_FILE.with_suffix(".yml")) if p.exists()), None)
+    path = path or config_in(Path())
     if path is None:
         use_network_of(Config())
         return Config()
@@ -272,10 +281,10 @@ class ConfigError(ProblemsError):
 def _expand(value: Any, at: Location, environment: Mapping[str, str], unset: dict[Location, str]) -> Any:
     """Fill in ${NAME}, after parsing so that no value can become YAML. A key whose variable is unset is left out."""
     if isinstance(value, str):
-        missing = [name for name in _VARIABLE.findall(value) if not environment.get(name)]
+        missing = [name for name in VARIABLE.findall(value) if not environment.get(name)]
         if missing:
             unset[at] = missing[0]
-        return _VARIABLE.sub(lambda variable: environment.get(variable[1], ""), value)
+        return VARIABLE.sub(lambda variable: environment.get(variable[1], ""), value)
     if isinstance(value, list):
         known = len(unset)
         items = [_expand(item, (*at, index), environment, unset) for index, item in enumerate(value)]

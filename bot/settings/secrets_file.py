@@ -10,13 +10,13 @@ from pathlib import Path
 
 from bot.documents.problems import Problem, ProblemsError
 from bot.documents.reading import read_text
-from bot.language import tr
+from bot.language import later, tr
 from bot.model import limits
 
 SECRETS_FILE = "keiho-secrets.env"
 
 _LINE = re.compile(r"\s*(\w+)=(.*)")
-_HEADING = "# Keiho's secrets, as NAME=value. Keep this file as you would a password."
+_HEADING = later("These are Keiho's secrets, as NAME=value. Keep this file as you would a password.")
 
 
 def read_secrets(folder: Path) -> dict[str, str]:
@@ -35,7 +35,7 @@ def secrets_text(folder: Path, secrets: Mapping[str, str]) -> str:
     """Return what the file should hold in order to give exactly these. Its comments stay where they are."""
     unwritten = dict(secrets)
     lines = []
-    for line in _lines(folder) or [_HEADING]:
+    for line in _lines(folder) or [f"# {tr(_HEADING)}"]:
         assignment = _LINE.fullmatch(line)
         if not assignment:
             lines.append(line)

@@ -10,6 +10,7 @@ from bot.language import current
 from bot.messages.words import WORDS
 from bot.web import errors, languages, monitoring, navigation
 from bot.web.access import FORM_BYTES
+from bot.web.configuring import settings, setup
 from bot.web.crowd import Turns
 from bot.web.gate import Gate
 from bot.web.instance import Instance, attach, attached
@@ -23,6 +24,8 @@ _AREAS = [
     monitoring.blueprint,
     people.blueprint,
     managing.blueprint,
+    setup.blueprint,
+    settings.blueprint,
 ]
 _HEADERS = {
     "Content-Security-Policy": (

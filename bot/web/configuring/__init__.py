@@ -1,0 +1,1 @@
+"""/setup and /settings. They share the screens for connections, troubles and the network."""
