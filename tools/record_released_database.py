@@ -20,7 +20,7 @@ import json, re, sys
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
-from bot.made_up import builders
+from bot.demo import builders
 from bot.store import memory
 from tests.support.slack import channel_id
 from tests.support.story import NOON, rain, snapshot, tornado, town, wind
@@ -100,6 +100,7 @@ world.close()
 SCENES = {
     "0001": OPENING + "from bot.jma.kinds import Hazard" + STORM + CLOSING,
     "0003": OPENING + MORE_TEAMS + STORM + QUAKES + CLOSING,
+    "0004": OPENING + MORE_TEAMS + STORM + QUAKES + CLOSING,
 }
 
 

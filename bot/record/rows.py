@@ -113,7 +113,9 @@ def _told(tellings: Sequence[Telling]) -> Row:
     by_destination: dict[str, list[Telling]] = defaultdict(list)
     for telling in tellings:
         by_destination[telling.destination].append(telling)
-    in_order = sorted(by_destination.items(), key=lambda item: (all(one.delivered_at for one in item[1]), item[0]))
+    # One that was folded into a later message adds nothing to that one.
+    shown = {to: [one for one in own if not one.folded] or own for to, own in by_destination.items()}
+    in_order = sorted(shown.items(), key=lambda item: (all(one.delivered_at for one in item[1]), item[0]))
     lines = [f"{to} {listing(map(_arrival, own))}" for to, own in in_order[:_DESTINATIONS_IN_A_CELL]]
     if len(in_order) > len(lines):
         lines.append(tr("and {count} more, which the list of messages has", count=len(in_order) - len(lines)))

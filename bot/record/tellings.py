@@ -49,6 +49,7 @@ class Telling:
     outcome: str
     acknowledged: tuple[Answer, ...]
     jma_drill: bool
+    folded: bool  # A later message took its place.
 
 
 @dataclass(eq=False, slots=True)
@@ -117,6 +118,7 @@ class Correspondence:
             _outcome(letter, with_error=self._query.addresses),
             acknowledged,
             letter.about.jma_drill,
+            letter.fate is Fate.FOLDED,
         )
 
     def _shown(self, destination: str) -> str:

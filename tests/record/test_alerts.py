@@ -131,7 +131,7 @@ def test_the_record_goes_with_the_history_and_says_so(each_database):
 
 
 def test_what_a_released_database_has_in_force_begins_the_record(each_database):
-    world = install(each_database, "0003")
+    world = install(each_database, "0004")
     world.now = later(minutes=3)
     world.start().poll(rain(千代田区=""))
     assert (LEVEL_3, "12:04", "Lifted", "12:04") in episodes(

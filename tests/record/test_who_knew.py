@@ -152,3 +152,20 @@ def test_the_history_has_the_changes_of_each_message_even_after_pruning(world, c
     messages = json_lines(cli("history", "--json", "--team", "tokyo").stdout)
     changes = [[(c["area_name"], c["change"], c["kind_code"]) for c in one["changes"]] for one in messages]
     assert changes[-2:] == [[("千代田区", "issued", "03")], [("千代田区", "lifted", None)]]
+
+
+def test_messages_that_were_folded_are_told_when_the_one_in_their_place_arrives(world):
+    world.start().slack.archived.add("#bosai")
+    for code in ("03", "43", "33"):
+        world.poll(rain(千代田区=code))
+    world.slack.archived.clear()
+    world.poll(minutes=20)
+    assert episodes(world, "Told to") == [("slack:#bosai 07/01 12:23",)]
+    assert ("Not sent, since a later message took its place",) in cells(record(world)["Messages"], "Outcome")
+
+
+def test_a_backup_has_the_record(world, cli):
+    world.start().poll(rain(千代田区="03"))
+    assert cli("backup", "keiho.zip").exit_code == cli("restore", "keiho.zip", "--dir", "new").exit_code == 0
+    cli("export", "--config", "new/config.yaml", "--since", "2026-07-01", "record.csv")
+    assert "レベル３大雨警報,2026-07-01 12:01:00" in (world.folder / "record.csv").read_text("utf-8")

@@ -2,6 +2,7 @@
 
 tools/record_released_database.py has the scene. The storm is that of test_upgrade.py. Then 江東区 had 震度5強 at 11:59.
 At 12:02 came the first report of a second quake, and a tsunami warning that could not yet be delivered to #cut.
+Commit f4a8ae4 played the same scene for schema 0004.
 """
 
 import json
@@ -24,12 +25,18 @@ from tests.support.story import NOON, rain, snapshot
 from tests.support.world import json_lines
 
 SECOND_QUAKE = Quake(NOON, minutes=1)
+EACH_RELEASE = pytest.mark.parametrize("revision", ["0003", "0004"])
 
 
 @pytest.fixture
-def upgraded(each_database):
+def revision():
+    return "0003"
+
+
+@pytest.fixture
+def upgraded(each_database, revision):
     each_database.now = NOON + timedelta(minutes=3)
-    return install(each_database, "0003")
+    return install(each_database, revision)
 
 
 def told(world, words):
@@ -48,7 +55,8 @@ def fields(value, at=""):
     return {at}
 
 
-def test_every_stored_record_is_read_with_all_its_fields(upgraded):
+@EACH_RELEASE
+def test_every_stored_record_is_read_with_all_its_fields(upgraded, revision):
     """A shelf or a field that is renamed without a migration would otherwise be dropped in silence."""
     database = Database(load_config(upgraded.configure()).database)
     database.lead()
@@ -66,11 +74,12 @@ def test_every_stored_record_is_read_with_all_its_fields(upgraded):
         adapter = TypeAdapter(tuple[shelf.type], config=ConfigDict(ser_json_bytes="base64"))
         read = adapter.dump_json((ledger.get(shelf, row.key),))
         assert fields(json.loads(row.value)) <= fields(json.loads(read)), row.shelf
-    recorded = recording("0003")["tables"]
+    recorded = recording(revision)["tables"]
     assert (len(list(state.sheets())), len(past)) == (len(recorded["sheets"]), len(recorded["journal"]))
     assert len(postings) == sum(not letter["is_edit"] for letter in recorded["outbox"])
 
 
+@EACH_RELEASE
 def test_what_waited_is_delivered_and_nothing_is_told_again(upgraded):
     world = upgraded.start()
     world.poll(snapshot(千代田区="03"), tsunami.gauges({"東京湾内湾": "51>51 ３ｍ"}, {}))
@@ -79,6 +88,7 @@ def test_what_waited_is_delivered_and_nothing_is_told_again(upgraded):
     assert ("レベル３大雨警報 発表" in titles["#waiting"][0], "津波警報 発表" in titles["#cut"][0]) == (True, True)
 
 
+@EACH_RELEASE
 def test_the_tsunami_rises_and_ends_in_its_thread(upgraded):
     world = upgraded.start()
     new_titles(world)
