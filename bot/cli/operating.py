@@ -173,12 +173,9 @@ def discard(config_path: Path | None, ids: tuple[str, ...]) -> None:
 @click.argument("teams", nargs=-1)
 def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
     """Send a marked test message to each destination."""
-    from bot.delivery.trial import try_out
+    from bot.delivery import trial
     from bot.model.clock import system_clock
-    from bot.model.letters import Purpose
-    from bot.pipeline.step import Pipeline, Step
-    from bot.rules.matching import Rulebook
-    from bot.rules.notices import Notice
+    from bot.rules.teams import Team
     from bot.setup.installation import missing_secrets
     from bot.telemetry.secrets import redact
 
@@ -186,14 +183,11 @@ def send_test(config_path: Path | None, teams: tuple[str, ...]) -> None:
     chosen = [team_named(loaded, name) for name in teams] or loaded.teams
     for problem in missing_secrets(loaded.config, chosen):
         complain(str(problem))
-    step = Step(Pipeline(Rulebook(chosen), loaded.renderer()), system_clock())
-    routes = {
-        target.destination: step.pipeline.operator for target in ([] if teams else loaded.config.operator_targets)
-    }
-    routes |= {target.destination: team for team in chosen for target in team.targets()}
-    letters = (step.send(Notice(team, Purpose.TEST), destination) for destination, team in routes.items())
+    operator = Team("operator", ())
+    routes = {target.destination: operator for target in ([] if teams else loaded.config.operator_targets)}
+    letters = trial.tests(routes | trial.routes_of(chosen), loaded.renderer(), system_clock()).letters
     failures = 0
-    for finding in try_out(loaded.config, letters):
+    for finding in trial.try_out(loaded.config, letters):
         say(
             redact(tr("FAILED {subject}: {reason}", subject=finding.subject, reason=finding.error))
             if finding.error

@@ -2,19 +2,21 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
+from operator import attrgetter
 
 import sqlalchemy as sa
 
 from bot.documents.problems import display_path
 from bot.families import HAZARDS, KINDS, family_of
 from bot.language import current, later, listing, tr
+from bot.messages.words import WORDS
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
 from bot.model.destinations import Destination
-from bot.model.kinds import Severity
+from bot.model.kinds import Kind, Severity
 from bot.model.reports import Alert
 from bot.pipeline.step import JournalEntry
 from bot.rules.selection import Selection
@@ -83,17 +85,25 @@ def _explain_rule(rule: Rule, changes: Sequence[Change]) -> Iterator[str]:
         yield from (f"  {condition}" for condition in conditions)
 
 
+def events(changes: Sequence[Change]) -> list[str]:
+    """Say what happened and where, with a line for each thing."""
+    alike = defaultdict(list)
+    for change in changes:
+        alike[_event(change, WORDS[current()].kind)].append(change)
+    return [tr("{event} in {areas}", event=event, areas=_names(own)) for event, own in alike.items()]
+
+
 def _names(changes: Sequence[Change]) -> str:
     names = list(dict.fromkeys(change.alert.area_name for change in changes))
     first = listing(names[:_NAMED])
     return tr("{first} and {count} more", first=first, count=len(names) - _NAMED) if names[_NAMED:] else first
 
 
-def _event(change: Change) -> str:
+def _event(change: Change, name_of: Callable[[Kind], str] = attrgetter("name")) -> str:
     before, after = change.before, change.after
-    event = tr(_EVENTS[change.type], kind=f"{change.alert.subject} {change.alert.kind.name}".strip())
+    event = tr(_EVENTS[change.type], kind=f"{change.alert.subject} {name_of(change.alert.kind)}".strip())
     if before and after and before.kind.key != after.kind.key:
-        return tr("{event} from {kind}", event=event, kind=before.kind.name)
+        return tr("{event} from {kind}", event=event, kind=name_of(before.kind))
     return event
 
 
@@ -206,6 +216,13 @@ def fate(posting: Posting) -> str:
     }[posting.fate]
 
 
+def telegrams_read(connection: sa.Connection, team: Team, start: datetime, end: datetime) -> list[history.PastEntry]:
+    """Those of the issuing areas that the team watches, oldest first."""
+    everywhere = any(rule.offices is None for rule in team.rules)
+    offices = None if everywhere else {office for rule in team.rules for office in rule.offices or ()}
+    return history.past_entries(connection, start, end, offices)
+
+
 def from_history(
     connection: sa.Connection, team: Team, start: datetime, end: datetime, last: int = 0, to: Destination | None = None
 ) -> Iterator[str]:
@@ -213,10 +230,7 @@ def from_history(
     own_only = to is not None and team.hears_only_of_own_rows(to)
     if to and own_only:
         team = replace(team, rules=team.known_to(to))
-    offices = (
-        None if any(rule.offices is None for rule in team.rules) else {o for r in team.rules for o in r.offices or ()}
-    )
-    past = history.past_entries(connection, start, end, offices)[-last:]
+    past = telegrams_read(connection, team, start, end)[-last:]
     postings = history.postings(connection, team=team.name, start=past[0].read_at if last and past else start, end=end)
     postings = [posting for posting in postings if not own_only or posting.letter.destination == to]
     if not past:

@@ -91,7 +91,7 @@ def visible_teams() -> list[Team]:
 
 def asked_teams() -> list[Team]:
     """The teams that `?team=` names, or else all that the viewer may see. A hidden team is like one that is not."""
-    teams, names = visible_teams(), set(request.args.getlist("team"))
+    teams, names = visible_teams(), set(request.args.getlist("team")) - {""}
     if not names <= {team.name for team in teams}:
         abort(404)
     return [team for team in teams if not names or team.name in names]

@@ -15,12 +15,16 @@ from bot.web.crowd import Turns
 from bot.web.gate import Gate
 from bot.web.instance import Instance, attach, attached
 from bot.web.links import link, query_with
+from bot.web.messages import views as messages
+from bot.web.operating import views as operating
 from bot.web.overview import views as overview
 from bot.web.people import managing
 from bot.web.people import views as people
 
 _AREAS = [
     overview.blueprint,
+    messages.blueprint,
+    operating.blueprint,
     monitoring.blueprint,
     people.blueprint,
     managing.blueprint,

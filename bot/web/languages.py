@@ -28,7 +28,7 @@ def of_errors() -> str:
 def _of_page() -> str:
     if not attached():
         return of_errors()
-    names = request.args.getlist("team")
+    names = set(request.args.getlist("team")) - {""}
     teams = [team for team in visible_teams() if not names or team.name in names]
     return _chosen() or (teams[0].language if len(teams) == 1 else _of_operator())
 

@@ -21,6 +21,8 @@ def csrf_token(page):
 
 def sign_in(client, name, password=PASSWORD, path="/login"):
     """Sign Flask's client in, and return the answer. Its later posts carry the CSRF token by themselves."""
+    if client.environ_base.pop("HTTP_X_CSRFTOKEN", None):  # Someone else was signed in.
+        client.delete_cookie("keiho_session")
     answer = client.post(path, data={"name": name, "password": password, "csrf_token": csrf_token(client.get(path))})
     if answer.status_code == 303:
         client.environ_base["HTTP_X_CSRFTOKEN"] = csrf_token(client.get("/account"))

@@ -1,0 +1,1 @@
+"""The history of messages, and one message whole."""

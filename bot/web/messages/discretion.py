@@ -1,0 +1,49 @@
+"""What a viewer may read of a message. Whoever could not open the team's file is shown no address."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from bot.insight.explanation import without_addresses
+from bot.language import tr
+from bot.model.destinations import Destination
+from bot.model.letters import Letter, Purpose
+from bot.telemetry.secrets import redact
+
+_URL = re.compile(r"\w+://\S+")
+
+
+@dataclass(frozen=True, slots=True)
+class Discretion:
+    shows_addresses: bool
+
+    def line(self, text: str) -> str:
+        return text if self.shows_addresses else without_addresses(text)
+
+    def text(self, letter: Letter) -> str:
+        if letter.purpose is Purpose.UNREAD_SITES and not self.shows_addresses:
+            return self.line(letter.subject)  # The rest quotes rows of the list.
+        return self.line(letter.text)
+
+    def error(self, text: str, to: Destination) -> str:
+        """A mail server may name the recipient by either half of the address."""
+        text = redact(text)
+        if self.shows_addresses:
+            return text
+        text = without_addresses(_URL.sub("(URL)", text).replace("%40", "@"))
+        for half in filter(None, to.address.rsplit("@", 1) if to.channel.description.personal else ()):
+            text = re.sub(rf"(?<![a-z0-9]){re.escape(half)}(?![a-z0-9])", "…", text, flags=re.IGNORECASE)
+        return text
+
+    def recipients(self, destinations: Iterable[Destination]) -> list[str]:
+        """Name each. Those whose address is hidden are numbered, so that they can be told apart."""
+        names, hidden = [], Counter[str]()
+        for to in destinations:
+            title = tr(to.channel.description.title)
+            if to.channel.description.personal and not self.shows_addresses:
+                hidden[title] += 1
+                names.append(tr("{channel}, recipient {number}", channel=title, number=hidden[title]))
+            else:
+                names.append(f"{title} {self.line(to.address)}".strip())
+        return names
