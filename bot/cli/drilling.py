@@ -88,13 +88,10 @@ def _announce(plan: Plan) -> None:
 def _stop(config: Config, team: str) -> None:
     from bot.drills import ending
     from bot.insight.clock import jma_time
-    from bot.store import drills
 
     with visit(config, write=True) as connection:
-        own = [one for one in drills.running(connection) if one.team == team]
-        for one in own:
-            ending.end(connection, one.id, drills.Ending.STOPPED, jma_time(connection))
-    if not own:
+        was_running = ending.stop(connection, team, jma_time(connection))
+    if not was_running:
         raise click.ClickException(tr("{team} has no drill under way.", team=team))
     say(tr(_ENDINGS["stopped"]))
 

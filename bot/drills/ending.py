@@ -26,6 +26,14 @@ def end(connection: sa.Connection, drill: str, ending: Ending, now: datetime, bu
     return True
 
 
+def stop(connection: sa.Connection, team: str, now: datetime) -> bool:
+    """End the team's drill early. Return False if it has none."""
+    own = [drill for drill in drills.running(connection) if drill.team == team]
+    for drill in own:
+        end(connection, drill.id, Ending.STOPPED, now)
+    return bool(own)
+
+
 def tidy(connection: sa.Connection, now: datetime) -> None:
     """End the drills whose command has died, and give up on letters that would arrive long after their drill."""
     for drill in drills.running(connection):

@@ -8,7 +8,7 @@ from flask import Flask, Response, request
 
 from bot.language import current
 from bot.messages.words import WORDS
-from bot.web import errors, languages, monitoring, navigation
+from bot.web import errors, languages, monitoring, navigation, record
 from bot.web.access import FORM_BYTES
 from bot.web.configuring import settings, setup
 from bot.web.crowd import Turns
@@ -24,6 +24,7 @@ from bot.web.people import views as people
 _AREAS = [
     overview.blueprint,
     messages.blueprint,
+    record.blueprint,
     operating.blueprint,
     monitoring.blueprint,
     people.blueprint,

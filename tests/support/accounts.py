@@ -1,5 +1,7 @@
 """Accounts for tests, and signing in to the page."""
 
+from urllib.parse import urljoin
+
 from lxml import html
 
 from bot.accounts.account import Role
@@ -27,6 +29,12 @@ def sign_in(client, name, password=PASSWORD, path="/login"):
     if answer.status_code == 303:
         client.environ_base["HTTP_X_CSRFTOKEN"] = csrf_token(client.get("/account"))
     return answer
+
+
+def post_and_follow(client, path, **form):
+    """Flask's client cannot follow a relative address by itself."""
+    answer = client.post(path, data=form)
+    return client.get(urljoin(path, answer.location)) if answer.status_code == 303 else answer
 
 
 def sign_in_browser(chrome, server, name):

@@ -3,14 +3,13 @@
 import io
 import logging
 import zipfile
-from urllib.parse import urljoin
 
 import pytest
 from lxml import html
 
 from bot.store import history
 from bot.store.outbox import Fate
-from tests.support.accounts import add_accounts, sign_in
+from tests.support.accounts import add_accounts, post_and_follow, sign_in
 from tests.support.slack import TOKEN
 from tests.support.story import rain, write_yaml
 
@@ -30,9 +29,7 @@ def editor(world, make_client):
 
 
 def post(client, action, **form):
-    """Flask's client cannot follow a relative address by itself."""
-    answer = client.post(f"/operate/{action}", data={"team": "tokyo", **form})
-    return client.get(urljoin(answer.request.path, answer.location)) if answer.status_code == 303 else answer
+    return post_and_follow(client, f"/operate/{action}", team="tokyo", **form)
 
 
 def failed(world):
@@ -164,6 +161,7 @@ def test_why_shows_that_a_matching_warning_was_held(world, editor):
         ({"place": "府中市"}, "東京都府中市"),
         ({"at": "soon"}, "is not a date and time"),
         ({"at": "2030-01-01T09:00"}, "has not come yet"),
+        ({"at": "2026-06-01T09:00", "hours": "x"}, "There is no record"),
     ],
 )
 def test_why_says_what_is_wrong_with_the_question(editor, query, said):

@@ -9,7 +9,7 @@ from werkzeug import Response
 from bot.delivery import trial
 from bot.language import current, later, tr, tr_count
 from bot.messages.words import WORDS
-from bot.store import entries, memory, messages, outbox
+from bot.store import drills, entries, memory, messages, outbox
 from bot.store.messages import UNDELIVERED, Wanted
 from bot.web import navigation
 from bot.web.access import Need, asked_teams, needs, viewer, visible_teams
@@ -17,12 +17,14 @@ from bot.web.crowd import in_turn
 from bot.web.instance import running
 from bot.web.links import link
 from bot.web.messages.views import visible_message
-from bot.web.operating import backup, why
+from bot.web.operating import backup, drill, why
 from bot.web.operating.acting import back_to, named_team, note_in_log
 
 blueprint = Blueprint("operating", __name__, url_prefix="/operate")
 blueprint.add_url_rule("/why", "why", why.explain)
 blueprint.add_url_rule("/backup", "backup", backup.download, methods=["POST"])
+blueprint.add_url_rule("/drill", "start_drill", drill.start, methods=["POST"])
+blueprint.add_url_rule("/stop-drill", "stop_drill", drill.stop, methods=["POST"])
 navigation.add(
     blueprint, navigation.Entry("operating.index", later("Operate"), 40, lambda: viewer().is_editor, keeps_team=True)
 )
@@ -47,6 +49,9 @@ def index() -> str:
             teams=visible_teams(),
             muted=memory.muted(connection, now),
             mute_hours=_MUTE_HOURS,
+            drills={one.team: one for one in drills.running(connection)},
+            scenarios=drill.SCENARIOS,
+            paces=drill.PACES_IN_MINUTES,
             stuck=list(islice(stuck, _STUCK_SHOWN)),
             destinations=list(trial.routes_of([team] if team else [])),
             put_aside=entries.set_aside(connection) if viewer().is_admin else [],

@@ -16,6 +16,8 @@ from bot.model.changes import ChangeType
 from bot.model.clock import JST
 from bot.model.reports import Source
 from bot.model.text import fold
+from bot.record.gaps import not_watching
+from bot.record.query import Query
 from bot.rules import places
 from bot.rules.calendar import parse_moment
 from bot.rules.teams import Team
@@ -72,6 +74,7 @@ def explain() -> str:
             end=end,
             most=_MOST,
             is_unwatched=towns is not None and not _watches(team, towns),
+            gaps=not_watching(connection, Query(start, end, now, [team.name])),
             verdicts=list(islice(_verdicts(connection, team, start, end, towns), _MOST + 1)),
             messages=list(islice(takewhile(lambda message: message.written_at >= start, until_end), _MOST + 1)),
         )
