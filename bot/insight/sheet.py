@@ -21,12 +21,12 @@ _E, _D, _W, _A = Severity.EMERGENCY, Severity.DANGER, Severity.WARNING, Severity
 
 # The marks of JMA's table sheet (notice 372). It predates 危険警報, so ★ ☆ ◆ ◎ ⇓ are ours.
 _ISSUED_AND_CONTINUED = {_A: "●○", _W: "●○", _D: "★☆", _E: "■□"}
-_DOWNGRADED = {(_W, _A): "▼", (_E, _W): "◇", (_E, _A): "▽", (_E, _D): "◆", (_D, _W): "◎", (_D, _A): "⇓"}
+DOWNGRADED = {(_W, _A): "▼", (_E, _W): "◇", (_E, _A): "▽", (_E, _D): "◆", (_D, _W): "◎", (_D, _A): "⇓"}
 LIFTED = "解"
 _HAPPENED = "●"
 LEGEND = {
     "●": "発表", "○": "継続", "★": "危険警報発表", "☆": "危険警報継続", "■": "特別警報発表", "□": "特別警報継続",
-    **{mark: f"{high.japanese}から{low.japanese}" for (high, low), mark in _DOWNGRADED.items()},
+    **{mark: f"{high.japanese}から{low.japanese}" for (high, low), mark in DOWNGRADED.items()},
     LIFTED: "解除",
 }  # fmt: skip
 
@@ -136,5 +136,5 @@ def _mark(slot: Slot) -> str:
     if slot.alert is None:
         return LIFTED
     if slot.alert.status in DOWNGRADES:
-        return _DOWNGRADED[DOWNGRADES[slot.alert.status]]
+        return DOWNGRADED[DOWNGRADES[slot.alert.status]]
     return _ISSUED_AND_CONTINUED[slot.alert.kind.severity][slot.alert.status != ISSUED]

@@ -132,6 +132,10 @@ class Templates:
         except Exception as error:  # A template can raise anything; the caller falls back on the built-in one.
             raise TemplateError(self._problem(file, error)) from error
 
+    def family_lines(self, family: str, variables: dict[str, Any]) -> list[str]:
+        """The lines that a family writes under the heading of a group, by themselves."""
+        return _lines(self._environments[Format.TEXT].get_template(f"families/{family}.j2").render(variables))
+
     def set_aside(self, name: str, problem: Problem) -> Problem:
         """A template that has hit a limit would cost as much every time."""
         message = sentences(problem.message, tr("The template {name} is set aside until its files change.", name=name))

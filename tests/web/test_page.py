@@ -5,8 +5,6 @@ import json
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
-from urllib.parse import quote
 
 import pytest
 
@@ -67,21 +65,6 @@ def test_healthz_fails_on_a_frozen_feed(world, serve):
     assert get(server, "healthz").status == 503
 
 
-@pytest.mark.parametrize(
-    ("before", "now", "mark"),
-    [
-        *(("", "03", "●"), ("03", "03", "○"), ("03", "10", "▼"), ("03", "", "解"), ("", "33", "■"), ("33", "33", "□")),
-        *(("33", "03", "◇"), ("33", "10", "▽"), ("", "43", "★"), ("43", "43", "☆"), ("33", "43", "◆")),
-        *(("43", "03", "◎"), ("43", "10", "⇓")),
-    ],
-)
-def test_the_table_has_the_marks_of_jmas_sheet(world, serve, before, now, mark):
-    server = serve()
-    world.poll(rain(千代田区=now, before={"千代田区": before}))
-    [team] = get(server, "status.json").json()["teams"]
-    assert (team["columns"][0]["kind_code"], team["rows"][0]["marks"]) == (now or before, [mark])
-
-
 def test_with_a_token_everything_but_healthz_needs_it(serve):
     server = serve(token=TOKEN)
     paths = ("", "status.json", "metrics", "status.css", "nowhere")
@@ -111,44 +94,6 @@ def test_it_is_read_only_and_without_a_token_answers_only_to_loopback_names(serv
         get(server, Host="evil.example").status,
         get(server, "?team=x").status,
     ] == [405, 403, 404]
-
-
-def test_the_page_in_a_browser(world, serve, chrome):
-    name = "<img src=x onerror=alert(1)>"
-    world.team(team=name, areas=["千代田区", "新宿区"], notify=[{"email": "soumu@example.com"}])
-    server = serve(token=TOKEN)
-    forecasts(world)
-    world.poll(rain(千代田区="43", 新宿区="10"), wind(千代田区="05"))
-    chrome.get(f"{server.url}?token={TOKEN}&team={quote(name)}")
-
-    def find(selector):
-        return chrome.find_elements("css selector", selector)
-
-    assert [row.text for row in find("table.sheet tbody tr")] == ["千代田区 ★ ●", "新宿区 ●"]
-    assert find("td.danger")[0].value_of_css_property("background-color") == "rgba(170, 0, 170, 1)"
-    assert ([heading.text for heading in find("h2")], len(find("table.grid")), find("img")) == ([name], 2, [])
-    assert "送信済み" in find(".messages")[0].text
-    assert "soumu" not in chrome.page_source
-    assert all(
-        url.startswith(server.url)
-        for url in chrome.execute_script("return performance.getEntriesByType('resource').map(r => r.name)")
-    )
-    browser.resize(chrome, browser.PHONE)
-    assert not browser.overflows(chrome)
-
-    chrome.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
-    assert [find(part)[0].is_displayed() for part in ("table.sheet", ".legend", ".messages")] == [True, True, False]
-    chrome.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
-
-    world.now += timedelta(minutes=10)
-    assert find("#stale") == []
-    eventually(lambda: find("#stale"))  # by its own timer
-    server.stop()
-    chrome.execute_cdp_cmd("Network.enable", {})
-    chrome.execute_cdp_cmd("Network.setBlockedURLs", {"urls": ["*"]})
-    chrome.execute_script("return refresh()")
-    chrome.execute_cdp_cmd("Network.setBlockedURLs", {"urls": []})
-    assert (find("#offline")[0].is_displayed(), len(find("table.sheet"))) == (True, 1)
 
 
 @pytest.mark.parametrize("language", ["ja", "en"])

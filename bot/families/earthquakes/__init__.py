@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from bot.families import examples
-from bot.families.earthquakes import reader, records, regions, rules, wording
+from bot.families.earthquakes import identity, reader, records, regions, rules, wording
 from bot.families.earthquakes.facts import Announcement, Quake, Says, Shaking, shaking
 from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, SCALE, is_long_period, stated_rank
 from bot.language import tr
@@ -123,6 +123,9 @@ class Earthquakes(Family):
 
     def rank(self, alert: Alert) -> int:
         return 2 * stated_rank(alert.kind) + shaking(alert).measured  # Of equal values, a town's own leads.
+
+    def occasion(self, change: Change) -> tuple[str, datetime]:
+        return change.alert.topic.removesuffix(identity.LONG_PERIOD), shaking(change.alert).quake.at
 
     def likeness(self, change: Change) -> Hashable:
         return wording.likeness(change)

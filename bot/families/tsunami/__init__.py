@@ -157,6 +157,9 @@ class Tsunami(Family):
     def call_to_act(self, alert: Alert, words: Words) -> str:
         return words["tsunami_evacuate"] if alert.kind.severity >= WARNING.severity else ""
 
+    def particulars(self, alert: Alert, words: Words) -> tuple[str, ...]:
+        return wording.particulars(alert, words)
+
     def likeness(self, change: Change) -> Hashable:
         return change.alert.topic, news.of_change(change), wording.by_another_coast(change)
 

@@ -44,6 +44,16 @@ def name_of(alert: Alert, words: Words) -> str:
     return words.say("tsunami_nearby_kind", kind=name) if is_nearby(alert) else name
 
 
+def particulars(alert: Alert, words: Words) -> tuple[str, ...]:
+    """A wave is given only if it is above the forecast, as in a first line."""
+    coast = worst_coast(alert)
+    facts = [coast.name, _height(coast, words), _arrival(coast, words)]
+    if coast.highest and news.is_above_forecast(coast):
+        seen = words.say("tsunami_seen_at", station=coast.highest.station, height=_jma(coast.highest.height, words))
+        facts.append(_listed([seen, words["tsunami_may_grow"]], words))
+    return tuple(filter(None, facts))
+
+
 def word(changes: Sequence[Change], words: Words, followed: Collection[str]) -> Wording:
     """`followed` has the regions that the reader's rules name, whose advisories it hears of too."""
     first, coasts = changes[0], _coasts(changes)

@@ -57,6 +57,14 @@ class ForMessages(Catalogue):
         """Return what every first line that names this alert as in force must tell people to do."""
         return ""
 
+    def particulars(self, alert: Alert, words: Words) -> tuple[str, ...]:
+        """Return the few facts that the page gives beside its name, such as where, how high and when."""
+        return ()
+
+    def occasion(self, change: Change) -> tuple[str, datetime]:
+        """Return a key for the event that an alert is of, and when that happened. The page gives each one card."""
+        return change.alert.topic, change.issued_at
+
     def likeness(self, change: Change) -> Hashable:
         """Changes of one kind share a paragraph only if this is equal too."""
         return None

@@ -1,0 +1,66 @@
+"""The search and the filters of the list, as the query gives them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from bot.insight.overview.rows import Row
+from bot.model.text import fold
+from bot.model.words import Words
+from bot.web.overview.columns import Column
+
+COLUMN = "where."  # A column's filter is called by this and its heading.
+
+_MOST_TERMS = 10
+_folded = lru_cache(maxsize=50_000)(fold)
+
+
+@dataclass(frozen=True, slots=True)
+class Filters:
+    search: str
+    grade: str
+    hazard: str
+    alert: str  # This is a whole name, as the summary's links give it.
+    where: dict[str, str]  # by heading
+
+    @classmethod
+    def read(cls, query: Mapping[str, str]) -> "Filters":
+        where = {name.removeprefix(COLUMN): value for name, value in query.items() if name.startswith(COLUMN) and value}
+        search, grade, hazard, alert = (query.get(name, "") for name in ("q", "grade", "hazard", "alert"))
+        return cls(search.strip(), grade, hazard, alert, where)
+
+    def __bool__(self) -> bool:
+        return any((self.search, self.grade, self.hazard, self.alert, self.where))
+
+    def apply(self, rows: Sequence[Row], columns: Sequence[Column], words: Words) -> list[Row]:
+        """A column that the list lacks, or that the viewer may not see, lets no row through."""
+        found = [row for row in rows if self._has_the_alerts(row)]
+        by_heading = {column.heading: column for column in columns}
+        for heading, value in self.where.items():
+            column = by_heading.get(heading)
+            found = [row for row in found if column and _has_value(column, row, value)]
+        for term in map(fold, self.search.split()[:_MOST_TERMS]):
+            found = [row for row in found if any(term in _folded(text) for text in _texts(row, columns, words))]
+        if self.hazard:
+            found.sort(key=lambda row: row.alerts_of(self.hazard)[0].weight, reverse=True)
+        return found
+
+    def _has_the_alerts(self, row: Row) -> bool:
+        if self.alert and not any(alert.name == self.alert for alert in (*row.here.alerts, *row.here.shocks)):
+            return False
+        if not self.hazard:
+            return not self.grade or row.grade == self.grade
+        # With a hazard, the grade is that hazard's.
+        severity = max((alert.severity for alert in row.alerts_of(self.hazard)), default=None)
+        return severity is not None and self.grade in ("", severity.word)
+
+
+def _has_value(column: Column, row: Row, value: str) -> bool:
+    """What is chosen from a list must be the whole cell. What is typed may be a part of it."""
+    cell = column.of(row.place)
+    return cell == value if value in column.choices else _folded(value) in _folded(cell)
+
+
+def _texts(row: Row, columns: Sequence[Column], words: Words) -> list[str]:
+    place = row.place
+    return [place.label(words), place.whereabouts(words), *(column.of(place) for column in columns)]

@@ -1,0 +1,66 @@
+"""A team's list as one request asks for it: filtered, paged, and with its marks for the map."""
+
+from functools import cached_property
+from math import ceil
+from urllib.parse import urlencode
+
+from flask import request
+
+from bot.families import HAZARDS
+from bot.insight.overview.rows import CALM, GRADES, Row
+from bot.insight.overview.team import TeamOverview
+from bot.language import tr
+from bot.web.access import viewer
+from bot.web.links import link
+from bot.web.map import Drawing, Pin, draw
+from bot.web.overview.columns import columns
+from bot.web.overview.filters import Filters
+
+ROWS_PER_PAGE = 50
+
+
+def paged(count: int, per_page: int) -> tuple[int, int, slice]:
+    """The page that is asked for, or the nearest that there is; the number of pages; and that page's part."""
+    pages = max(ceil(count / per_page), 1)
+    page = min(max(request.args.get("page", 1, type=int), 1), pages)
+    return page, pages, slice((page - 1) * per_page, page * per_page)
+
+
+class Listing:
+    def __init__(self, overview: TeamOverview) -> None:
+        self.overview = overview
+        self.filters = Filters.read(request.args)
+        self.columns = columns(overview.team, with_contacts=viewer().sees_addresses)
+        self.rows = self.filters.apply(overview.rows, self.columns, overview.words)
+        self.page, self.pages, part = paged(len(self.rows), ROWS_PER_PAGE)
+        self.shown = self.rows[part]
+        self._home, self._team = link("overview.index"), urlencode({"team": overview.team.name})
+
+    @cached_property
+    def hazards(self) -> list[tuple[str, str]]:
+        """Those to choose from: what is shown somewhere, and what is chosen already."""
+        names = dict.fromkeys(finding.alert.hazard for finding in self.overview.findings)
+        if self.filters.hazard in HAZARDS:
+            names[self.filters.hazard] = None
+        return [(name, self.overview.words.hazard(name)) for name in names]
+
+    def href(self, row: Row) -> str:
+        return f"{self._home}sites/{row.place.id}?{self._team}"  # Flask's own way is too slow for thousands.
+
+    def only(self, **filters: str) -> str:
+        """The address of the list with just these filters."""
+        return f"{self._home}?{'&'.join(filter(None, (self._team, urlencode(filters))))}#list"
+
+    def pin(self, row: Row) -> Pin:
+        place, alerts = row.place, row.here.alerts
+        return Pin(
+            place.label(self.overview.words),
+            place.towns[0] if place.towns else "",
+            row.severity or (0 if row.grade == CALM else None),
+            alerts[0].name if alerts else tr(GRADES[row.grade]),
+            self.href(row),
+            place.entry.position if place.entry else None,
+        )
+
+    def map(self) -> Drawing:
+        return draw(map(self.pin, self.rows), request.args.get("map", ""))
