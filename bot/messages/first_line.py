@@ -27,6 +27,8 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
     for event in reversed(events.values()):
         if event.heading not in line:
             line = _followed_by(line, event, grouper.words).replace(MARKS[0], _CAME_AND_WENT, 1)
+    if notice.lists and any(shown.standing.causes for shown in notice.stages):
+        line = line.replace(MARKS[0], _CAME_AND_WENT, 1)
     return line + _doubt_left_unsaid(line, notice, grouper.words)
 
 

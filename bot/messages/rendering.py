@@ -46,6 +46,7 @@ class Renderer:
         words = WORDS[notice.team.language]
         modes = dict.fromkeys(change.source.mode for change in notice.changes if change.source.drill)
         label = "".join(words.say("tag", text=words.get(key, key)) for key in (self.mark, *modes) if key)
+        label += values["stage"]
         values["title"] = label + values["title"]
         format_ = _format_for(channel)
         if not notice.changes or notice.purpose not in _TEMPLATED:
@@ -76,7 +77,8 @@ def _render(templates: Templates, name: str, format_: Format, values: dict[str, 
     text = printable(output(Format.TEXT))
     text = text if text.startswith(label) else label + text
     text = _with_what_is_graver(text, values)
-    text = "\n\n".join([text, *_left_out(values["messages"], text)])
+    stage_lines = "\n".join(_left_out(values["stage_lines"], text))
+    text = "\n\n".join(filter(None, [text, *_left_out(values["messages"], text), stage_lines]))
     subject, _, body = text.partition("\n")
     subject = one_line(subject)[:_SUBJECT_CHARACTERS]
     message = Message(subject, text if credit in text else f"{text}\n\n{credit}\n{link}")
@@ -84,7 +86,8 @@ def _render(templates: Templates, name: str, format_: Format, values: dict[str, 
         return message
     content = output(format_, subject=subject, body=body.strip())
     ahead = _graver_left_out(values, unescape(content))
-    missing = [line for line in _left_out(values["messages"], unescape(content)) if line not in ahead]
+    own_words = [*values["messages"], *values["stage_lines"]]
+    missing = [line for line in _left_out(own_words, unescape(content)) if line not in ahead]
     if format_ is Format.HTML:
         content = _at_the_top(content, "".join(f"<p><b>{escape(line)}</b></p>" for line in ahead))
         content += "".join(f"<p>{escape(line)}</p>" for line in missing)

@@ -8,7 +8,7 @@ from typing import Any
 
 from bot.families import FAMILIES, family_of
 from bot.families.describing import describe_change
-from bot.messages import retrospect
+from bot.messages import retrospect, stages
 from bot.messages.first_line import caution, closing, title
 from bot.messages.groups import Group, Grouper
 from bot.messages.many_sites import Roll
@@ -74,12 +74,17 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     undated = replace(grouper, as_of={})
     in_paragraphs = latest.keys() | {change.key for change in graver}
     qualified = unwatched or notice.events or (notice.situation and notice.situation.blind_spots)
+    stage = stages.worded(notice, grouper)
     return {
         "title": one_line(title(notice, groups, in_force, grouper)),
+        "stage": stage.heading,
+        "stage_lines": list(stage.lines),
         # The title has said its heading. A board quotes an older title in between, which would pass for it.
         "sole": len(paragraphs) == 1 and notice.purpose is not Purpose.BOARD and not recalls,
         "caution": one_line(caution(notice, groups, grouper)),
-        "lead": "\n".join(filter(None, (_lead(notice, now, words), roll.summary))),
+        "lead": "\n".join(
+            filter(None, (_lead(notice, now, words), *(stage.lines if stage.leads else ()), roll.summary))
+        ),
         "purpose": notice.purpose.value,
         "team": notice.team.name,
         "rules": notice.rules,

@@ -209,6 +209,32 @@ _WORDS = {
     ),
     "message": ("📌 {team} からの連絡：{text}", "📌 From {team}: {text}"),
     "message_for": ("（対象：{where}）", " (for {where})"),
+    # A team's stages.
+    "stage_unknown": ("判定できません", "Cannot be determined"),
+    "stage_unknown_why": (
+        "判定に必要な気象庁の情報がそろっていません。気象庁のページで直接確認してください。判定できしだいお知らせします。",
+        "Some of JMA's data that this needs is missing, so check JMA's own page. Keiho will say when it can tell.",
+    ),
+    "stage_head": ("{text}｜", "{text} | "),
+    "stage_tag_count": ("【{name}】{sites}", "[{name}] {sites}"),
+    "stage_and": ("・", ", "),
+    "stage_count": ("{name} {sites}", "{name} at {sites}"),
+    "stage_of_team": ("{team} の基準による判定：{stage}", "By the policy of {team}: {stage}"),
+    "stage_from": ("{name}から変更", "was {name}"),
+    "stage_last": ("これまでは{name}", "was {name}"),
+    "stage_until": ("{time}まで", "until {time}"),
+    "stage_corrected": ("判定の訂正", "Corrected"),
+    "stage_corrects": (
+        "{time}時点の判定を訂正します。それまでに発表されていた情報が、遅れて届きました。",
+        "This corrects the decision of {time}: word that JMA had issued by then came late.",
+    ),
+    "stage_why": ("理由：{what}", "Because of {what}"),
+    "stage_why_at": ("理由：{time}の時点で出ていた{what}", "Because of {what}, in force at {time}"),
+    "stage_why_since": ("理由：{time}以降の{what}", "Because of {what}, since {time}"),
+    "stage_why_linger": (
+        "理由：{what}のあと、決められた時間がたっていません",
+        "Because the set time after {what} has not passed",
+    ),
     "not_together": (
         "通知の条件はそろっていませんが、その一部は発表中です",
         "Your rules' conditions are not all met, though a part of them is in force",

@@ -24,6 +24,7 @@ class Purpose(StrEnum):
     BACKLOG = "backlog"  # It stands for several undelivered messages.
     REMINDER = "reminder"
     REPORT = "report"
+    STAGE = "stage"  # A team's stage has changed, and there is no other message to say so.
     ESCALATION = "escalation"  # Nobody has acknowledged the news.
     BOARD = "board"  # It edits the first message of a thread to show what is in force.
     STATUS = "status"  # Someone has asked how things stand.
@@ -52,6 +53,7 @@ class Reason(StrEnum):
     CALM_PROVEN = "calm_proven"
     HOLD_ENDED = "hold_ended"
     UNDELIVERED = "undelivered"
+    STAGE_CHANGED = "stage_changed"
     REPORT_DUE = "report_due"
     REPORT_CONFIRMED = "report_confirmed"
     REPORT_CORRECTED = "report_corrected"
@@ -114,10 +116,12 @@ class Letter:
     reason: Reason | None = None  # Only a letter of an earlier release has none.
     from_drill_telegram: bool = False  # It tells of one of JMA's own drills or tests.
     drill: str = ""  # This is the id of the `keiho drill` that made it up.
+    stages: list[dict[str, Any]] = field(default_factory=list)  # Each has a `name`, a `previous` and `sites`.
+    stage_digest: str = ""  # It tells whether the stages that the letter shows are still the present ones.
 
     def as_json(self) -> dict[str, Any]:
         optional = {"messages": list(self.messages), "came_and_went": self.came_and_went, "reason": self.reason}
-        optional["drill"] = self.drill
+        optional |= {"drill": self.drill, "stages": self.stages}
         return {
             "team": self.team,
             "destination": str(self.destination),

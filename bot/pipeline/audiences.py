@@ -23,6 +23,10 @@ class Audience:
         """Return the id under which the records of one of its destinations are kept."""
         return reader_id(self.team_id, to)
 
+    @cached_property
+    def news_rules(self) -> tuple[Rule, ...]:
+        return tuple(rule for rule in self.rules if rule.tells_news)
+
     def is_near(self, office: str) -> bool:
         return None in self.prefectures or office[:2] in self.prefectures
 

@@ -13,6 +13,7 @@ from bot.model.destinations import Destination
 from bot.model.letters import FOREMOST, Letter, Purpose
 from bot.pipeline import acknowledgements, calm, owed, reports
 from bot.pipeline.beliefs import Record
+from bot.pipeline.stages import showing
 from bot.pipeline.step import Step
 from bot.pipeline.threads import Threads
 from bot.rules.notices import Notice
@@ -154,7 +155,8 @@ def _held_back(step: Step, team: Team, to: Destination) -> set[str]:
 
 
 def _only_spoke_of_calm(notice: Notice, letters: Sequence[Letter]) -> bool:
-    return not notice.changes and all(letter.purpose in _WORDS_OF_CALM for letter in letters)
+    tells_of_a_stage = any(stage["name"] != stage["previous"] for letter in letters for stage in letter.stages)
+    return not (notice.changes or tells_of_a_stage) and all(letter.purpose in _WORDS_OF_CALM for letter in letters)
 
 
 def _goes_alone(letter: Letter, now: datetime) -> bool:
@@ -168,7 +170,11 @@ def _many_or_old(queue: Sequence[Unsent], now: datetime) -> bool:
 
 
 def _is_outdated(step: Step, team: Team, letter: Letter) -> bool:
-    """Return whether the letter's calm is no longer known to hold, or the team's words in it no longer apply."""
+    """Return whether the letter's calm is no longer known to hold, or the team's words or stage no longer apply."""
+    if letter.stage_digest and letter.purpose is not Purpose.ESCALATION:
+        present = step.stages.of(Notice(team, Purpose.BACKLOG), letter.destination, telling=False)
+        if present and showing.digest(present) != letter.stage_digest:
+            return True
     if letter.messages and team.rules and letter.purpose not in _WRITTEN_AFRESH:
         in_effect = {rule.message for rule in team.rules if rule.is_active(step.now)}
         if not in_effect.issuperset(letter.messages):

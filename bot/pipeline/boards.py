@@ -49,7 +49,9 @@ def settle(step: Step, audience: Audience) -> None:
             continue
         thread = threads[to].get(STORM)
         threads[to].note(STORM, announced=thread.announced & in_force if thread else frozenset())
-        if written.as_of or not now.watched:  # No news will come to say that the data is back, or calm is proven.
+        is_known = all(shown.standing.known for shown in step.stages.of(board, to, telling=False))
+        # No news will come to say that the data is back, or that calm is proven.
+        if written.as_of or not (now.watched and is_known):
             due.add(audience)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import partial
 
-from bot.pipeline import boards, news, reminders, reports, sending, stays, telling, troubles
+from bot.pipeline import boards, news, reminders, reports, sending, stage_news, stays, telling, troubles
 from bot.pipeline.step import Step, Tick
 
 
@@ -20,6 +20,7 @@ def tick(step: Step, *, reminding: bool = True, reports_from: datetime | None = 
     step.id, jobs = pipeline.tick.step, pipeline.tick.jobs
     while jobs and pipeline.rounds.next() is None:
         jobs.popleft()(step)
+        stage_news.finish(step)
         step.spend(1)
         if step.is_full:
             break
@@ -39,4 +40,7 @@ def _jobs(step: Step, reminding: bool, reports_from: datetime | None) -> Iterato
     yield from (partial(reports.report, team=team, not_before=reports_from) for team in step.rulebook.reporting)
     yield troubles.tell_restored
     yield from (partial(sending.send_owed_calm, audience=audience) for audience in audiences)
+    for team in step.rulebook.staged:
+        yield partial(stage_news.keep_up, team=team)
+    yield from (partial(stage_news.review, audience=audience) for audience in audiences if audience.team.stages)
     yield from (partial(boards.settle, audience=audience) for audience in audiences)

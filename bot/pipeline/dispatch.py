@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from bot.jma.areas import office_of
 from bot.model.letters import Purpose
-from bot.pipeline import outage_notices, owed, report_runs, sending, swarms, telling
+from bot.pipeline import outage_notices, owed, report_runs, sending, stage_news, swarms, telling
 from bot.pipeline.audiences import Audience
 from bot.pipeline.beliefs import Record
 from bot.pipeline.rounds import Round, Stories
@@ -49,6 +49,7 @@ def _tell(step: Step, round_: Round) -> None:
             told.append(waiting.popleft())
             step.spend(1)
             _TELL[round_.purpose](step, told[-1], round_)
+            stage_news.review(step, told[-1])
     if waiting:
         step.pipeline.rounds.keep(round_, told)
     else:
@@ -69,7 +70,7 @@ def _tell_news(step: Step, audience: Audience, round_: Round) -> None:
 def _stories_for(step: Step, audience: Audience, round_: Round) -> dict[str, Stories]:
     """An audience hears of what its rules select, and of whatever becomes of what it was told."""
     found: dict[str, Stories] = defaultdict(dict)
-    for rule in audience.rules:
+    for rule in audience.news_rules:
         for change in round_.concerning(rule.selection, rule.in_sight):
             office = office_of(change.alert.area_code)
             found[office][change.key] = round_.stories[office][change.key]
@@ -89,7 +90,7 @@ def _welcome(step: Step, audience: Audience, _: Round) -> None:
     """After a first start, an audience is told what is in force, or is owed the word that nothing is."""
     Record(step.ledger, audience.id).clear()
     step.pipeline.audiences.reviewed.pop(audience, None)
-    if any(rule.selection.wants_beginnings for rule in audience.rules):
+    if any(rule.selection.wants_beginnings for rule in audience.news_rules):
         for to in audience.destinations:
             owed.put_off(step.ledger, audience, to, Purpose.WELCOME)
     telling.review(step, audience, Purpose.WELCOME)

@@ -29,6 +29,9 @@ class Knowledge:
         needs a recent snapshot, and that no quake or tsunami can have gone by unseen.
         """
         needed = frozenset[Watch]().union(*(rule.interest if ending else rule.lookout for rule in rules))
+        return self.covers(needed, ending=ending)
+
+    def covers(self, needed: frozenset[Watch], *, ending: bool) -> bool:
         if not (needed and self.fresh):
             return False
         if not ending and (not self.whole or watches.common(self.unread_events, needed)):

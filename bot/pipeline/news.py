@@ -14,6 +14,7 @@ from bot.model.reports import Report
 from bot.pipeline import deriving, dispatch, stays
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.rounds import Round
+from bot.pipeline.stages import history
 from bot.pipeline.step import CHARTS, JournalEntry, Step
 from bot.state import expiry
 from bot.state.changes import HISTORY_AFTER, without_history, without_retold_ends
@@ -67,9 +68,15 @@ def _move_the_state(step: Step, reports: Iterable[Report]) -> tuple[list[Change]
     over_already = _expire(step)
     step.pipeline.derived.state = step.state
     stays.record(step, changes + over_already)
+    _remember(step, changes + over_already)
     over_keys = {change.key for change in over_already if not change.event}  # An event is news however late it comes.
     moves = [change for change in changes if change.key not in over_keys]
     return without_retold_ends(moves, earlier), over_already
+
+
+def _remember(step: Step, changes: Iterable[Change]) -> None:
+    if history.record(step.ledger, step.rulebook, changes, step.now):
+        step.pipeline.judgements.clear()
 
 
 def _earlier_parts(step: Step, part: Round, *, every_feed: bool) -> list[Round]:
@@ -98,6 +105,7 @@ def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
         edits, made = merge(step.state, report)
         step.edit(edits)
         stays.record(step, stays.implied_by(step, report))
+        _remember(step, history.overtaken(step.state, report))
         gauged = deriving.gauged(step, _keep_charts(step, report))
         if gauged:
             made = made + deriving.read_gauges(step, gauged)

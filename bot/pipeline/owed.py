@@ -59,8 +59,10 @@ def _weight(owed: OwedCalm) -> tuple[bool, Severity]:
 
 def _speaks_for(notice: Notice, audience: Audience) -> bool:
     """An escalation, or the report of some rules alone, says nothing of the audience's other rules."""
+    if not audience.news_rules:
+        return False
     if notice.purpose is Purpose.REPORT:
-        return notice.situation is not None and set(audience.rules) <= set(notice.situation.rules)
+        return notice.situation is not None and set(audience.news_rules) <= set(notice.situation.rules)
     return notice.purpose is not Purpose.ESCALATION
 
 

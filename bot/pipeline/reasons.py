@@ -14,6 +14,7 @@ _BY_PURPOSE = {
     Purpose.BACKLOG: Reason.UNDELIVERED,
     Purpose.REMINDER: Reason.STILL_IN_FORCE,
     Purpose.REPORT: Reason.REPORT_DUE,
+    Purpose.STAGE: Reason.STAGE_CHANGED,
     Purpose.ESCALATION: Reason.NOT_ACKNOWLEDGED,
     Purpose.BOARD: Reason.BOARD_OUTDATED,
     Purpose.STATUS: Reason.ASKED_FOR,

@@ -8,11 +8,12 @@ from uuid import uuid4
 from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose
-from bot.pipeline import boards, calm, identities
+from bot.pipeline import boards, calm, identities, stage_news
 from bot.pipeline.audiences import Audience, Audiences
 from bot.pipeline.beliefs import HELD_LETTERS, Record
 from bot.pipeline.difference import Difference
 from bot.pipeline.ledger import Owner, Shelf
+from bot.pipeline.stages import told
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Team
@@ -58,6 +59,7 @@ def regroup(step: Step) -> None:
     step.ledger.keep_only(Owner.AUDIENCE, {audience.id for audience in made})
     step.ledger.keep_only(Owner.READER, {audience.reader(to) for audience in made for to in audience.destinations})
     step.ledger.keep_only(Owner.REPORT, set(ids.reports.values()))
+    stage_news.adopt(step)
 
 
 def _audiences(step: Step, team: Team, team_id: str, earlier: _Earlier) -> Iterator[Audience]:
@@ -81,12 +83,17 @@ def _alike(step: Step, team: Team, team_id: str, earlier: _Earlier) -> Iterable[
         earlier_ids[step.rulebook.company_at(to)].add(earlier.get((team_id, to)))
     # Reading a whole record is slow, and is needed only where two earlier audiences might now be one.
     to_compare = {id_ for own in earlier_ids.values() if len(own - {None}) > 1 for id_ in own if id_}
-    contents = {id_: Record(step.ledger, id_).content() for id_ in to_compare}
+    contents = {id_: _content(step, id_) for id_ in to_compare}
     alike: dict[object, list[Destination]] = defaultdict(list)
     for to in team.destinations:
         id_ = earlier.get((team_id, to), "")
         alike[step.rulebook.company_at(to), contents.get(id_, id_)].append(to)
     return alike.values()
+
+
+def _content(step: Step, audience_id: str) -> object:
+    stages = told.beliefs_of(step.ledger, audience_id).sites
+    return Record(step.ledger, audience_id).content(), frozenset(stages.items())
 
 
 def _take_leave(step: Step, team: Team, to: Destination, audience_id: str) -> None:

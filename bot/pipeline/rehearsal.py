@@ -5,11 +5,12 @@ from datetime import datetime, timedelta
 
 from bot.messages.rendering import Renderer
 from bot.model.reports import Report
-from bot.pipeline import clockwork, news, reminders, unread_sites
+from bot.pipeline import clockwork, news, reminders, stage_news, unread_sites
 from bot.pipeline.beliefs import HELD_LETTERS
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.report_runs import REPORT_GRACE
 from bot.pipeline.step import Pipeline, Step
+from bot.rules.calendar import midnight
 from bot.rules.matching import Rulebook
 from bot.rules.teams import DailyReport, Team
 from bot.state import expiry
@@ -25,6 +26,7 @@ class Rehearsal:
         self.pipeline = Pipeline(Rulebook(teams), renderer, live=False)
         self._now: datetime | None = None
         self._began: datetime | None = None
+        self._holds_a_stage = False
 
     def play(self, polls: Iterable[Sequence[Report]]) -> Iterator[Step]:
         """Play each poll in turn, whatever the clock makes due between them, and then what is still to come."""
@@ -49,6 +51,7 @@ class Rehearsal:
         regroup(step)
         news.receive(step, telegrams)
         clockwork.tick(step, reminding=reminding, reports_from=self._began)
+        self._holds_a_stage = stage_news.is_held(step)
         self.pipeline.ledger.take_changes()
         return step
 
@@ -61,6 +64,7 @@ class Rehearsal:
         due = sorted({at for daily in self._reports() for at in daily.times(start, silent_from)})
         while now := self._now:
             by_the_clock = [*due, *(max(at, _next_minute(now)) for at in reminders.moments(self.pipeline))]
+            by_the_clock += stage_news.moments(self.pipeline)
             moments = [at for at in by_the_clock if now < at <= silent_from] + self._while_holding(now, start)
             by_the_state = expiry.next_expiry(self.pipeline.state), self.pipeline.derived.next_reading
             moments += [at for at in by_the_state if at]
@@ -69,13 +73,19 @@ class Rehearsal:
             yield self.poll([], min(moments), reminding=min(moments) <= silent_from)
 
     def _run_out(self) -> Iterator[Step]:
-        """Play the summaries that are owed, and each report that is next within a day. Reminders would never end."""
+        """Play the summaries that are owed, the rest of the day's stages, and each report that is next within a day.
+
+        Reminders would never end.
+        """
         start = self._now
         if start is None:
             return
         due = [at for daily in self._reports() for at in daily.times(start, start + _DAY - _MINUTE)[:1]]
         while now := self._now:
-            moments = [at for at in due if at > now] + self._while_holding(now, start)
+            today = (at for at in stage_news.moments(self.pipeline) if at < midnight(start) + _DAY)
+            moments = [
+                at for at in (*due, *today, *stage_news.lingering(self.pipeline)) if at > now
+            ] + self._while_holding(now, start)
             if not moments:
                 return
             yield self.poll([], min(moments), reminding=False)
@@ -84,7 +94,7 @@ class Rehearsal:
         return (daily for team in self.pipeline.rulebook.reporting for daily in team.reports)
 
     def _while_holding(self, now: datetime, start: datetime) -> list[datetime]:
-        holding = self.pipeline.ledger.owners(HELD_LETTERS) and now < start + _LONGEST_HOLD
+        holding = (self._holds_a_stage or self.pipeline.ledger.owners(HELD_LETTERS)) and now < start + _LONGEST_HOLD
         return [_next_minute(now)] if holding else []
 
 

@@ -39,7 +39,7 @@ def _run(step: Step, daily: DailyReport, due: datetime) -> bool:
     proven = all(calm.is_proven(step, daily.rules, to) for to in _targets(daily))
     present = bool(in_force(daily.rules, step.state))
     report_runs.keep(step, daily, Run(due, in_doubt=not (proven or present)))
-    return present or not proven or daily.when_clear or _worth_reporting(step, daily, due)
+    return present or not proven or daily.when_clear or _has_a_stage(step, daily) or _worth_reporting(step, daily, due)
 
 
 def _follow_up(step: Step, team: Team, daily: DailyReport, run: Run) -> None:
@@ -65,6 +65,16 @@ def _follow_up(step: Step, team: Team, daily: DailyReport, run: Run) -> None:
 
 def _targets(daily: DailyReport) -> dict[Destination, tuple[str, ...]]:
     return mentions_by_destination(daily.targets)
+
+
+def _has_a_stage(step: Step, daily: DailyReport) -> bool:
+    """Return whether any site that the report covers is in a stage that silence would hide."""
+    team = step.rulebook.teams[daily.rules[0].team]
+    judgement = step.stages.judgement(team)
+    if judgement is None or team.stages is None:
+        return False
+    standings = (judgement.stages.sites[key] for key in team.stages.sites_of(daily.rules))
+    return not all(standing.known and standing.ordinary for standing in standings)
 
 
 def _worth_reporting(step: Step, daily: DailyReport, due: datetime) -> bool:

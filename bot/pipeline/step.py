@@ -18,14 +18,16 @@ from bot.messages.rendering import Message, Renderer
 from bot.model.changes import Change, ChangeType
 from bot.model.charts import Chart
 from bot.model.destinations import Channel, Destination, Target
-from bot.model.letters import FOREMOST, Letter, Purpose
+from bot.model.letters import FOREMOST, Letter, Placement, Purpose
 from bot.model.reports import Source
+from bot.model.stages import ShownStage, StageMove
 from bot.pipeline import owed
-from bot.pipeline.audiences import Audiences
+from bot.pipeline.audiences import Audience, Audiences
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.pipeline.reasons import reason_for
 from bot.pipeline.rounds import Round, Rounds
+from bot.pipeline.stages.showing import Judgement, Showing, digest
 from bot.pipeline.surroundings import Surroundings
 from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Situation
@@ -73,6 +75,7 @@ class Pipeline:
     derived: Derived = field(default_factory=Derived)
     tick: Tick | None = None  # A tick is kept here while it takes more than one step.
     recorded_rules: Rulebook | None = None  # The record knows what these watch.
+    judgements: dict[str, Judgement] = field(default_factory=dict)  # The key is the name of a team with stages.
 
     @cached_property
     def rounds(self) -> Rounds:
@@ -118,6 +121,7 @@ class Step:
     # This has what each letter says, with the rules whose sites it names.
     written: dict[str, tuple[Notice, tuple[Rule, ...]]] = field(default_factory=dict)
     answered: dict[str, str] = field(default_factory=dict)  # This has who acknowledged each request.
+    stage_moves: list[StageMove] = field(default_factory=list)
     template_failures: list[Problem] = field(default_factory=list)
     situations: dict[object, Situation] = field(default_factory=dict)  # This cache is emptied whenever the state moves.
     _work: int = 0
@@ -128,20 +132,28 @@ class Step:
     _by_content: dict[object, Message] = field(default_factory=dict)
 
     @cached_property
-    def _assessed(self) -> Knowledge:
+    def assessed(self) -> Knowledge:
         """This is first asked for once the step's own telegrams are marked as read."""
         return self.assess()
 
     @property
     def knowledge(self) -> Knowledge:
         """News that has been read and is not yet told keeps calm unproven, just as unread news does."""
-        known = self._assessed
-        untold = [round_ for round_ in self.pipeline.rounds if round_ is not self._round]
+        known = self.assessed
+        untold = self.untold_rounds
         if not untold:
             return known
         unread = known.unread.union(*(round_.watches for round_ in untold))
         unread_events = known.unread_events.union(*(round_.event_watches for round_ in untold))
         return replace(known, unread=unread, unread_events=unread_events)
+
+    @property
+    def untold_rounds(self) -> list[Round]:
+        return [round_ for round_ in self.pipeline.rounds if round_ is not self._round]
+
+    @cached_property
+    def stages(self) -> Showing:
+        return Showing(self)
 
     @property
     def is_full(self) -> bool:
@@ -176,7 +188,7 @@ class Step:
     def surroundings(self) -> Surroundings:
         known = self._surroundings
         if known is None or known.state is not self.state or known.rulebook is not self.rulebook:
-            known = Surroundings(self.state, self.rulebook, self.pipeline.live, lambda: self._assessed.freshness)
+            known = Surroundings(self.state, self.rulebook, self.pipeline.live, lambda: self.assessed.freshness)
         self._surroundings = known
         return known
 
@@ -192,10 +204,15 @@ class Step:
 
     def write(self, notice: Notice, to: Destination, **fields: Any) -> list[Letter]:
         """Return the notice as one letter, or in Slack as one for each page. Nothing is sent."""
+        return self._write(notice, to, self.stages.of(notice, to, telling=False), fields)
+
+    def _write(
+        self, notice: Notice, to: Destination, stages: tuple[ShownStage, ...], fields: dict[str, Any]
+    ) -> list[Letter]:
         speakers, site_rules = notice.speakers_at(to, self.now), notice.site_rules_at(to)
-        key = notice, to.channel, speakers, site_rules
+        key = notice, to.channel, speakers, site_rules, stages
         if key not in self._by_notice:
-            for_reader = replace(notice, speakers=speakers, site_rules=site_rules)
+            for_reader = replace(notice, speakers=speakers, site_rules=site_rules, stages=stages)
             self._by_notice[key] = self._draft(self.surroundings.complete(for_reader), to)
             self.spend(_PER_RENDERING + len(notice.shown))
         self.spend(_PER_LETTER)
@@ -204,7 +221,7 @@ class Step:
             fields.pop("mentions", None)
         first = replace(first, id=fields.pop("id", uuid4().hex), destination=to, **fields)
         self.written[first.id] = notice, site_rules
-        bare = replace(first, mentions=(), changes=[], first_page=first.id, acknowledgements=(), button=None)
+        bare = replace(first, mentions=(), changes=[], stages=[], first_page=first.id, acknowledgements=(), button=None)
         return [first, *(replace(bare, id=uuid4().hex, blocks=page.blocks, text=page.text) for page in later)]
 
     def _draft(self, notice: Notice, to: Destination) -> list[Letter]:
@@ -237,6 +254,8 @@ class Step:
             corrects=notice.corrects,
             reason=reason_for(notice),
             from_drill_telegram=any(change.source.drill for change in notice.changes),
+            stages=[shown.as_json() for shown in notice.stages],
+            stage_digest=digest(notice.stages),
         )
         later = (replace(first, blocks=page, text=slack.unescape(slack.text_of(page))) for page in message.pages[1:])
         return [first, *later]
@@ -244,7 +263,7 @@ class Step:
     def _render(self, notice: Notice, channel: Channel) -> Message:
         """Teams in one town are told the same, so a built-in template is rendered once for them all."""
         renderer, team, situation = self.pipeline.renderer, notice.team, notice.situation
-        names_the_team = bool(notice.messages) or (situation is not None and situation.shared)
+        names_the_team = bool(notice.messages or notice.stages) or (situation is not None and situation.shared)
         if notice.purpose is not Purpose.NEWS or renderer.templates.own or names_the_team:
             return renderer.render(notice, channel, self.now, self.pipeline.chart)
         content: tuple[object, ...] = (
@@ -263,15 +282,33 @@ class Step:
         return self._by_content[content]
 
     def send(self, notice: Notice, to: Destination, **fields: Any) -> Letter:
-        letters = self.write(notice, to, **fields)
+        audience, reworded = self.pipeline.audiences.at(notice.team.name, to), "id" in fields
+        # A letter that is rewritten may have arrived already, so it cannot be relied on to tell of a new stage.
+        stages = self.stages.of(notice, to, telling=not reworded and notice.purpose is not Purpose.ESCALATION)
+        if audience and any(shown.changed for shown in stages):
+            fields = _as_loud_as_a_new_stage(fields, stages, audience, to)
+            self.stages.note_told(audience, to)
+        letters = self._write(notice, to, stages, fields)
         self.letters += letters
-        audience = self.pipeline.audiences.at(notice.team.name, to)
         if audience:
-            owed.follow(self.ledger, audience, to, notice, reworded="id" in fields)
+            owed.follow(self.ledger, audience, to, notice, reworded=reworded)
         tells_weather = notice.changes and not notice.changes[0].source.drill
-        if notice.reassures or (tells_weather and notice.purpose not in (Purpose.ESCALATION, Purpose.REPORT)):
+        can_be_folded = notice.reassures or notice.purpose is Purpose.STAGE
+        if can_be_folded or (tells_weather and notice.purpose not in (Purpose.ESCALATION, Purpose.REPORT)):
             self.notices[letters[0].id] = notice
         return letters[0]
+
+
+def _as_loud_as_a_new_stage(
+    fields: dict[str, Any], stages: tuple[ShownStage, ...], audience: Audience, to: Destination
+) -> dict[str, Any]:
+    """A change of stage is never left in a thread, and a graver stage rings."""
+    risen_to = {shown.standing.name for shown in stages if shown.rises}
+    if risen_to:
+        own = (mention for rule in audience.rules if rule.stage for mention in rule.mentions[to])
+        mentions = tuple(dict.fromkeys((*fields.get("mentions", ()), *own)))
+        return fields | {"placement": Placement.TOP, "mentions": mentions}
+    return fields | {"placement": Placement.BROADCAST} if fields.get("placement") is Placement.THREAD else fields
 
 
 def _priority(notice: Notice) -> int:
@@ -279,6 +316,7 @@ def _priority(notice: Notice) -> int:
     if notice.purpose is Purpose.BOARD:
         return 0
     usual = max((2 * change.urgency - (0 if change.arrival else 3) for change in notice.changes), default=5)
+    usual = max([usual, *(2 * shown.standing.urgency for shown in notice.stages if shown.rises)])
     # All that speaks of a foremost hazard is foremost, so that it stays in order.
     listed = notice.situation.watched if notice.situation and notice.lists else ()
     real = (change for change in (*notice.changes, *listed) if not change.source.drill)

@@ -43,7 +43,7 @@ def _on_hold(step: Step, audience: Audience) -> object:
 
 def _review(step: Step, audience: Audience, greeting: Purpose) -> None:
     selected: dict[str, dict[str, Change]] = defaultdict(dict)
-    for rule in audience.rules:
+    for rule in audience.news_rules:
         for change in rule.in_force(step.state):
             if change.present or change.forecast:  # An event that a rule was not there for is no news to it.
                 selected[office_of(change.alert.area_code)][change.key] = change
@@ -108,7 +108,7 @@ class _Collector:
         return self.step.pipeline.audiences.reviewed.get(self.audience) != _on_hold(self.step, self.audience)
 
     def _difference(self, key: str, fresh: Sequence[Change]) -> Difference:
-        return Difference(self.audience.rules, self._beliefs.get(key), self._held.get(key, ()), fresh)
+        return Difference(self.audience.news_rules, self._beliefs.get(key), self._held.get(key, ()), fresh)
 
     def _settle(self, key: str, difference: Difference, purpose: Purpose) -> None:
         """Queue the news of one town and topic to be sent, or hold it, and update the belief."""

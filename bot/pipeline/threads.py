@@ -17,6 +17,7 @@ from bot.model.destinations import Destination
 from bot.model.letters import Letter, Placement
 from bot.pipeline import acknowledgements
 from bot.pipeline.ledger import Ledger, Owner, Shelf
+from bot.pipeline.stages import showing
 from bot.pipeline.step import Step
 from bot.rules.notices import Notice
 from bot.rules.teams import Team
@@ -36,6 +37,7 @@ class Thread:
     acknowledgements: tuple[str, ...] = ()  # The board has the button of these requests.
     messages: tuple[str, ...] = ()  # The board shows these words of the team's.
     hazard: str = ""  # Only the thread of an event has one.
+    stage_digest: str = ""  # The board shows these stages.
 
 
 def _expiry(thread: Thread) -> datetime | None:
@@ -85,6 +87,7 @@ class Threads:
             acknowledgements=first.acknowledgements,
             messages=first.messages,
             hazard=hazard,
+            stage_digest=first.stage_digest,
         )
         self._step.ledger.put(self._shelf, name, thread)
 
@@ -100,9 +103,10 @@ class Threads:
         if thread is None:
             return
         messages = thread.messages if messages is None else messages
-        if (shown, messages) != (thread.shown, thread.messages):
+        stages = showing.digest(self._step.stages.of(board, self._to, telling=False))
+        if (shown, messages, stages) != (thread.shown, thread.messages, thread.stage_digest):
             self._edit(thread, board)
-            self.note(name, shown=shown, messages=messages)
+            self.note(name, shown=shown, messages=messages, stage_digest=stages)
 
     def close(self, name: str, last_board: Notice | None = None) -> None:
         """End a thread. A board that would otherwise go on calling itself the latest is given a last edit."""

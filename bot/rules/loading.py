@@ -22,6 +22,7 @@ from bot.rules.recipients import AddressBook
 from bot.rules.schema import AreasSection, MatchSection, ReportSection, RuleSection, TeamFile
 from bot.rules.selection import Selection
 from bot.rules.sites import SiteList
+from bot.rules.stage_loading import StageLoader
 from bot.rules.team_sites import Sending, TeamSites
 from bot.rules.teams import DEFAULT_TEMPLATE, Acknowledge, DailyReport, Quiet, Rule, Team
 
@@ -102,9 +103,11 @@ def load_team(path: Path, read: Reader = read_regular_file, book: AddressBook | 
 
 def _excess(data: object) -> str | None:
     """Every rule takes a copy of the team's keys, so a small file can stand for a huge one."""
-    if not isinstance(data, dict) or not isinstance(data.get("rules"), list):
+    if not isinstance(data, dict):
         return None
-    rules = len(data["rules"])
+    rules = _length(data.get("rules"))
+    for stage in data["stages"] if isinstance(data.get("stages"), list) else ():
+        rules += max(_length(stage.get("match")), 1) if isinstance(stage, dict) else 1
     if rules > limits.RULES:
         return tr(
             "it has more than the limit of {limit} rules. Split it into several teams.", limit=f"{limits.RULES:,}"
@@ -116,6 +119,10 @@ def _excess(data: object) -> str | None:
             limit=f"{limits.YAML_NODES:,}",
         )
     return None
+
+
+def _length(value: object) -> int:
+    return len(value) if isinstance(value, list) else 0
 
 
 def _sections(document: Document) -> tuple[TeamFile, dict[int, RuleSection]] | None:
@@ -152,7 +159,7 @@ class _Builder:
         rules: dict[str, Rule] = {}
         reports: list[DailyReport] = []
         for index, section in sections.items():
-            rule = self.rule(section, index)
+            rule = self.rule(section, ("rules", index), ("rules", index, "match"))
             if rules.setdefault(rule.name, rule) is not rule:
                 message = tr(
                     "a rule on line {line} is also called {name}. Rename one of them.",
@@ -167,7 +174,11 @@ class _Builder:
                 )
                 self.document.report(("rules", index), message, Gravity.WARNING)
             reports += self.reports(section.report, ("rules", index), [rule], None)
-        reports += self.reports(self.file.report, (), list(rules.values()), self.usual or None)
+        staging = StageLoader(self.document, self.file, self.rule, rules)
+        stages = staging.table()
+        rules |= {rule.name: rule for rule in staging.rules}
+        reported = [rule for rule in rules.values() if rule.tells_news]
+        reports += self.reports(self.file.report, (), reported, self.usual or None)
         named = sum(len(rule.targets) for rule in rules.values()) + self.sites.named
         named += sum(len(report.targets) for report in reports if not any(rule.whole for rule in report.rules))
         if named > limits.DESTINATIONS:
@@ -180,34 +191,39 @@ class _Builder:
             return Team(self.name, (), self.file.language, self.document.path)
         tests = tuple((self.document.line_of(("tests", index)), test) for index, test in enumerate(self.file.tests))
         team = Team(self.name, tuple(rules.values()), self.file.language, self.document.path, tuple(reports), tests)
-        return self.sites.added_to(team)
+        return self.sites.added_to(replace(team, stages=stages))
 
-    def rule(self, section: RuleSection, index: int) -> Rule:
-        at, file, ack = ("rules", index), self.file, section.acknowledge
+    def rule(
+        self, section: RuleSection, at: Location, match_at: Location, stage: str = "", tells_news: bool = True
+    ) -> Rule:
+        file, ack = self.file, section.acknowledge
         sending = self.sending(section.notify, (*at, "notify")) or self.usual
         then = self.sending(ack.then if ack else (), (*at, "acknowledge", "then"))
-        if not sending:
+        if not (sending or stage) and tells_news:
             self.document.report(at, tr("this rule has nowhere to send. Add `notify:` to it or to the team."))
         has_own_areas = bool(section.match.areas or section.match.areas_from)
-        where, where_at = (section.match, (*at, "match")) if has_own_areas else (file, ())
+        where, where_at = (section.match, match_at) if has_own_areas else (file, ())
         listed = self.site_list(where, where_at, sending)
         rule = Rule(
             team=self.name,
-            name=section.name or f"rule-{index + 1}",
-            selection=self.selection(section.match, (*at, "match"), where, listed),
+            name=section.name or f"rule-{int(at[-1]) + 1}",
+            selection=self.selection(section.match, match_at, where, listed),
             targets=sending.fixed,
             line=self.document.line_of(at),
             template=section.template or file.template or DEFAULT_TEMPLATE,
             quiet_hours=tuple(Quiet(q.window(), q.unless) for q in section.quiet_hours or file.quiet_hours),
             active=tuple(active.window() for active in section.active or file.active),
-            remind=section.remind or file.remind,
+            remind=(section.remind or file.remind) if tells_news else None,
             acknowledge=Acknowledge(ack.within, then.fixed) if ack else None,
             threads=(file.threads if section.threads is None else section.threads) is not False,
             spread_in_thread=(section.spread or file.spread) == "thread",
             message=section.message or "",
             site_list=listed,
+            stage=stage,
+            tells_news=tells_news,
         )
-        self.sites.share_out(rule, sending, then, at)
+        if tells_news or stage:
+            self.sites.share_out(rule, sending, then, at)
         return rule
 
     def selection(self, match: MatchSection, at: Location, where: AreasSection, listed: SiteList | None) -> Selection:

@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from bot.families import FAMILIES
 from bot.jma import areas
 from bot.model.asking import Gauge
 from bot.model.destinations import Destination
+from bot.model.kinds import Severity
 from bot.model.watches import Watch
 from bot.rules.roster import roster_of
 from bot.rules.selection import Selection
+from bot.rules.stages import Entry
 from bot.rules.teams import Rule, Team
 
 
@@ -40,6 +42,7 @@ class Rulebook:
         self.teams = {team.name: team for team in teams}
         self.rules = [rule for team in self.teams.values() for rule in team.rules_and_shares]
         self.reporting = [team for team in self.teams.values() if team.reports]
+        self.staged = [team for team in self.teams.values() if team.stages]
         self._by_area: dict[str | None, list[Rule]] = defaultdict(list)
         for rule in self.rules:
             for code in rule.selection.in_sight or [None]:
@@ -51,7 +54,7 @@ class Rulebook:
             _ = rule.fingerprint, rule.blind_spots
         for team in self.teams.values():
             roster_of(team)
-        _ = self.interest, self.derivations, self._teams_at, self._rules_at
+        _ = self.interest, self.derivations, self._teams_at, self._rules_at, self.recalled
 
     def watches(self, area_code: str) -> bool:
         return any(code in self._by_area for code in (None, *areas.reach(area_code)))
@@ -110,9 +113,29 @@ class Rulebook:
                 found[topic] = Derivation(rule.selection.all_of, gauges.get(topic), offices)
         return found
 
+    @cached_property
+    def _remembering(self) -> list[Entry]:
+        return [entry for team in self.staged if team.stages for entry in team.stages.entries if entry.remembers]
+
+    @cached_property
+    def recalled(self) -> dict[Watch, Severity]:
+        """The mildest severity whose past some stage asks about, for each hazard and prefecture."""
+        found: dict[Watch, Severity] = {}
+        for rule in (rule for entry in self._remembering for rule in entry.rules):
+            for kind in rule.kinds:
+                for watch in {(kind.hazard, prefecture) for _, prefecture in rule.interest}:
+                    found[watch] = min(kind.severity, found.get(watch, kind.severity))
+        return found
+
+    def stages_look_back_to(self, now: datetime) -> datetime | None:
+        return min((entry.looks_back_to(now) for entry in self._remembering), default=None)
+
     def looks_back_to(self, now: datetime) -> dict[str | None, datetime]:
-        """By prefecture, or None for all: the earliest time that a coming report's `since` can ask about."""
+        """By prefecture, or None for all: the earliest time that a stage or a coming report can ask about."""
         starts: dict[str | None, datetime] = {}
+        for_stages = self.stages_look_back_to(now)
+        if for_stages:  # What was in force then began earlier.
+            starts = {prefecture: for_stages - timedelta(days=1) for _, prefecture in self.recalled}
         for report in (report for team in self.reporting for report in team.reports if report.since):
             start = report.looks_back_to(now)
             for prefecture in {prefecture for rule in report.rules for _, prefecture in rule.interest}:

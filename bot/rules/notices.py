@@ -8,6 +8,7 @@ from hashlib import sha256
 from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import Purpose, Span
+from bot.model.stages import ShownStage
 from bot.rules.gravity import is_grave, is_grave_event, strongest_in_each_town
 from bot.rules.teams import DEFAULT_TEMPLATE, Rule, Team
 
@@ -100,6 +101,7 @@ class Notice:
     corrects: datetime | None = None  # This is the time of the report that `changes` came too late for.
     speakers: tuple[Rule, ...] = ()  # The `message` of each of these rules is in effect.
     site_rules: tuple[Rule, ...] = ()  # The reader is told of the sites of these rules.
+    stages: tuple[ShownStage, ...] = ()  # These are the stages of the reader's sites, the gravest first.
     graver: tuple[Change, ...] = ()  # These grave alerts stand in the town of something lesser that it shows.
     # This says, by Change.key, when each alert that is not known to be in force now was last known to be.
     as_of: tuple[tuple[str, datetime], ...] = ()

@@ -20,6 +20,7 @@ from bot.rules.destinations import TeamNotify
 PlaceWord = Annotated[Place | None, Parsed(places.resolve, ("千代田区", "東京都府中市", "埼玉県", "全国"))]
 DayWord = Annotated[Day, Parsed(calendar.parse_day, ("weekdays", "weekends", "holidays", "mon-fri", "2026-08-13"))]
 TimeWord = Annotated[timedelta, Parsed(calendar.parse_time, ("06:30",))]
+LookBackWord = Annotated[LookBack, Parsed(calendar.parse_look_back, ("17:00", "12h"))]
 HoursWord = Annotated[Hours, Parsed(calendar.parse_hours, ("22:00-07:00",))]
 
 
@@ -132,7 +133,7 @@ class ReportSection(DaysSection):
     """What is in force, and what is forecast, at set times."""
 
     at: Many[TimeWord]
-    since: Annotated[LookBack, Parsed(calendar.parse_look_back, ("17:00", "12h"))] | None = Field(
+    since: LookBackWord | None = Field(
         None, description="How far back it lists what came and went. Default: the previous report."
     )
     when_clear: Flag = Field(default=False, description="Also report that nothing is in force.")
@@ -168,6 +169,42 @@ class RuleSection(DeliverySection):
     acknowledge: AcknowledgeSection | None = None
 
 
+class StageMatch(MatchSection):
+    """What an alert must be for a stage to hold."""
+
+    @model_validator(mode="after")
+    def _only_what_is_in_force(self) -> Self:
+        for key in sorted(self.model_fields_set & {"statuses", "drills"}):
+            raise ValueError(tr("a stage goes by what is really in force, so it takes no {word}.", word=key))
+        return self
+
+
+class StageSection(Section):
+    """An entry of a policy's table. The first that holds is the stage. The last has no match, and is the normal one."""
+
+    name: Text
+    match: Many[StageMatch] = Field((), description="It holds while any of these is in force.")
+    at: TimeWord | None = Field(None, description="It holds from this time until midnight, if in force then.")
+    since: LookBackWord | None = Field(None, description="It holds if in force, or it happened, at any time since.")
+    linger: Duration | None = Field(None, description="It holds while in force, and for this long afterwards.")
+    active: Many[WindowSection] = Field((), description="It holds only within these hours and days.")
+    message: Text | None = Field(None, description="The team's own words for this stage.")
+    notify: Many[TeamNotify] = Field((), description="Further destinations, told of entering and leaving it.")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        timing = [key for key in ("at", "since", "linger") if key in self.model_fields_set]
+        if timing[1:]:
+            raise ValueError(tr("a stage takes one of at, since and linger. Give each an entry with the same name."))
+        if timing and not self.match:
+            raise ValueError(tr("{word} needs a match beside it.", word=timing[0]))
+        if self.at == timedelta(days=1):
+            raise ValueError(tr('at holds until midnight, so 24:00 would never hold. Write "00:00".'))
+        if self.linger and self.linger > calendar.LONGEST_LOOK_BACK:
+            raise ValueError(tr("linger takes up to 7d."))
+        return self
+
+
 class GivenSection(_GivenKeys):
     """One poll: these kinds in these areas, or these telegram files. Or else a wait."""
 
@@ -201,16 +238,19 @@ class TestSection(Section):
     expect: Many[TeamNotify] = Field((), description="Exactly these destinations, or silence.")
     says: Many[Text] = Field((), description="Words that what is sent must have.")
     does_not_say: Many[Text] = Field((), description="Words that it must not have.")
+    stage: Text | None = Field(None, description="The stage at the end. With sites, the gravest that any is in.")
 
     @model_validator(mode="before")
     @classmethod
     def _silence(cls, value: Any) -> Any:
         if not isinstance(value, dict):
             return value
+        if "expect" not in value and "stage" in value:
+            return value
         if "expect" not in value:
             raise ValueError(tr("expect is missing. Write the destinations, or `expect: silence`."))
         silent = value["expect"] == [] or fold(str(value["expect"])) in ("silence", "nothing", "なし")
-        return {key: item for key, item in value.items() if not (silent and key == "expect")}
+        return {**value, "expect": ()} if silent else value
 
 
 class TeamFile(DeliverySection, AreasSection):
@@ -218,8 +258,15 @@ class TeamFile(DeliverySection, AreasSection):
 
     team: Text | None = Field(None, description="Default: the file's name.")
     language: Language = "ja"
-    rules: Many[RuleSection]
+    rules: Many[RuleSection] = ()
+    stages: Many[StageSection] = Field((), description="The team's policy. A team with stages needs no rules.")
     tests: Many[TestSection] = ()
+
+    @model_validator(mode="after")
+    def _has_something_to_do(self) -> Self:
+        if not (self.rules or self.stages):
+            raise ValueError(tr("rules is missing. A team needs `rules:` or `stages:`."))
+        return self
 
 
 def json_schema() -> dict[str, Any]:

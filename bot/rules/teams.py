@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bot.families import FAMILIES, TYPES, USUAL_MATCHES, family_of
 from bot.jma import areas
@@ -23,6 +24,9 @@ from bot.rules.schema import MatchSection, TestSection
 from bot.rules.selection import Selection
 from bot.rules.sites import Site, SiteList
 from bot.state.sheets import State
+
+if TYPE_CHECKING:
+    from bot.rules.stages import StageTable
 
 DEFAULT_TEMPLATE = "default"
 UNCHARTED = "uncharted"  # This is the phrase for a forecast figure that cannot be checked at present.
@@ -59,6 +63,8 @@ class Rule:
     message: str = ""
     site_list: SiteList | None = None  # It has only the rows that the rule takes.
     whole: "Rule | None" = None  # In a share (see `sharing`), this is the rule as it is written.
+    stage: str = ""  # If the rule was made from an entry of `stages`, this is that stage's name.
+    tells_news: bool = True  # The rule for an entry's own `notify` tells only of entering and leaving its stage.
 
     @cached_property
     def key(self) -> str:
@@ -235,6 +241,7 @@ class Team:
     # These are the destinations that cells name, each with its shares. A share is here even if no row of it is read.
     readers: Mapping[Destination, tuple[Rule, ...]] = field(default_factory=dict)
     bad_cells: tuple[BadCell, ...] = ()
+    stages: "StageTable | None" = None
 
     @cached_property
     def rules_and_shares(self) -> tuple[Rule, ...]:

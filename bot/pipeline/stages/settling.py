@@ -1,0 +1,110 @@
+"""The record of the stage that each site is in, whoever has been told. Only this module writes it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from bot.messages.words import WORDS
+from bot.model.stages import SiteKey, StageMove, Standing
+from bot.pipeline.identities import TEAMS
+from bot.pipeline.knowledge import Knowledge
+from bot.pipeline.ledger import Ledger, Owner, Shelf
+from bot.pipeline.stages.judging import Judge, TeamStages
+from bot.rules.teams import Team
+from bot.state.sheets import State
+
+# Every telegram is unread for a moment, and a poll fails now and then. A doubt counts once it has lasted this long.
+PASSING_DOUBT = timedelta(minutes=2)
+
+
+@dataclass(frozen=True, slots=True)
+class _Settled:
+    name: str  # This is the last stage that was known.
+    in_doubt: bool = False
+
+
+@dataclass(frozen=True)
+class _Record:
+    sites: dict[str, _Settled] = field(default_factory=dict)  # A site that is known to be normal is left out.
+
+
+_SETTLED: Shelf[_Record] = Shelf("stages", _Record, Owner.TEAM, often_read=True)
+_DOUBT_SINCE: Shelf[datetime] = Shelf("stages_in_doubt", datetime, Owner.TEAM)
+
+
+def stored_key(key: SiteKey) -> str:
+    return "\t".join(key)
+
+
+def _site_key(stored: str) -> SiteKey:
+    label, _, address = stored.partition("\t")
+    return label, address
+
+
+def present(team: Team, state: State, ledger: Ledger, knowledge: Knowledge, now: datetime) -> TeamStages | None:
+    """Return the stage of each of the team's sites, or None if it has none. This changes nothing."""
+    if team.stages is None or not team.stages.sites:
+        return None
+    team_id = next((id_ for id_, known in ledger.items(TEAMS) if known.team.name == team.name), team.name)
+    return Judge(team.stages, team.language, state, ledger, knowledge, now).judge(last_known(ledger, team_id))
+
+
+def last_known(ledger: Ledger, team_id: str) -> dict[SiteKey, str]:
+    return {_site_key(key): settled.name for key, settled in _stored(ledger, team_id).items()}
+
+
+def _stored(ledger: Ledger, team_id: str) -> Mapping[str, _Settled]:
+    return (ledger.get(_SETTLED.of(team_id)) or _Record()).sites
+
+
+def note_doubt(ledger: Ledger, team_id: str, stages: TeamStages, now: datetime) -> datetime | None:
+    """Return since when the stage of some site has been unknown."""
+    shelf = _DOUBT_SINCE.of(team_id)
+    if all(standing.known for standing in stages.sites.values()):
+        ledger.remove(shelf)
+        return None
+    since = min(ledger.get(shelf) or now, now)
+    ledger.put(shelf, "", since)
+    return since
+
+
+def settle(
+    ledger: Ledger, team: Team, team_id: str, sites: Mapping[SiteKey, Standing], now: datetime, *, doubt_counts: bool
+) -> list[StageMove]:
+    """Store each site's stage, and return the moves. A site that is not among `sites` is gone."""
+    before = _stored(ledger, team_id)
+    ordinary = team.stages.ordinary_at(now) if team.stages else ""
+    after: dict[str, _Settled] = {}
+    for key, standing in sites.items():
+        was = before.get(stored_key(key))
+        if standing.known:
+            settled = None if standing.ordinary else _Settled(standing.name)
+        else:
+            settled = _Settled(was.name if was else ordinary, in_doubt=True) if doubt_counts else was
+        if settled:
+            after[stored_key(key)] = settled
+    if after == before:
+        return []
+    if after:
+        ledger.put(_SETTLED.of(team_id), "", _Record(after))
+    else:
+        ledger.remove(_SETTLED.of(team_id))
+    return list(_moves(team, before, after, sites, ordinary, now))
+
+
+def _moves(
+    team: Team,
+    before: Mapping[str, _Settled],
+    after: Mapping[str, _Settled],
+    sites: Mapping[SiteKey, Standing],
+    ordinary: str,
+    now: datetime,
+) -> Iterator[StageMove]:
+    for stored in {**before, **after}:
+        was = before.get(stored)
+        if was == after.get(stored):
+            continue
+        previous = ordinary if was is None else WORDS[team.language]["stage_unknown"] if was.in_doubt else was.name
+        key = _site_key(stored)
+        standing = sites.get(key, Standing("", "", 0))
+        yield StageMove(team.name, *key, standing.name, previous, standing.rank, standing.known, now, standing.causes)
