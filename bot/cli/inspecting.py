@@ -20,9 +20,10 @@ from bot.cli.shared import (
     team_named,
     visit,
 )
-from bot.language import later, listing, tr
+from bot.language import later, listing, tr, tr_count
 
 if TYPE_CHECKING:
+    from bot.insight.stages import StageStatus
     from bot.insight.status import TeamStatus
 
 
@@ -84,6 +85,19 @@ def _say_push(socket: str | None) -> None:
         say(tr("DMDATA's push is connected.") if socket == "up" else tr("DMDATA's push is not connected."))
 
 
+def _say_stage(stage: StageStatus) -> None:
+    from bot.insight.stages import briefly, short_time
+
+    line = tr("Stage: {stage}", stage=stage.name)
+    if stage.until:
+        line = tr("Stage: {stage}, until {time}", stage=stage.name, time=short_time(stage.until))
+    if stage.sites:
+        line += f" [{tr_count('{count} site', '{count} sites', len(stage.sites))}] {briefly(stage.sites)}"
+    say(f"  {line}")
+    for text in filter(None, (stage.reason, stage.message and f"📌 {stage.message}")):
+        say(f"    {text}")
+
+
 def _say_team(team: TeamStatus) -> None:
     from bot.insight.explanation import stamp
 
@@ -92,6 +106,8 @@ def _say_team(team: TeamStatus) -> None:
         if team.muted_until
         else team.team
     )
+    for stage in team.stages:
+        _say_stage(stage)
     for row in (row for row in team.rows if any(row.marks)):
         cells = (f"{mark} {column.name}" for mark, column in zip(row.marks, team.columns, strict=True) if mark)
         say(f"  {row.area_name}: {listing(cells)}")

@@ -71,6 +71,7 @@ def explain(config_path: Path | None, team: str | None, at: str | None, window: 
 def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -> Iterator[str]:
     from bot.documents.problems import ProblemsError
     from bot.insight import explanation
+    from bot.insight.stages import explain_moves
     from bot.model.letters import Placement
     from bot.pipeline.rehearsal import Rehearsal
     from bot.sources import files
@@ -84,6 +85,10 @@ def _explain_files(loaded: Installation, teams: list[Team], paths: list[Path]) -
             yield explanation.heading(entry)
             for team in teams if entry.changes else teams[:1]:
                 yield from explanation.explain(team, entry)
+        moved = [line for team in teams for line in explain_moves(team, step.stage_moves)]
+        if moved and not step.journal:
+            yield explanation.stamp(step.now)
+        yield from moved
         for letter in (
             letter for letter in step.letters if letter.placement is not Placement.EDIT and not letter.first_page
         ):

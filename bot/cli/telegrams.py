@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import date
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from bot.cli.shared import PATH, complain, config_option, json_option, load, print_json, print_table, report_on
-from bot.language import later, sentences, tr, tr_count
+from bot.cli.shared import PATH, complain, config_option, json_option, load, print_json, print_table, report_on, say
+from bot.language import later, listing, sentences, tr, tr_count
 
 if TYPE_CHECKING:
     from bot.setup.installation import Installation
@@ -113,7 +114,7 @@ def backtest(
 
     Over telegram files or folders, or else over the last days of JMA's feed.
     """
-    from bot.insight.backtest import messages_per_day
+    from bot.insight.backtest import messages_per_day, stages_entered
     from bot.pipeline.rehearsal import Rehearsal
     from bot.settings.config import load_config
     from bot.setup import installation
@@ -127,17 +128,25 @@ def backtest(
     archive = files.Archive(found)
     if found:
         report_on(archive)
-    counts = messages_per_day(Rehearsal(loaded.teams, loaded.renderer()).play(archive.polls()))
+    entered: dict[str, dict[str, set[date]]] = {}
+    counts = messages_per_day(stages_entered(Rehearsal(loaded.teams, loaded.renderer()).play(archive.polls()), entered))
+    stages = {
+        name: {stage: sorted(map(str, own)) for stage, own in by_stage.items()} for name, by_stage in entered.items()
+    }
     dates = sorted({day for _, day in counts})
     names = [team.name for team in loaded.teams]
     if as_json:
         for name in names:
             per_day = {day.isoformat(): counts[name, day] for day in dates}
-            print_json({"team": name, "messages": sum(per_day.values()), "days": per_day})
+            own = {"stages": stages[name]} if name in stages else {}
+            print_json({"team": name, "messages": sum(per_day.values()), "days": per_day, **own})
     else:
         rows = [[day, *(counts[name, day] for name in names)] for day in dates]
         rows.append([tr("total"), *(sum(counts[name, day] for day in dates) for name in names)])
         print_table([tr("day (JST)"), *names], rows)
+        for name, by_stage in stages.items():
+            for stage, entered_on in by_stage.items():
+                say(tr("{team} entered {stage} on {days}", team=name, stage=stage, days=listing(entered_on)))
         complain(
             tr_count(
                 "Messages to each team's busiest destination, from {count} telegram.",

@@ -87,7 +87,7 @@ class OneOrMore:
 
     def _split(self, value: Any) -> list[Any]:
         items: list[Any] = []
-        for item in value if isinstance(value, list) else [value]:
+        for item in value if isinstance(value, list | tuple) else [value]:
             parts = re.split(f"[{self.separators}]", item) if isinstance(item, str) else [item]
             items += [part for part in parts if not isinstance(part, str) or part.strip()] or [""]
         return items

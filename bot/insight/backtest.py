@@ -1,7 +1,7 @@
 """How often rules would have spoken."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -117,6 +117,16 @@ def _write(path: Path, data: bytes) -> None:
     partial = path.with_suffix(".part")
     partial.write_bytes(data)
     partial.replace(path)
+
+
+def stages_entered(steps: Iterable[Step], into: dict[str, dict[str, set[date]]]) -> Iterator[Step]:
+    """Pass the steps on, and note for each team and stage the days on which some site entered it."""
+    for step in steps:
+        for move in step.stage_moves:
+            if move.causes:
+                days = into.setdefault(move.team, {}).setdefault(move.name, set())
+                days.add(move.at.astimezone(JST).date())
+        yield step
 
 
 def messages_per_day(steps: Iterable[Step]) -> Counter[tuple[str, date]]:

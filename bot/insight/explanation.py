@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from bot.documents.problems import display_path
 from bot.families import HAZARDS, KINDS, family_of
+from bot.insight.stages import explain_told
 from bot.language import current, later, listing, tr
 from bot.messages.words import WORDS
 from bot.model.changes import Change, ChangeType
@@ -59,6 +60,8 @@ def explain(team: Team, entry: JournalEntry) -> Iterator[str]:
     elif not entry.changes:
         yield "  " + tr("No message: it changed nothing.")
     for rule in team.rules if entry.changes else ():
+        if not rule.tells_news:
+            continue
         place = f" ({display_path(team.path)}:{rule.line})" if rule.line else ""
         yield "  " + tr("{team}, rule {rule}", team=team.name, rule=rule.name) + place
         yield from (f"    {line}" for line in _explain_rule(rule, entry.changes))
@@ -246,5 +249,8 @@ def from_history(
         for read in (read for read in past if read.step == step):
             yield f"{stamp(read.read_at)} {heading(read.entry)}"
             yield from explain(team, read.entry)
-        for posting in (posting for posting in reversed(postings) if posting.step == step):
+        own = [posting for posting in reversed(postings) if posting.step == step]
+        distinct = {repr(stage): stage for posting in own for stage in posting.letter.stages}
+        yield from explain_told(team, distinct.values())
+        for posting in own:
             yield f"  → {posting.letter.destination}: {fate(posting)}: {posting.letter.subject}"

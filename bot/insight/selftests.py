@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bot.families import FAMILIES
 from bot.insight import explanation
+from bot.insight.stages import explain_moves
 from bot.jma import areas
 from bot.language import listing, tr
 from bot.messages.rendering import Renderer
@@ -61,13 +62,28 @@ def _run(team: Team, test: TestSection, renderer: Renderer) -> list[str]:
     headings = {column.heading for entry in test.expect for column in entry.columns()}
     if headings:  # A column stands for whichever of its recipients are told, but never for silence.
         expected = expected | told.intersection(map(str, team.readers)) or headings
-    if told == expected:
+    wrong_stage = _wrong_stage(test, team, rehearsal)
+    if wrong_stage:
+        return [wrong_stage, *(line for step in steps for line in explain_moves(team, step.stage_moves))]
+    if told == expected or "expect" not in test.model_fields_set:
         return _wrong_words(test, "\n".join(dict.fromkeys(letter.text for letter in letters)))
     return [
         tr("expected {expected}, got {told}", expected=_or_silence(expected), told=_or_silence(told)),
         *(line for step in steps for entry in step.journal for line in explanation.explain(team, entry)),
         *(f"  → {letter.destination}: {explanation.held(reason)}" for step in steps for letter, reason in step.held),
     ]
+
+
+def _wrong_stage(test: TestSection, team: Team, rehearsal: Rehearsal) -> str:
+    if test.stage is None:
+        return ""
+    judgement = rehearsal.pipeline.judgements.get(team.name)
+    if judgement is None:
+        return tr("it expects the stage {expected}, and the team has no stages", expected=test.stage)
+    found = judgement.stages.worst.name
+    if fold(found) == fold(test.stage):
+        return ""
+    return tr("expected the stage {expected}, got {found}", expected=test.stage, found=found)
 
 
 def _or_silence(destinations: set[str]) -> str:

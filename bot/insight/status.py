@@ -1,7 +1,7 @@
 """How things stand, for `keiho status`, the status page and its JSON twin. It holds no secret or mail address."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import cast
 
@@ -14,6 +14,7 @@ from bot.insight.explanation import without_addresses
 from bot.insight.instructions import Instructions
 from bot.insight.push import Socket
 from bot.insight.sheet import Column, TownRow, table, watched_towns
+from bot.insight.stages import StageStatus, stage_statuses
 from bot.messages.words import WORDS
 from bot.model.charts import Charts, Grid
 from bot.model.destinations import Destination
@@ -21,6 +22,7 @@ from bot.model.family import Setting
 from bot.pipeline.events import Noteworthy
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
+from bot.pipeline.stages import present
 from bot.pipeline.step import CHARTS
 from bot.pipeline.troubles import TROUBLES
 from bot.rules.teams import Team, blind_spots
@@ -53,6 +55,8 @@ class TeamStatus:
     blind_spots: tuple[str, ...]  # but for these, in words
     own_words: tuple[str, ...]  # each rule's `message` that is in effect, with what it is for
     unconfirmed: tuple[str, ...]  # what the table has in force on old data, each with the time of that data
+
+    stages: tuple[StageStatus, ...] = ()  # The gravest comes first.
 
     @model_serializer(mode="wrap")
     def _with_charts_by_name(self, serialize: SerializerFunctionWrapHandler) -> dict[str, object]:
@@ -132,6 +136,10 @@ def _team(
         tuple(words[key] for key in blind_spots(team.rules, charts, now)),
         tuple(instructions.own_words()),
         tuple(instructions.unconfirmed()),
+        tuple(
+            replace(stage, message=without_addresses(stage.message))
+            for stage in stage_statuses(present(team, state, ledger, knowledge, now), setting)
+        ),
     )
 
 

@@ -43,12 +43,25 @@ class StageMove:
     team: str
     site: str  # This is its label, or empty for a team with no list.
     address: str
-    name: str  # This is empty if the site, or the team's table of stages, is gone.
+    standing: Standing  # Its name is empty if the site, or the team's table of stages, is gone.
     previous: str
-    rank: int
-    known: bool
     at: datetime
-    causes: tuple[Change, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.standing.name
+
+    @property
+    def rank(self) -> int:
+        return self.standing.rank
+
+    @property
+    def known(self) -> bool:
+        return self.standing.known
+
+    @property
+    def causes(self) -> tuple[Change, ...]:
+        return self.standing.causes
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,5 +76,13 @@ class ShownStage:
     corrects: datetime | None = None  # A late telegram has changed what was so at this time.
 
     def as_json(self) -> dict[str, Any]:
-        until = {"until": self.standing.until.isoformat()} if self.standing.until else {}
-        return {"name": self.standing.name, "previous": self.previous, "sites": list(self.sites), **until}
+        standing = self.standing
+        times = {"at": standing.at, "since": standing.since, "until": standing.until, "corrects": self.corrects}
+        return {
+            "name": standing.name,
+            "previous": self.previous,
+            "sites": list(self.sites),
+            "known": standing.known,
+            "causes": list(dict.fromkeys(cause.alert.kind.name for cause in standing.causes)),
+            **{key: moment.isoformat() for key, moment in times.items() if moment},
+        }

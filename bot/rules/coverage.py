@@ -17,7 +17,7 @@ _Hours = tuple[Window, ...]  # a rule's `active`
 
 class Coverage:
     def __init__(self, team: Team, today: date) -> None:
-        self._rules = team.rules
+        self._rules = [rule for rule in team.rules if rule.tells_news]
         self._moments = _turning_points((window for rule in team.rules for window in rule.active), today)
         quiet = (quiet.window for rule in team.rules for quiet in rule.quiet_hours)
         self._all_moments = sorted({*self._moments, *_turning_points(quiet, today)})
@@ -32,7 +32,7 @@ class Coverage:
         towns: dict[_Hours, set[str]] = {}
         wanted = self._towns(match)
         for other in self._admitting(kind):
-            if _is_no_narrower(other.selection, match, kind):
+            if is_no_narrower(other.selection, match, kind):
                 towns.setdefault(other.active, set()).update(self._towns(other.selection))
                 if other.active in ((), rule.active) and wanted <= towns[other.active]:
                     return True
@@ -43,7 +43,7 @@ class Coverage:
     def first_silence(self, rule: Rule, kind: Kind, urgency: Severity) -> datetime | None:
         """A time at which the rule would hold the kind, and no other would tell of it in all of the rule's towns."""
         wanted = self._towns(rule.selection)
-        others = [other for other in self._admitting(kind) if _is_no_narrower(other.selection, rule.selection, kind)]
+        others = [other for other in self._admitting(kind) if is_no_narrower(other.selection, rule.selection, kind)]
         covering: set[tuple[Rule, ...]] = set()
         for moment in self._all_moments:
             if not rule.hold(urgency, moment, muted=False):
@@ -75,7 +75,7 @@ def _bare(kind: Kind, town: str = "") -> Alert:
     return Alert(town, "", kind, ISSUED, "")
 
 
-def _is_no_narrower(other: Selection, match: Selection, kind: Kind) -> bool:
+def is_no_narrower(other: Selection, match: Selection, kind: Kind) -> bool:
     """Places apart, `other` asks nothing more of the kind than `match` asks of its own."""
     if not (other.hears_every_beginning or (match.statuses and match.statuses <= other.statuses)):
         return False

@@ -14,13 +14,14 @@ from bot.rules.coverage import Coverage
 from bot.rules.held_warnings import held_warnings
 from bot.rules.misplaced import what_it_is
 from bot.rules.selection import Selection
+from bot.rules.stage_lint import stage_lints
 from bot.rules.teams import Rule, Team
 
 
 def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
     coverage = Coverage(team, today)
     problems: list[Problem] = []
-    for rule in team.rules:
+    for rule in (rule for rule in team.rules if rule.tells_news):
         matches = _matches(rule)
         doubts = [*(doubt for match in matches for doubt in _doubts(match)), *_wrong_times(rule, today)]
         if rule.message and not rule.selection.wants_beginnings:
@@ -35,6 +36,7 @@ def lint(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
                 Problem(team.path, rule.line, tr("rule {rule}: {text}", rule=rule.name, text=text), gravity)
                 for text in messages
             )
+    problems += stage_lints(team, today)
     every_match = [match for rule in team.rules for match in _matches(rule)]
     for family in FAMILIES:
         problems += (Problem(team.path, None, note, Gravity.NOTE) for note in family.team_notes(every_match))

@@ -174,6 +174,10 @@ class Poller:
         snapshots = step.ledger.get(FEEDS, feeds.SNAPSHOTS.name)
         snapshot_at = snapshots.snapshot_at if snapshots and interest.wants(SNAPSHOT) else None
         followed_since = dict(step.ledger.items(FOLLOWED_SINCE))
+        for_stages = step.rulebook.stages_look_back_to(step.now) or step.now
+        # An earlier event is no news, but a stage may rest on it.
+        for hazard in followed_since.keys() & {hazard for hazard, _ in step.rulebook.recalled}:
+            followed_since[hazard] = min(followed_since[hazard], for_stages)
         news = (entry for entry in contents.entries if not wanted.predates(entry, followed_since))
         usable = (entry for entry in news if interest.wants(entry.telegram, entry.office))
         recalled_from = step.rulebook.looks_back_to(step.now)

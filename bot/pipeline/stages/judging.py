@@ -75,16 +75,12 @@ class Judge:
 
     def _standing(self, spot: Spot, last_rank: int) -> Standing:
         passed: list[Entry] = []
-        weighed: list[Evidence] = []
         for entry in self._active:
-            found = list(self._evidence(entry, spot))
-            holding = [(rule, own) for rule, own in found if own.cause]
-            weighed += (own for _, own in found)
+            holding = [(rule, own) for rule, own in self._evidence(entry, spot) if own.cause]
             if holding or not entry.rules:
                 break
             passed.append(entry)
-        standing = self._presumed(entry, holding)
-        standing = replace(standing, late=max((own.late for own in weighed if own.late), default=None))
+        standing = replace(self._presumed(entry, holding), late=self._late(spot))
         rivals = [other for other in passed if other.name != entry.name]
         steps_down = standing.rank < last_rank
         if standing.at and standing.as_of and standing.as_of < standing.at and standing.rank > last_rank:
@@ -97,6 +93,10 @@ class Judge:
         if rivals and not (is_whole and self._is_proven(rivals, spot, ending=steps_down)):
             return self._in_doubt(standing)
         return standing
+
+    def _late(self, spot: Spot) -> tuple[datetime, datetime] | None:
+        timed = (entry for entry in self._active if entry.at is not None)
+        return max((own.late for entry in timed for _, own in self._evidence(entry, spot) if own.late), default=None)
 
     def _evidence(self, entry: Entry, spot: Spot) -> Iterator[tuple[Rule, Evidence]]:
         for rule in entry.rules:

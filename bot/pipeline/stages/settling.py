@@ -106,5 +106,4 @@ def _moves(
             continue
         previous = ordinary if was is None else WORDS[team.language]["stage_unknown"] if was.in_doubt else was.name
         key = _site_key(stored)
-        standing = sites.get(key, Standing("", "", 0))
-        yield StageMove(team.name, *key, standing.name, previous, standing.rank, standing.known, now, standing.causes)
+        yield StageMove(team.name, *key, sites.get(key, Standing("", "", 0)), previous, now)

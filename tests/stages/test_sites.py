@@ -1,0 +1,63 @@
+"""Each site of a list has a stage of its own."""
+
+from tests.support.chain import HEAD_OFFICE, MANAGERS, named, short, stores
+from tests.support.story import rain
+from tests.support.tsunami import grades
+
+STAGES = [
+    {"name": "休業", "match": {"min_level": 4}, "message": "店を閉めてください"},
+    {"name": "警戒", "match": {"min_level": 3}},
+    {"name": "営業"},
+]
+
+
+def chain(day, *rows, stages=STAGES, **keys):
+    stores(day.folder, *rows)
+    day.team(areas_from="stores.csv", notify=[MANAGERS, HEAD_OFFICE], stages=stages, **keys)
+
+
+def test_a_manager_hears_of_their_own_stores_and_head_office_gets_the_counts(day):
+    chain(day)
+    day.at("10:00", rain(新宿区="43", 渋谷区="03"))
+    heads = {short(letter.destination): letter.subject.partition("🟪")[0] for letter in day.messages}
+    assert heads == {
+        "aoki": "【休業】1拠点・【警戒】1拠点｜",
+        "baba": "【休業】",
+        "#hq": "【休業】2拠点・【警戒】1拠点｜",
+    }
+    assert named(day.messages) == {"aoki": ["新宿店 渋谷店"], "baba": ["四谷店"], "#hq": ["新宿店 四谷店 渋谷店"]}
+    [to_hq] = [letter for letter in day.messages if short(letter.destination) == "#hq"]
+    assert "休業 2拠点、警戒 1拠点、営業 1拠点" in to_hq.text
+    assert [(stage["name"], stage["previous"], stage["sites"]) for stage in to_hq.stages] == [
+        ("休業", "営業", ["新宿店", "四谷店"]),
+        ("警戒", "営業", ["渋谷店"]),
+        ("営業", "営業", ["柏店"]),
+    ]
+
+
+def test_a_report_gives_each_reader_the_stages_of_its_own_stores(day):
+    chain(day, report={"at": "11:00", "when_clear": True})
+    day.at("10:00", rain(新宿区="43"))
+    day.until("11:00")
+    reports = [letter for letter in day.messages if letter.purpose == "report"]
+    assert {short(letter.destination): letter.subject.partition("【定時報告】")[0] for letter in reports} == {
+        "aoki": "【休業】1拠点｜",
+        "baba": "【休業】",
+        "chiba": "【営業】",
+        "#hq": "【休業】2拠点｜",
+    }
+
+
+def test_an_entry_can_be_for_some_rows_alone(day):
+    coastal = {"hazards": "tsunami", "areas_from": {"file": "stores.csv", "where": {"海沿い": "はい"}}}
+    rows = "港店,輪島市,営業中,aoki@example.com,,はい", "山店,輪島市,営業中,baba@example.com,,"
+    chain(day, *rows, stages=[{"name": "避難", "match": coastal}, *STAGES])
+    day.at("10:00", grades({"石川県能登": "00>53"}))
+    assert day.moves == [("10:00", "港店", "避難")]
+    assert sorted(named(day.messages, rows)) == ["#hq", "aoki"]
+
+
+def test_a_place_named_beside_the_list_has_a_stage_too(day):
+    chain(day, areas="文京区")
+    day.at("10:00", rain(文京区="43"))
+    assert day.moves == [("10:00", "文京区", "休業")]
