@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 
 from bot.documents.problems import Gravity, Problem
+from bot.families import family_of
 from bot.language import listing, tr
 from bot.model.clock import JST
 from bot.model.kinds import Kind, Lasts
@@ -125,7 +126,5 @@ def _taking(match: Selection, rivals: Sequence[tuple[Entry, Rule]]) -> list[Entr
 def _takes(rule: Rule, match: Selection, kind: Kind) -> bool:
     if rule.selection.topics:
         return False
-    if rule.selection.admits(kind):
-        return is_no_narrower(rule.selection, match, kind)
-    is_plain = not (rule.selection.filters or rule.selection.conditions)
-    return is_plain and rule.selection.steps_below(kind) > 0 and kind.lasts is Lasts.UNTIL_LIFTED
+    milder = (step for step in family_of(kind).ladder(kind) if step.severity < kind.severity)
+    return any(rule.selection.admits(step) and is_no_narrower(rule.selection, match, step) for step in (kind, *milder))

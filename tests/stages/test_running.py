@@ -86,7 +86,7 @@ def test_a_day_is_not_closed_on_a_warning_that_may_have_been_lifted(world):
 
 def test_a_waiting_message_does_not_deliver_a_stage_that_is_over(world):
     start(world, at="10:57")
-    world.slack.chaos = lambda method: 503
+    world.slack.chaos = lambda method: 429
     world.poll(GALE)
     for _ in range(3):
         world.poll()
