@@ -29,11 +29,12 @@ def read_upload(file: FileStorage | None) -> Upload:
     content = file.stream.read(limits.CSV_BYTES + 1)
     if len(content) > limits.CSV_BYTES:
         raise ValueError(tr("The file is larger than the limit of {limit} MB.", limit=limits.CSV_BYTES // limits.MB))
-    name = _safe_stem(file.filename) + (".xlsx" if content.startswith(b"PK\x03\x04") else ".csv")
+    name = safe_stem(file.filename) + (".xlsx" if content.startswith(b"PK\x03\x04") else ".csv")
     return Upload(name, content, read_list(Path(name), lambda _path, _limit: content))
 
 
-def _safe_stem(sent: str) -> str:
+def safe_stem(sent: str) -> str:
+    """Return a name, with no folder or suffix, that any system takes for a file."""
     stem = PureWindowsPath(unicodedata.normalize("NFC", sent)).stem
     stem = re.sub(r"[^\w・-]+", "_", stem).strip("_-")[:_LONGEST_STEM]
     return stem if stem and not _DEVICE.fullmatch(stem) else "sites"
