@@ -33,7 +33,11 @@ def blocks(name, language="yaml"):
 
 
 def missed(checked):
-    return [line for line in checked.stderr.splitlines() if "warning: rule" in line or "no rule of this team" in line]
+    return [
+        line
+        for line in checked.stderr.splitlines()
+        if re.search("warning: (rule|stage)", line) or "no rule of this team" in line
+    ]
 
 
 RECIPES = blocks("docs/recipes.md")
@@ -57,6 +61,7 @@ TEAM_FILES = RECIPES + [
 def test_a_team_file_in_the_docs_is_sound_and_passes_its_tests(cli, tmp_path, text):
     write_yaml(tmp_path / "config.yaml", CONFIG)
     write_yaml(tmp_path / "rules/team.yaml", text)
+    write_yaml(tmp_path / "rules/stores.csv", *blocks("docs/recipes.md", "csv"))
     checked = cli("check", "--strict")
     assert (checked.stdout.startswith("OK: 1 team,"), missed(checked)) == (True, [])
     result = cli("test")

@@ -28,7 +28,7 @@ def examples(*, of_teams):
         pytest.param(path, text, id=f"{path.name}-{number}")
         for path in PAGES
         for number, text in enumerate(blocks(path, "yaml"), 1)
-        if isinstance(yaml.safe_load(text).get("rules"), list) == of_teams
+        if any(isinstance(yaml.safe_load(text).get(key), list) for key in ("rules", "stages")) == of_teams
     ]
 
 

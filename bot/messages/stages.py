@@ -9,10 +9,11 @@ from bot.messages import sites
 from bot.messages.groups import Grouper
 from bot.model.changes import Change
 from bot.model.clock import JST
+from bot.model.kinds import Severity
 from bot.model.letters import Purpose
 from bot.model.stages import ShownStage, Standing
 from bot.model.words import Words
-from bot.rules.gravity import comes_first, is_grave, is_grave_event
+from bot.rules.gravity import comes_first
 from bot.rules.notices import Notice
 
 _SITES_NAMED = 30  # This limits a list that is not of the gravest stage.
@@ -42,7 +43,7 @@ def worded(notice: Notice, grouper: Grouper) -> StageWords:
 def _grave(notice: Notice) -> list[Change]:
     warnings = notice.situation.warnings if notice.situation else ()
     named = (change for change in (*notice.shown, *notice.graver, *warnings) if change.after)
-    return [change for change in named if is_grave(change.alert) or is_grave_event(change.alert)]
+    return [change for change in named if not change.forecast and change.alert.urgency >= Severity.DANGER]
 
 
 def _may_head(notice: Notice, beside: Sequence[Change]) -> bool:

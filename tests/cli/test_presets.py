@@ -11,7 +11,7 @@ from tests.support.story import write_yaml
 
 # No rule for heat can be without this note, so the presets repeat it beside theirs.
 HEAT_NOTE = "https://www.wbgt.env.go.jp/"
-WORDING = {"team", "language", "name", "message", "says", "does_not_say"}
+WORDING = {"team", "language", "name", "message", "says", "does_not_say", "stage"}
 SYNONYMS = {"警報": "warning", "特別警報": "emergency", "5弱": "5-", "前日17時": "17:00"}
 
 

@@ -232,3 +232,15 @@ def test_a_drill_is_refused_under_a_real_warning_or_after_a_strong_quake(world, 
     plan = plan_for(world)
     with world.bot.database.visit() as connection, pytest.raises(plans.DrillError, match=f"{named} in 千代田区"):
         plans.refuse_if_warned(connection, plan, [plan.team])
+
+
+def test_a_team_with_only_stages_is_drilled_through_them(world, begin):
+    world.team(stages=[{"name": "警戒体制", "match": {"min_level": 3}}, {"name": "平常"}], rules=[])
+    path = world.folder / "rules/tokyo.yaml"
+    path.write_text(path.read_text("utf-8").replace("rules: []\n", ""), "utf-8")
+    player = begin(world.start())
+    minutes_pass(world, player, 12)
+    heads = [
+        title[: title.index("】", 4) + 1] for title in world.slack.titles() if "発表：" in title or "解除" in title
+    ]
+    assert (heads[0], heads[-1]) == ("【訓練】【警戒体制】", "【訓練】【平常】")
