@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from lxml import html
 
 from bot.store import drills
 from bot.web.app import create_app
@@ -41,7 +42,8 @@ def test_a_drill_is_started_marked_apart_and_stopped(live, editor):
     assert under_way(live) == [("tokyo", "storm", "editor")]
     assert "already under way" in press(editor, "drill", scenario="quake", pace=1).text
     eventually(lambda: live.bot.once() or live.slack.titles())
-    assert 'class="badge drill"' in editor.get("/messages?sort=drill").text
+    [path] = html.fromstring(editor.get("/messages?sort=drill").text).xpath("//li[.//*[.='Drill']]//a/@href")
+    assert "JMA issued nothing" in editor.get(path[1:]).text
     assert "No message fits" in editor.get("/messages?sort=real").text
     assert "The drill is stopped" in press(editor, "stop-drill").text
     assert under_way(live) == []

@@ -1,11 +1,13 @@
 """/messages and /messages/ID."""
 
+from dataclasses import replace
+
 import pytest
 from lxml import html
 
 from bot.model.destinations import Destination
-from bot.model.letters import Reason
-from bot.store import history
+from bot.model.letters import Letter, Purpose, Reason
+from bot.store import history, outbox
 from bot.web.messages import grounds, views
 from bot.web.messages.discretion import Discretion
 from tests.support.accounts import add_accounts, sign_in
@@ -199,6 +201,24 @@ def test_markup_in_a_message_stays_text(world, make_client):
     world.poll(rain(千代田区="03"))
     page = html.fromstring(client.get(listed(client)[0][1]).text)
     assert (page.xpath("//main//img | //main//i"), "<img src=x>" in page.text_content()) == ([], True)
+
+
+def test_a_message_in_pages_has_arrived_only_when_all_of_them_have(world, client):
+    first = Letter("a" * 32, "tokyo", Destination.parse("slack:#bosai"), Purpose.NEWS, world.now, "Title", "Whole")
+    with world.bot.database.visit(write=True) as connection:
+        outbox.add_letters(connection, [first, replace(first, id="b" * 32, text="End", first_page=first.id)], world.now)
+        outbox.mark_sent(connection, {first.id: "1"}, world.now)
+        outbox.mark_failed(connection, "b" * 32, "msg_too_long", world.now)
+    [(_, path)] = listed(client, state="undelivered")
+    [copy] = recipients(client, path)
+    assert [word for word in ("Not delivered", "1 of its 2 parts arrived", "msg_too_long") if word not in copy] == []
+
+
+def test_one_of_jmas_own_drills_is_marked(world, make_client):
+    world.team(rules=[{"match": {"min_severity": "警報", "drills": True}}])
+    client = make_client()
+    world.poll(rain(千代田区="03", change={"mode": "訓練"}))
+    assert "What it says did not happen" in client.get(listed(client)[0][1]).text
 
 
 def test_every_reason_has_a_sentence():

@@ -48,6 +48,8 @@ class Cause:
 
 
 def reason_of(letter: Letter) -> str:
+    if letter.drill:
+        return tr("A drill called for it. JMA issued nothing of the kind.")
     return tr(REASONS[letter.reason]) if letter.reason else tr("No reason was stored with this message.")
 
 

@@ -105,6 +105,7 @@ def one(id: str) -> str:  # noqa: A002 (the route names it)
         "messages/one.html.j2",
         message=message,
         reason=grounds.reason_of(message.letter),
+        is_drill=message.is_drill or any(change.source.drill for change in changes),  # JMA holds drills too.
         causes=grounds.causes(changes),
         has_team=message.team in running().rulebook.teams,
     )
