@@ -135,3 +135,9 @@ SCENARIOS: dict[str, Callable[[Team, datetime], Iterator[Scene]]] = {
     "quake": _quake,
     "tsunami": _tsunami,
 }
+TITLES = {
+    "storm": later("A storm"),
+    "river": later("A river in flood"),
+    "quake": later("An earthquake"),
+    "tsunami": later("A tsunami"),
+}

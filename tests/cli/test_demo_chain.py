@@ -15,7 +15,9 @@ STORES = [town.code for town in chain.towns()]
 @pytest.mark.parametrize("language", ["ja", "en"])
 def test_every_store_of_the_chain_is_read_as_its_own_town(tmp_path, language):
     chain.write(tmp_path, language)
-    team = load_team(tmp_path / "chain.yaml").team
+    loaded = load_team(tmp_path / "chain.yaml")
+    team = loaded.team
+    assert (list(loaded.problems), len(team.stages.names)) == ([], 5)
     assert (team.language, team.site_lists[0].problems) == (language, [])
     assert {site.place.code for site in team.sites} == set(STORES)
     assert 190 < len(team.sites) < 210

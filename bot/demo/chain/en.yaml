@@ -4,10 +4,15 @@ areas_from: stores.csv
 notify:
   - slack: "#head-office"
   - email: {column: Manager}
+stages:
+  - {name: Evacuate, match: {hazards: tsunami, min_severity: warning}, message: Lead customers to high ground at once.}
+  - {name: Closed, match: {min_severity: danger}, message: Close the store and keep everyone safe.}
+  - {name: Inspect, match: {min_intensity: 5-}, since: 3h, message: Inspect the building before you open again.}
+  - {name: Alert, match: {min_severity: warning}, message: Clear the storefront and prepare to send staff home.}
+  - {name: Open}
 rules:
   - name: warnings
     match: {min_severity: warning}
-    message: Report the state of your store to your division's manager.
   - name: advisories
     match: {hazards: [rain, landslide, wind], min_severity: advisory}
     notify: [{slack: "#weather"}]
@@ -16,4 +21,3 @@ rules:
     message: Check that staff and customers are safe.
   - name: tsunami
     match: {hazards: tsunami}
-    message: Lead customers to high ground at once.

@@ -17,6 +17,7 @@ REASONS = {
     Reason.ENDED: later("Something that had been told came to an end."),
     Reason.WITHDRAWN: later("JMA withdrew something that had been told."),
     Reason.UPDATED: later("JMA said more about something that a rule watches."),
+    Reason.STAGE_CHANGED: later("A stage changed."),
     Reason.ALL_CLEAR: later("The last thing that had been told ended, and nothing else was in force."),
     Reason.ALREADY_IN_FORCE: later("A rule came to something that was already in force."),
     Reason.STILL_IN_FORCE: later("A reminder fell due while something was still in force."),

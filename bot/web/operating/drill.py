@@ -13,6 +13,7 @@ from werkzeug import Response
 from bot.drills import ending, plans
 from bot.drills.plans import DrillError, Plan
 from bot.language import later, tr
+from bot.made_up import scenarios
 from bot.store import drills
 from bot.web.access import Need, needs, viewer
 from bot.web.instance import Instance, running
@@ -20,12 +21,6 @@ from bot.web.operating.acting import back_to, named_team, note_in_log
 
 log = logging.getLogger(__name__)
 
-SCENARIOS = {
-    "storm": later("A storm"),
-    "river": later("A river in flood"),
-    "quake": later("An earthquake"),
-    "tsunami": later("A tsunami"),
-}
 PACES_IN_MINUTES = (1, 3, 5, 10)
 PATIENCE_SECONDS = 30  # The page waits this long for the drill to begin.
 
@@ -36,7 +31,7 @@ _starting = threading.Lock()  # A second press waits for the first, and then fin
 def start() -> Response:
     instance, team = running(), named_team()
     scenario, minutes = request.form.get("scenario", ""), request.form.get("pace", 0, type=int)
-    if scenario not in SCENARIOS or minutes not in PACES_IN_MINUTES:
+    if scenario not in scenarios.SCENARIOS or minutes not in PACES_IN_MINUTES:
         abort(400, later("Choose one of the scenarios and paces offered."))
     plan = Plan(team, scenario, timedelta(minutes=minutes), instance.renderer)
     try:

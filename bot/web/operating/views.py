@@ -8,6 +8,7 @@ from werkzeug import Response
 
 from bot.delivery import trial
 from bot.language import current, later, tr, tr_count
+from bot.made_up import scenarios
 from bot.messages.words import WORDS
 from bot.store import drills, entries, memory, messages, outbox
 from bot.store.messages import UNDELIVERED, Wanted
@@ -50,7 +51,7 @@ def index() -> str:
             muted=memory.muted(connection, now),
             mute_hours=_MUTE_HOURS,
             drills={one.team: one for one in drills.running(connection)},
-            scenarios=drill.SCENARIOS,
+            scenarios=scenarios.TITLES,
             paces=drill.PACES_IN_MINUTES,
             stuck=list(islice(stuck, _STUCK_SHOWN)),
             destinations=list(trial.routes_of([team] if team else [])),
