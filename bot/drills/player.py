@@ -75,7 +75,8 @@ class Player:
 
     def _commit(self, step: Step) -> bool:
         """Store the step's letters and its record, and return False if the drill has been ended meanwhile."""
-        if not (step.letters or step.held or step.edits) and step.now - self._seen_at < _SIGN_OF_LIFE:
+        has_news = step.letters or step.held or step.edits or step.stage_moves
+        if not has_news and step.now - self._seen_at < _SIGN_OF_LIFE:
             return True
         step.letters[:] = [letters.made_up(letter, self.id) for letter in step.letters]
         step.held[:] = [(letters.made_up(letter, self.id), why) for letter, why in step.held]

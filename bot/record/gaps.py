@@ -17,7 +17,7 @@ _WORDS = {
     Cause.STOPPED: later("Keiho was stopped or could not work, or its record of this time was lost."),
     Cause.UNREACHABLE: later("JMA's feed of {what} could not be read."),
     Cause.FROZEN: later("JMA's feed of {what} had stopped being updated."),
-    Cause.FORGOTTEN: later("There is no record: it had not begun, or is older than `history.keep`."),
+    Cause.FORGOTTEN: later("There is no record: it had not begun, or is no longer kept."),
 }
 
 

@@ -65,7 +65,7 @@ _DRILL_ENDINGS = {
     "interrupted": later("Interrupted"),
 }
 _NOTES = (
-    later("Times are in JST. Those of alerts are JMA's, and those of messages are Keiho's."),
+    later("Times are in JST. Those of alerts are JMA's, and those of stages and messages are Keiho's."),
     later("A site has the alerts of its municipality, of the kinds that its team's rules asked for at the time."),
     later("Delivered means that the chat service or mail server took the message, and not that it was read."),
     later("While Keiho was not watching, messages were late or not sent, and a short alert may be missing."),

@@ -16,6 +16,7 @@ from bot.store.record import answers, letters, rosters
 from bot.store.record.about import About
 from bot.store.record.letters import PastLetter
 from bot.store.record.rosters import Naming
+from bot.store.record.stages import StageStay
 
 _OUTCOMES = {
     Fate.SENT: later("Delivered"),
@@ -54,9 +55,10 @@ class Telling:
 
 @dataclass(eq=False, slots=True)
 class Mention:
-    """All that one team sent and acknowledged about just the same things."""
+    """All that one team sent and acknowledged at one moment, about just the same things."""
 
     about: About
+    at: datetime
     tellings: list[Telling] = field(default_factory=list)
     answers: list[Answer] = field(default_factory=list)
     times: dict[tuple[str, str], list[int]] = field(default_factory=dict)  # JMA's, by area and topic
@@ -68,25 +70,24 @@ class Correspondence:
     def __init__(self, query: Query) -> None:
         self.tellings: list[Telling] = []
         self._query = query
-        self._mentions: dict[tuple[str, int], Mention] = {}
+        self._mentions: dict[tuple[str, int, datetime], Mention] = {}
         self._by_name: dict[tuple[str, str], list[Mention]] = defaultdict(list)  # by team, and site or area
+        self._by_stage: dict[tuple[str, str, str], list[Mention]] = defaultdict(list)  # by team, site and stage
         self._numbers: dict[str, int] = {}
 
-    def read(
-        self, connection: sa.Connection, since: datetime, until: datetime, drill: str | None, naming: Collection[str]
-    ) -> None:
+    def read(self, connection: sa.Connection, since: datetime, until: datetime, drill: str | None, site: str) -> None:
         teams, answered = self._query.teams, {}
         for one in answers.since(connection, since, teams, drill):
             answered[one.request] = Answer(one.member if self._query.addresses else "", one.at)
-            self._mention(one.team, one.about).answers.append(answered[one.request])
+            self._mention(one.team, one.about, one.at).answers.append(answered[one.request])
         names = _Names(rosters.namings(connection))
-        for letter in letters.between(connection, since, until, names.ever_borne_by(teams), drill, naming):
+        for letter in letters.between(connection, since, until, names.ever_borne_by(teams), drill, site):
             team = names.latest(letter.team, letter.created_at)
             to_the_operator = letter.envelope.purpose in (Purpose.TROUBLE, Purpose.RECOVERY)
             if not to_the_operator and (teams is None or team in teams):
                 pressed = (answered[id_] for id_ in letter.envelope.acknowledgements if id_ in answered)
                 self.tellings.append(self._telling(letter, team, tuple(dict.fromkeys(pressed))))
-                self._mention(team, letter.about).tellings.append(self.tellings[-1])
+                self._mention(team, letter.about, letter.created_at).tellings.append(self.tellings[-1])
 
     def of_alert(
         self, place: Place, area: str, topic: str, began_at: datetime, ended_at: datetime | None
@@ -97,14 +98,23 @@ class Correspondence:
             if any(first <= time <= last for time in mention.times.get((area, topic), ())):
                 yield mention
 
-    def _mention(self, team: str, about: About) -> Mention:
-        key = team, id(about)  # Comparing two would take as long as they have sites.
+    def of_stage(self, stay: StageStay, next_time: datetime | None) -> Iterator[Mention]:
+        """Yield whatever told of the stage or its end, before the site came to the same stage again."""
+        for mention in self._by_stage.get((stay.team, stay.site, stay.name), ()):
+            if stay.began_at <= mention.at and (next_time is None or mention.at < next_time):
+                yield mention
+
+    def _mention(self, team: str, about: About, at: datetime) -> Mention:
+        key = team, id(about), at  # Comparing two of `About` would take as long as they have sites.
         if key not in self._mentions:
-            self._mentions[key] = mention = Mention(about)
+            self._mentions[key] = mention = Mention(about, at)
             for area, topic, time in about.alerts:
                 mention.times.setdefault((area, topic), []).append(time)
             for name in {*about.sites, *(area for area, _ in mention.times)}:
                 self._by_name[team, name].append(mention)
+            told = {(site, name) for one in about.stages for site in one.sites for name in (one.name, one.previous)}
+            for site, name in told:
+                self._by_stage[team, site, name].append(mention)
         return self._mentions[key]
 
     def _telling(self, letter: PastLetter, team: str, acknowledged: tuple[Answer, ...]) -> Telling:

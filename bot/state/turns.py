@@ -37,6 +37,10 @@ def is_recorded(alert: Alert) -> bool:
     return alert.kind.lasts is not Lasts.AS_A_FORECAST
 
 
+def name_of(alert: Alert) -> str:
+    return family_of(alert.kind).recorded_name(alert)
+
+
 def turns(state: State, edits: Edits, now: datetime) -> Iterator[Turn]:
     """Yield the turns that these edits make in that state. Forecasts and JMA's drills make none."""
     for key, sheet in edits.items():
@@ -54,7 +58,7 @@ def turns(state: State, edits: Edits, now: datetime) -> Iterator[Turn]:
 
 def _turns(area: str, topic: str, old: Slot | None, new: Slot, now: datetime) -> Iterator[Turn]:
     before, after = _alert_in(old), _alert_in(new)
-    if after and not (before and before.kind == after.kind):
+    if after and not (before and _is_alike(before, after)):
         ending = _replacement(before, after) if before else None
         yield Turn(area, topic, standing(after, new.source).issued_at, ending, after, after.status == CONTINUED)
     elif old and before and not after:
@@ -68,6 +72,10 @@ def _turns(area: str, topic: str, old: Slot | None, new: Slot, now: datetime) ->
 
 def _alert_in(slot: Slot | None) -> Alert | None:
     return slot.alert if slot and slot.alert and is_recorded(slot.alert) else None
+
+
+def _is_alike(before: Alert, after: Alert) -> bool:
+    return before.kind == after.kind and name_of(before) == name_of(after)
 
 
 def _replacement(before: Alert, after: Alert) -> Ending:

@@ -29,15 +29,18 @@ def add(connection: sa.Connection, letters: Sequence[Letter], step: Step) -> dic
     """Returns each letter's body."""
     pack = cache(pack_changes)
     news_of = cache(lambda notice: pack(notice.changes))  # A notice is quicker to look up than all its changes.
-    about_of = cache(lambda notice, site_rules: about.pack(about.of_notice(notice, site_rules)))
+    abouts: dict[object, str] = {}
     ids: dict[tuple[str, str, bytes | None, str | None], str] = {}
     body_of = {}
     for letter in letters:
         # Any page of a word of calm may have to be written afresh, after those before it have gone.
         message = letter.first_page if letter.first_page and letter.reassures else letter.id
         written = None if letter.placement is Placement.EDIT else step.written.get(message)
-        news, subjects = (news_of(written[0]), about_of(*written)) if written else (None, None)
-        body_of[letter.id] = ids.setdefault((letter.text, letter.html, news, subjects), uuid4().hex)
+        alike = written, id(letter.stages)  # The letters of one rendering share one list.
+        if written and alike not in abouts:
+            abouts[alike] = about.pack(about.of_notice(*written, letter.stages))
+        news = news_of(written[0]) if written else None
+        body_of[letter.id] = ids.setdefault((letter.text, letter.html, news, abouts.get(alike)), uuid4().hex)
     columns = "text", "html", "news", "about"
     connection.execute(_INSERT, [dict(zip(columns, content, strict=True), id=id_) for content, id_ in ids.items()])
     return body_of

@@ -102,7 +102,7 @@ def test_a_quake_has_its_last_intensity_and_no_end_and_a_tsunami_its_coast(world
     world.poll(tsunami.grades({"東京湾内湾": "51>60"}))
     world.poll(days=2)
     assert episodes(world, "What", "Peak", "Ended", "Outcome", "First delivered") == [
-        ("震度6弱", "震度5強", None, None, "12:02"),
+        ("地域の最大震度6弱", "震度5強", None, None, "12:02"),
         ("津波警報 (東京湾内湾)", "津波警報 (東京湾内湾)", "12:04", "Lifted", "12:03"),
     ]
 

@@ -139,10 +139,15 @@ def test_the_command_writes_either_form_in_japanese_and_refuses_what_would_do_ha
     for name in ("記録.xlsx", "記録.CSV"):
         assert cli("export", "--since", "2026/7/1", "--until", "2026/7/1", "--team", "tokyo", name).exit_code == 0
     book = sheets((world.folder / "記録.xlsx").read_bytes())
-    assert cells(book["警報等と段階"], "拠点", "開始") == [("=本店", "12:01"), ("神田店", "12:01")]
+    assert cells(book["警報と段階"], "拠点", "開始") == [("=本店", "12:01"), ("神田店", "12:01")]
     rows = list(csv.DictReader(io.StringIO((world.folder / "記録.CSV").read_text("utf-8-sig"))))
     assert (rows[0]["拠点"], rows[0]["開始"]) == ("'=本店", "2026-07-01 12:01:00")
-    assert list(dict.fromkeys(row["区分"] for row in rows)) == ["警報等", "通知", "未監視", "この記録について"]
+    assert list(dict.fromkeys(row["区分"] for row in rows)) == [
+        "警報等",
+        "通知",
+        "監視していない時間",
+        "この記録について",
+    ]
 
 
 def test_the_history_has_the_changes_of_each_message_even_after_pruning(world, cli):

@@ -156,6 +156,12 @@ class Earthquakes(Family):
             },
         }
 
+    def recorded_name(self, alert: Alert) -> str:
+        facts = shaking(alert)
+        if facts.assumed:
+            return "震度5弱以上と推定（未入電）"
+        return f"地域の最大{alert.kind.name}" if facts.provisional else alert.kind.name
+
     def describe_in_full(self, alert: Alert) -> dict[str, object]:
         return self.describe(alert) if alert.kind.family == NAME else {}
 

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from bot.pipeline.step import Step
 from bot.store import tables
-from bot.store.record import alerts, answers, gaps, rosters
+from bot.store.record import alerts, answers, gaps, rosters, stages
 
 _NAMING_A_TEAM = (tables.rosters, tables.stage_stays, tables.acknowledgements, tables.drills)
 _ENDS = (
@@ -31,6 +31,7 @@ def save(connection: sa.Connection, step: Step, drill: str | None = None) -> Non
         if rosters.update(connection, step, drill):
             alerts.match_the_state(connection, step, drill)
         step.pipeline.recorded_rules = step.rulebook
+    stages.follow(connection, step, drill)
     answers.add(connection, step, drill)
 
 

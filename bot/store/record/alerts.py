@@ -11,7 +11,8 @@ from bot.model.kinds import Lasts
 from bot.model.reports import Alert
 from bot.pipeline.step import Step
 from bot.rules.roster import kind_key
-from bot.state.turns import Ending, Turn, is_recorded, turns
+from bot.state.turns import Ending, Turn, is_recorded, name_of, turns
+from bot.store.record.drill_rows import in_drill
 from bot.store.tables import Moment, alert_stays
 
 _c = alert_stays.c
@@ -20,8 +21,7 @@ _AT = sa.bindparam("at", type_=Moment)
 _END = (
     alert_stays.update()
     .where(_c.area == sa.bindparam("in_area"), _c.topic == sa.bindparam("of_topic"), _c.ended_at.is_(None))
-    # Written as `drill IS NULL`, the condition would lead SQLite to the index that has nearly every row.
-    .where(sa.func.coalesce(_c.drill, "") == sa.bindparam("of_drill"))
+    .where(in_drill(alert_stays, sa.bindparam("of_drill")))
     .values(ended_at=_AT)
 )
 
@@ -50,7 +50,7 @@ def follow(connection: sa.Connection, step: Step, drill: str | None) -> None:
 
 def match_the_state(connection: sa.Connection, step: Step, drill: str | None) -> None:
     """Begin what is in force in areas that have come to be watched, and end what is in those that no longer are."""
-    query = sa.select(_c.area, _c.topic).where(_c.ended_at.is_(None), _of(drill))
+    query = sa.select(_c.area, _c.topic).where(_c.ended_at.is_(None), in_drill(alert_stays, drill))
     going_on = {(row.area, row.topic) for row in connection.execute(query)}
     standing = {
         (change.alert.area_code, change.alert.topic): change
@@ -93,7 +93,7 @@ def _row(turn: Turn, alert: Alert, now: datetime, drill: str | None) -> dict[str
         "area": turn.area,
         "topic": turn.topic,
         "kind": kind_key(alert),
-        "name": alert.kind.name,
+        "name": name_of(alert),
         "subject": alert.subject,
         "severity": int(alert.kind.severity),
         "is_event": alert.kind.lasts is Lasts.AS_AN_EVENT,
@@ -106,16 +106,12 @@ def _row(turn: Turn, alert: Alert, now: datetime, drill: str | None) -> dict[str
     }
 
 
-def _of(drill: str | None, table: sa.FromClause = alert_stays) -> sa.ColumnElement[bool]:
-    return table.c.drill == drill if drill else sa.func.coalesce(table.c.drill, "") == ""
-
-
 def stays(
     connection: sa.Connection, since: datetime, until: datetime, drill: str | None, towns: Collection[str] | None
 ) -> list[Stay]:
     """Those in that time, in order, with any before and after that they run on from or into."""
     within = sa.select(alert_stays).where(
-        _of(drill), _c.began_at <= until, sa.or_(_c.ended_at.is_(None), _c.ended_at >= since)
+        in_drill(alert_stays, drill), _c.began_at <= until, sa.or_(_c.ended_at.is_(None), _c.ended_at >= since)
     )
     if towns is not None:
         within = within.where(_c.area.in_(towns))
@@ -123,7 +119,7 @@ def stays(
     other = alert_stays.alias()
     earlier = sa.and_(found.c.began_at <= since, other.c.ended_at == found.c.began_at)
     later = sa.and_(found.c.ended_at >= until, other.c.began_at == found.c.ended_at)
-    same = sa.and_(other.c.area == found.c.area, other.c.topic == found.c.topic, _of(drill, other))
+    same = sa.and_(other.c.area == found.c.area, other.c.topic == found.c.topic, in_drill(other, drill))
     found = found.union(sa.select(other).join(found, same).where(sa.or_(earlier, later)))
     query = sa.select(*(found.c[field.name] for field in fields(Stay))).order_by(found.c.seq)
     return [Stay(*row) for row in connection.execute(query)]

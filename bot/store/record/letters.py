@@ -12,6 +12,7 @@ from bot.model.letters import Purpose
 from bot.store.outbox import Fate
 from bot.store.record import about
 from bot.store.record.about import About
+from bot.store.record.drill_rows import in_drill
 from bot.store.tables import bodies, drills, outbox
 
 _c = outbox.c
@@ -62,19 +63,18 @@ def between(
     until: datetime,
     teams: Collection[str] | None,
     drill: str | None,
-    naming: Collection[str] = (),
+    site: str = "",
 ) -> Iterator[PastLetter]:
-    """Yield them in order, without edits. With `naming`, yield only those about one of these areas or sites."""
-    chosen = [_c.created_at.between(since, until), ~_c.is_edit]
-    chosen.append(_c.drill == drill if drill else sa.func.coalesce(_c.drill, "") == "")
+    """Yield them in order, without edits. With a site's key, yield only those about that site."""
+    chosen = [_c.created_at.between(since, until), ~_c.is_edit, in_drill(outbox, drill)]
     if teams is not None:
         chosen.append(_c.team.in_(teams))
     unsent_pages = sa.select(_c.first_page).where(*chosen, _c.first_page != "", _c.state != Fate.SENT)
     incomplete = set(connection.scalars(unsent_pages))
     query = sa.select(outbox, bodies.c.about).outerjoin(bodies, bodies.c.id == _c.body)
     query = query.where(*chosen, _c.first_page == "").order_by(_c.seq)
-    if naming:
-        query = query.where(sa.or_(*(bodies.c.about.contains(f'"{name}"') for name in naming)))
+    if site:
+        query = query.where(bodies.c.about.contains(site))
     unpack = cache(about.unpack)
     for row in connection.execute(query):
         yield PastLetter(
