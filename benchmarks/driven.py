@@ -46,7 +46,7 @@ class Child:
         self._now = max(self._now, datetime.fromisoformat(now))
         for future in [self._threads.submit(self._duties[duty]) for duty in duties]:
             future.result()
-        while self._bot.engine.next_round:
+        while self._bot.engine.is_unfinished:
             time.sleep(0.01)
 
     def _poll(self, feed: str) -> None:
@@ -54,6 +54,7 @@ class Child:
         self._bot.poll(feed)
         self._bot.downloaders[feed].wait()
         self._bot.collect(feed)
+        self._bot.edit_boards()
 
 
 def main(config: str, now: str) -> None:

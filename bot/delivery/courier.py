@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from functools import partial
 import sqlalchemy as sa
 
 from bot.channels.contract import DeliveryError, Sender, with_defaults
-from bot.delivery import failures
+from bot.delivery import failures, queues
 from bot.delivery.attempt import Outcome, attempt
 from bot.delivery.pool import PriorityPool
 from bot.delivery.queues import Head, Queue
@@ -59,6 +59,8 @@ class Courier:
         self._foremost_destinations = foremost_destinations
         completed = {sender: with_defaults(sender) for sender in senders.values()}
         self.watch: Callable[[], AbstractContextManager[None]] = nullcontext  # This surrounds each turn of the thread.
+        # This gives the ids of waiting letters that may be wrong by now, and must not be sent.
+        self.in_doubt: Callable[[], Collection[str]] = tuple
         self._database = database
         self._senders = {channel: completed[sender] for channel, sender in senders.items()}
         self._clock = clock
@@ -132,7 +134,7 @@ class Courier:
         """Record what has finished and start what is due. Return the seconds until something else is due."""
         with self._database.lock:
             finished = {queue: sending for queue, sending in self._under_way.items() if sending.outcome.done()}
-            now, term = self._clock(), self._database.term
+            now, term, in_doubt = self._clock(), self._database.term, set(self.in_doubt())
             with self._database.transaction() as connection:
                 notes = self._notes.copy() if term == self._term else self._take_over(connection, now)
                 self._schedule.set_time(now, notes)
@@ -141,7 +143,9 @@ class Courier:
                 waiting = outbox.waiting(connection)
                 busy = self._under_way.keys() - finished.keys()
                 room = {sender: pool.room() for sender, pool in self._pools.items()}
-                heads, next_due = self._schedule.choose(list(filter(self._takes, waiting)), busy, room, notes, now)
+                own = list(filter(self._takes, waiting))
+                ready = [head for head in queues.heads(own, busy) if head.letter.id not in in_doubt]
+                heads, next_due = self._schedule.choose(ready, busy, room, notes, now)
                 parcels = outbox.claim(connection, [head.letter for head in heads])
                 self._save(connection, notes, {letter.id for letter in waiting})
             # Only now that it is committed does anything move in memory, or go out.

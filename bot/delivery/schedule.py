@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 
 from bot.channels.contract import BaseSender, DeliveryError
-from bot.delivery import queues
 from bot.delivery.failures import SETTLE
 from bot.delivery.queues import Head, Queue
 from bot.delivery.quotas import Quotas
@@ -13,7 +12,6 @@ from bot.delivery.shared_limit import SharedLimit
 from bot.model.destinations import Channel, Destination
 from bot.network.http import LONGEST_RETRY_AFTER
 from bot.store.notes import Notes
-from bot.store.outbox import Waiting
 
 # Both are multiples of the sender's pace.
 _EDITS_APART = 1.2  # This keeps a whole account under 50 edits a minute.
@@ -80,7 +78,7 @@ class Schedule:
         self._not_before[head.queue] = now + timedelta(seconds=self._sender_of(head).pace)
 
     def choose(
-        self, waiting: list[Waiting], busy: Collection[Queue], room: dict[BaseSender, int], notes: Notes, now: datetime
+        self, ready: list[Head], busy: Collection[Queue], room: dict[BaseSender, int], notes: Notes, now: datetime
     ) -> tuple[list[Head], datetime | None]:
         """Return the letters to send, most urgent first, and the time at which the next of the others is due.
 
@@ -90,7 +88,7 @@ class Schedule:
             self._senders[Destination.parse(queue.destination).channel] for queue in busy if self._can_wait(queue)
         )
         chosen, later = [], []
-        heads = sorted(queues.heads(waiting, busy), key=self._order)
+        heads = sorted(ready, key=self._order)
         self.quotas.forget_old(heads, notes, now)
         for head in heads:
             sender = self._sender_of(head)

@@ -3,7 +3,7 @@
 import re
 import zlib
 
-from bot.families import TYPES, archive
+from bot.families import TYPES, archive, family_named
 from bot.jma import xml
 from bot.jma.xml import CONTROL, HEAD, Element
 from bot.language import tr
@@ -18,6 +18,13 @@ _TRIMMED = {f"{type_.title}</Title>".encode(): type_.trim_item for type_ in TYPE
 
 def type_of(code: str) -> TelegramType | None:
     return TYPES.get(code) or TYPES.get(code[:5]) or TYPES.get(code[:4])
+
+
+def is_foremost(code: str) -> bool:
+    """Whether telegrams of this type tell of a hazard that goes before all else, as a tsunami does."""
+    type_ = type_of(code)
+    family = family_named(type_.family) if type_ else None
+    return family is not None and family.foremost
 
 
 def code_in(name: str) -> str:

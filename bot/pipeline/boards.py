@@ -1,5 +1,6 @@
 """What the board of a storm's thread shows, and when that thread is over."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -55,13 +56,12 @@ def settle(step: Step, audience: Audience) -> None:
             due.add(audience)
 
 
-def settle_some(step: Step) -> None:
-    """Settle as many of the boards that are due as the step has room for, unless news is still being told."""
-    audiences = step.pipeline.audiences
-    for audience in audiences.in_order(audiences.boards_due):
-        if step.is_full or any(step.pipeline.rounds):
-            return
-        settle(step, audience)
+def settle_some(step: Step, waiting: deque[Audience]) -> None:
+    """Settle as many of these audiences' boards as the step has room for. While news is being told, drop them all."""
+    if any(step.pipeline.rounds):
+        waiting.clear()
+    while waiting and not step.is_full:
+        settle(step, waiting.popleft())
 
 
 def _board(audience: Audience, now: Situation) -> Notice:

@@ -13,10 +13,10 @@ from bot.pipeline.step import Step
 
 
 def begin(step: Step, round_: Round) -> None:
-    """Add a round, and start on it unless another has to go first."""
+    """Add a round, and start on it unless another has to go first or the step is full already."""
     rounds = step.pipeline.rounds
     rounds.add(round_)
-    if rounds.next() is round_:
+    if rounds.next() is round_ and not step.is_full:
         _tell(step, round_)
     else:
         rounds.keep(round_)

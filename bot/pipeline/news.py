@@ -34,6 +34,7 @@ def receive(
     """
     first_entry = len(step.journal)
     moves, over_already = _move_the_state(step, reports)
+    step.spend(len(moves))
     if quietly:
         _note_untold(step, first_entry, set(), quietly=True)
         return

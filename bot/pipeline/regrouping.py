@@ -5,17 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from uuid import uuid4
 
-from bot.model.changes import Change
 from bot.model.destinations import Destination
-from bot.model.letters import Purpose
-from bot.pipeline import boards, calm, identities, stage_news
+from bot.pipeline import farewells, identities, stage_news
 from bot.pipeline.audiences import Audience, Audiences
 from bot.pipeline.beliefs import HELD_LETTERS, Record
-from bot.pipeline.difference import Difference
+from bot.pipeline.farewells import Farewell
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.stages import told
 from bot.pipeline.step import Step
-from bot.rules.notices import Notice
 from bot.rules.teams import Team
 
 _Earlier = Mapping[tuple[str, Destination], str]  # It gives the id of the audience that a team had at a destination.
@@ -48,17 +45,19 @@ def regroup(step: Step) -> None:
     step.pipeline.audiences = Audiences(step.rulebook, made, ids)
     step.situations.clear()
 
-    readers = {(audience.team_id, to) for audience in made for to in audience.destinations}
+    readers = {audience.reader(to) for audience in made for to in audience.destinations}
+    farewells.say_to(step, readers)
     for (team_id, to), audience_id in earlier.items():
-        if (team_id, to) not in readers:
-            _take_leave(step, Team(ids.names.get(team_id, team_id), (), stored[audience_id].language), to, audience_id)
+        if identities.reader_id(team_id, to) not in readers:
+            name = ids.names.get(team_id, team_id)
+            is_gone = name not in step.rulebook.teams
+            farewells.owe(step.ledger, Farewell(team_id, name, stored[audience_id].language, to, is_gone, audience_id))
     for id_ in stored.keys() - {audience.id for audience in made}:
         step.released += step.ledger.get(HELD_LETTERS.of(id_)) or ()
         step.ledger.remove(MEMBERS, id_)
     step.ledger.keep_only(Owner.TEAM, {ids.team(name) for name in step.rulebook.teams})
-    step.ledger.keep_only(Owner.AUDIENCE, {audience.id for audience in made})
-    step.ledger.keep_only(Owner.READER, {audience.reader(to) for audience in made for to in audience.destinations})
     step.ledger.keep_only(Owner.REPORT, set(ids.reports.values()))
+    farewells.say_some(step)
     stage_news.adopt(step)
 
 
@@ -94,32 +93,3 @@ def _alike(step: Step, team: Team, team_id: str, earlier: _Earlier) -> Iterable[
 def _content(step: Step, audience_id: str) -> object:
     stages = told.beliefs_of(step.ledger, audience_id).sites
     return Record(step.ledger, audience_id).content(), frozenset(stages.items())
-
-
-def _take_leave(step: Step, team: Team, to: Destination, audience_id: str) -> None:
-    """Give a last word to a destination that the team no longer sends to.
-
-    Its board must not seem to be kept up. It gets a message too if the whole team is gone, which may be an accident.
-    """
-    last_words = _last_words(step, audience_id)
-    boards.close(step, team, to, last_words, calm.situation(step, team, to))
-    if team.name not in step.rulebook.teams:
-        tell_team_is_gone(step, team, to, last_words)
-
-
-def _last_words(step: Step, audience_id: str) -> list[Change]:
-    """Return how each alert stands that the audience believes to be in force: unwatched, unless JMA has ended it."""
-    beliefs = (belief for _, belief in Record(step.ledger, audience_id).all_beliefs() if belief.told)
-    changes = (Difference((), belief, (), ()).unwatched(step.state) for belief in beliefs)
-    return [change for change in changes if change and change.present]
-
-
-def tell_team_is_gone(step: Step, team: Team, to: Destination, last_words: Iterable[Change] = ()) -> None:
-    """Tell a destination that nothing more will come for the team, since it would take silence for safety."""
-    other_rules = step.rulebook.rules_at(to)
-    dropped = tuple(
-        change for change in last_words if not any(rule.selection.selects(change.after) for rule in other_rules)
-    )
-    without_rules = Team(team.name, (), team.language)
-    situation = calm.situation(step, without_rules, to) if dropped else None
-    step.send(Notice(without_rules, Purpose.UNWATCHED, dropped, situation=situation, detail=team.name), to)

@@ -63,9 +63,10 @@ def digest(changes: Iterable[Change]) -> str:
 
 
 class Threads:
-    def __init__(self, step: Step, team: Team, to: Destination) -> None:
+    def __init__(self, step: Step, team: Team, to: Destination, reader: str = "") -> None:
+        """Give the `reader`'s id for a team that is gone, whose name no longer leads to it."""
         self._step, self._team, self._to = step, team, to
-        self._shelf = _THREADS.of(step.pipeline.audiences.ids.reader(team.name, to))
+        self._shelf = _THREADS.of(reader or step.pipeline.audiences.ids.reader(team.name, to))
 
     def get(self, name: str) -> Thread | None:
         return self._step.ledger.get(self._shelf, name)

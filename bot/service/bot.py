@@ -1,6 +1,7 @@
 """The bot's duties. The scheduler calls each on its own thread; `--once` and the tests call them in turn."""
 
 import logging
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
@@ -21,7 +22,7 @@ from bot.model.destinations import Channel, Destination
 from bot.model.letters import Purpose
 from bot.model.telegram_types import Haste
 from bot.network import http
-from bot.pipeline import acknowledgements, clockwork, threads
+from bot.pipeline import acknowledgements, boards, clockwork, threads
 from bot.pipeline.step import Step
 from bot.rules.foremost import foremost_destinations
 from bot.service import lost_records, push_line, tidying, watch
@@ -74,12 +75,13 @@ class Bot:
         )
         vitals = Vitals(config.file.feed.interval, self.courier)
         self.engine = Engine(config, self.database, clock, self.courier, vitals)
+        self.courier.in_doubt = self.engine.letters_in_doubt
         self.teller = Teller(self.engine)
         self.alarm = Alarm(self.engine, self.senders)
         self.reloader = Reloader(self.engine, self.clock.machine, mark, needs_secrets=self._needs_secrets)
         self.client = FeedClient(config.file.feed.base_url, config.file.feed.timeout)
         self.pollers = {feed.name: Poller(feed, self.engine, self.client, self.clock) for feed in feeds.ALL}
-        self.downloaders = {feed.name: Downloader(feed, self.engine, self.teller, self.client) for feed in feeds.ALL}
+        self.downloaders = {feed.name: Downloader(feed, self.engine, self.client) for feed in feeds.ALL}
         self.push_line: PushLine | None = None  # Only a process that stays up has one.
         self._heartbeat = http.Client(timeout=10)
         self._collected: set[str] = set()
@@ -101,7 +103,8 @@ class Bot:
             lacking = [installation.missing_secrets(self.config, [t]) for t in self.engine.rulebook.teams.values()]
             if lacking and all(lacking):
                 raise ProblemsError(*dict.fromkeys(problem for problems in lacking for problem in problems))
-        if self.lead() and not self.engine.rulebook.teams:
+        self._take_the_lead()  # No other thread runs yet.
+        if self.database.leading and not self.engine.rulebook.teams:
             raise ProblemsError(*errors(installation.load(self.config).problems or self.reloader.problems))
 
     @contextmanager
@@ -118,18 +121,24 @@ class Bot:
             raise
 
     def lead(self) -> bool:
-        # No other duty may start before the rules are in place, and what is left to tell must not hold them up.
-        with self.database.lock, self.teller.postponed():
+        """Take over if no other instance leads, and return whether this one does."""
+        if not self.database.leading:
+            # No other duty may start before the rules are in place.
+            with self.reloader.holding_still(), self.database.lock:
+                self._take_the_lead()
+        return self.database.leading
+
+    def _take_the_lead(self) -> None:
+        with self.teller.postponed():  # What is left to tell must not hold up the rules.
             if not self.database.leading and self.database.lead():
                 self.clock.resume(self.database)
                 self._collected.clear()
                 for poller in self.pollers.values():
                     poller.tried = False
-                self.reloader.adopt()
+                self.reloader.adopt(self.database.lock)
                 with self.engine.step() as (step, connection):
                     lost_records.tell_the_operator(step, connection)
         metrics.LEADER.set(self.database.leading)
-        return self.database.leading
 
     @property
     def started(self) -> bool:
@@ -160,6 +169,15 @@ class Bot:
             if name in self._collected:  # What is new comes first.
                 self.pollers[name].catch_up()
 
+    def edit_boards(self) -> None:
+        """Bring the first messages of threads up to date, sooner than the next tick would."""
+        with self.engine.step() as (step, _):
+            audiences = step.pipeline.audiences
+            waiting = deque(audiences.in_order(audiences.boards_due))
+        while waiting:
+            with self.engine.unhurried_step() as (step, _):
+                boards.settle_some(step, waiting)
+
     def health(self, step: Step, connection: sa.Connection) -> Health:
         return assess(connection, step.ledger, step.now, self.config.file.feed.interval)
 
@@ -177,15 +195,14 @@ class Bot:
                 push_line.forget(step)
             if self.pollers[feeds.MAIN.name].tried:
                 watch.watch(step, connection, self.config, condition)
-        self.teller.give_way()
         while self._tick_some(patient):
-            self.teller.give_way()
+            pass
         # This comes last, so that a summary which has just been written is folded with what it waits behind.
-        tidying.tidy_the_outbox(self.engine, self.teller)
+        tidying.tidy_the_outbox(self.engine)
 
     def _tick_some(self, patient: bool) -> bool:
         """Take one step of a tick, and return whether another is to follow at once."""
-        with self.engine.step() as (step, connection):
+        with self.engine.unhurried_step() as (step, connection):
             waking = patient and self._has_just_woken(step)
             if waking or not (step.ledger.get(STARTED) and self._is_current(step, connection)):
                 return False
@@ -241,7 +258,7 @@ class Bot:
             log.warning(tr("The heartbeat URL answered HTTP {status}.", status=status))
 
     def prune(self) -> None:
-        with self.engine.step() as (step, connection):
+        with self.engine.unhurried_step() as (step, connection):
             forgotten = expiry.forget_old_series(step.state, step.now)
             if forgotten:
                 step.edit(forgotten)
@@ -268,6 +285,7 @@ class Bot:
             self.collect(name, patience=_ONCE_SECONDS, longest=_ONCE_SECONDS)
             if downloader.wait():
                 self.collect(name)
+        self.edit_boards()
         self.tick(patient=False)
         self.courier.flush(patience)
         mark = self.engine.recall(FEEDS, feeds.MAIN.name)

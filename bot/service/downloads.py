@@ -5,13 +5,15 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from itertools import groupby
 
 import sqlalchemy as sa
 
-from bot.families import family_named, reading
+from bot.families import reading
 from bot.insight.health import BASELINE, LAST_READ, READ_UP_TO
 from bot.jma.feeds import Feed
 from bot.jma.xml import WebPageError
@@ -21,17 +23,16 @@ from bot.model.telegram_types import Haste, Keep
 from bot.model.text import one_line
 from bot.network import http
 from bot.network.backoff import backoff
-from bot.pipeline import boards, troubles
+from bot.pipeline import troubles
 from bot.pipeline.step import Step
 from bot.service import budget, copies
 from bot.service.engine import Engine
-from bot.service.teller import Teller
 from bot.settings.config import Config
 from bot.sources import wanted
 from bot.sources.client import FeedClient, ForeignLinkError
 from bot.state.changes import HISTORY_AFTER
 from bot.state.order import reading_order
-from bot.store import entries, outbox
+from bot.store import entries
 from bot.store.entries import Download
 from bot.store.errors import StoreError
 from bot.telemetry import metrics
@@ -66,10 +67,9 @@ class Fetched:
 
 
 class Downloader:
-    def __init__(self, feed: Feed, engine: Engine, teller: Teller, client: FeedClient) -> None:
+    def __init__(self, feed: Feed, engine: Engine, client: FeedClient) -> None:
         self._feed = feed
         self._engine = engine
-        self._teller = teller
         self._client = client
         self._pool = ThreadPoolExecutor(feed.downloads, f"download-{feed.name}")
         self._readers = threading.Semaphore(feed.readers)
@@ -91,14 +91,28 @@ class Downloader:
         patience, longest = patience or PATIENCE_SECONDS, longest or LONGEST_WAIT_SECONDS
         with self._lock:
             due = self._due()
-            foremost = [download for download in due if _is_foremost(download)]
-            if foremost:  # Nothing else is even downloaded until these are in, unless they keep us waiting.
-                with self._teller.hurrying():
-                    self._commit_in_order(self._gather(foremost, patience, longest))
-                self._teller.give_way()
+            self._take_in_first([download for download in due if _is_foremost(download)], patience, longest)
             ready = self._gather([download for download in due if not _is_foremost(download)], patience, longest)
             ready += [fetched for other in others for fetched in other.gather(longest)]
             self._commit_in_order(ready, others)
+
+    def _take_in_first(self, foremost: Sequence[Download], patience: float, longest: float) -> None:
+        """Nothing else is even downloaded until these are in and sent, unless they keep us waiting."""
+        right_of_way = self._engine.right_of_way
+        try:
+            if foremost:
+                right_of_way.hurry(self._feed.name)
+                self._commit_in_order(self._gather(foremost, patience, longest))
+        finally:
+            right_of_way.end_hurry(self._feed.name)
+        if foremost:
+            with self._turn():
+                pass
+
+    def _turn(self) -> AbstractContextManager[None]:
+        """This thread has the downloader's lock, so it must not wait while its own feed has a foremost telegram."""
+        right_of_way = self._engine.right_of_way
+        return right_of_way.turn(holds_up_foremost=partial(right_of_way.is_hurrying, self._feed.name))
 
     def _commit_in_order(self, ready: Sequence[Fetched], others: Sequence["Downloader"] = ()) -> None:
         foremost = [fetched for fetched in ready if _is_foremost(fetched.download)]
@@ -110,9 +124,8 @@ class Downloader:
                 continue
             parts = _in_parts(poll)
             for part in parts:
-                if poll is not foremost:
-                    self._teller.give_way()
-                self._commit(part, more_to_come=part is not parts[-1])
+                with nullcontext() if poll is foremost else self._turn():
+                    self._commit(part, more_to_come=part is not parts[-1])
                 for downloader in (self, *others):
                     downloader.forget(part)
 
@@ -151,10 +164,6 @@ class Downloader:
             shed = [download.entry for download in pending if wanted.is_shed(download.entry, used)]
             shed = [entry for entry in shed if not step.rulebook.depends_on(entry.telegram, entry.office)]
             entries.finish(connection, [entry.id for entry in shed])
-            # Boards are edited when there is nothing to download, so that no warning waits for them.
-            idle = all(download.attempts for download in pending)
-            if idle and step.pipeline.audiences.boards_due and not outbox.foremost_on_their_way(connection):
-                boards.settle_some(step)
         for entry in shed:
             metrics.TELEGRAMS.labels(entry.telegram, "shed").inc()
         taken = {entry.id for entry in (*shed, *(download.entry for download in self._started))}
@@ -264,9 +273,7 @@ def _in_parts(poll: Sequence[Fetched]) -> list[list[Fetched]]:
 
 
 def _is_foremost(download: Download) -> bool:
-    type_ = reading.type_of(download.entry.telegram)
-    family = family_named(type_.family) if type_ else None
-    return family is not None and family.foremost
+    return reading.is_foremost(download.entry.telegram)
 
 
 def _in_background(download: Download) -> bool:

@@ -42,6 +42,7 @@ class Duties:
         self._every(often, "catch up", bot.catch_up)
         for name in (feed.name for feed in feeds.ON_DEMAND):
             self._every(often, f"catch up {name}", partial(bot.catch_up, [name]))
+        self._every(often, "edit boards", bot.edit_boards, vital=False)
         self._every(min(interval, 5), "tick", bot.tick)
         self._every(min(interval, 2), "reload", self._reload, leader_only=False)
         self._every(interval, "heartbeat", bot.beat, vital=False)

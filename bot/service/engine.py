@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
@@ -16,20 +16,20 @@ from bot.language import later
 from bot.messages import metering
 from bot.messages.rendering import Renderer
 from bot.model.clock import Clock
-from bot.model.letters import FOREMOST, Letter
-from bot.pipeline import inheritance, troubles
-from bot.pipeline.backlog import Backlogs
+from bot.model.letters import Letter
+from bot.pipeline import farewells, inheritance, troubles
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Shelf
-from bot.pipeline.merging import Merger
 from bot.pipeline.regrouping import regroup
 from bot.pipeline.rounds import Round
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.matching import Rulebook, for_reports
 from bot.rules.teams import Team
+from bot.service import rewriting
+from bot.service.right_of_way import RightOfWay
 from bot.settings.config import Config
 from bot.sources.wanted import Interest
-from bot.store import backlogs, bodies, memory
+from bot.store import memory
 from bot.store.database import Database
 
 T = TypeVar("T")
@@ -47,7 +47,10 @@ class Engine:
         # This is a copy of what is in the database, which only the leader writes.
         self._pipeline: Pipeline | None = None
         self._term = 0
-        self.on_unfinished: Callable[[], None] = lambda: None  # This is called after a step that leaves a round.
+        # These are the records that `recall` has been asked for, as they were last committed in that term.
+        self._recalled: tuple[int, dict[tuple[Shelf[Any], str], Any]] = 0, {}
+        self.right_of_way = RightOfWay(database, self.foremost_is_untold)
+        self.on_unfinished: Callable[[], None] = lambda: None  # This is called after a step that leaves work to do.
 
     @property
     def interest(self) -> Interest:
@@ -69,12 +72,36 @@ class Engine:
                     rewritten = self._rewrite_waiting(connection, step)
             except BaseException:
                 self._pipeline = None  # It has moved on and the database has not, so it is read again.
+                self._recalled = 0, {}
                 raise
+            term, recalled = self._recalled
+            self._recalled = term, {place: step.ledger.get(*place) for place in recalled}
             if step.letters or rewritten:
                 self._courier.wake()
-            unfinished = self.next_round is not None
+            unfinished = self.is_unfinished
         if unfinished:
             self.on_unfinished()
+
+    @contextmanager
+    def unhurried_step(self) -> Iterator[tuple[Step, sa.Connection]]:
+        """Take a step that can wait for foremost news."""
+        with self.right_of_way.turn(), self.step() as opened:
+            yield opened
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether earlier steps have left work for the teller."""
+        with self.database.lock:
+            if not self.rulebook.teams:
+                return False
+            return bool(self.next_round or self.letters_in_doubt() or farewells.are_owed(self._loaded().ledger))
+
+    def letters_in_doubt(self) -> tuple[str, ...]:
+        return self.recall(rewriting.IN_DOUBT) or ()
+
+    def foremost_is_untold(self) -> bool:
+        round_ = self.next_round
+        return round_ is not None and round_.foremost
 
     @property
     def next_round(self) -> Round | None:
@@ -87,21 +114,10 @@ class Engine:
         return Step(pipeline, now, memory.muted(connection, now), partial(self._knowledge, connection, pipeline, now))
 
     def _rewrite_waiting(self, connection: sa.Connection, news: Step) -> list[Letter]:
-        """Rewrite the waiting letters that this step's news would make wrong, since they may go before the next tick.
-
-        They are the words of calm, and the lesser news that a foremost letter is about to overtake.
-        """
-        urgent = {str(letter.destination) for letter in news.letters if letter.priority >= FOREMOST}
-        with_calm = backlogs.waiting_with_calm(connection, news.now) if news.edits or urgent else []
-        lesser = backlogs.lesser_news(connection, urgent, news.id)
-        if not (with_calm or lesser):
+        if not rewriting.is_needed(connection, news):
             return []
-        step, changes_of = self._begin(connection), bodies.News(connection)
-        writer, merger = Backlogs(step, changes_of), Merger(step, changes_of)
-        for team, queue in with_calm:
-            writer.tidy(team, queue)
-        for team, queue in lesser:
-            merger.reword(team, [unsent for unsent in queue if unsent.letter.id not in step.folded])
+        step = self._begin(connection)
+        rewriting.follow_news(step, connection, news)
         _save(connection, step)
         return step.letters
 
@@ -109,8 +125,15 @@ class Engine:
         return health.assess(connection, pipeline.ledger, now, self.config.file.feed.interval).knowledge
 
     def recall(self, shelf: Shelf[T], key: str = "") -> T | None:
-        with self.database.lock:
-            return self._loaded().ledger.get(shelf, key)
+        """Return a record as it was last committed. Only the first call for it in a term waits for an open step."""
+        term, recalled = self._recalled
+        if term != self.database.term or (shelf, key) not in recalled:
+            with self.database.lock:
+                ledger = self._loaded().ledger
+                recalled = {place: ledger.get(*place) for place in (*self._recalled[1], (shelf, key))}
+                self._recalled = self.database.term, recalled
+        record: T | None = recalled[shelf, key]
+        return record
 
     def _loaded(self) -> Pipeline:
         if self._pipeline and self._term == self.database.term:

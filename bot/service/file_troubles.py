@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from bot.documents.problems import Problem, display_path
 from bot.language import later, speaking, tr
-from bot.pipeline import regrouping, troubles
+from bot.pipeline import farewells, troubles
+from bot.pipeline.farewells import Farewell
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
 from bot.rules.teams import Team
@@ -71,10 +72,11 @@ def _tell_readers_of_reports(step: Step, team: Team) -> None:
     """Regrouping tells the destinations of a team's rules, and knows nothing of those that get only its reports."""
     if team.name in step.renamed:
         return
+    team_id = step.pipeline.audiences.ids.team(team.name)
     readers = (target.destination for report in team.reports for target in report.targets)
     for to in dict.fromkeys(readers):
         if to not in team.destinations:
-            regrouping.tell_team_is_gone(step, team, to)
+            farewells.owe(step.ledger, Farewell(team_id, team.name, team.language, to, team_is_gone=True))
 
 
 def watch_templates(step: Step, *, found: bool) -> None:

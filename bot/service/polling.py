@@ -8,6 +8,7 @@ from functools import partial
 
 import sqlalchemy as sa
 
+from bot.families.reading import is_foremost
 from bot.insight import push
 from bot.insight.health import (
     BASELINE,
@@ -76,6 +77,8 @@ class Poller:
             self._failed(str(error))
             return False
         self._check_the_clock(copy)
+        if self._lists_foremost_news(copy):
+            self._engine.right_of_way.hurry(name)  # The feed's downloader ends this.
         with self._engine.step() as (step, connection):
             self._clock.record(step)
             self._note(step, connection, copy, interest, catch_up)
@@ -88,6 +91,10 @@ class Poller:
         self._failing = False
         self.wait = pacing.next_poll(interval, copy.age, copy.max_age)
         return True
+
+    def _lists_foremost_news(self, copy: Copy) -> bool:
+        listed = copy.contents.entries if copy.contents else ()
+        return any(is_foremost(entry.telegram) for entry in listed if entry.id not in self._listed)
 
     def _check_the_clock(self, copy: Copy) -> None:
         def fetch(feed: Feed) -> Copy:

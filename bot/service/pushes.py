@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 _MOST_WAITING = 500  # When more than this wait in one lane, the oldest are left to the feed.
 _LOOK_SECONDS = 0.25
+_SOURCE = "push"
 
 
 @dataclass
@@ -73,7 +74,13 @@ class Pushes:
         while lane.waiting and has_started(self._engine):
             batch = [lane.waiting.popleft() for _ in range(min(lane.batch, len(lane.waiting)))]
             reports = [report for report in map(self._read, batch) if report]
-            if reports:
+            if any(reading.is_foremost(report.source.telegram) for report in reports):
+                self._engine.right_of_way.hurry(_SOURCE)
+                try:
+                    self._commit(reports)
+                finally:
+                    self._engine.right_of_way.end_hurry(_SOURCE)
+            elif reports:
                 self._commit(reports)
 
     def _read(self, push: Push) -> Report | None:

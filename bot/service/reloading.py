@@ -2,8 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
@@ -84,8 +84,19 @@ class Reloader:
             if self._templates.settled:
                 self._renderer, self._template_problems = self._templates.settled.content
             if self._unadopted and not self._show_while_standing_by():
-                self.adopt()
+                self.adopt(self._engine.right_of_way.turn())
             self._unadopted = False
+
+    @contextmanager
+    def holding_still(self) -> Iterator[None]:
+        """Let an instance that stands by call `adopt` under the database's lock, where it then has nothing to wait for.
+
+        Such an instance cannot read the stored copies, so it waits for every file that was just written.
+        """
+        with self._lock:
+            with speaking(self._engine.config.language_of_causes):
+                self._wait_for_writers(is_an_edit=lambda _: True)
+            yield
 
     def _show_while_standing_by(self) -> bool:
         """An instance that stands by still serves the status page. Return False if this one leads."""
@@ -131,21 +142,21 @@ class Reloader:
         problems = installation.template_problems(config, renderer) if self._template_files else []
         return renderer, errors(problems)
 
-    def adopt(self) -> None:
-        """Put what was last read to work."""
+    def adopt(self, turn: AbstractContextManager[object]) -> None:
+        """Put what was last read to work. `turn` holds the database's lock for the step in which that happens."""
         engine = self._engine
         copies = stored_copies(engine.database)
         with speaking(engine.config.language_of_causes):
             self._look_for_the_usual_folder(copies)
             if self._folder:
                 self._folder.expect(copies, self._clock())
-            self._wait_for_writers(copies)
+            self._wait_for_writers(is_an_edit=lambda file: file.path in copies and copy_of(file) != copies[file.path])
             choice = self._choose(copies)
         self._log_in_its_own_language(choice)
         teams = sorted(choice.teams.values(), key=lambda team: team.path)
         rulebook = Rulebook(teams)
         rulebook.prepare()
-        with engine.database.lock:
+        with turn:
             # A step regroups as it begins, so it must begin with these. A team that it missed would seem deleted.
             engine.rulebook, engine.renderer = rulebook, self._renderer
             with engine.step() as (step, _):
@@ -165,15 +176,14 @@ class Reloader:
             self._folder = RulesFolder(usual, config.path, self._book)
             self._folder.read(self._clock())
 
-    def _wait_for_writers(self, copies: Mapping[Path, Copy]) -> None:
+    def _wait_for_writers(self, is_an_edit: Callable[[Loaded], bool]) -> None:
         """A start has no earlier look to go by, so it waits a little for an edit that is only seconds old."""
         folder, clock = self._folder, self._clock
         if folder is None or not self._read_without_waiting:
             return
         self._read_without_waiting = False
         for _ in range(_PAUSES_FOR_A_WRITER):
-            fresh = (file for file in folder.just_written(clock()) if file.path in copies)
-            if all(copy_of(file) == copies[file.path] for file in fresh):
+            if not any(map(is_an_edit, folder.just_written(clock()))):
                 return
             sleep(_PAUSE_SECONDS)
             folder.read_what_has_changed(clock())

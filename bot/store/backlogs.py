@@ -1,8 +1,8 @@
 """The letters in the outbox that may have to be folded or written afresh."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -61,27 +61,58 @@ _MISSED = (
 Pages = Sequence[Any]  # These are the rows of one message that have yet to go.
 
 
-def waiting(connection: sa.Connection, now: datetime) -> Iterator[tuple[str, list[Unsent]]]:
-    """Yield each team's letters to a destination that is failing or far behind, where there may be some to fold.
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """One team's waiting messages to one destination, oldest first. Their letters are read only when needed."""
 
-    A destination is also far behind if a foremost letter waits behind an all-clear, or has overtaken older news.
+    team: str
+    destination: str
+    messages: Sequence[Pages]
+    overtaken: Collection[str] = ()
+
+    @property
+    def words_of_calm(self) -> list[str]:
+        return [pages[0].id for pages in self.messages if pages[0].reassures]
+
+    def read(self, connection: sa.Connection) -> list[Unsent]:
+        query = sa.select(_c.id, _c.letter, _c.body).where(_c.id.in_([pages[0].id for pages in self.messages]))
+        stored = {row.id: row for row in connection.execute(query)}
+        unsent = []
+        for first, *later in self.messages:
+            row, progress = stored[first.id], _progress(first, is_paged=bool(later))
+            letter, later_pages = LETTER.validate_json(row.letter), tuple(page.id for page in later)
+            unsent.append(Unsent(letter, row.body, progress, later_pages, overtaken=first.id in self.overtaken))
+        return unsent
+
+
+@dataclass(frozen=True)
+class Missed:
+    """One team's failed letters to one destination, oldest first."""
+
+    team: str
+    destination: str
+    letters: list[Unsent]
+
+    def read(self, _: sa.Connection) -> list[Unsent]:
+        return self.letters
+
+
+def waiting(connection: sa.Connection, now: datetime, also: Collection[str] = ()) -> list[Queue]:
+    """Return the queues for destinations that are failing or far behind, and `also` for those of these letters.
+
+    A destination is far behind too if a foremost letter waits behind an all-clear, or has overtaken older news.
     """
     rows = connection.execute(_PENDING).all()
     overtaken = set(connection.scalars(_OVERTAKEN)) if rows else set()
     stuck = {row.destination for row in rows if row.attempts or now - row.created_at >= _STUCK_AFTER}
-    stuck |= {row.destination for row in rows if row.id in overtaken}
+    stuck |= {row.destination for row in rows if row.id in overtaken or row.id in also}
     stuck |= _held_up_by_an_all_clear(rows)
-    for (team, destination), queue in _queues(rows).items():
-        if len(queue) >= FOLD_COUNT or destination in stuck:
-            unsent = _read(connection, queue)
-            yield team, [replace(one, overtaken=one.letter.id in overtaken) for one in unsent]
+    behind = (queue for queue in _queues(rows) if len(queue.messages) >= FOLD_COUNT or queue.destination in stuck)
+    return [replace(queue, overtaken=overtaken) for queue in behind]
 
 
-def with_several(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]]:
-    """Yield each team's letters to a destination for which it has more than one message waiting."""
-    for (team, _), queue in _queues(connection.execute(_PENDING).all()).items():
-        if len(queue) > 1:
-            yield team, _read(connection, queue)
+def with_several(connection: sa.Connection) -> list[Queue]:
+    return [queue for queue in _queues(connection.execute(_PENDING).all()) if len(queue.messages) > 1]
 
 
 def lesser_news(connection: sa.Connection, destinations: Collection[str], step: str) -> list[tuple[str, list[Unsent]]]:
@@ -90,11 +121,11 @@ def lesser_news(connection: sa.Connection, destinations: Collection[str], step: 
         return []
     rows = connection.execute(_PENDING.where(_c.priority < FOREMOST, _c.step != step)).all()
     queues = _queues([row for row in rows if row.destination in destinations])
-    return [(team, _read(connection, queue)) for (team, _), queue in queues.items()]
+    return [(queue.team, queue.read(connection)) for queue in queues]
 
 
-def _queues(rows: Sequence[Any]) -> dict[tuple[str, str], list[Pages]]:
-    """Return the messages that may be written afresh, by team and destination."""
+def _queues(rows: Sequence[Any]) -> list[Queue]:
+    """Return the messages that may be written afresh, as queues."""
     messages: dict[str, list[Any]] = defaultdict(list)
     for row in rows:
         messages[row.first_page or row.id].append(row)
@@ -103,7 +134,7 @@ def _queues(rows: Sequence[Any]) -> dict[tuple[str, str], list[Pages]]:
         first = pages[0]
         if first.reassures or (first.foldable and not first.unsure):
             queues[first.team, first.destination].append(pages)
-    return queues
+    return [Queue(team, destination, own) for (team, destination), own in queues.items()]
 
 
 def _held_up_by_an_all_clear(rows: Sequence[Any]) -> set[str]:
@@ -117,22 +148,14 @@ def _held_up_by_an_all_clear(rows: Sequence[Any]) -> set[str]:
     return held_up
 
 
-def waiting_with_calm(connection: sa.Connection, now: datetime) -> list[tuple[str, list[Unsent]]]:
-    """Return the waiting queues in which a letter speaks of calm. There are seldom any, which one query shows."""
-    if connection.execute(_ANY_WORD_OF_CALM).first() is None:
-        return []
-    return [(team, queue) for team, queue in waiting(connection, now) if any(one.letter.reassures for one in queue)]
+def any_word_of_calm(connection: sa.Connection) -> bool:
+    return connection.execute(_ANY_WORD_OF_CALM).first() is not None
 
 
-def _read(connection: sa.Connection, queue: Sequence[Pages]) -> list[Unsent]:
-    query = sa.select(_c.id, _c.letter, _c.body).where(_c.id.in_([pages[0].id for pages in queue]))
-    stored = {row.id: row for row in connection.execute(query)}
-    unsent = []
-    for pages in queue:
-        row, later_pages = stored[pages[0].id], tuple(page.id for page in pages[1:])
-        progress = _progress(pages[0], is_paged=bool(later_pages))
-        unsent.append(Unsent(LETTER.validate_json(row.letter), row.body, progress, later_pages))
-    return unsent
+def with_calm(connection: sa.Connection, now: datetime, also: Collection[str]) -> list[Queue]:
+    """Return the `waiting` queues in which a letter speaks of calm. There are seldom any, which one query shows."""
+    queues = waiting(connection, now, also) if any_word_of_calm(connection) else []
+    return [queue for queue in queues if queue.words_of_calm]
 
 
 def _progress(first: sa.Row[*tuple[Any, ...]], *, is_paged: bool) -> Progress:
@@ -141,11 +164,11 @@ def _progress(first: sa.Row[*tuple[Any, ...]], *, is_paged: bool) -> Progress:
     return Progress.UNANSWERED if first.unsure else Progress.WAITING
 
 
-def missed(connection: sa.Connection) -> Iterator[tuple[str, list[Unsent]]]:
-    """Yield each team's failed letters to a destination that has taken one of its letters since."""
+def missed(connection: sa.Connection) -> list[Missed]:
+    """Return each team's failed letters to a destination that has taken one of its letters since."""
     queues: dict[tuple[str, str], list[Unsent]] = defaultdict(list)
     for row in connection.execute(_MISSED):
         letter = LETTER.validate_json(row.letter)
         if not letter.makes_good:
             queues[row.team, row.destination].append(Unsent(letter, row.body, _progress(row, is_paged=row.is_paged)))
-    return ((team, queue) for (team, _), queue in queues.items())
+    return [Missed(team, destination, letters) for (team, destination), letters in queues.items()]

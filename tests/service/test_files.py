@@ -2,6 +2,7 @@
 
 import errno
 import os
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from pathlib import Path
 from urllib.request import urlopen
@@ -256,6 +257,23 @@ def test_a_start_waits_for_an_edit_that_is_still_being_saved(world, monkeypatch)
     monkeypatch.setattr(reloading, "sleep", lambda _: write_yaml(path, WHOLE))
     world.start()
     assert (watched_towns(world), troubles(world)) == (1, [])
+
+
+def test_an_instance_that_takes_over_waits_for_that_edit_without_holding_the_database(world, monkeypatch):
+    path = write_yaml(world.folder / "rules/tokyo.yaml", WHOLE)
+    database, was_free = world.start().bot.database, []
+
+    def finish_saving(_):
+        with ThreadPoolExecutor(1) as other:
+            was_free.append(other.submit(database.lock.acquire, blocking=False).result())
+            other.submit(database.lock.release)
+        write_yaml(path, WHOLE)
+
+    database.resign()
+    os.utime(write_yaml(path, CUT_SHORT), (world.now.timestamp(),) * 2)
+    monkeypatch.setattr(reloading, "sleep", finish_saving)
+    world.bot.reloader.check(force=True)
+    assert (world.bot.lead(), was_free, watched_towns(world)) == (True, [True], 1)
 
 
 @pytest.mark.parametrize("how", ["reload", "start"])

@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 
 from bot.pipeline import step as steps
-from bot.pipeline import telling
+from bot.pipeline import telling, threads
 from bot.service import downloads
 from bot.store import memory, tables
 from tests.support.quakes import Quake
@@ -56,14 +56,20 @@ def written(world):
         return connection.execute(query.order_by(tables.outbox.c.seq)).all()[len(TEAMS) :]
 
 
-def test_no_step_writes_to_more_audiences_than_it_has_room_for(world, small_steps, monkeypatch):
-    teams_in_a_step, save = [], memory.save
+@pytest.fixture
+def teams_in_a_step(monkeypatch):
+    """This list gets, for each step, the number of teams that it has written to."""
+    counts, save = [], memory.save
 
     def counting(connection, step):
-        teams_in_a_step.append(len({letter.team for letter in step.letters}))
+        counts.append(len({letter.team for letter in step.letters} - {"operator"}))
         save(connection, step)
 
     monkeypatch.setattr(memory, "save", counting)
+    return counts
+
+
+def test_no_step_writes_to_more_audiences_than_it_has_room_for(world, small_steps, teams_in_a_step):
     del world.settings["operator"]["blind_after"]
     world.settings["operator"]["notify"] = []
     with_teams(world, report={"at": "12:10"}, remind="20m")
@@ -79,14 +85,14 @@ def test_no_step_writes_to_more_audiences_than_it_has_room_for(world, small_step
         assert all(any(words in title for title in world.slack.titles(f"#{name}")) for name in TEAMS), words
 
 
-@pytest.mark.parametrize("steps_taken", [0, 1])
+@pytest.mark.parametrize("steps_taken", [0, 1, 2])
 def test_a_crash_between_steps_loses_nothing_and_repeats_nothing(each_database, small_steps, steps_taken):
     world = with_teams(each_database)
     by_hand(world)
     world.poll(wind(輪島市="05"), Quake().towns(輪島市="5+"))
     for _ in range(steps_taken):
         world.bot.teller.tell_some()
-    assert 0 < len(written(world)) < 2 * len(TEAMS)
+    assert len(written(world)) == steps_taken
     world.start()
     world.poll()
     for name in TEAMS:
@@ -97,6 +103,7 @@ def test_nor_does_it_repeat_what_leaves_no_belief_behind(world, small_steps):
     with_teams(world, rules=[{"match": {"min_severity": "warning", "drills": True}}])
     by_hand(world)
     world.poll(wind(輪島市="05", change={"mode": "訓練"}))
+    world.bot.teller.tell_some()
     world.start()
     assert [told(world, name) for name in TEAMS] == [["【訓練】🟥 暴風警報 発表"]] * 3
 
@@ -105,6 +112,7 @@ def test_a_destination_that_is_added_in_the_middle_of_a_round_makes_nobody_hear_
     with_teams(world)
     by_hand(world)
     world.poll(Quake().towns(輪島市="5+"))
+    world.bot.teller.tell_some()
     extra = {"match": {"hazards": "heat"}, "notify": [{"slack": "#a2"}]}
     world.team("a", areas="輪島市", notify=[{"slack": "#a2"}, {"slack": "#a"}], rules=[*RULES, extra])
     world.reload()
@@ -116,6 +124,7 @@ def test_a_tsunami_goes_between_the_steps_of_a_quake_which_then_names_it(world, 
     with_teams(world)
     by_hand(world)
     world.poll(Quake().towns(輪島市="6+"))
+    world.bot.teller.tell_some()
     world.poll(grades({NOTO: "00>53"}))
     finish(world)
     order = [(team, priority >= 100) for team, priority in written(world)]
@@ -195,6 +204,59 @@ def test_a_team_that_trips_the_pipeline_holds_up_no_other(world, small_steps, mo
     world.poll(wind(輪島市="05"))
     assert [told(world, name)[0].endswith(("暴風警報 発表", "暴風警報 発表中")) for name in TEAMS] == [True] * 3
     assert world.slack.titles("#ops") == ["⚠️ Keiho trouble: News could not be written for b."]
+
+
+def test_deleted_teams_get_their_last_words_a_step_at_a_time_and_through_a_crash(world, small_steps, teams_in_a_step):
+    world.team("stays", areas="那覇市", notify=[{"slack": "#general"}])
+    with_teams(world).poll(rain(輪島市="43"))
+    by_hand(world)
+    for name in TEAMS:
+        (world.folder / "rules" / f"{name}.yaml").unlink()
+    world.bot.reloader.check(force=True)
+    world.start().poll()
+    assert max(teams_in_a_step) == 1
+    for name in TEAMS:
+        _, warning, last_word = world.slack.to(f"#{name}")
+        assert last_word["text"].startswith("【監視終了】🟪 レベル４大雨危険警報")
+        assert "解除ではありません" in world.slack.as_it_reads_now(warning)["text"]
+    with world.bot.engine.step() as (step, _):
+        assert not threads.roots(step.ledger)
+
+
+def test_a_team_that_is_put_back_before_its_last_word_is_not_told_that_it_has_ended(world, small_steps):
+    world.team("stays", areas="那覇市", notify=[{"slack": "#general"}])
+    with_teams(world).poll(rain(輪島市="43"))
+    by_hand(world)
+    for name in TEAMS:
+        (world.folder / "rules" / f"{name}.yaml").unlink()
+    world.bot.reloader.check(force=True)
+    world.team("c", areas="輪島市", notify=[{"slack": "#c"}], rules=RULES)
+    world.bot.reloader.check(force=True)
+    finish(world)
+    _, _, told_afresh = world.slack.to("#c")
+    assert "発表中" in told_afresh["text"]
+    assert "解除ではありません" not in world.slack.as_it_reads_now(told_afresh)["text"]
+
+
+@pytest.mark.parametrize("crash", [False, True])
+def test_no_waiting_all_clear_goes_between_the_steps_that_rewrite_them(world, small_steps, teams_in_a_step, crash):
+    with_teams(world).poll(rain(輪島市="03"))
+    world.slack.fail("chat.postMessage", *["page"] * len(TEAMS))
+    world.poll(rain(輪島市=""))
+    by_hand(world)
+    world.now += timedelta(minutes=5)
+    world.publish(wind(輪島市="05"))
+    world.bot.poll("extra")
+    if crash:
+        world.stop()
+        world.start(poll=False)
+    world.bot.courier.flush()
+    finish(world)
+    assert max(teams_in_a_step) == 1
+    for name in TEAMS:
+        later = world.slack.to(f"#{name}")[2:]
+        assert "暴風警報" in str(later)
+        assert not any("すべて解除" in post["text"] for post in later)
 
 
 def test_the_real_process_tells_more_teams_than_one_step_has_room_for(live):
