@@ -96,6 +96,7 @@ def test_a_quake_is_one_card_with_its_places_by_intensity(world, watch):
     assert screen.texts(".shock h2") == ["7月1日 12:00ころの地震"]
     assert "震源：架空湾、深さ10km、M7.6" in screen.texts(".shock p")
     assert screen.texts(".shock dt") == ["震度7", "震度6弱", "震度2", "長周期地震動階級4（地域の最大）"]
+    assert screen.texts("#worst .weaker .tally") == ["震度6弱 2地域", "震度2 1地域"]
     assert screen.texts(".shock dd")[:3] == ["1地域 志賀町", "2地域 金沢市、輪島市", "1地域 敦賀市"]
 
 

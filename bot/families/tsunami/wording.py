@@ -21,7 +21,7 @@ from bot.families.tsunami.kinds import (
 )
 from bot.families.tsunami.news import Development
 from bot.families.tsunami.phrases import ENGLISH
-from bot.jma import names
+from bot.jma import areas, names
 from bot.model.changes import Change, ChangeType
 from bot.model.family import Wording
 from bot.model.reports import Alert
@@ -47,11 +47,19 @@ def name_of(alert: Alert, words: Words) -> str:
 def particulars(alert: Alert, words: Words) -> tuple[str, ...]:
     """A wave is given only if it is above the forecast, as in a first line."""
     coast = worst_coast(alert)
-    facts = [coast.name, _height(coast, words), _arrival(coast, words)]
+    facts = [_located(coast, alert, words), _height(coast, words), _arrival(coast, words)]
     if coast.highest and news.is_above_forecast(coast):
         seen = words.say("tsunami_seen_at", station=coast.highest.station, height=_jma(coast.highest.height, words))
         facts.append(_listed([seen, words["tsunami_may_grow"]], words))
     return tuple(filter(None, facts))
+
+
+def _located(coast: Coast, alert: Alert, words: Words) -> str:
+    """JMA's tables have no English for a region, so the town's prefecture stands before it."""
+    prefecture = areas.places().get(alert.area_code[:2])
+    if not (words.english and prefecture) or is_nearby(alert):
+        return coast.name
+    return prefecture.english + words.say("aside", text=coast.name)
 
 
 def word(changes: Sequence[Change], words: Words, followed: Collection[str]) -> Wording:

@@ -25,7 +25,8 @@ _HAZARD_ORDER = {hazard: position for position, hazard in enumerate(HAZARDS)}
 
 def in_one_language(name: str) -> str:
     """An English message gives JMA's name in brackets after its own. A table has no room for both."""
-    return _JAPANESE_NAME.sub("", name)
+    alone = _JAPANESE_NAME.sub("", name)
+    return alone[:1].upper() + alone[1:]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

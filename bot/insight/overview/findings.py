@@ -35,6 +35,7 @@ class Shock:
     at: datetime
     about: tuple[str, ...]  # The first line says when it was.
     findings: tuple[Finding, ...]
+    further: tuple[Finding, ...]  # These are on any second scale, such as that of long-period motion.
 
 
 def findings(rows: Sequence[Row], words: Words) -> list[Finding]:
@@ -95,7 +96,7 @@ def shocks(rows: Sequence[Row], setting: Setting) -> list[Shock]:
         for alert in row.here.shocks:
             by_key[alert.occasion[0]].append((alert, row))
     found = [_shock(key, seen, setting) for key, seen in by_key.items() if key in wanted]
-    strongest = max(found, key=lambda shock: max(finding.alert.weight for finding in shock.findings), default=None)
+    strongest = max(found, key=lambda shock: shock.findings[0].alert.weight, default=None)
     return sorted(found, key=lambda shock: (shock is strongest, shock.at), reverse=True)
 
 
@@ -113,10 +114,8 @@ def _shock(key: str, seen: _Seen, setting: Setting) -> Shock:
         wording = family.word([alike[0][0].change], setting)
         # The note is the time, which the card gives once.
         found.append(_finding(name.removesuffix(wording.note), alike, setting.words, wording.aside))
-    # The event's own scale goes before any further one, such as that of long-period motion.
-    found = sorted(_worst_first(found), key=lambda finding: finding.alert.change.alert.topic != key)
-    topic = found[0].alert.change.alert.topic
-    on_that_scale = (alert for alert in heaviest.values() if alert.change.alert.topic == topic)
-    newest = max(on_that_scale, key=lambda alert: alert.change.source.sent_at)
+    own = [finding for finding in _worst_first(found) if finding.alert.change.alert.topic == key]
+    further = [finding for finding in _worst_first(found) if finding.alert.change.alert.topic != key]
+    newest = max(heaviest.values(), key=lambda alert: (alert.change.alert.topic == key, alert.change.source.sent_at))
     about = map(in_one_language, family.word([newest.change], setting).about)
-    return Shock(key, newest.occasion[1], tuple(about), tuple(found))
+    return Shock(key, newest.occasion[1], tuple(about), tuple(own or further), tuple(further if own else ()))
