@@ -131,7 +131,7 @@ def _team(
         columns,
         rows,
         {family.chart_variable: family.page_charts(focus, setting) for family in FAMILIES if family.chart_variable},
-        recent_messages(connection, team),
+        tuple(_recent(*entry) for entry in history.latest(connection, team.name, _MESSAGES)),
         knowledge.proves(team.rules),
         tuple(words[key] for key in blind_spots(team.rules, charts, now)),
         tuple(instructions.own_words()),
@@ -141,10 +141,6 @@ def _team(
             for stage in stage_statuses(present(team, state, ledger, knowledge, now), setting)
         ),
     )
-
-
-def recent_messages(connection: sa.Connection, team: Team) -> tuple[RecentMessage, ...]:
-    return tuple(_recent(*entry) for entry in history.latest(connection, team.name, _MESSAGES))
 
 
 def _recent(heading: history.Heading, destination: str, fate: Fate, attempts: int) -> RecentMessage:

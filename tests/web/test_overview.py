@@ -11,6 +11,7 @@ from tests.support.hazard_files import HAZARDS
 from tests.support.quakes import Quake
 from tests.support.screens import Screen
 from tests.support.shared import needs_jma
+from tests.support.stages import LEVELS
 from tests.support.story import rain, snapshot, wind
 from tests.support.tsunami import grades
 
@@ -127,6 +128,33 @@ def test_an_instruction_stands_only_under_its_own_alert_and_the_gravest_leads(wo
     assert screen.follow("#rows th a").texts(".own-words b") == ["避難する"]
 
 
+def test_the_stage_leads_the_alert_that_it_answers_and_is_not_normal_without_proof(world, watch):
+    client = watch(rules=None, stages=LEVELS)
+    screen = Screen(client)
+    assert (screen.title, screen.texts(".own-words b")) == (f"【平常】｜{CALM}｜tokyo", ["いつもどおり"])
+    world.jma.faults["/feed/"] = 503
+    world.poll()
+    screen = Screen(client)
+    assert (screen.texts(".stage"), screen.texts(".own-words")) == (["判定できません"], [])
+    del world.jma.faults["/feed/"]
+    world.poll(rain(千代田区="43"))
+    screen = Screen(client)
+    assert screen.title == "【非常体制】｜レベル４大雨危険警報 1地域｜tokyo"
+    assert screen.texts("#first h2") == ["現在の段階と対応", "レベル４大雨危険警報"]
+    assert screen.text(".reason") == "理由：レベル４大雨危険警報（千代田区）"
+
+
+def test_a_stage_gives_way_to_a_tsunami_warning_that_it_does_not_answer(world, watch):
+    client = watch(areas="輪島市", rules=[{"match": {"hazards": "tsunami"}, "message": "高台へ"}], stages=LEVELS)
+    world.poll(grades({"石川県能登": "00>51"}))
+    screen = Screen(client)
+    assert (screen.title, screen.texts(".own-words b")) == ("津波警報 1地域｜tokyo", ["高台へ"])
+    world.poll(rain(輪島市="03"))
+    screen = Screen(client)
+    assert screen.title == "津波警報 1地域、レベル３大雨警報 1地域｜【警戒体制】｜tokyo"
+    assert (screen.texts("#first h2")[0], screen.texts(".own-words b")) == ("津波警報", ["高台へ", "避難の準備"])
+
+
 def test_a_rule_that_names_a_coast_shows_it_though_no_town_of_the_team_is_there(world, watch):
     client = watch(rules=[{"match": {"tsunami_regions": "石川県能登"}}])
     world.poll(grades({"石川県能登": "00>51"}))
@@ -186,6 +214,7 @@ def test_an_english_page_has_no_japanese_but_the_names_that_jma_gives_in_no_othe
     screen = Screen(client)
     shown = screen.text("title, #top, #first, #list, #sheet, #map, .shock h2, .shock dl")
     assert set(re.findall("[、-ヿ一-鿿（）：]+", shown)) == {"石川県能登"}
+    assert "Ishikawa (石川県能登)" in shown
     assert "Urgent warning issued" in screen.text(".legend")
 
 

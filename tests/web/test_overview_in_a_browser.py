@@ -11,6 +11,7 @@ from tests.support import browser
 from tests.support.chain import stores
 from tests.support.quakes import Quake
 from tests.support.servers import eventually
+from tests.support.stages import LEVELS
 from tests.support.story import rain, snapshot, town, wind
 from tests.support.tsunami import grades
 
@@ -28,7 +29,8 @@ RULES = [
 def server(world, serve):
     rows = [f"{name}店,{name},直営" for name in TOWNS]
     stores(world.folder / "rules", *rows, headings="名称,住所,区分")
-    world.team(team=NAME, areas=None, areas_from="stores.csv", rules=RULES, notify=[{"email": "soumu@example.com"}])
+    notify = [{"email": "soumu@example.com"}]
+    world.team(team=NAME, areas=None, areas_from="stores.csv", rules=RULES, stages=LEVELS, notify=notify)
     world.team("other", areas="札幌市")
     world.publish(snapshot())
     return serve(token=TOKEN)
@@ -59,7 +61,7 @@ def test_the_first_screen_needs_no_scrolling(world, chrome, find, width, height)
     disaster(world)
     browser.resize(chrome, width, height)
     refresh(chrome)
-    for selector in "#age", "#foremost .coasts", "#worst .lead", ".own-words":
+    for selector in "#age", "#foremost .coasts", "#worst .lead", ".stages", ".own-words":
         box = find(selector)[0].rect
         assert box["y"] + box["height"] <= height, selector
     assert not browser.overflows(chrome)
@@ -127,9 +129,9 @@ def test_a_refresh_keeps_scroll_selection_focus_and_what_is_typed(world, chrome,
 def test_when_keiho_is_gone_no_word_of_calm_or_freshness_stays(world, chrome, find):
     def claims():
         shown = chrome.title + find("body")[0].text
-        return [word for word in ("0分前", "発表されていません", "なし") if word in shown]
+        return [word for word in ("0分前", "発表されていません", "なし", "平常", "いつもどおり") if word in shown]
 
-    assert len(claims()) == 3
+    assert len(claims()) == 5
     chrome.execute_cdp_cmd("Network.enable", {})
     chrome.execute_cdp_cmd("Network.setBlockedURLs", {"urls": ["*"]})
     try:
@@ -138,6 +140,6 @@ def test_when_keiho_is_gone_no_word_of_calm_or_freshness_stays(world, chrome, fi
         chrome.execute_cdp_cmd("Network.setBlockedURLs", {"urls": []})
     assert (claims(), find("#offline")[0].is_displayed(), len(find("#rows tbody tr"))) == ([], True, 6)
     refresh(chrome)
-    assert (len(claims()), find("#offline")[0].is_displayed()) == (3, False)
+    assert (len(claims()), find("#offline")[0].is_displayed()) == (5, False)
     world.now += timedelta(minutes=10)
     eventually(lambda: find("#stale"))  # by its own timer

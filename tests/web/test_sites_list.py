@@ -114,7 +114,7 @@ def test_a_sites_timeline_has_the_latest_first_with_who_was_told_and_where_the_r
     world.poll(rain(千代田区="", before={"千代田区": "03"}), wind(千代田区="05"), minutes=2)
     site = Screen(chain, q="本店").follow("#rows th a")
     gale, downpour = site.texts("#timeline .episode")
-    assert gale.startswith("7月1日 12:05 暴風警報 slack (1) 送信済み")
+    assert gale.startswith("7月1日 12:05 暴風警報 slack")
     assert downpour.startswith("7月1日 12:01 レベル５大雨特別警報 7月1日 12:03 レベル３大雨警報 7月1日 12:05 解除")
     assert "記録" in site.text("#timeline .gap")
     assert "Heavy Rain" in Screen(chain, q="本店", lang="en").follow("#rows th a").text("#timeline")
@@ -138,6 +138,23 @@ def test_a_site_has_the_instructions_of_its_own_rules_alone(world, make_client):
     assert words == [["土のう"], []]
 
 
+def test_each_site_has_its_stage_and_one_that_lingers_stays_ahead_of_the_calm(world, make_client):
+    stores(world.folder / "rules", "北店,札幌市", "東店,新宿区", "本店,千代田区", headings="名称,住所")
+    closed = {"name": "休業", "match": {"min_level": 4}, "linger": "2h", "message": "閉める"}
+    world.team(areas=None, areas_from="stores.csv", rules=None, stages=[closed, {"name": "営業"}])
+    world.publish(snapshot())
+    client = make_client()
+    world.poll(rain(千代田区="43"))
+    world.poll(rain(千代田区="", before={"千代田区": "43"}))
+    screen = Screen(client)
+    assert (screen.rows, screen.texts("#rows .stage")) == (["本店", "北店", "東店"], ["休業", "営業", "営業"])
+    assert screen.text(".stages") == "休業 1拠点 7月1日 14:02まで 営業 2拠点"
+    assert screen.title.startswith("【休業】1拠点｜")
+    assert screen.follow(".stages a").rows == ["本店"]
+    assert screen.follow("#rows th a").texts(".stage, .own-words b") == ["休業", "閉める"]
+    assert ",休業,閉める," in client.get("/sites.csv").text
+
+
 def test_nothing_is_built_again_until_something_changes(world, chain, monkeypatch):
     built, survey = [], keeping.Survey
     monkeypatch.setattr(keeping, "Survey", lambda *parts: built.append(survey(*parts)) or built[-1])
@@ -152,4 +169,4 @@ def test_the_page_waits_for_a_warning_that_is_on_its_way_out(world, chain, monke
     world.publish(rain(千代田区="43"))
     world.bot.poll("extra")
     monkeypatch.setattr(keeping, "time", SimpleNamespace(monotonic=time.monotonic, sleep=lambda _: world.bot.once()))
-    assert Screen(chain).texts("#messages .badge")[0] == "送信済み"
+    assert Screen(chain).find("#messages .badge")[0].get("class") == "badge good"

@@ -60,11 +60,12 @@ class ShownAlert:
 
 @dataclass(frozen=True, slots=True)
 class Instruction:
-    """A rule's `message`, and the name of the alert that it is for."""
+    """A rule's or a stage's `message`, and the name of what it is for."""
 
     text: str
     cause: str
     weight: tuple[int, ...] = field(compare=False)  # This is the alert's.
+    is_for_calm: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -77,7 +77,7 @@ def instructions(rows: Sequence[Row], words: Words) -> list[tuple[Instruction, i
     """Each instruction once, with its number of places. The one for the gravest alert is first."""
     by_text: dict[str, list[Instruction]] = defaultdict(list)
     for row in rows:
-        for instruction in row.here.instructions:
+        for instruction in row.instructions:
             by_text[instruction.text].append(instruction)
     found = []
     for alike in by_text.values():

@@ -28,7 +28,7 @@ class WatchedPlace:
         if self.entry is None:
             return prefecture_name(self.id, words)
         codes = (min(place.towns) if len(place.towns) == 1 else place.code for place in self.entry.reading.places)
-        return words.listing([_with_prefecture(code, words) for code in codes]) or self.entry.written
+        return words.listing([full_name(code, words) for code in codes]) or self.entry.written
 
 
 def town_name(code: str, words: Words) -> str:
@@ -42,7 +42,7 @@ def prefecture_name(code: str, words: Words) -> str:
     return town_name(code[:2], words) if code in areas.places() else ""
 
 
-def _with_prefecture(code: str, words: Words) -> str:
+def full_name(code: str, words: Words) -> str:
     town, prefecture = town_name(code, words), prefecture_name(code, words)
     return f"{town}, {prefecture}" if words.english else f"{prefecture} {town}"
 

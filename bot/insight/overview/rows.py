@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from bot.insight.overview.alerts import AtPlace, ShownAlert
+from bot.insight.overview.alerts import AtPlace, Instruction, ShownAlert
 from bot.insight.overview.places import WatchedPlace
 from bot.language import later
 from bot.model.kinds import Severity
+from bot.model.stages import Standing
 
 CALM, UNKNOWN = "calm", "unknown"
 
@@ -26,6 +27,8 @@ class Row:
     place: WatchedPlace
     here: AtPlace
     is_proven: bool  # Nothing that the team watches can be in force here but what is listed.
+    stage: Standing | None
+    instructions: tuple[Instruction, ...]  # The gravest is first.
 
     @property
     def severity(self) -> Severity | None:
@@ -49,4 +52,7 @@ def worst_first(rows: Iterable[Row]) -> list[Row]:
 
 
 def _weight(row: Row) -> tuple[object, ...]:
-    return [alert.weight for alert in row.here.alerts], not row.is_proven
+    """A site that is closed though its alert is over goes ahead of those that have only slight advisories."""
+    weights = [alert.weight for alert in row.here.alerts]
+    stage = row.stage.rank if row.stage and row.stage.known else 0
+    return () if row.here.is_quiet else weights[0], stage, weights, not row.is_proven

@@ -5,17 +5,20 @@ from datetime import timedelta
 from functools import cached_property
 
 from bot.families import FAMILIES
-from bot.insight.overview import findings, troubles
-from bot.insight.overview.alerts import Instruction, TeamAlerts
+from bot.insight.overview import findings, stages, troubles
+from bot.insight.overview.alerts import AtPlace, Instruction, TeamAlerts
 from bot.insight.overview.findings import Finding, Shock
 from bot.insight.overview.places import WatchedPlace, watched_places
 from bot.insight.overview.rows import Row, worst_first
+from bot.insight.overview.stages import ShownStage
 from bot.insight.overview.survey import Survey
 from bot.insight.sheet import watched_towns
 from bot.language import tr_count
 from bot.model.charts import Grid
 from bot.model.family import Setting
 from bot.model.words import Words
+from bot.pipeline.stages import TeamStages, present
+from bot.rules.gravity import comes_first, gravity
 from bot.rules.teams import Team, blind_spots
 
 _TOWNS_BESIDE_SITES = 40  # A team with sites and more towns than this has a row only for a town with an alert.
@@ -53,10 +56,38 @@ class TeamOverview:
             *watched_places(self.team),
             *(WatchedPlace(code, (code,), rules, name=name) for code, name in elsewhere.items()),
         ]
-        return [Row(place, alerts.at(place.towns, place.rules), self._is_proven_at(place)) for place in places]
+        return [self._row(place, alerts.at(place.towns, place.rules)) for place in places]
 
-    def _is_proven_at(self, place: WatchedPlace) -> bool:
-        return self.is_proven and not (place.entry and place.entry.reading.problem)
+    def _row(self, place: WatchedPlace, here: AtPlace) -> Row:
+        is_proven = self.is_proven and not (place.entry and place.entry.reading.problem)
+        stage = stages.at(place, self._stages) if self._stages else None
+        instructions = here.instructions
+        of_stage = stages.instruction(stage, self.words, is_quiet=here.is_quiet) if stage else None
+        if of_stage:
+            ordered = sorted((of_stage, *instructions), key=lambda instruction: instruction.weight, reverse=True)
+            instructions = tuple(one for one in ordered if one is of_stage or one.text != of_stage.text)
+        return Row(place, here, is_proven, stage, instructions)
+
+    @cached_property
+    def _stages(self) -> TeamStages | None:
+        survey = self.survey
+        return present(self.team, survey.state, survey.ledger, survey.health.knowledge, survey.now)
+
+    @cached_property
+    def stages(self) -> list[ShownStage]:
+        return stages.summary(self._stages, self.setting) if self._stages else []
+
+    @property
+    def has_a_stage_for_each_site(self) -> bool:
+        return bool(self.stages and self.stages[0].count)
+
+    @property
+    def stage_leads(self) -> bool:
+        """A stage ahead of an alert reads as the answer to it, so it leads only if it is that."""
+        if not self.stages or self.is_quiet:
+            return bool(self.stages)
+        stage, worst = self.stages[0], self.findings[0].alert.change.alert
+        return stage.known and stage.gravity >= gravity(worst) and not comes_first(worst)
 
     @cached_property
     def counts(self) -> Counter[str]:
@@ -68,7 +99,8 @@ class TeamOverview:
 
     @cached_property
     def instructions(self) -> list[tuple[Instruction, int]]:
-        return findings.instructions(self.rows, self.words)
+        found = findings.instructions(self.rows, self.words)
+        return [(instruction, count) for instruction, count in found if self.is_quiet or not instruction.is_for_calm]
 
     @cached_property
     def shocks(self) -> list[Shock]:
@@ -118,7 +150,8 @@ class TeamOverview:
     def weight(self) -> tuple[object, ...]:
         """A sort key among teams."""
         lead = (self.findings[0].alert.weight[:3], len(self.findings[0].rows)) if not self.is_quiet else ()
-        return lead, not self.is_proven, bool(self.troubles)
+        has_a_raised_stage = bool(self.stages) and not self.stages[0].is_normal
+        return lead, has_a_raised_stage, not self.is_proven, bool(self.troubles)
 
     def places(self, count: int) -> str:
         """A number of its rows, in words."""

@@ -6,6 +6,7 @@ from datetime import datetime
 from bot.documents.spreadsheets import Table, Value
 from bot.insight.overview.alerts import ShownAlert
 from bot.insight.overview.rows import GRADES, Row
+from bot.insight.overview.stages import name_of
 from bot.insight.overview.team import TeamOverview
 from bot.language import tr
 from bot.model.words import Words
@@ -16,7 +17,8 @@ Listed = tuple[TeamOverview, Sequence[Row], Sequence[Column]]
 
 def table(teams: Sequence[Listed], as_of: datetime | None) -> Table:
     """A file outlives the moment, so each row says when it was true."""
-    own = [tr("Team"), tr("Site or town"), tr("Where"), tr("Grade"), tr("Alerts"), tr("Instruction"), tr("Data as of")]
+    own = [tr("Team"), tr("Site or town"), tr("Where"), tr("Grade"), tr("Alerts")]
+    own += [tr("Stage"), tr("Instruction"), tr("Data as of")]
     further = list(dict.fromkeys(column.heading for *_, columns in teams for column in columns))
     lines: list[list[Value]] = []
     for overview, rows, columns in teams:
@@ -35,7 +37,8 @@ def _own_cells(overview: TeamOverview, row: Row) -> list[str]:
         row.place.whereabouts(words),
         tr(GRADES[row.grade]),
         words.listing([_in_full(alert, words) for alert in row.here.alerts]),
-        " / ".join(instruction.text for instruction in row.here.instructions),
+        name_of(row.stage, words) if row.stage else "",
+        " / ".join(instruction.text for instruction in row.instructions),
     ]
 
 

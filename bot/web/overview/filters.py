@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from bot.insight.overview.rows import Row
+from bot.insight.overview.stages import name_of
 from bot.model.text import fold
 from bot.model.words import Words
 from bot.web.overview.columns import Column
@@ -20,21 +21,24 @@ class Filters:
     search: str
     grade: str
     hazard: str
+    stage: str
     alert: str  # This is a whole name, as the summary's links give it.
     where: dict[str, str]  # by heading
 
     @classmethod
     def read(cls, query: Mapping[str, str]) -> "Filters":
         where = {name.removeprefix(COLUMN): value for name, value in query.items() if name.startswith(COLUMN) and value}
-        search, grade, hazard, alert = (query.get(name, "") for name in ("q", "grade", "hazard", "alert"))
-        return cls(search.strip(), grade, hazard, alert, where)
+        grade, hazard, stage, alert = (query.get(name, "") for name in ("grade", "hazard", "stage", "alert"))
+        return cls(query.get("q", "").strip(), grade, hazard, stage, alert, where)
 
     def __bool__(self) -> bool:
-        return any((self.search, self.grade, self.hazard, self.alert, self.where))
+        return any((self.search, self.grade, self.hazard, self.stage, self.alert, self.where))
 
     def apply(self, rows: Sequence[Row], columns: Sequence[Column], words: Words) -> list[Row]:
         """A column that the list lacks, or that the viewer may not see, lets no row through."""
         found = [row for row in rows if self._has_the_alerts(row)]
+        if self.stage:
+            found = [row for row in found if row.stage and name_of(row.stage, words) == self.stage]
         by_heading = {column.heading: column for column in columns}
         for heading, value in self.where.items():
             column = by_heading.get(heading)

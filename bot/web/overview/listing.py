@@ -44,6 +44,23 @@ class Listing:
             names[self.filters.hazard] = None
         return [(name, self.overview.words.hazard(name)) for name in names]
 
+    @property
+    def grades(self) -> list[tuple[str, str]]:
+        return [(grade, tr(name)) for grade, name in GRADES.items()]
+
+    @property
+    def stages(self) -> list[tuple[str, str]]:
+        names = filter(None, (*(stage.name for stage in self.overview.stages), self.filters.stage))
+        return [(name, name) for name in dict.fromkeys(names)]
+
+    @property
+    def conditions(self) -> list[str]:
+        """The filters in words, so that a printed or forwarded list is not taken for the whole."""
+        it = self.filters
+        grade, hazard = dict(self.grades).get(it.grade, it.grade), dict(self.hazards).get(it.hazard, it.hazard)
+        cells = (heading + self.overview.words["colon"] + value for heading, value in it.where.items())
+        return list(filter(None, (it.alert, hazard, grade, it.stage, *cells, it.search)))
+
     def href(self, row: Row) -> str:
         return f"{self._home}sites/{row.place.id}?{self._team}"  # Flask's own way is too slow for thousands.
 

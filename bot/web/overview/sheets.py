@@ -6,7 +6,7 @@ from datetime import datetime
 from bot.families import FAMILIES
 from bot.insight import sheet
 from bot.insight.overview.alerts import in_one_language
-from bot.insight.overview.places import prefecture_name, town_name
+from bot.insight.overview.places import full_name, town_name
 from bot.insight.overview.team import TeamOverview
 from bot.language import later, tr
 from bot.messages import sites
@@ -87,10 +87,8 @@ def _cell(mark: str, grade: str, words: Words) -> tuple[str, str]:
 
 
 def _town(row: sheet.TownRow, words: Words, *, with_prefecture: bool) -> str:
-    town = town_name(row.area_code, words) if words.english else ""
-    if town and with_prefecture:
-        return f"{town}, {prefecture_name(row.area_code, words)}"
-    return town or row.area_name
+    town = town_name(row.area_code, words)
+    return full_name(row.area_code, words) if town and with_prefecture else town or row.area_name
 
 
 def _sites(row: sheet.TownRow, words: Words) -> tuple[str, ...]:

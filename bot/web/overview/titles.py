@@ -5,32 +5,50 @@ from datetime import datetime
 
 from bot.insight.overview.findings import Finding
 from bot.insight.overview.rows import GRADES, Row
+from bot.insight.overview.stages import name_of
 from bot.insight.overview.team import TeamOverview
 from bot.language import tr
 from bot.model.words import Words
 
 
 def of_team(overview: TeamOverview) -> str:
-    return _joined(overview, gist(overview), overview.team.name)
+    parts = [_stage(overview), _gist(overview)]
+    return _joined(overview, *(parts if overview.stage_leads else reversed(parts)), overview.team.name)
 
 
 def of_teams(worst_first: Sequence[TeamOverview]) -> str:
     """Calm is said only if it holds for them all. Otherwise the worst team speaks, under its own name."""
     worst = worst_first[0]
-    if all(overview.is_quiet and overview.is_proven for overview in worst_first):
+    if all(map(_is_calm, worst_first)):
         sentences = {overview.word_of_quiet for overview in worst_first}
         return sentences.pop() if len(sentences) == 1 else worst.words["nothing_known"]
     return of_team(worst)
+
+
+def _is_calm(overview: TeamOverview) -> bool:
+    return overview.is_quiet and overview.is_proven and all(stage.is_normal for stage in overview.stages)
 
 
 def of_site(overview: TeamOverview, row: Row) -> str:
     words = overview.words
     first = row.here.alerts[0] if row.here.alerts else None
     what = first.name + _dated(first.as_of, words) if first else tr(GRADES[row.grade])
-    return _joined(overview, what, row.place.label(words))
+    is_raised = row.stage and not (row.stage.known and row.stage.ordinary)
+    stage = words.say("tag", text=name_of(row.stage, words)).strip() if row.stage and is_raised else ""
+    return _joined(overview, what, stage, row.place.label(words))
 
 
-def gist(overview: TeamOverview) -> str:
+def _stage(overview: TeamOverview) -> str:
+    """The normal stage is left out beside an alert."""
+    if not overview.stages or (overview.stages[0].is_normal and not overview.is_quiet):
+        return ""
+    stage, words = overview.stages[0], overview.words
+    if stage.count and not stage.is_normal:
+        return words.say("stage_tag_count", name=stage.name, sites=overview.places(stage.count))
+    return words.say("tag", text=stage.name).strip()
+
+
+def _gist(overview: TeamOverview) -> str:
     """The worst alert. A tsunami is named beside it, whichever of the two leads."""
     if overview.is_quiet:
         return overview.word_of_quiet
@@ -50,5 +68,5 @@ def _dated(as_of: datetime | None, words: Words) -> str:
     return words.say("unconfirmed", time=words.time(as_of)) if as_of else ""
 
 
-def _joined(overview: TeamOverview, first: str, second: str) -> str:
-    return overview.words.say("site_title", tally=first) + second
+def _joined(overview: TeamOverview, *parts: str) -> str:
+    return overview.words.say("site_title", tally="").join(filter(None, parts))

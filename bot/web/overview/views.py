@@ -1,18 +1,19 @@
 """The routes of the overview."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 
 from flask import Blueprint, Response, abort, current_app, render_template, request
 from markupsafe import Markup
 
 from bot.documents import spreadsheets
-from bot.insight.overview import troubles
+from bot.insight.overview import stages, troubles
 from bot.insight.overview.rows import GRADES
 from bot.insight.overview.team import TeamOverview
-from bot.insight.status import recent_messages
 from bot.language import current, later, tr
 from bot.model.clock import JST
 from bot.rules.teams import Team
+from bot.store.messages import Wanted, newest_first
 from bot.web import navigation
 from bot.web.access import Need, asked_teams, needs, viewer, visible_teams
 from bot.web.crowd import in_turn
@@ -28,6 +29,7 @@ from bot.web.overview.timelines import timeline
 blueprint = Blueprint("overview", __name__)
 navigation.add(blueprint, navigation.Entry("overview.index", later("Overview"), 10, keeps_team=True))
 
+_MESSAGES = 5
 _TEAMS_PER_PAGE = 48
 _TOWNS_IN_SHEET = 150  # The whole sheet has a screen of its own.
 
@@ -87,7 +89,7 @@ def _screen(teams: Sequence[Team], draw: Callable[[Built], tuple[str, str]]) -> 
     """The body is shared by all who ask the same and may see the same. The frame is each viewer's own."""
     has_others = len(visible_teams()) > len(teams)
     query = tuple(pair for pair in request.args.items(multi=True) if pair[0] != "token")
-    key = request.path, query, current(), tuple(teams), has_others, viewer().sees_addresses, viewer().sees_all
+    key = request.path, query, current(), tuple(teams), has_others, viewer().role, viewer().teams
     with in_turn():
         seen = look()
         title, body = seen.built.screen(key, lambda: draw(seen.built))
@@ -118,7 +120,7 @@ def _all_teams(built: Built, teams: Sequence[Team]) -> tuple[str, str]:
 
 def _one_team(overview: TeamOverview) -> tuple[str, str]:
     with running().database.visit() as connection:
-        messages = recent_messages(connection, overview.team)
+        messages = list(islice(newest_first(connection, Wanted([overview.team.name])), _MESSAGES))
     return titles.of_team(overview), render_template(
         "overview/team.html.j2",
         overview=overview,
@@ -146,6 +148,8 @@ def _one_site(overview: TeamOverview, id_: str) -> tuple[str, str]:
         columns=listing.columns,
         paragraphs=paragraphs(overview, row),
         timeline=timeline(overview, row),
+        stages=[stages.shown([row.stage], overview.setting)] if row.stage else [],
+        instructions=[(instruction, 0) for instruction in row.instructions],
         links=links_for(pin.town, pin.position),
         on_the_map=listing.only(map=str(pin.close_view)).replace("#list", "#map") if pin.point else "",
     )
