@@ -138,6 +138,8 @@ class Report:
     amend: Callable[[Alert], Alert] | None = field(default=None, compare=False)
     # For an alert that such a telegram repeats: whether it says that it has begun again after an end.
     follows_an_end: Callable[[Alert], bool] = field(default=lambda _: False, compare=False)
+    # For an alert that is held: the latest time at which such a telegram has shown that it stood.
+    stood_at: Callable[[Alert], datetime | None] = field(default=lambda _: None, compare=False)
     doubled: bool = False  # It comes in both a current and a legacy format.
     facts: AnyFacts = None  # This is what it says as a whole, for its family's `continue_events`.
     unknown: frozenset[str] = frozenset()  # Our tables lack these codes and words.

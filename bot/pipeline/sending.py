@@ -41,8 +41,9 @@ def send(step: Step, audience: Audience, news: Mapping[Purpose, Hits], *, warned
 
 
 def _notice(step: Step, audience: Audience, purpose: Purpose, hits: Hits) -> Notice:
-    distinct = dict.fromkeys(change for changes in hits.values() for change in changes)
-    changes = tuple(distinct)
+    # One rule may hear only the end of what another hears whole, so a change that they share takes its last place.
+    heard = [change for changes in hits.values() for change in changes]
+    changes = tuple(reversed(dict.fromkeys(reversed(heard))))
     if purpose is Purpose.NEWS:
         changes = tuple(sorted(changes, key=lambda change: change.source.sent_at))
     templates = {rule.template for rule in hits}

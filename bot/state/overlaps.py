@@ -11,7 +11,7 @@ from datetime import timedelta
 
 from bot.families import family_of
 from bot.model.changes import Change, ChangeType
-from bot.model.reports import CANCELLATION, LIFTED, REPEATS_LAG, Alert, Report, Source
+from bot.model.reports import CANCELLATION, ISSUED, LIFTED, REPEATS_LAG, Alert, Report, Source
 from bot.state.changes import first_change
 from bot.state.claims import WHOLE_SERIES
 from bot.state.order import supersedes
@@ -90,14 +90,14 @@ def _town(slot: Slot | None, said: Alert | None, report: Report) -> Slot | None:
 
 
 def _restarts(own: list[Slot], held: Slot | None, said: Alert | None, report: Report) -> list[Slot]:
-    """Return any milder start that an amendment has told of, and that waits for the lifting before it to be read."""
+    """Return any milder start or rise that an amendment has told of, which waits for the easing before it."""
     source = report.source
     if held is None or held.alert is None:
         return []
     if report.amend is None:
         return [word for word in own if word is not held and word.source.sent_at > source.sent_at]
     is_milder = said is not None and said.in_force and said.kind.severity < held.alert.kind.severity
-    if said and is_milder and report.follows_an_end(said) and source.sent_at > held.source.sent_at:
+    if said and is_milder and said.status == ISSUED and source.sent_at > held.source.sent_at:
         return [Slot(source, report.amend(said))]
     return [word for word in own if word is not held]
 
@@ -113,11 +113,20 @@ def _restated(held: Slot | None, said: Alert | None, report: Report) -> Slot | N
         # An amendment has told of this already, but without the details.
         same = said is not None and said.in_force and said.kind.key == before.kind.key
         return held._replace(details=report.details(before)) if same else held
+    if before and _has_come_back(before, said, report):
+        return held
     if said and said.in_force:
         alert = report.inherit(before, said) if before and report.inherit else said
         return Slot(source, alert, details=report.details(alert))
     ended = before or said
     return Slot(source, None, lifted=ended.kind) if ended else held
+
+
+def _has_come_back(before: Alert, said: Alert | None, report: Report) -> bool:
+    """Say whether a telegram that is read late lowers or ends what an amendment shows to have stood since."""
+    stood_at = report.stood_at(before)
+    eases = said is None or not said.in_force or said.kind.severity < before.kind.severity
+    return eases and stood_at is not None and stood_at > report.source.sent_at
 
 
 def _ends(said: Alert | None, held: Slot, source: Source) -> bool:

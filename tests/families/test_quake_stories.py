@@ -357,3 +357,9 @@ def test_init_adds_tsunami_and_rain_bulletins_and_tests_the_warnings_rule(cli, t
     write_yaml(tmp_path / "rules/my-team.yaml", written + tests)
     output = cli("test").stdout
     assert ("4 passed, 0 failed" in output, "津波警報 in" not in output) == (True, True), output
+
+
+def test_a_run_of_first_reports_is_not_taken_for_one_quake_beyond_three_minutes(office):
+    office.receive(Quake().first_report(千代田区="6+"), Quake(minutes=2).first_report(千代田区="6+"))
+    office.receive(Quake(minutes=4).towns(千代田区="6+"))
+    assert [bool(message.mentions) for message in office.messages] == [True, True]

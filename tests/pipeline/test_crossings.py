@@ -10,7 +10,7 @@ from tests.storms.makers.weather import section_with_own_gauge
 from tests.support import tsunami
 from tests.support.hazard_files import posted
 from tests.support.quakes import Quake
-from tests.support.story import landslide, rain, snapshot, wind
+from tests.support.story import landslide, rain, snapshot, town, wind
 
 LOUD = [{"slack": "#bosai", "mention": "@channel"}]
 
@@ -225,3 +225,44 @@ def test_a_tsunami_advisory_does_not_lead_a_rainband_that_is_as_urgent_and_more_
     bot.receive(lambda at: builders.bulletin(at, "線状降水帯発生", ["050010"], "JPSN1_1"))
     bot.receive(tsunami.grades({"秋田県": "00>62"}))
     assert bot.letters[-1].subject.startswith("【最新の状況】🟪 線状降水帯発生 発表中")
+
+
+@pytest.mark.parametrize(
+    ("known", "late", "repeated", "minutes"),
+    [
+        ("00>51", "51>62", "62>51", 5),
+        ("00>51", "51>73", "73>51", 5),
+        ("00>51", "51>62", "51>51", 40),
+        ("00>52", "52>62", "62>51", 5),
+    ],
+)
+def test_a_tsunami_warning_that_the_gauges_show_to_be_back_outlasts_an_easing_that_is_read_late(
+    bot, known, late, repeated, minutes
+):
+    bot.follow(areas="秋田市", hazards="tsunami")
+    bot.receive(tsunami.grades({"秋田県": known}))
+    easing = tsunami.grades({"秋田県": late})(bot.now + timedelta(minutes=1))
+    bot.wait(minutes=minutes)
+    bot.receive(tsunami.gauges({"秋田県": repeated}, {}), easing)
+    assert [change.alert.kind.name for change in bot.steps[-1].state.in_force(towns=frozenset({town("秋田市")}))][
+        :1
+    ] == ["津波警報"]
+    assert all("ただちに避難" in letter.subject for letter in bot.letters)
+
+
+@pytest.mark.parametrize("start", ["00>51", "62>51"])
+def test_gauges_that_only_lag_behind_an_easing_do_not_outlast_it(bot, start):
+    bot.follow(areas="秋田市", hazards="tsunami")
+    bot.receive(tsunami.grades({"秋田県": start}))
+    easing = tsunami.grades({"秋田県": "51>62"})(bot.now + timedelta(minutes=4))
+    bot.receive(tsunami.gauges({"秋田県": start}, {}), easing)
+    assert "津波注意報に切り替え" in bot.messages[-1].subject
+
+
+def test_a_summary_ends_on_the_present_though_an_earlier_rule_hears_only_of_that(bot):
+    quiet = {"quiet_hours": "12:00-13:00"}
+    rules = [{"match": {"kinds": "レベル２大雨注意報"}, **quiet}, {"match": {"min_level": 2}, **quiet}]
+    bot.team(areas="千代田区", rules=rules)
+    bot.receive(rain(千代田区="03"), rain(千代田区="10"))
+    bot.wait(hours=1)
+    assert [message.subject for message in bot.messages] == ["【まとめ】🟨 レベル２大雨注意報 発表：千代田区"]

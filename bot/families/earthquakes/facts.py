@@ -1,6 +1,6 @@
 """What is known of a quake, and of its shaking in one town."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
 
@@ -36,6 +36,7 @@ class Quake:
     hypocentre: Hypocentre | None = None
     comment: Comment | None = None
     earlier_ids: tuple[str, ...] = ()
+    first_at: datetime | None = field(default=None, repr=False)  # its time under the first of those ids
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,8 @@ def _mostly_within(some: set[str], others: set[str]) -> bool:
 
 def _detected_again(record: Sequence[Change], report: Report, new: Quake) -> bool:
     old = quake_of(record)
-    if old.hypocentre or not timedelta(0) <= new.at - old.at <= _DETECTED_TWICE_WITHIN:
+    # The time counts from the first detection, or one record could take in a whole run of shocks.
+    if old.hypocentre or new.at < old.at or new.at - (old.first_at or old.at) > _DETECTED_TWICE_WITHIN:
         return False
     if strength(new) < strength(old):
         return False  # More stations only ever raise the maximum, so this is an aftershock.

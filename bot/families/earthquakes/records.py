@@ -108,6 +108,7 @@ def _updated(old: Quake, announced: Announcement, source: Source) -> Quake:
         hypocentre,
         max(filter(None, comments), key=lambda one: one.sent_at, default=None),
         old.earlier_ids if new.event_id == old.event_id else (*old.earlier_ids, old.event_id),
+        old.first_at if new.event_id == old.event_id else old.first_at or old.at,
     )
 
 

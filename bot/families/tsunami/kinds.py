@@ -83,6 +83,7 @@ class Coasts(Facts):
     caveats: tuple[str, ...] = field(default=(), repr=False)  # JMA's sentences, shown only with waves or tides
     began_at: datetime | None = field(default=None, repr=False)  # when this tsunami first had a grade in the town
     graded_at: datetime | None = field(default=None, repr=False)  # when its latest VTSE41 was sent
+    stood_at: datetime | None = field(default=None, repr=False)  # when a VTSE51 shows that this grade last stood
     superseded: tuple[Coast, ...] = field(default=(), repr=False)  # the grades and heights that this VTSE41 changed
 
 

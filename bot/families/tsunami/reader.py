@@ -24,7 +24,9 @@ _SLIGHT_CHANGE = ("71", "72", "73")
 
 
 def read_grades(root: Element, source: Source) -> Report:
-    report = Report(source, topics=TOPICS, series=True, whole_series=True, inherit=updates.inherit)
+    report = Report(
+        source, topics=TOPICS, series=True, whole_series=True, inherit=updates.inherit, stood_at=updates.stood_at
+    )
     if source.info_type == CANCELLATION:
         return report
     # The Headline leaves out advisories that stand beside warnings, and merges regions.

@@ -10,7 +10,7 @@ from datetime import datetime
 
 from bot.families.tsunami import alerts
 from bot.families.tsunami.kinds import LIFTING_CODES, Coast, Station, facts_of, grade, is_higher, worst_coast
-from bot.model.reports import CANCELLATION, REPEATS_LAG, Alert, Source
+from bot.model.reports import CANCELLATION, ISSUED, REPEATS_LAG, Alert, Source
 
 
 def inherit(before: Alert, after: Alert) -> Alert:
@@ -34,7 +34,11 @@ def inherit(before: Alert, after: Alert) -> Alert:
     facts = replace(
         old, coasts=tuple(coasts.values()), events=new.events, graded_at=new.graded_at, superseded=superseded
     )
-    return replace(after, facts=facts)
+    return replace(after, facts=facts if after.kind.key == before.kind.key else replace(facts, stood_at=None))
+
+
+def stood_at(alert: Alert) -> datetime | None:
+    return facts_of(alert).stood_at
 
 
 def follows_a_lifting(alert: Alert) -> bool:
@@ -67,8 +71,19 @@ def observed(
         events=tuple(dict.fromkeys((*facts.events, *source.event_id.split()))),
         caveats=tuple(dict.fromkeys((*facts.caveats, *caveats))),
         observed_at=source.sent_at,
+        stood_at=_confirmed_at(alert, repeat, source.sent_at),
     )
     return alerts.for_town(alert.area_code, alert.area_name, alert.topic, facts) or alert
+
+
+def _confirmed_at(alert: Alert, repeat: Alert | None, sent_at: datetime) -> datetime | None:
+    """A repeat may lag behind the grades, unless it shows a return to this grade by a VTSE41 that we have not read."""
+    known = stood_at(alert)
+    if repeat is None or repeat.kind.key != alert.kind.key:
+        return known
+    is_back = repeat.status == ISSUED and worst_coast(repeat).last_code != worst_coast(alert).last_code
+    shown = sent_at if is_back else sent_at - REPEATS_LAG
+    return max(shown, known or shown)
 
 
 def estimated(source: Source, estimates: Mapping[str, str], alert: Alert) -> Alert:
