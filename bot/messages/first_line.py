@@ -27,9 +27,20 @@ def title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gro
     for event in reversed(events.values()):
         if event.heading not in line:
             line = _followed_by(line, event, grouper.words).replace(MARKS[0], _CAME_AND_WENT, 1)
+    line = _with_what_runs_on(line, notice, grouper)
     if notice.lists and any(shown.standing.causes for shown in notice.stages):
         line = line.replace(MARKS[0], _CAME_AND_WENT, 1)
     return line + _doubt_left_unsaid(line, notice, grouper.words)
+
+
+def _with_what_runs_on(line: str, notice: Notice, grouper: Grouper) -> str:
+    """An alert that runs out by itself, as a rainband's does, is no warning in force, but ⬜ would still belie it."""
+    if notice.situation is None or MARKS[0] not in line:
+        return line
+    severe = [change for change in notice.situation.watched if change.alert.kind.severity >= Severity.WARNING]
+    if not severe:
+        return line
+    return _followed_by(line, grouper.groups(severe)[0], grouper.words).replace(MARKS[0], _CAME_AND_WENT, 1)
 
 
 def caution(notice: Notice, groups: list[Group], grouper: Grouper) -> str:
@@ -99,18 +110,25 @@ def _title(notice: Notice, groups: list[Group], in_force: list[Group] | None, gr
         return f"{tags}{mark} {_calm(notice, words, briefly=True) or words['unknown']}{remains}"
 
     first, *others = leading
-    more = words.say("more_groups", count=len(others)) if others else ""
-    count = many_sites.opening(leading, words, is_news=leading is not in_force)
-    line = f"{count}{first.heading}{words['colon']}{first.where_briefly}{first.call}{first.note}{more}"
     named = _graver_named(notice, first, grouper)
     if worst and worst.grade > max(group.grade for group in (first, *named)):
         named.append(worst)
+    count = many_sites.opening(leading, words, is_news=leading is not in_force)
+    line = f"{count}{first.heading}{words['colon']}{first.where_briefly}{first.call}{first.note}"
+    line = _with_the_rest(line, others, words, by_name=notice.purpose is Purpose.REPORT and not named)
     if named:
         mark = max((first, *named), key=lambda group: group.grade).mark
         return f"{tags}{mark} {line}{_remainders(named, first, words)}"
     if first.mark == MARKS[0] and notice.situation and not notice.situation.proven:
         return f"{tags}{DOUBT} {line}{words['checking']}"
     return f"{tags}{first.mark} {line}"
+
+
+def _with_the_rest(line: str, others: list[Group], words: Words, *, by_name: bool) -> str:
+    """A report names a second alert, since a day can be closed on either. Any more are counted."""
+    if by_name and len(others) == 1:
+        return _followed_by(line, others[0], words)
+    return line + words.say("more_groups", count=len(others)) if others else line
 
 
 def _graver_named(notice: Notice, first: Group, grouper: Grouper) -> list[Group]:
@@ -150,6 +168,8 @@ def _tags(notice: Notice, grouper: Grouper) -> list[str]:
     words = grouper.words
     # A board that is no longer edited would otherwise call itself the latest through every later storm.
     purpose = words.say("as_of", time=words.time(grouper.setting.now)) if notice.final else words.get(notice.phrase, "")
+    if notice.events and not purpose:  # With no tag, an event that it only lists would read as a new one.
+        purpose = words["as_things_stand"]
     corrected = any(change.source.info_type == CORRECTION for change in notice.changes)
     return [purpose, words["correction"] if corrected else ""]
 

@@ -131,7 +131,7 @@ class Grouper:
 
     def _sorted(self, changes: Iterable[Change], *, in_order_of_time: bool) -> list[list[Change]]:
         members: dict[Hashable, list[Change]] = defaultdict(list)
-        for change in changes if in_order_of_time else _worth_showing(changes):
+        for change in changes if in_order_of_time else _worth_showing(changes, self.setting):
             moment = self._when(change) if in_order_of_time else None
             members[_likeness(change), moment, change.key in self.as_of].append(change)
         ordered = sorted(members.values(), key=lambda alike: order(alike[0]))
@@ -189,7 +189,7 @@ class Grouper:
             details=self._details(views) if first.after and not first.forecast else (),
             advice=self._advice(advice) if first.after else (),
             about=wording.about,
-            messages=self._messages(changes, said),
+            messages=() if wording.is_over else self._messages(changes, said),
             note=wording.note,
             call=self._call(first),
             issued_at=newest.issued_at,
@@ -281,11 +281,11 @@ def _with_each_about_once(groups: Iterable[Group]) -> list[Group]:
     return result
 
 
-def _worth_showing(changes: Iterable[Change]) -> list[Change]:
+def _worth_showing(changes: Iterable[Change], setting: Setting) -> list[Change]:
     by_family: dict[str, list[Change]] = defaultdict(list)
     for change in changes:
         by_family[change.alert.kind.family].append(change)
-    return [shown for own in by_family.values() for shown in family_of(own[0].alert.kind).worth_showing(own)]
+    return [shown for own in by_family.values() for shown in family_of(own[0].alert.kind).worth_showing(own, setting)]
 
 
 def _likeness(change: Change) -> Hashable:

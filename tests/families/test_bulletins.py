@@ -1,5 +1,6 @@
 from bot.made_up import builders
 from tests.support.shared import needs_jma, paths
+from tests.support.story import rain
 
 
 def bulletin(tag, event):
@@ -33,3 +34,9 @@ def test_a_forecast_that_follows_an_occurrence_is_of_another_rainband(bot):
     bot.follow(areas="輪島市", hazards="bulletin")
     bot.receive(bulletin("線状降水帯発生", "A_1"), bulletin("線状降水帯直前", "B_1"))
     assert bot.messages[-1].subject == "🟥 線状降水帯直前予測 発表：輪島市"
+
+
+def test_a_lifting_does_not_look_calm_while_a_rainband_is_listed(bot):
+    bot.follow(areas="輪島市", hazards=["rain", "bulletin"])
+    bot.receive(rain(輪島市="03"), bulletin("線状降水帯発生", "A_1"), rain(輪島市=""))
+    assert bot.messages[-1].subject == "🔸 レベル３大雨警報 解除：輪島市 / 線状降水帯発生 発表中：輪島市"

@@ -214,3 +214,11 @@ def test_samples_agree_with_an_independent_reading(bot, path):
 def test_the_monthly_note_is_passed_over_whatever_its_file_is_called(name):
     with pytest.raises(OtherTypeError):
         reading.read(MONTHLY[0].read_bytes(), name)
+
+
+@pytest.mark.parametrize(("headline", "stands"), [("地震活動は続いています。", True), (CALL_OVER, False)])
+def test_the_teams_words_leave_a_listed_call_once_jma_says_that_it_is_over(bot, headline, stands):
+    rule = {"match": {"hazards": "megaquake", "min_severity": "warning"}, "message": "事前避難を続ける"}
+    bot.team(areas="高知市", report={"at": "06:00"}, rules=[rule])
+    bot.receive(nankai("130"), nankai("210", "2", telegram="VYSE51", headline=headline))
+    assert ("事前避難を続ける" in report_after(bot, days=1).text) is stands

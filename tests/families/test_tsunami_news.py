@@ -294,3 +294,13 @@ def test_an_unread_telegram_of_the_gauges_holds_back_the_all_clear_for_half_an_h
     assert world.slack.titles()[-1].startswith("⚠️ 津波注意報 解除")
     world.poll(snapshot(), minutes=31)
     assert world.slack.titles()[-1].startswith("⬜")
+
+
+def test_a_first_wave_that_is_read_with_a_downgrade_is_told_to_a_rule_for_beginnings(bot):
+    bot.follow(areas="釜石市", hazards="tsunami", statuses="発表")
+    bot.rehearsal.pipeline.live = True
+    bot.receive(iwate("00>51 ３ｍ"))
+    late = [iwate("51>62 １ｍ")(bot.now + timedelta(minutes=1)), repeat("51>62 １ｍ", "０．３ｍ")]
+    bot.wait(hours=1)
+    bot.receive(late)
+    assert "釜石 0.3m" in bot.text

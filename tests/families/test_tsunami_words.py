@@ -219,3 +219,23 @@ def test_an_english_first_line_names_one_town_so_that_the_call_comes_early(bot):
     title, body = bot.text.split("\n", 1)
     assert "(東松島市) and 2 more, on the coast of 宮城県 — Evacuate" in title
     assert "女川町" in body
+
+
+def test_a_coast_that_is_both_named_and_nearby_has_one_paragraph(bot):
+    bot.team(areas="墨田区", rules=[{"match": {"tsunami_regions": "東京湾内湾"}, "message": "川から離れる"}])
+    bot.receive(*(grades({"東京湾内湾": step}) for step in ("00>51", "51>62", "62>51", "51>50")))
+    assert [message.subject.partition("　")[0] for message in bot.messages] == [
+        "🟥 近くの沿岸の津波警報 発表：東京湾内湾（墨田区の近く）",
+        "🟨 津波注意報に切り替え：東京湾内湾",
+        "🟥 近くの沿岸の津波警報 発表：東京湾内湾（墨田区の近く）",
+        "⬜ 津波警報 解除：東京湾内湾",
+    ]
+    assert [message.text.count("川から離れる") for message in bot.messages] == [1, 1, 1, 0]
+    assert not any("ほか1件" in message.subject for message in bot.messages)
+
+
+def test_a_town_on_a_named_coast_keeps_its_paragraph_beside_one_that_is_near_it(bot):
+    bot.follow(areas=["墨田区", "江東区"], tsunami_regions="東京湾内湾")
+    bot.receive(grades({"東京湾内湾": "00>51"}))
+    assert "江東区（東京湾内湾）" in bot.messages[0].subject
+    assert "墨田区の近く" in bot.text

@@ -309,3 +309,12 @@ def test_the_table_is_what_its_script_makes(tmp_path):
     script["main"](HAZARDS / "tables/PointVolcano.csv", tmp_path / "made.tsv")
     assert (tmp_path / "made.tsv").read_bytes() == script["TABLE"].read_bytes()
     assert [v.name for v in names.volcanoes().values() if names.parse(v.name) != v] == []
+
+
+def test_stones_are_told_where_only_light_ash_falls(hakone):
+    light = {"71": [HAKONE], "75": [HAKONE]}
+    steps = light, light, light | {"72": [HAKONE]}, light, {"71": [HAKONE]}
+    hakone.receive(*(ashfall(NOON, classes) for classes in steps))
+    assert hakone.changes == ["issued", "raised", "lowered", "lifted"]
+    assert subjects(hakone)[0] == "🟨 箱根山 降灰予報（小さな噴石） 発表：箱根町"
+    assert "小さな噴石の落下の予想なし" in subjects(hakone)[-1]

@@ -1,10 +1,12 @@
 import re
+from dataclasses import replace
 
 import pytest
 
 from bot.made_up import builders
+from bot.made_up.builders import leaf, tag
 from tests.support.shared import needs_jma, paths
-from tests.support.story import landslide, rain
+from tests.support.story import landslide, rain, wind
 
 
 @needs_jma
@@ -52,3 +54,36 @@ def test_english_messages_leave_no_amount_or_period_in_japanese(bot):
     details = [line for message in bot.messages for line in message.text.splitlines() if line.startswith("  ")]
     assert any("max wind" in line for line in details)
     assert [line for line in details if re.search("風向|最大風速|警戒レベル.相当|時から", line)] == []
+
+
+def gale(code, **speeds):
+    """A wind warning or advisory that continues, with its 最大風速 for each part of the town."""
+    parts = (
+        tag(
+            "Local",
+            leaf("AreaName", part),
+            leaf("jmx_eb:WindSpeed", speed, type="最大風速", description=f"{speed}メートル"),
+        )
+        for part, speed in speeds.items()
+    )
+    figures = tag("Property", leaf("Type", "風"), tag("WindSpeedPart", tag("Base", *parts)))
+
+    def build(at):
+        telegram = wind({"千代田区": code}, 千代田区=code)(at)
+        return replace(telegram, body=telegram.body.replace("</LastKind>", f"</LastKind>{figures}"))
+
+    return build
+
+
+def test_a_higher_wind_under_a_warning_that_continues_is_news(bot):
+    bot.follow(areas="千代田区")
+    bot.receive(gale("05", 陸上=20, 海上=25), gale("05", 陸上=20, 海上=30), gale("05", 陸上=35), gale("05", 陸上=25))
+    assert [(message.subject, message.placement) for message in bot.messages[1:]] == [
+        ("🟥 暴風警報 最大風速の予想が35m/sに上昇：千代田区", "broadcast")
+    ]
+
+
+def test_a_higher_wind_under_an_advisory_is_no_news(bot):
+    bot.follow(areas="千代田区", min_severity="advisory")
+    bot.receive(gale("15", 陸上=12), gale("15", 陸上=15))
+    assert len(bot.messages) == 1

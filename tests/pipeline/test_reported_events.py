@@ -8,8 +8,9 @@ from tests.families.test_megaquakes import nankai
 from tests.pipeline.test_instructions import words
 from tests.pipeline.test_reports import WARNINGS, reports
 from tests.support.forecasts import winds
+from tests.support.hazard_files import posted
 from tests.support.quakes import Quake
-from tests.support.story import NOON, rain, snapshot, wind
+from tests.support.story import NOON, landslide, rain, snapshot, wind
 from tests.support.tsunami import grades
 
 QUAKES = {"match": {"min_intensity": "5弱"}, "message": "翌日は休業"}
@@ -210,3 +211,26 @@ def test_a_short_since_does_not_hide_a_grave_quake_of_the_day_before(bot, intens
     until(bot, 2, 7)
     until(bot, 3, 7)
     assert [title[0] for title in titles(bot)] == [mark, "⬜"]
+
+
+def test_a_report_names_a_second_alert_and_counts_only_from_a_third(bot):
+    bot.team(areas="千代田区", report=MORNING, rules=[{"name": "all"}])
+    bot.receive(rain(千代田区="03"), wind(千代田区="05"))
+    until(bot, 2, 7)
+    bot.receive(landslide(千代田区="09"))
+    until(bot, 3, 7)
+    assert titles(bot) == [
+        "🟥 レベル３大雨警報 発表中：千代田区 / 暴風警報 発表中：千代田区",
+        "🟥 レベル３大雨警報 発表中：千代田区（ほか2件）",
+    ]
+
+
+def test_a_confirmation_that_lists_a_quake_does_not_read_as_a_new_one(world):
+    world.team(report={"at": "13:00", "when_clear": True}, rules=[{"match": {"hazards": ["rain", "earthquake"]}}])
+    world.publish(snapshot())
+    world.start().poll(Quake().towns(千代田区="6+"))
+    for _ in range(6):
+        world.poll(minutes=25)
+    world.poll(snapshot())
+    [confirmation] = (post for post in posted(world) if "確認できていなかった" in post)
+    assert "【現在の状況】⬛ 地震 震度6強" in confirmation

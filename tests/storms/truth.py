@@ -53,6 +53,7 @@ class News:
     until: datetime = NEVER  # when a later telegram overtakes it
     only_for: str = ""  # the speciality of the only rules that hear of it
     event: bool = False  # It is no news to a rule that was not there when it happened.
+    after_the_end: Sent | None = None  # It repeats what was told before this lifting, and is news only once that is.
 
     @property
     def at(self):

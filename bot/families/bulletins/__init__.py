@@ -80,7 +80,7 @@ class Bulletins(Family):
         place = words.listing(list(observed.places)) + words.say("aside", text=regions) if observed.places else regions
         return Wording(place=place)
 
-    def worth_showing(self, changes: Sequence[Change]) -> Sequence[Change]:
+    def worth_showing(self, changes: Sequence[Change], setting: Setting) -> Sequence[Change]:
         """The forecast of a rainband says nothing once it has formed."""
         formed = {c.alert.area_code: c.source.sent_at for c in changes if c.after and c.after.kind == RAINBAND}
 

@@ -175,6 +175,7 @@ class Megaquakes(Family):
             mark="ℹ️" if kind.key in (INQUIRY_CLOSED.key, FOLLOW_UP.key) else "",
             place=place,
             everywhere=True,
+            is_over=_is_a_listed_call(first) and _has_ended(first, setting),
             fields={"prose": tuple(filter(None, prose))},
         )
 
@@ -185,6 +186,11 @@ class Megaquakes(Family):
 
 def _is_a_listed_call(change: Change) -> bool:
     return change.standing and change.present and change.alert.kind.key != SUBSEQUENT.key
+
+
+def _has_ended(call: Change, setting: Setting) -> bool:
+    newest = follow_ups.newest_after(call.source, setting.charts)
+    return newest is not None and follow_ups.ends_the_call(newest[1])
 
 
 def _newest_word(call: Change, setting: Setting) -> str:

@@ -4,12 +4,18 @@ A follow-up does not name the call that it follows, and its words are the same i
 chart of no one place, where the call finds it however long ago it was told.
 """
 
+import re
 from datetime import datetime
 
 from bot.model.charts import EVERYWHERE, Chart, Charts, Period, Row, Table
 from bot.model.reports import Source
 
 _TYPE = "nankai follow-up"
+_CALL_IS_OVER = re.compile("呼びかけ」?[をは]終了し(ました|ています)")
+
+
+def ends_the_call(headline: str) -> bool:
+    return bool(_CALL_IS_OVER.search(headline))
 
 
 def as_chart(source: Source, headline: str) -> Chart:

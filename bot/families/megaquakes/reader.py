@@ -1,6 +1,5 @@
 """VYSE50, 51 and 60. They go by their codes, since the prose of every one of them mentions 巨大地震警戒."""
 
-import re
 import zlib
 from dataclasses import replace
 
@@ -23,7 +22,6 @@ from bot.model.reports import CANCELLATION, ISSUED, Alert, OtherTypeError, Repor
 
 _MONTHLY = "200"
 _LAST_FOLLOW_UP = "219"
-_CALL_IS_OVER = re.compile("呼びかけ」?[をは]終了し(ました|ています)")
 _BY_CODE = {
     **dict.fromkeys(("111", "112", "113"), INQUIRY),
     "120": ALERT,
@@ -51,7 +49,7 @@ def read(root: Element, source: Source) -> Report:
     issue = Issue(
         xml.text(root, HEAD + "Head", HEAD + "Serial") or source.event_id,
         zlib.crc32((source.headline + text).encode()),
-        last=kind.key == FOLLOW_UP.key and (code == _LAST_FOLLOW_UP or bool(_CALL_IS_OVER.search(source.headline))),
+        last=kind.key == FOLLOW_UP.key and (code == _LAST_FOLLOW_UP or follow_ups.ends_the_call(source.headline)),
     )
     known = code in _BY_CODE or kind == SUBSEQUENT
     report = for_every_town(replace(source, text=text), kind, topic, issue)

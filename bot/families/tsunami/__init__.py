@@ -7,7 +7,7 @@ from typing import Any
 
 from bot.families import examples
 from bot.families.ladders import missing_steps
-from bot.families.tsunami import alerts, news, reader, rules, wording
+from bot.families.tsunami import alerts, news, reader, rules, showing, wording
 from bot.families.tsunami.advice import TRANSLATIONS, headline
 from bot.families.tsunami.kinds import (
     ADVISORY,
@@ -17,7 +17,6 @@ from bot.families.tsunami.kinds import (
     TOPICS,
     WARNING,
     Coast,
-    grade,
     is_nearby,
     size,
     worst_coast,
@@ -116,6 +115,8 @@ class Tsunami(Family):
     def hears(self, match: Match, change: Change) -> bool | None:
         if change.sibling and match.selects(change.sibling) and _is_no_milder(change.sibling, change):
             return False  # The town's own coast has as high a grade, so a nearby one changes nothing for it.
+        if change.type is ChangeType.LOWERED and ISSUED in match.statuses and news.brings_a_first_wave(change):
+            return True  # The two were read together, and the wave alone would have been told.
         if change.type is not ChangeType.CONTINUED or change.first_seen:
             return None
         development = news.of_change(change)
@@ -167,9 +168,8 @@ class Tsunami(Family):
         """A town's own coast comes before one nearby, and then the greater height comes first."""
         return (0 if is_nearby(alert) else 100_000) + round(size(worst_coast(alert).height) * 100)
 
-    def worth_showing(self, changes: Sequence[Change]) -> Sequence[Change]:
-        own = {change.alert.area_code: change for change in changes if not is_nearby(change.alert)}
-        return [change for change in changes if not _is_covered(change, own.get(change.alert.area_code))]
+    def worth_showing(self, changes: Sequence[Change], setting: Setting) -> Sequence[Change]:
+        return showing.once_each(changes, [own for own in setting.filters if isinstance(own, rules.OnCoasts)])
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         named = {name for own in setting.filters if isinstance(own, rules.OnCoasts) for name in own.names}
@@ -205,12 +205,3 @@ def _made_up(regions: Iterable[Region], was: Kind | None, kind: Kind | None, at:
 
 def _is_no_milder(own: Alert, nearby: Change) -> bool:
     return all(own.kind.severity >= alert.kind.severity for alert in (nearby.before, nearby.after) if alert)
-
-
-def _is_covered(change: Change, own: Change | None) -> bool:
-    """Say whether a nearby coast's change adds nothing to the change on the same town's own coast."""
-    if own is None or not is_nearby(change.alert):
-        return False
-    stands = change.after is None or (own.after is not None and grade(own.after.kind) >= grade(change.after.kind))
-    highest = max(alert.kind.severity for alert in (own.before, own.after) if alert)
-    return stands and (change.before is None or change.before.kind.severity <= highest)

@@ -50,6 +50,12 @@ def of_change(change: Change) -> Development | None:
     return None if change.standing else development(change.before, change.after)
 
 
+def brings_a_first_wave(change: Change) -> bool:
+    if change.before is None or change.after is None:
+        return False
+    return Development.FIRST_WAVE in _developments(change.before, change.after)
+
+
 def is_worse(before: Alert, after: Alert) -> bool:
     """The first wave under an advisory is told, but rings nobody: a wide one reaches its coasts one by one."""
     quiet = {Development.HEIGHT_REVISED, Development.STATIONS}

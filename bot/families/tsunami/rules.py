@@ -59,6 +59,7 @@ class OnCoasts(Filter):
     towns: frozenset[str] = frozenset()  # that stand for those regions
     alone: bool = False  # the rule has no areas, so these are all that it wants
     own_coasts_only: bool = False
+    areas: frozenset[str] = frozenset()  # the rule's own towns
 
     def implied_hazards(self, *, any_asked: bool) -> frozenset[str]:
         return frozenset({NAME} if self.names else ())
@@ -73,7 +74,7 @@ class OnCoasts(Filter):
         for_others = {*along(out_of), *near(out_of)} - {*along(towns), *near(towns)}
         kept = [region for region in map(parse_region, self.names) if region not in for_others]
         names = tuple(region.name for region in kept)
-        return replace(self, names=names, towns=frozenset().union(*map(standing_for, kept)))
+        return replace(self, names=names, towns=frozenset().union(*map(standing_for, kept)), areas=towns)
 
     def reaches(self, alert: Alert) -> bool:
         return alert.topic == NAME and alert.area_code in self.towns
@@ -100,6 +101,7 @@ def on_coasts(keys: Any, towns: frozenset[str] | None) -> OnCoasts | None:
         towns=frozenset().union(*map(standing_for, keys.tsunami_regions)),
         alone=towns is None and bool(keys.tsunami_regions),
         own_coasts_only=towns is None or not keys.nearby_coasts,
+        areas=towns or frozenset(),
     )
 
 

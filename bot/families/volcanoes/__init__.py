@@ -18,6 +18,7 @@ from bot.families.volcanoes.kinds import (
     MOUNTAIN,
     NAME,
     SEA,
+    STONES,
     WARNINGS,
     Activity,
     activity_of,
@@ -52,6 +53,7 @@ _ENGLISH = {
     MOUNTAIN: "Volcanic Warning (mountain restrictions)",
     HOMES: "Volcanic Warning (residential area)",
     ERUPTION: "Eruption Notice",
+    STONES: "Ash Fall Forecast (small stones)",
     ASH: "Ash Fall Forecast (moderate)",
     HEAVY_ASH: "Ash Fall Forecast (heavy)",
 }
@@ -60,7 +62,7 @@ _ENGLISH = {
 class Volcanoes(Family):
     name = NAME
     hazards = (Hazard(NAME, ("火山", "噴火"), "Volcano", on_request=True),)
-    kinds = (ASH, HEAVY_ASH, CRATER, SEA, MOUNTAIN, ERUPTION, HOMES)
+    kinds = (STONES, ASH, HEAVY_ASH, CRATER, SEA, MOUNTAIN, ERUPTION, HOMES)
     telegram_types = (
         _WARNING,
         _ERUPTION,
@@ -102,6 +104,9 @@ class Volcanoes(Family):
             was, now = activity_of(before).step, activity_of(after).step
             if was and now and was != now:
                 return ChangeType.RAISED if now > was else ChangeType.LOWERED
+            if STONES in (before.kind, after.kind) and before.kind != after.kind:
+                only_less_ash = after.kind == STONES and activity_of(before).stones
+                return ChangeType.LOWERED if only_less_ash else ChangeType.RAISED
         if before and after is None and before.kind == ERUPTION:
             return ChangeType.CANCELLED  # A correction has left the town out.
         return super().classify(before, after, sibling)

@@ -21,11 +21,12 @@ SEA = kind("volcano_sea", "噴火警報（周辺海域）", Severity.WARNING)
 MOUNTAIN = kind("volcano_mountain", "噴火警報（入山規制等）", Severity.WARNING)  # the homes at risk are another town's
 HOMES = kind("volcano_homes", "噴火警報（居住地域）", Severity.EMERGENCY)
 ERUPTION = kind("eruption", "噴火速報", Severity.DANGER, Lasts.AS_AN_EVENT)
+STONES = kind("ashfall_stones", "降灰予報（小さな噴石）", Severity.ADVISORY, Lasts.UNTIL_A_TIME)  # with light ash
 ASH = kind("ashfall_moderate", "降灰予報（やや多量）", Severity.ADVISORY, Lasts.UNTIL_A_TIME)
 HEAVY_ASH = kind("ashfall_heavy", "降灰予報（多量）", Severity.WARNING, Lasts.UNTIL_A_TIME)
 
 WARNINGS = (CRATER, SEA, MOUNTAIN, HOMES)
-ASHFALLS = (ASH, HEAVY_ASH)
+ASHFALLS = (STONES, ASH, HEAVY_ASH)
 
 
 @dataclass(frozen=True)

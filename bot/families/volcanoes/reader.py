@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from bot.families.volcanoes import kinds
-from bot.families.volcanoes.kinds import ASH, CRATER, ERUPTION, HEAVY_ASH, HOMES, MOUNTAIN, SEA, Activity
+from bot.families.volcanoes.kinds import ASH, CRATER, ERUPTION, HEAVY_ASH, HOMES, MOUNTAIN, SEA, STONES, Activity
 from bot.jma import areas, xml
 from bot.jma.xml import HEAD, Element
 from bot.language import tr
@@ -25,8 +25,8 @@ _WARNINGS = {
 _LEVELS = {f"1{level}": level for level in range(1, 6)}
 _STEPS = _LEVELS | {"21": 1, "22": 2, "23": 3, "24": 4, "25": 4, "35": 1, "36": 2}
 _PRESUMED = ("61", "62")
-_ASHFALLS = {"72": ASH, "73": HEAVY_ASH}  # mildest first
 _STONES = "75"
+_ASHFALLS = {_STONES: STONES, "72": ASH, "73": HEAVY_ASH}  # mildest first
 _LIGHT_ASH = ("70", "71")
 # An ashfall forecast's account has numbered parts, of which the second only lists the towns again.
 _AROUND_THE_ACCOUNT = re.compile(r"^\s*１．.*|^\s*２．(?s:.*)", re.MULTILINE)
@@ -89,7 +89,7 @@ def read_ashfall(root: Element, source: Source) -> Report:
     for town, kind in highest.items():
         own = replace(facts, erupted_at=erupted_at, stones=town in listed.get(_STONES, ()))
         alerts.append(Alert(*town, kind, ISSUED, topic, subject=name, facts=own))
-    unknown = listed.keys() - {*_ASHFALLS, *_LIGHT_ASH, _STONES}
+    unknown = listed.keys() - {*_ASHFALLS, *_LIGHT_ASH}
     return _report(root, source, topic, alerts, frozenset(f"ashfall {code}" for code in unknown))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bot.families.volcanoes.kinds import ASHFALLS, ERUPTION, activity_of
+from bot.families.volcanoes.kinds import ASHFALLS, ERUPTION, STONES, activity_of
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
 from bot.model.family import Wording
@@ -33,6 +33,10 @@ PHRASES = {
     "volcano_less_ash": (
         "{volcano} 降灰予報 {time}の噴火によるやや多量以上の予想なし",
         "{volcano}: moderate or heavy ash from the eruption of {time} is no longer forecast",
+    ),
+    "volcano_no_stones": (
+        "{volcano} 降灰予報 {time}の噴火による小さな噴石の落下の予想なし",
+        "{volcano}: small stones from the eruption of {time} are no longer forecast",
     ),
     "volcano_blind_spot": (
         "監視していない間に発表された噴火警報は確認できません",
@@ -113,8 +117,11 @@ def _ashfall(change: Change, words: Words) -> Wording:
     facts, volcano = activity_of(change.alert), change.alert.subject
     time = words.time(facts.erupted_at or change.source.issued_at)
     if change.type is ChangeType.LIFTED and not change.passed:
-        return Wording(words.say("volcano_less_ash", volcano=volcano, time=time))
+        key = "volcano_no_stones" if change.alert.kind == STONES else "volcano_less_ash"
+        return Wording(words.say(key, volcano=volcano, time=time))
     if change.after is None:
         return Wording()
-    lines = [words.say("volcano_ash", time=time), *([words["volcano_stones"]] if facts.stones else [])]
+    lines = [] if change.after.kind == STONES else [words.say("volcano_ash", time=time)]
+    if facts.stones:
+        lines.append(words["volcano_stones"])
     return Wording(fields={"volcano": volcano, "volcano_lines": tuple(lines)})

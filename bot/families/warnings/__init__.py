@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from bot.families import examples, levels
-from bot.families.warnings import lints, timelines, types
+from bot.families.warnings import lints, timelines, types, winds
 from bot.families.warnings.advice import ADVICE
 from bot.families.warnings.kinds import (
     HAZARDS,
@@ -24,7 +24,7 @@ from bot.families.warnings.timelines import Timelines
 from bot.jma import areas
 from bot.language import later, tr
 from bot.model.asking import Heard, Match, Term
-from bot.model.changes import Change
+from bot.model.changes import Change, ChangeType
 from bot.model.family import JMA_SITE, Family, Setting, Wording
 from bot.model.kinds import Kind, Severity
 from bot.model.reports import DOWNGRADES, Alert, Details, Report
@@ -37,6 +37,10 @@ _IMPLIED_CONDITIONS: dict[str, str] = {Weather.LANDSLIDE: "土砂災害", Weathe
 _FORESEEN_FOR = 8  # towns; for more, one end would say little
 
 _PHRASES = {
+    "wind_higher": (
+        "{kind} 最大風速の予想が{speed}m/sに上昇",
+        "{kind}: maximum wind now expected to reach {speed} m/s",
+    ),
     "special_ended": (
         "特別警報のみの解除です。警報・注意報は続いている場合があります",
         "only the emergency warning has ended; warnings and advisories may remain",
@@ -94,6 +98,9 @@ class Warnings(Family):
         previous = next((kind for kind in self.ladder(alert.kind) if kind.severity == was), None)
         return as_named_before_may(previous) if previous and not alert.kind.level else previous
 
+    def is_worse(self, before: Alert, after: Alert) -> bool:
+        return winds.has_risen(before, after)
+
     def has_condition(self, alert: Alert, conditions: frozenset[str]) -> bool:
         implied = _IMPLIED_CONDITIONS.get(alert.kind.hazard) if alert.kind.level or alert.kind.key == "49" else None
         return implied in conditions or super().has_condition(alert, conditions)
@@ -112,13 +119,15 @@ class Warnings(Family):
         return lints.unheard_sisters(match, heard)
 
     def likeness(self, change: Change) -> Hashable:
-        return change.conclusive
+        return change.conclusive, _higher_wind(change)
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         if changes[0].after is None:
             return Wording(aside=setting.words["special_ended"] if changes[0].source.partial else "")
         fields = _expected_end(changes, setting) if len(changes) <= _FORESEEN_FOR else {}
-        return Wording(fields=fields | {"level_meaning": levels.meaning(changes[0].alert.kind, setting.words)})
+        kind, speed, words = changes[0].alert.kind, _higher_wind(changes[0]), setting.words
+        heading = words.say("wind_higher", kind=words.kind(kind), speed=speed) if speed else ""
+        return Wording(heading, fields=fields | {"level_meaning": levels.meaning(kind, words)})
 
     def headline(self, changes: Sequence[Change], words: Words) -> str:
         """At levels 4 and 5, the headline often has all that JMA says of what to do."""
@@ -131,6 +140,12 @@ class Warnings(Family):
 
     def link(self, area_codes: frozenset[str], words: Words) -> str:
         return JMA_SITE + self.page + areas.page_of(area_codes, english=words.english)
+
+
+def _higher_wind(change: Change) -> int:
+    """Return the new figure if that is all the news, or else 0."""
+    has_risen = change.type is ChangeType.RAISED and winds.has_risen(change.before, change.alert)
+    return winds.speed_of(change.after) if has_risen else 0
 
 
 def _expected_end(changes: Sequence[Change], setting: Setting) -> dict[str, object]:

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
-from bot.families.warnings import kinds, snapshots
+from bot.families.warnings import kinds, snapshots, winds
 from bot.families.warnings.details import read_details
 from bot.families.warnings.kinds import Weather
 from bot.families.warnings.series import TIMELINE, read_charts
@@ -91,6 +91,7 @@ class _Reading:
     def __init__(self, source: Source) -> None:
         hazards = HAZARDS[source.telegram]
         self.default_hazard = Weather.OTHER if Weather.OTHER in hazards else hazards[0]
+        self._has_winds = source.telegram == "VPWW58"
         self.alerts: list[Alert] = []
         self.items: dict[str, Element] = {}  # by town
         self.quiet: dict[str, datetime] = {}
@@ -109,7 +110,8 @@ class _Reading:
             content = tuple([_nested(child) if len(child) else child.text for child in entry])
             said = self._interpreted.get(content) or self._interpreted.setdefault(content, self._interpret(entry))
             if said.kind:
-                self.alerts.append(Alert(code, name, said.kind, *said[1:]))
+                wind = winds.read(entry) if self._has_winds and said.kind.severity >= Severity.WARNING else None
+                self.alerts.append(Alert(code, name, said.kind, *said[1:], facts=wind))
             elif said.as_of:
                 self.quiet[code] = said.as_of
 

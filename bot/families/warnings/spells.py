@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from bot.families.warnings.kinds import Weather
 from bot.families.warnings.series import TIMELINE
+from bot.families.warnings.winds import WATER
 from bot.model.asking import Gauge
 from bot.model.changes import ChangeType
 from bot.model.charts import Chart, Period, Row
@@ -15,9 +16,6 @@ from bot.model.records import Facts
 from bot.model.reports import DERIVED, ISSUED, Alert
 
 TELEGRAM = "VPWP50"
-
-# A town's waters go by 海上 or by their own names: 日本海, 東京湾, 宗谷海峡, 琵琶湖.
-_WATER = re.compile("(海上|海|湾|灘|海峡|水道|沖|湖|湖上)$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,7 +159,7 @@ class Reaching(Gauge):
 
 
 def _on_land(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if "陸上" in row.part] or [row for row in rows if not _WATER.search(row.part)]
+    return [row for row in rows if "陸上" in row.part] or [row for row in rows if not WATER.search(row.part)]
 
 
 def _joined(pieces: Iterable[Spell]) -> list[Spell]:

@@ -38,6 +38,7 @@ class Wording:
     about: tuple[str, ...] = ()  # Several groups can have these lines in common, and a message shows them once.
     note: str = ""  # The first line has this after the place.
     everywhere: bool = False  # Every town is told alike, so no site is named as affected.
+    is_over: bool = False  # JMA has since said that it is over, so the team's own words do not stand under it.
     fields: Mapping[str, object] = field(default_factory=dict)  # These are the values of its `template_fields`.
 
 
@@ -80,7 +81,7 @@ class ForMessages(Catalogue):
         """Return our English for a line of JMA's fixed advice, or nothing if we have none."""
         return ""
 
-    def worth_showing(self, changes: Sequence[Change]) -> Sequence[Change]:
+    def worth_showing(self, changes: Sequence[Change], setting: Setting) -> Sequence[Change]:
         """Return those of its changes in one list that no other there has overtaken."""
         return changes
 

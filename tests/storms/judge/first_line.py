@@ -43,6 +43,13 @@ def another_rivers_level(case):
             yield heard.check(re.search(f"{OWN_RIVER}（山岸）はレベル3", heard.message.title))
 
 
+def untagged_list(case):
+    """A quake that a message only recalls heads it with no tag, and so reads as a new one."""
+    for heard in case.heard:
+        if heard.message.restates and "地震 " in heard.message.title:
+            yield heard.check(heard.message.tags)
+
+
 def unasked_drill(case):
     """A drill that lacks its label counts as invented. One that has it goes only where a rule has asked."""
     for heard in case.drills:
@@ -50,4 +57,4 @@ def unasked_drill(case):
         yield heard.check(any(rule.drills for team in versions for rule in team.rules_for(heard.to)))
 
 
-CHECKS = (invented, nameless_calm, no_call_to_evacuate, another_rivers_level, unasked_drill)
+CHECKS = (invented, nameless_calm, no_call_to_evacuate, another_rivers_level, untagged_list, unasked_drill)

@@ -17,7 +17,7 @@ def calm_mark(case):
     def warnings(heard, turn):
         teams = [team for team in turn.teams.values() if team.id == heard.team.id or heard.to in team.destinations]
         standing = [thing for thing in THINGS if case.known.level(thing, turn.at) >= WARNING]
-        return [thing for thing in standing if any(_is_in_sight(team, heard.to, thing) for team in teams)]
+        return [thing for thing in standing if any(_is_in_sight(team, heard, thing) for team in teams)]
 
     for heard in case.heard:
         if heard.message.looks_calm:
@@ -25,13 +25,19 @@ def calm_mark(case):
             yield heard.check(not all(found), found)
 
 
-def _is_in_sight(team, destination, thing):
-    """Whether it is in the team's towns, and of a sort that its readers expect the bot to know of."""
+def _is_in_sight(team, heard, thing):
+    """Whether it is in the team's towns, and of a sort that its readers expect the bot to know of.
+
+    What runs out by itself, as a rainband's bulletin does, counts only for the team that speaks.
+    """
     town, subject = thing
+    destination, is_own = heard.to, team.id == heard.team.id
     rules = team.rules_for(destination) if town in team.towns else []
     if subject in ("rain", "landslide", "wind", "snowstorm"):
         return any(rule.watches_weather for rule in rules)
-    return not SUBJECTS[subject].lapses and any(rule.selects(subject, 5) for rule in rules)
+    if SUBJECTS[subject].lapses and not is_own:
+        return False
+    return any(rule.selects(subject, 5) for rule in rules)
 
 
 CHECKS = (invented_lifting, calm_mark)

@@ -27,7 +27,7 @@ def _without_the_graver(heard):
 def untold(case, items):
     """Each is due at the first poll with nothing in its way, unless a later telegram has overtaken it by then."""
     for news in items:
-        if news.event and not case.started_by(news.at):
+        if (news.event and not case.started_by(news.at)) or _end_was_missed(case, news):
             continue
         for team, destination in case.readers(case.day[-1]):
             rules = _rules_that_hear(team, destination, news)
@@ -35,6 +35,15 @@ def untold(case, items):
             if due and case.unedited(team.id, max(news.at - 10 * MINUTE, case.turns[0].at), case.day[-1].at):
                 told = any(heard.turn.at <= due.at for heard in tellings(case, (team.id, destination), news))
                 yield Check(told, f"{due.at:%H:%M:%S} {team.id} {destination} {news.name} of {news.at:%H:%M:%S}")
+
+
+def _end_was_missed(case, news):
+    """Whether a later word came ahead of the lifting, so that the reader has heard of one unbroken tsunami."""
+    end = news.after_the_end
+    if end is None:
+        return False
+    later = (sent for sent in case.truth.sent if sent.says.keys() == end.says.keys() and sent.true_at > end.true_at)
+    return any(sent.served_at and not end.served_by(sent.served_at) for sent in later)
 
 
 def _due(case, news, team, destination, rules):

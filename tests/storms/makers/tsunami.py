@@ -92,7 +92,11 @@ def _be_seen(truth, _, at, forecast):
     if not forecast.wave:
         name, wave, shows = ("first wave", "０．３ｍ", r"0\.3m")
     seen = replace(forecast, wave=wave)
+    seen_before = any(news.name == name for news in truth.news)
     _note(truth, name, seen, [_send_gauges(truth, at, seen)], shows)
+    if seen_before:
+        liftings = (sent for sent in truth.sent if sent.says == _Forecast().says)
+        truth.news[-1].after_the_end = max(liftings, key=lambda sent: sent.true_at)
     return seen
 
 
