@@ -18,8 +18,9 @@ STATUSES = frozenset({ISSUED, CONTINUED, LIFTED, *DOWNGRADES})
 
 DERIVED = "derived "  # The topics of derived alerts begin with this.
 
-# For this long after a telegram, another that repeats its series may still be repeating the one before.
-REPEATS_LAG = timedelta(minutes=30)
+# For this long after a telegram, another that repeats its series may still be repeating the one before. None of
+# JMA's files shows such a lag, and for all of this time a return to the earlier grade can be mistaken for one.
+REPEATS_LAG = timedelta(minutes=10)
 
 REAL = "通常"  # The other modes are 訓練 and 試験.
 

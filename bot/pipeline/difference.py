@@ -69,7 +69,7 @@ class Difference:
         heard = {rule: [change for change in changes if self._hears(rule, change)] for rule in self.rules}
         # Whoever is told of a beginning is told in the same message what has become of it.
         for own in heard.values():
-            if own and own[-1] is not changes[-1] and changes[-1].type is not ChangeType.CONTINUED:
+            if own and own[-1] is not changes[-1] and _is_a_later_word(changes[-1]):
                 own.append(changes[-1])
         return {rule: own for rule, own in heard.items() if own}
 
@@ -224,6 +224,11 @@ class Difference:
             return [change]
         untold = self.belief is not None and not self.belief.told and not self.held
         return [replace(change, after=known, first_seen=True)] if untold else []
+
+
+def _is_a_later_word(change: Change) -> bool:
+    """An event that continues has been described better, as when a town's own value follows its region's."""
+    return change.type is not ChangeType.CONTINUED or change.event
 
 
 def _rank(alert: Alert) -> tuple[Severity, Severity]:

@@ -363,3 +363,10 @@ def test_a_run_of_first_reports_is_not_taken_for_one_quake_beyond_three_minutes(
     office.receive(Quake().first_report(千代田区="6+"), Quake(minutes=2).first_report(千代田区="6+"))
     office.receive(Quake(minutes=4).towns(千代田区="6+"))
     assert [bool(message.mentions) for message in office.messages] == [True, True]
+
+
+def test_a_message_that_lowers_a_first_report_has_the_towns_own_value_if_that_has_come(bot):
+    bot.follow(areas="千代田区", min_intensity="5弱")
+    makers = QUAKE.first_report(千代田区="5+"), QUAKE.first_report(千代田区="4"), QUAKE.towns(千代田区="4")
+    bot.receive([make(NOON + timedelta(minutes=number)) for number, make in enumerate(makers, 1)])
+    assert [message.subject.partition("：")[0] for message in bot.messages] == ["🟥 地震 震度4"]

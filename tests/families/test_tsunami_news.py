@@ -146,6 +146,21 @@ def test_a_repeat_long_after_a_lifting_is_of_a_new_warning(kamaishi):
     assert kamaishi.changes == ["issued", "lifted", "issued"]
 
 
+@pytest.mark.parametrize("step", ["62>51", "51>51"])
+def test_a_repeat_a_quarter_of_an_hour_after_a_downgrade_is_of_a_new_rise(kamaishi, step):
+    kamaishi.receive(iwate("00>62"), iwate("62>51"), iwate("51>62"))
+    kamaishi.wait(minutes=10)
+    kamaishi.receive(repeat(step))
+    assert kamaishi.changes == ["issued", "raised", "lowered", "raised"]
+
+
+def test_a_rise_is_taken_from_a_repeat_that_a_later_one_has_passed(kamaishi):
+    kamaishi.receive(iwate("00>52"), iwate("52>62"))
+    rise = repeat("62>52")(kamaishi.now + timedelta(minutes=2))
+    kamaishi.receive(repeat("52>52"), rise)
+    assert kamaishi.changes == ["issued", "lowered", "raised"]
+
+
 def test_a_late_telegram_does_not_undo_a_rise_and_brings_its_advice(kamaishi):
     older, lost = (iwate(step)(NOON + timedelta(minutes=at)) for step, at in (("62>62", 7), ("62>51", 8)))
     kamaishi.receive(iwate("00>62"), repeat("62>51"), older, lost)

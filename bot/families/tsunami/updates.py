@@ -50,14 +50,14 @@ def observed(
 ) -> Alert:
     """Add a VTSE51 to an alert. `repeated` has that telegram's own alerts, by topic and town."""
     facts = facts_of(alert)
+    repeat = repeated.get((alert.topic, alert.area_code))
     if facts.observed_at and facts.observed_at > source.sent_at:
-        return alert
+        return _raised_by_an_older(alert, repeat, source.sent_at) if repeat else alert
     if source.info_type == CANCELLATION:
         bare = tuple(replace(coast, waves=(), stations=()) for coast in facts.coasts)
         return replace(alert, facts=replace(facts, coasts=bare, caveats=(), observed_at=source.sent_at))
 
     coasts = {coast.code: coast for coast in facts.coasts}
-    repeat = repeated.get((alert.topic, alert.area_code))
     for said in facts_of(repeat).coasts if repeat else ():
         held = coasts.get(said.code)
         outdated = _is_outdated(said, held, alert, source.sent_at)
@@ -74,6 +74,18 @@ def observed(
         stood_at=_confirmed_at(alert, repeat, source.sent_at),
     )
     return alerts.for_town(alert.area_code, alert.area_name, alert.topic, facts) or alert
+
+
+def _raised_by_an_older(alert: Alert, repeat: Alert, sent_at: datetime) -> Alert:
+    """A VTSE51 that a later one has passed has old readings, but can still be the only clear word of a rise."""
+    facts = facts_of(alert)
+    coasts = {coast.code: coast for coast in facts.coasts}
+    for said in facts_of(repeat).coasts:
+        held = coasts.get(said.code)
+        if held and grade(said.kind) > grade(held.kind) and not _is_outdated(said, held, alert, sent_at):
+            coasts[said.code] = _worse_of(held, said)
+    raised = replace(facts, coasts=tuple(coasts.values()))
+    return alert if raised == facts else alerts.for_town(alert.area_code, alert.area_name, alert.topic, raised) or alert
 
 
 def _confirmed_at(alert: Alert, repeat: Alert | None, sent_at: datetime) -> datetime | None:

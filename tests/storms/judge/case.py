@@ -11,6 +11,9 @@ from tests.storms.record import Delivery, Turn
 from tests.storms.subjects import DANGER
 from tests.storms.teams import ESCALATIONS, NEIGHBOURS, Team
 
+# These are the all-clear while a part of an `all_of` stands, and in a report on more than JMA's feeds show.
+_QUALIFIED_CALM = ("通知の条件はそろっていません", "把握している範囲では、通知対象の警報等はありません")
+
 
 class Check(NamedTuple):
     holds: bool
@@ -149,8 +152,8 @@ def _take_in(mind, heard):
         mind.awaits_all_clear = said.verb == "ends" and not any(mind.believes.values())
     if any(said.verb == "unwatched" for said in statements):
         mind.awaits_all_clear = False  # The bot no longer reads of that warning, and cannot know when it ends.
-    if "通知の条件はそろっていません" in message.text:
-        mind.awaits_all_clear = False  # That is the all-clear while a part of an `all_of` stands.
+    if any(words in message.text for words in _QUALIFIED_CALM):
+        mind.awaits_all_clear = False
     if message.calm:
         mind.awaits_all_clear = False
         mind.believes.clear()

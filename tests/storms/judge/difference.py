@@ -116,14 +116,19 @@ def told_twice(case):
         for said in heard.message.statements:
             if not heard.is_news or said.section != "news" or said.verb in ("extends", "unwatched", "updates"):
                 continue
-            if said.thing[1] == "tsunami" and said.verb != "begins" and heard.message.tagged("未配信分のまとめ"):
-                continue  # Its easing overtakes the backlog, which must still say what became of the warning in it.
+            if said.thing[1] == "tsunami" and _is_a_sequel_in_a_backlog(heard.message, said):
+                continue  # Its news overtakes the backlog, which must still say what became of the grade in it.
             level = 0 if said.verb == "ends" else said.level
             announced[heard.reader, said.thing, level] += 1
             fair = case.truth.levels_until(said.thing, heard.turn.at).count(level)
             fair += _edits_across(case, heard, said.thing, level) + _worsenings(case, heard, said.thing, level)
             runs_on = said.thing[1] == "tornado" and said.until != heard.mind.told_until.get(said.thing)
             yield heard.check(runs_on or announced[heard.reader, said.thing, level] <= fair, said)
+
+
+def _is_a_sequel_in_a_backlog(message, said):
+    earlier = any(other.section == "earlier" and other.thing == said.thing for other in message.statements)
+    return message.tagged("未配信分のまとめ") and (said.verb != "begins" or earlier)
 
 
 def _edits_across(case, heard, thing, level):
