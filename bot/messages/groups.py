@@ -285,7 +285,11 @@ def _worth_showing(changes: Iterable[Change], setting: Setting) -> list[Change]:
     by_family: dict[str, list[Change]] = defaultdict(list)
     for change in changes:
         by_family[change.alert.kind.family].append(change)
-    return [shown for own in by_family.values() for shown in family_of(own[0].alert.kind).worth_showing(own, setting)]
+    return [
+        shown
+        for own in by_family.values()
+        for shown in family_of(own[0].alert.kind).worth_showing(own, setting.filters)
+    ]
 
 
 def _likeness(change: Change) -> Hashable:

@@ -9,6 +9,7 @@ from bot.families import examples
 from bot.families.bulletins import reader
 from bot.families.bulletins.kinds import BY_TAG, NAME, RAINBAND, RAINBAND_SOON, RECORD_RAIN, Observation
 from bot.jma import areas
+from bot.model.asking import Filter
 from bot.model.changes import Change, ChangeType
 from bot.model.family import JMA_SITE, Family, Setting, Wording
 from bot.model.kinds import Hazard, Kind
@@ -80,7 +81,7 @@ class Bulletins(Family):
         place = words.listing(list(observed.places)) + words.say("aside", text=regions) if observed.places else regions
         return Wording(place=place)
 
-    def worth_showing(self, changes: Sequence[Change], setting: Setting) -> Sequence[Change]:
+    def worth_showing(self, changes: Sequence[Change], filters: Sequence[Filter] = ()) -> Sequence[Change]:
         """The forecast of a rainband says nothing once it has formed."""
         formed = {c.alert.area_code: c.source.sent_at for c in changes if c.after and c.after.kind == RAINBAND}
 

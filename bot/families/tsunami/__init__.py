@@ -168,8 +168,8 @@ class Tsunami(Family):
         """A town's own coast comes before one nearby, and then the greater height comes first."""
         return (0 if is_nearby(alert) else 100_000) + round(size(worst_coast(alert).height) * 100)
 
-    def worth_showing(self, changes: Sequence[Change], setting: Setting) -> Sequence[Change]:
-        return showing.once_each(changes, [own for own in setting.filters if isinstance(own, rules.OnCoasts)])
+    def worth_showing(self, changes: Sequence[Change], filters: Sequence[Filter] = ()) -> Sequence[Change]:
+        return showing.once_each(changes, [own for own in filters if isinstance(own, rules.OnCoasts)])
 
     def word(self, changes: Sequence[Change], setting: Setting) -> Wording:
         named = {name for own in setting.filters if isinstance(own, rules.OnCoasts) for name in own.names}

@@ -81,8 +81,8 @@ class ForMessages(Catalogue):
         """Return our English for a line of JMA's fixed advice, or nothing if we have none."""
         return ""
 
-    def worth_showing(self, changes: Sequence[Change], setting: Setting) -> Sequence[Change]:
-        """Return those of its changes in one list that no other there has overtaken."""
+    def worth_showing(self, changes: Sequence[Change], filters: Sequence[Filter] = ()) -> Sequence[Change]:
+        """Return those of its changes in one list that no other there has overtaken, for rules with these keys."""
         return changes
 
     def link(self, area_codes: frozenset[str], words: Words) -> str:
