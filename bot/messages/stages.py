@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.messages import sites
 from bot.messages.groups import Grouper
@@ -18,6 +18,7 @@ from bot.rules.notices import Notice
 
 _SITES_NAMED = 30  # This limits a list that is not of the gravest stage.
 _CAUSES_NAMED = 3
+_DAY = timedelta(days=1)
 _OVERVIEWS = (Purpose.REPORT, Purpose.STATUS, Purpose.WELCOME, Purpose.BACKLOG, Purpose.RESTORED)
 
 
@@ -112,7 +113,7 @@ def _lines(notice: Notice, grouper: Grouper, *, beside_the_grave: bool) -> Itera
             most = len(shown.sites) if standing.name == stages[0].standing.name and standing.rank else _SITES_NAMED
             yield f"{_stage(shown, grouper)}{words['colon']}{sites.briefly(shown.sites, most, words)}"
         if is_named or not several:
-            yield from _reason(standing, notice, grouper)
+            yield from _reason(shown, notice, grouper)
         is_last_of_its_words = all(later.standing.message != standing.message for later in stages[position + 1 :])
         # The words for an ordinary day need no repeating, and are wrong beside a grave alert.
         is_apt = not standing.ordinary or (not beside_the_grave and (shown.changed or notice.purpose in _OVERVIEWS))
@@ -124,29 +125,33 @@ def _lines(notice: Notice, grouper: Grouper, *, beside_the_grave: bool) -> Itera
 def _stage(shown: ShownStage, grouper: Grouper) -> str:
     words, standing = grouper.words, shown.standing
     remarks = [_until(standing, grouper)]
+    last_day = standing.lapses - _DAY if standing.lapses else None
+    if standing.since and last_day and last_day > grouper.setting.now:  # At 23:00, "closed" could mean either day.
+        remarks.append(words.say("stage_through", day=words.day(last_day.astimezone(JST).date())))
     if shown.previous != standing.name and shown.previous != words["stage_unknown"]:
         remarks.append(words.say("stage_from" if standing.known else "stage_last", name=shown.previous))
     said = words.listing([remark for remark in remarks if remark])
     return standing.name + (words.say("aside", text=said) if said else "")
 
 
-def _reason(standing: Standing, notice: Notice, grouper: Grouper) -> Iterator[str]:
-    words = grouper.words
+def _reason(shown: ShownStage, notice: Notice, grouper: Grouper) -> Iterator[str]:
+    words, standing = grouper.words, shown.standing
     if not standing.known:
-        yield words["stage_unknown_why"]
+        yield words["stage_unknown_why"] + (words["stage_to_follow"] if shown.changed else "")
         return
-    looks_back = standing.at or standing.since or standing.until
-    shown = {change.key for change in notice.shown if change.after}
-    if not looks_back and all(cause.key in shown for cause in standing.causes):
-        return  # The rest of the message says it.
-    yield reason(standing, grouper)
+    in_the_body = {change.key for change in notice.shown if change.after}
+    is_evident = not standing.at and all(cause.key in in_the_body for cause in standing.causes)
+    # News of something else must not be pushed down the screen by what its reader already knows.
+    is_known = notice.purpose is Purpose.NEWS and not (shown.changed or standing.at or standing.since or standing.until)
+    if not (is_evident or is_known):
+        yield reason(standing, grouper)
 
 
 def reason(standing: Standing, grouper: Grouper) -> str:
     """Return the sentence that says which alerts a stage rests on."""
     words = grouper.words
     groups = grouper.groups(standing.causes)
-    named = dict.fromkeys(group.name + words.say("aside", text=group.where_briefly) for group in groups)
+    named = dict.fromkeys(words.say("stage_cause", kind=one.name, where=one.where_before_name) for one in groups)
     what = words.listing(list(named)[:_CAUSES_NAMED])
     if len(named) > _CAUSES_NAMED:
         what += words.say("more_groups", count=len(named) - _CAUSES_NAMED)

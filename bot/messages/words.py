@@ -212,9 +212,12 @@ _WORDS = {
     # A team's stages.
     "stage_unknown": ("判定できません", "Cannot be determined"),
     "stage_unknown_why": (
-        "判定に必要な気象庁の情報がそろっていません。気象庁のページで直接確認してください。判定できしだいお知らせします。",
-        "Some of JMA's data that this needs is missing, so check JMA's own page. Keiho will say when it can tell.",
+        "判定に必要な気象庁の情報がそろっていません。気象庁のページで直接確認してください。",
+        "Some of JMA's data that this needs is missing, so check JMA's own page.",
     ),
+    "stage_to_follow": ("判定できしだいお知らせします。", " Keiho will say when it can tell."),
+    "stage_through": ("{day}も続きます", "it lasts through {day}"),
+    "stage_cause": ("{where}の{kind}", "{kind} in {where}"),
     "stage_head": ("{text}｜", "{text} | "),
     "stage_tag_count": ("【{name}】{sites}", "[{name}] {sites}"),
     "stage_and": ("・", ", "),
@@ -232,7 +235,7 @@ _WORDS = {
     "stage_why_at": ("理由：{time}の時点で出ていた{what}", "Because of {what}, in force at {time}"),
     "stage_why_since": ("理由：{time}以降の{what}", "Because of {what}, since {time}"),
     "stage_why_linger": (
-        "理由：{what}のあと、決められた時間がたっていません",
+        "理由：{what}のあと、所定の時間がたつまで続きます",
         "Because the set time after {what} has not passed",
     ),
     "not_together": (

@@ -94,7 +94,7 @@ class Backlogs:
         step, old = self._step, unsent.letter
         notice = self._notice(team, old.destination, [unsent])
         kept = {name: getattr(old, name) for name in _KEPT_IN_REWORDING}
-        acknowledgements.attach(step, step.send(notice, old.destination, **kept))
+        acknowledgements.attach(step, step.send(notice, old.destination, replacing=[old], **kept))
         step.reworded.add(old.id)
 
     def _fold(self, team: Team, to: Destination, queue: Sequence[Unsent], *, failed: bool = False) -> None:
@@ -113,7 +113,7 @@ class Backlogs:
         ids = tuple(dict.fromkeys(id_ for letter in letters for id_ in letter.acknowledgements))
         fields = acknowledgements.fields(step, team, to, ids)
         fields["makes_good"] = failed or all(letter.makes_good for letter in letters)
-        folded = step.send(notice, to, mentions=mentions, created_at=letters[0].created_at, **fields)
+        folded = step.send(notice, to, replacing=letters, mentions=mentions, created_at=letters[0].created_at, **fields)
         acknowledgements.attach(step, folded)
         Threads(step, team, to).follow({letter.id for letter in letters}, folded, ids)
 
@@ -171,7 +171,7 @@ def _many_or_old(queue: Sequence[Unsent], now: datetime) -> bool:
 
 def _is_outdated(step: Step, team: Team, letter: Letter) -> bool:
     """Return whether the letter's calm is no longer known to hold, or the team's words or stage no longer apply."""
-    if letter.stage_digest and letter.purpose is not Purpose.ESCALATION:
+    if letter.stage_digest and any(rule.stage for rule in team.rules_for(letter.destination)):
         present = step.stages.of(Notice(team, Purpose.BACKLOG), letter.destination, telling=False)
         if present and showing.digest(present) != letter.stage_digest:
             return True

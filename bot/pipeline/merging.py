@@ -62,6 +62,7 @@ class Merger:
         merged = step.send(
             self._notice(team, run),
             kept.destination,
+            replacing=letters,
             id=kept.id,
             created_at=kept.created_at,
             placement=kept.placement,

@@ -106,7 +106,7 @@ def _take_in(step: Step, reports: Iterable[Report]) -> list[Change]:
         edits, made = merge(step.state, report)
         step.edit(edits)
         stays.record(step, stays.implied_by(step, report))
-        _remember(step, history.overtaken(step.state, report))
+        _remember(step, history.unmoved(step.state, report, made) if step.rulebook.recalled else ())
         gauged = deriving.gauged(step, _keep_charts(step, report))
         if gauged:
             made = made + deriving.read_gauges(step, gauged)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from bot.families import FAMILIES
 from bot.jma import areas
@@ -93,7 +94,7 @@ def write_afresh(step: Step, team: Team, rules: Sequence[Rule], letter: Letter, 
     if letter.corrects:
         notice = _as_a_correction(notice, [change for change in told if not change.forecast], letter.corrects)
     to = letter.destination
-    [sent] = _send(step, notice, rules, {to: letter.mentions})
+    [sent] = _send(step, notice, rules, {to: letter.mentions}, replacing=[letter])
     audience = step.pipeline.audiences.at(team.name, to)
     if not sent.says_unknown or (audience and set(audience.rules) <= set(rules)):
         return  # The reader has the truth, or will get the word of calm that it is now owed.
@@ -131,7 +132,7 @@ def _forecasts(step: Step, rules: Sequence[Rule]) -> tuple[Change, ...]:
 
 
 def _send(
-    step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]], **fields: Reason
+    step: Step, draft: Notice, rules: Sequence[Rule], targets: Mapping[Destination, tuple[str, ...]], **fields: Any
 ) -> list[Notice]:
     """Send the report to each target, and return the distinct notices that were sent."""
     team = draft.team

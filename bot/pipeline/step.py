@@ -1,7 +1,7 @@
 """A step is one move of the pipeline. It gathers all that must be committed together."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -27,7 +27,7 @@ from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.pipeline.reasons import reason_for
 from bot.pipeline.rounds import Round, Rounds
-from bot.pipeline.stages.showing import Judgement, Showing, digest
+from bot.pipeline.stages.showing import Judgement, Showing, digest, in_place_of
 from bot.pipeline.surroundings import Surroundings
 from bot.rules.matching import Rulebook
 from bot.rules.notices import Notice, Situation
@@ -281,14 +281,18 @@ class Step:
             self._by_content[content] = renderer.render(notice, channel, self.now, self.pipeline.chart)
         return self._by_content[content]
 
-    def send(self, notice: Notice, to: Destination, **fields: Any) -> Letter:
+    def send(self, notice: Notice, to: Destination, *, replacing: Sequence[Letter] = (), **fields: Any) -> Letter:
+        """`replacing` are the undelivered letters that this one stands for."""
         audience, reworded = self.pipeline.audiences.at(notice.team.name, to), "id" in fields
-        # A letter that is rewritten may have arrived already, so it cannot be relied on to tell of a new stage.
-        stages = self.stages.of(notice, to, telling=not reworded and notice.purpose is not Purpose.ESCALATION)
+        # These go to one destination apart from its audience, so a new stage is left to a message for them all.
+        is_apart = bool(replacing) or notice.purpose is Purpose.ESCALATION
+        stages = self.stages.of(notice, to, telling=not is_apart)
         if audience and any(shown.changed for shown in stages):
             fields = _as_loud_as_a_new_stage(fields, stages, audience, to)
             self.stages.note_told(audience, to)
-        letters = self._write(notice, to, stages, fields)
+        elif audience and is_apart and not all(shown.standing.known for shown in stages):
+            self.stages.note_doubt(audience)
+        letters = self._write(notice, to, in_place_of(stages, replacing) if replacing else stages, fields)
         self.letters += letters
         if audience:
             owed.follow(self.ledger, audience, to, notice, reworded=reworded)

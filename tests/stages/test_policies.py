@@ -5,7 +5,7 @@ import pytest
 from bot.model.letters import Placement, Purpose
 from tests.support.quakes import Quake
 from tests.support.stages import GALE, LADDER, LEVELS, LIFTED, STORM, clock
-from tests.support.story import landslide, others, rain, wind
+from tests.support.story import landslide, others, rain, snapshot, wind
 from tests.support.tsunami import grades
 
 LINGER = [{"name": "自宅待機", "match": STORM, "linger": "2h"}, {"name": "始業"}]
@@ -44,7 +44,7 @@ def test_a_change_leads_the_first_line_of_its_cause_and_is_in_the_json(day):
     assert (stage["name"], stage["previous"], stage["sites"]) == ("自宅待機", "平常授業", [])
     day.at("08:20", LIFTED)
     assert day.messages[-1].subject == "【3校時から】⬜ 暴風警報 解除：京都市"
-    assert "理由：07:00の時点で出ていた暴風警報（京都市）" in day.text
+    assert "理由：07:00の時点で出ていた京都市の暴風警報" in day.text
     assert "登校しないで" not in day.text
 
 
@@ -97,6 +97,15 @@ def test_a_telegram_that_comes_after_its_own_lifting_still_counts(day):
     assert day.titles[-1].startswith("07:25 【3校時から】【判定の訂正】🔸")
 
 
+def test_a_lifting_that_a_snapshot_told_first_counts_from_its_own_time(day):
+    school(day)
+    day.at("05:00", GALE)
+    day.at("07:10", snapshot())
+    day.at("07:15", LIFTED, issued="06:55")
+    assert day.told == ["05:00 自宅待機", "07:10 3校時から", "07:15 平常授業"]
+    assert "【判定の訂正】" in day.titles[-1]
+
+
 def test_a_lifting_whose_beginning_never_came_leaves_the_day_undecided(day):
     school(day)
     day.at("08:20", LIFTED)
@@ -123,6 +132,7 @@ def test_an_emergency_warning_since_last_evening_closes_the_day(day, lifted, sta
     school(day, report={"at": "06:00", "when_clear": True})
     day.at("15:00", wind(京都市="35"))
     day.at(lifted, wind(before={"京都市": "35"}, 京都市=""))
+    assert ("2日(木)も続きます" in day.text) == (stage == "臨時休業")
     day.until("06:00", day=1)
     assert day.titles[-1].startswith(f"06:00 【{stage}】【定時報告】")
     day.until("06:00", day=2)
@@ -136,7 +146,7 @@ def test_a_quake_in_the_night_closes_the_day_and_brings_a_report_that_would_be_s
     day.until("08:00")
     assert [title[:12] for title in day.titles] == ["02:00 【臨時休業】", "06:00 【臨時休業】", "08:00 【臨時休業】"]
     assert "⬜" not in day.titles[-1]
-    assert "以降の震度5弱" in day.text
+    assert "以降の輪島市の震度5弱" in day.text
 
 
 def test_a_withdrawn_quake_closes_nothing(day):

@@ -93,6 +93,21 @@ def test_a_waiting_message_does_not_deliver_a_stage_that_is_over(world):
     world.slack.chaos = None
     world.poll(minutes=2)
     assert heads(world) == ["平常授業", "臨時休業"]
+    assert "臨時休業（平常授業から変更）" in str(world.slack.to("#bosai")[-1])
+
+
+def test_a_waiting_all_clear_that_loses_its_proof_is_followed_by_the_stage(world):
+    start(world, stages=LEVELS)
+    world.poll(rain(京都市="03"))
+    world.slack.chaos = lambda method: 429
+    world.poll(rain(before={"京都市": "03"}, 京都市=""))
+    world.jma.faults["extra"] = 503
+    world.poll()
+    world.slack.chaos = None
+    world.poll()
+    world.jma.faults.clear()
+    world.poll()
+    assert heads(world) == ["平常", "警戒体制", "判定できません", "平常"]
 
 
 def test_a_warning_that_came_and_went_while_the_bot_was_off_decides_the_day(world):

@@ -63,7 +63,8 @@ def _at(moment: datetime, selection: Selection, track: Track, present: Change | 
         return Evidence(present or cause, is_current=bool(present), ends=midnight(now) + _DAY, late=late)
     # The next telegram may end or continue something whose beginning never came.
     following = next((word.change for word in words if word.time > moment), None)
-    return Evidence(has_a_gap=following is not None and selection.selects_or_outgrown(following.before), late=late)
+    has_a_gap = following is not None and following.first_seen and selection.selects_or_outgrown(following.before)
+    return Evidence(has_a_gap=has_a_gap, late=late)
 
 
 def _up_to_date(track: Track) -> Iterator[Word]:
@@ -91,8 +92,8 @@ def _last_end(selection: Selection, track: Track) -> tuple[Change, datetime] | N
     found, stood = None, None
     for word in track.words:
         change = word.change
-        # The telegram's own word for what it ends counts only if nothing is known to have ended that already.
-        was = stood or (change.before if change.first_seen or found is None else None)
+        # A snapshot can seem to end what a telegram that came after it had ended earlier.
+        was = stood or (None if found and change.source.snapshot else change.before)
         is_selected = selection.selects_or_outgrown(change.after)
         if was and selection.selects_or_outgrown(was) and not is_selected:
             found = standing(was, change.source), word.time

@@ -105,16 +105,22 @@ def _last_word(town: str, topic: str, slot: Slot) -> list[Change]:
     return []
 
 
-def overtaken(state: State, report: Report) -> Iterator[Change]:
-    """Yield what a telegram said of the towns on which the state has a later word, each followed by that word."""
+def unmoved(state: State, report: Report, made: Iterable[Change]) -> Iterator[Change]:
+    """Yield what a telegram says of the past where it has `made` no change, each with any later word of the state."""
     source = report.source
     if source.snapshot or source.legacy or source.drill or source.info_type == CANCELLATION:
         return
+    moved = {(change.alert.area_code, change.alert.topic) for change in made}
     for alert in report.alerts:
         slot = state.slot_of(alert)
-        if alert.kind.lasts is not Lasts.UNTIL_LIFTED or slot is None or slot.source.issued_at <= source.issued_at:
+        if alert.kind.lasts is not Lasts.UNTIL_LIFTED or slot is None or (alert.area_code, alert.topic) in moved:
+            continue
+        # A lifting moves nothing if a snapshot has been there first, but only the lifting has the time.
+        if slot.source.issued_at <= source.issued_at and (alert.in_force or slot.alert):
             continue
         said = first_change(alert, source, None)
+        if said and not alert.in_force:
+            said = replace(said, first_seen=False)
         if said:
             yield said
         if slot.alert is None and alert.in_force:

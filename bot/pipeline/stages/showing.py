@@ -1,6 +1,7 @@
 """Every message shows the present stage, and the first that reaches a whole audience tells it of a change."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from hashlib import sha256
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING
 from bot.messages.words import WORDS
 from bot.model import watches
 from bot.model.destinations import Destination
-from bot.model.letters import Purpose
+from bot.model.letters import Letter, Purpose
 from bot.model.stages import ShownStage
 from bot.pipeline.audiences import Audience
 from bot.pipeline.stages import settling, told
@@ -122,6 +123,13 @@ class Showing:
             return tuple(replace(shown, corrects=None) for shown in found.shown)
         return found.shown
 
+    def note_doubt(self, audience: Audience) -> None:
+        """Note that a message has called a stage unknown without telling of a change, so that the answer follows."""
+        found = self.difference(audience)
+        if found:
+            told.keep(self._step.ledger, audience.id, found.with_its_doubts())
+            self._differences.pop(audience, None)
+
     def note_told(self, audience: Audience, to: Destination) -> None:
         """Note that a message with the audience's changes has been written to one of its destinations."""
         found = self.difference(audience)
@@ -135,6 +143,27 @@ class Showing:
         self.partly_told.pop(audience, None)
         if was_told:
             self._step.pipeline.audiences.boards_due.add(audience)
+
+
+def in_place_of(stages: tuple[ShownStage, ...], replaced: Sequence[Letter]) -> tuple[ShownStage, ...]:
+    """Return the stages as changes from what the reader knew before these undelivered letters, oldest first."""
+    known: dict[str, str] = {}
+    corrects: dict[tuple[str, str], datetime] = {}
+    for stage in (stage for letter in replaced for stage in letter.stages):
+        for site in stage["sites"] or [""]:
+            known.setdefault(site, stage["previous"])
+            if "corrects" in stage:
+                corrects[site, stage["name"]] = datetime.fromisoformat(stage["corrects"])
+    counted = []
+    for shown in stages:
+        name = shown.standing.name
+        alike: dict[tuple[str, datetime | None], list[str]] = defaultdict(list)
+        for site in shown.sites or ("",):
+            alike[known.get(site, name), corrects.get((site, name))].append(site)
+        for (previous, moment), labels in alike.items():
+            sites = tuple(labels) if shown.sites else ()
+            counted.append(replace(shown, previous=previous, changed=previous != name, sites=sites, corrects=moment))
+    return tuple(counted)
 
 
 def digest(stages: tuple[ShownStage, ...]) -> str:

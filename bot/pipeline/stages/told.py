@@ -127,7 +127,7 @@ class Difference:
         return tuple(sorted(self._with_sites(alike), key=lambda one: (order(one.standing), not one.changed)))
 
     def _without_sites(self, standing: Standing, told: Told | None, *, changed: bool) -> ShownStage:
-        common = replace(standing, causes=(), late=None, lapses=None)
+        common = replace(standing, causes=(), late=None)
         if not standing.known:
             common = Standing(standing.name, standing.name, 0, known=False)
         if not changed:
@@ -166,9 +166,18 @@ class Difference:
         told_at = self.beliefs.told_at if self.beliefs else None
         return Beliefs(sites, self.now if told and self.changed else told_at)
 
+    def with_its_doubts(self) -> Beliefs:
+        """Return the beliefs once only what is unknown has been told."""
+        before = self.beliefs or Beliefs()
+        doubted = {stored_key(key): self._doubted(self._told(key)) for key, one in self.sites.items() if not one.known}
+        return replace(before, sites=before.sites | doubted)
+
+    def _doubted(self, earlier: Told | None) -> Told:
+        return replace(earlier or Told(self.table.normal), in_doubt=True)
+
     def _belief(self, standing: Standing, earlier: Told | None) -> Told | None:
         if not standing.known:
-            return replace(earlier or Told(self.table.normal), in_doubt=True)
+            return self._doubted(earlier)
         if standing.ordinary:
             return None
         return Told(standing.name, standing.entry, False, standing.urgency, standing.until, standing.lapses)
