@@ -23,7 +23,7 @@ PICTURES = Path(__file__).parent.parent / "docs" / "pictures"
 _WIDTH = 720
 _PATIENCE_SECONDS = 120
 _PASSWORD = "made up for a picture"  # noqa: S105
-_TEAM = {"ja": "総務部", "en": "General-Affairs"}
+_TEAM = {"ja": "総務部", "en": "General Affairs"}
 _STORES = """店舗名,住所,担当メール
 丸の内店,東京都千代田区丸の内1-1,marunouchi@example.com
 横浜店,横浜市西区南幸1-1,yokohama@example.com

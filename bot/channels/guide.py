@@ -18,6 +18,7 @@ class Blank:
     optional: bool = False
     example: str = ""
     choices: tuple[tuple[str, str], ...] = ()  # Each is a value and its label. An empty value leaves the key out.
+    only_with: tuple[str, ...] = ()  # It is shown and kept only while one of these values of a choice is chosen.
     steers_secrets: bool = False  # It says where or how the secrets are sent, so a change asks for them again.
 
 

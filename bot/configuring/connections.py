@@ -89,9 +89,12 @@ def fill_in(draft: ConfigDraft, connection: Connection, form: Mapping[str, str])
     is_changed = any(form.get(field_of(blank)) for blank in blanks)
     if is_changed and connection.name and blanks[0].key and isinstance(bare, str):  # It was written as its URL alone.
         draft.put(connection.at, {blanks[0].key: bare})
+    chosen = {form.get(field_of(blank)) for blank in blanks if blank.choices}
     for blank in blanks:
         field, at = field_of(blank), connection.place_of(blank)
-        if not blank.secret:
+        if blank.only_with and chosen.isdisjoint(blank.only_with):
+            draft.remove(at)
+        elif not blank.secret:
             draft.put_or_remove(at, form.get(field, ""), field)
         elif form.get(field):
             draft.put_secret(at, form[field], blank.variable, field)

@@ -121,7 +121,7 @@ class ConfigDraft:
         mistakes: dict[str, str] = {}
         for problem in problems:
             field = field_at.get(problem.line or 0, WHOLE_FORM)
-            mistakes.setdefault(field, problem.message if field else str(problem))
+            mistakes.setdefault(field, problem.message if self._fields else str(problem))
         raise FormError(mistakes)
 
     def save(self, writer: Writer) -> Config:

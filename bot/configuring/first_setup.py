@@ -1,9 +1,10 @@
 """A set-up that is under way. It is kept in a private folder, so it outlasts a restart, and nothing runs from it."""
 
+import re
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
@@ -17,13 +18,14 @@ from bot.configuring.writing import all_or_nothing
 from bot.documents.privacy import keep_private
 from bot.documents.problems import errors
 from bot.documents.reading import read_regular_file
+from bot.documents.rewriting import YamlText
 from bot.jma.areas import Place
-from bot.language import tr
+from bot.language import current, tr
 from bot.model.destinations import Destination
 from bot.rules import places
 from bot.rules.loading import Loaded, load_team, team_files
 from bot.rules.sites import SiteList, read_list
-from bot.settings.config import DEFAULT_FILE, Config
+from bot.settings.config import DEFAULT_FILE, Config, config_in
 from bot.setup import scaffold
 from bot.setup.destinations import address_book
 
@@ -68,6 +70,11 @@ class Choices:
 _CHOICES = TypeAdapter(Choices)
 
 
+def file_stem(team: str) -> str:
+    """Raises ValueError if a file cannot be named after the team."""
+    return scaffold.parse_team_name(re.sub("[ ・]", "_", team))
+
+
 class FirstSetup:
     def __init__(self, home: Path) -> None:
         self._home = home.absolute()
@@ -86,11 +93,16 @@ class FirstSetup:
         keep_private(self._folder)
         write_whole(self._choices_path, _CHOICES.dump_json(self.choices))
 
-    def keep_list(self, name: str, content: bytes) -> None:
-        """With no name there is no list. A route by a column that it lacks shows among the `obstacles`."""
+    def keep_list(self, name: str, content: bytes) -> list[str]:
+        """With no name there is no list. Return the columns that were routed by and are now gone."""
         self.save()
         write_whole(self._list_path, content)
         self.choices.list_name = name
+        listed, routes = self.sites(), self.choices.routes
+        kept = {"", *(listed.headings if listed else ())}
+        cut = (route if route.column in kept else replace(route, column="") for route in routes)
+        self.choices.routes = [route for route in cut if route.addresses or route.column]
+        return list(dict.fromkeys(route.column for route in routes if route.column not in kept))
 
     def places(self) -> list[Place]:
         return [place for place in map(places.resolve, self.choices.places) if place]
@@ -103,16 +115,20 @@ class FirstSetup:
     def team(self) -> Loaded:
         """Load the team as it would be written, in the current language."""
         rules = self._rules_folder()
-        path, text = rules / f"{self.choices.team}.yaml", scaffold.team_text(self._answers(), rules)
+        path = rules / f"{file_stem(self.choices.team)}.yaml"
+        text = YamlText(path, scaffold.team_text(self._answers(), rules).encode())
+        text.put(("language",), current())
 
         def read(file: Path, limit: int) -> bytes:
-            return text.encode() if file == path else self._read_list(file, limit)
+            return text.content if file == path else self._read_list(file, limit)
 
         return load_team(path, read, address_book(self.draft().config()))
 
     def obstacles(self, loaded: Loaded) -> Iterator[str]:
         """Say what keeps it from starting."""
-        yield from (problem.message for problem in errors(loaded.problems))
+        if config_in(self._home):
+            yield tr("A config has been put in Keiho's folder meanwhile. Restart Keiho to use it, or remove it.")
+        yield from dict.fromkeys(problem.message for problem in errors(loaded.problems))
         if self.choices.places and not self.choices.destinations:
             yield tr("The places chosen by name are in no row of the list. Add someone who hears of every place.")
 
@@ -127,7 +143,7 @@ class FirstSetup:
         for key, value in draft.yaml.data.items():
             final.put((key,), value)
         final.secrets |= draft.secrets
-        final.files = {path.name: path.read_bytes() for path in self._folder.glob("*.pem")}
+        final.files = {name: (self._folder / name).read_bytes() for name in filter(None, [draft.written("ca_file")])}
         with all_or_nothing() as writer:
             for path, content in loaded.files.items():
                 writer.write(path, content)

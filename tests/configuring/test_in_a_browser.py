@@ -105,6 +105,7 @@ def test_from_an_empty_folder_to_a_level_4_in_teams_and_in_the_right_mailbox(liv
     person.fill("差出人のアドレス", "keiho@example.com")
     person.fill("差出人のパスワード", mail.PASSWORD)
     person.control("詳しい設定").click()
+    assert not person.field("アプリのクライアントID").is_displayed()
     Select(person.field("暗号化")).select_by_value("none")
     person.fill("ポート", str(live.mail.port))
     Select(person.field("拠点ごとの通知先が書かれた列")).select_by_visible_text("担当メール")
@@ -115,6 +116,7 @@ def test_from_an_empty_folder_to_a_level_4_in_teams_and_in_the_right_mailbox(liv
     person.fill("フィードのアドレス", live.jma.base_url)
     person.fill("取得の間隔（秒）", "0.2")
     person.press("保存")
+    person.press("次へ")
 
     person.fill("メール", "it@example.com")
     person.press("次へ")

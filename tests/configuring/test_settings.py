@@ -116,6 +116,14 @@ def test_a_field_cannot_reach_beyond_its_own_value(admin, config, field, text):
     assert (bool(admin.mistake_at(field)), config.read_bytes()) == (True, before)
 
 
+def test_mail_goes_over_to_oauth_and_back_and_leaves_no_secret_behind(live, admin, config):
+    app = {"smtp_tenant": "t", "smtp_client_id": "c", "smtp_client_secret": "made-up-client-secret"}
+    admin.go("/settings/channels/email").press("Save", smtp_oauth_provider="microsoft", **app)
+    assert load_config(config).file.email.oauth.client_secret == "made-up-client-secret"
+    admin.go("/settings/channels/email").press("Save", smtp_oauth_provider="")
+    assert (load_config(config).file.email.oauth, read_secrets(live.folder)) == (None, {})
+
+
 def test_a_connection_is_removed_with_its_secret_but_not_while_it_is_used(live, admin, teams, config):
     before = config.read_bytes()
     assert "still used for tokyo" in admin.go("/settings/channels/msteams?name=hq").press("Remove").text

@@ -75,6 +75,7 @@ def test_each_policy_with_rooms_named_by_a_column_passes_check_and_its_own_tests
     assert "each of 2 destinations" in to_review(admin, live, policy, to_msteams_east="on").text
     admin.press("Start watching")
     eventually(lambda: teams.to("east") and teams.to("west"))
+    assert "language: en" in (live.folder / "rules" / "General_Affairs.yaml").read_text("utf-8")
     for command in ("check", "test"):
         result = cli(command)
         assert result.exit_code == 0, result.output
@@ -134,6 +135,7 @@ def test_a_mistake_stands_beside_its_field_and_saves_nothing(admin):
         "addresses"
     )
     assert admin.page.forms[0].fields["smtp_host"] == "mail"
+    assert "Enter this again" in admin.press("Save", smtp_password="made-up").mistake_at("smtp_password")
     assert "Choose a tool" in admin.go("/setup/channels").text
 
 
@@ -143,6 +145,18 @@ def test_it_will_not_start_with_a_step_undone_or_a_place_that_nobody_hears_of(li
     to_review(admin, live, to_msteams_east="on").press("Start watching")
     assert "Add someone who hears of every place" in admin.text
     assert not (live.folder / "config.yaml").exists()
+
+
+def test_a_list_without_the_column_that_was_routed_by_reopens_that_step(live, admin, teams):
+    to_review(add_teams(upload(admin), teams, "east", hears="column", column="地区"), live, to_msteams_east="on")
+    assert "The column 地区 is gone" in upload(admin, "住所\n千代田区\n").text
+    assert admin.go("/setup/review").url.endswith("/setup/channels")
+
+
+def test_a_config_that_has_come_meanwhile_is_not_replaced(live, admin, teams):
+    to_review(add_teams(add_place(admin), teams), live)
+    restored = write_yaml(live.folder / "config.yaml", "# restored\n")
+    assert ("Restart Keiho" in admin.press("Start watching").text, restored.read_text()) == (True, "# restored\n")
 
 
 def test_it_goes_on_after_a_restart(live, start, teams):

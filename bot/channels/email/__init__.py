@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _plain = partial(Blank, secret=False)
 _option = partial(Blank, secret=False, optional=True)
+_secret = partial(Blank, optional=True)
+_OAUTH = ("microsoft", "google")
 _SECURITY = (("", later("STARTTLS (port 587)")), ("tls", later("TLS (port 465)")), ("none", later("None (port 25)")))
 _SIGN_IN = (("", later("With the password")), ("microsoft", "Microsoft 365 (OAuth)"), ("google", "Google (OAuth)"))
 
@@ -30,24 +32,28 @@ class Email(Description["EmailConfig"]):
     guide = Guide(
         steps=(
             later("Ask your mail admin for the SMTP server's name, an address to send from, and its password."),
-            later("For Microsoft 365, ask for an Entra app in place of the password. docs/delivery.md says how."),
+            later("For Gmail, the server is smtp.gmail.com, and the password is an app password."),
+            later(
+                "For Microsoft 365, the server is smtp.office365.com. In place of a password, ask for an Entra app with"
+                " SMTP.SendAsApp and access to the mailbox, and sign in by OAuth."
+            ),
         ),
         blanks=(
             _plain(
                 "host", later("The SMTP server's name"), "SMTP_HOST", example="smtp.example.com", steers_secrets=True
             ),
             _plain("from", later("The address to send from"), "SMTP_FROM", example="keiho@example.com"),
-            Blank("password", later("The sender's password"), "SMTP_PASSWORD", optional=True),
+            _secret("password", later("The sender's password"), "SMTP_PASSWORD"),
         ),
         further=(
             _option("security", later("Encryption"), "SMTP_SECURITY", choices=_SECURITY, steers_secrets=True),
             _option("port", later("Port"), "SMTP_PORT", steers_secrets=True),
             _option("username", later("The user name, if it is not the sender's address"), "SMTP_USERNAME"),
             _option("oauth.provider", later("How to sign in"), "SMTP_OAUTH_PROVIDER", choices=_SIGN_IN),
-            _option("oauth.tenant", later("The Entra tenant's ID"), "SMTP_TENANT"),
-            _option("oauth.client_id", later("The app's client ID"), "SMTP_CLIENT_ID"),
-            Blank("oauth.client_secret", later("The app's client secret"), "SMTP_CLIENT_SECRET", optional=True),
-            Blank("oauth.refresh_token", later("Google's refresh token"), "SMTP_REFRESH_TOKEN", optional=True),
+            _option("oauth.tenant", later("The Entra tenant's ID"), "SMTP_TENANT", only_with=("microsoft",)),
+            _option("oauth.client_id", later("The app's client ID"), "SMTP_CLIENT_ID", only_with=_OAUTH),
+            _secret("oauth.client_secret", later("The app's client secret"), "SMTP_CLIENT_SECRET", only_with=_OAUTH),
+            _secret("oauth.refresh_token", later("The refresh token"), "SMTP_REFRESH_TOKEN", only_with=("google",)),
         ),
         summary=later("Reaches anyone, and can go to each site's own people."),
         address_label=later("Mail addresses"),

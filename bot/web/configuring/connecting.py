@@ -56,7 +56,11 @@ def _listed(one: Connection, config: Config) -> Listed:
         use, addresses = describe(route), route.addresses if route else ()
     else:
         users = connections.users_of(one, config, running().rulebook.teams.values())
-        use = tr("Used for {users}", users=listing(users)) if users else tr("No team sends here yet.")
+        use = (
+            tr("Used for {users}", users=listing(users))
+            if users
+            else tr("No team sends here yet. Choose it when you edit a team.")
+        )
         addresses = tuple(
             to.destination.address for to in config.operator_targets if to.destination.channel is one.channel
         )

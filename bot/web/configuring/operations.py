@@ -57,7 +57,7 @@ def network() -> ResponseReturnValue:
         try:
             with changing() as changed:
                 network_settings.fill_in(changed, values, certificate.read() if certificate else b"")
-            return _try_the_feed() if "try" in values else saved(first_undone() if in_setup() else "")
+            return _try_the_feed() if "try" in values else saved(_before_network())
         except FormError as refusal:
             error = refusal
     return show(
@@ -67,9 +67,17 @@ def network() -> ResponseReturnValue:
         values=values,
         has_password=network_settings.has_password(draft),
         certificate=draft.written("ca_file"),
+        back=_before_network(),
         usual_feed=JMA_FEED,
         usual_interval=JMA_INTERVAL,
     )
+
+
+def _before_network() -> str:
+    """Return the view that has the link to the network's screen."""
+    if not in_setup():
+        return "index"
+    return "review" if first_undone() == "review" else "destinations"
 
 
 def _try_the_feed() -> ResponseReturnValue:

@@ -37,7 +37,7 @@ def index() -> ResponseReturnValue:
         "settings",
         edited_by_hand=config.file != running().config.file,
         operator=[target.destination for target in config.operator_targets],
-        proxy=network.values_of(draft)["proxy"],
+        network=network.values_of(draft),
         addresses=_addresses_for_colleagues(running().config.file.web.host),
         port=control().port,
         **connecting.listing_values(),

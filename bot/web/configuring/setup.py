@@ -7,6 +7,7 @@ from bot.accounts import passwords
 from bot.accounts.book import AccountError
 from bot.configuring import network
 from bot.configuring.draft import FormError, reading
+from bot.configuring.first_setup import FirstSetup, file_stem
 from bot.documents.problems import ProblemsError
 from bot.language import later, tr
 from bot.rules import places as place_names
@@ -93,7 +94,7 @@ def places() -> ResponseReturnValue:
                 upload = read_upload(request.files.get("list"))
             if upload.listed.places:
                 with choosing() as setup:
-                    setup.keep_list(upload.name, upload.content)
+                    _keep_list(setup, upload.name, upload.content)
                 return go_to("places")
             refused = upload.listed
             raise FormError({"list": tr("No site could be read from {name}, so it is not used.", name=upload.name)})
@@ -112,6 +113,11 @@ def places() -> ResponseReturnValue:
     )
 
 
+def _keep_list(setup: FirstSetup, name: str, content: bytes) -> None:
+    for column in setup.keep_list(name, content):
+        flash(tr("The column {column} is gone, so choose again under Destinations.", column=column), "caution")
+
+
 def _change_places() -> ResponseReturnValue:
     form = typed()
     with choosing() as setup, reading("q"):
@@ -119,7 +125,7 @@ def _change_places() -> ResponseReturnValue:
         names = [*setup.choices.places, *([Choice.of(added).value] if added else [])]
         setup.choices.places = [name for name in dict.fromkeys(names) if name != form.get("remove")]
         if "remove_list" in form:
-            setup.keep_list("", b"")
+            _keep_list(setup, "", b"")
     return redirect(link("setup.places", _anchor=None if "remove_list" in form else "by-name"), 303)
 
 
@@ -133,7 +139,8 @@ def policy() -> ResponseReturnValue:
         try:
             with choosing() as setup:
                 with reading("team_name"):
-                    setup.choices.team = scaffold.parse_team_name("_".join(name.split()))
+                    setup.choices.team = " ".join(name.split())
+                    file_stem(setup.choices.team)
                 with reading("policy"):
                     scaffold.parse_policy(chosen)
                 setup.choices.policy = chosen
@@ -162,6 +169,7 @@ def review() -> ResponseReturnValue:
                 if not attached():  # The button may have been pressed twice.
                     first_setup().finish(put_to_work)
             flash(tr("Keiho is now watching. Keep this computer on, and do not let it sleep."), "good")
+            flash(tr("Only this computer can open this page. Settings can let colleagues open it too."), "info")
             return _to_the_live_page()
         except FormError as refusal:
             error = refusal
@@ -178,6 +186,6 @@ def review() -> ResponseReturnValue:
         obstacles=list(setup.obstacles(loaded)),
         recipients=len({target.destination for target in loaded.draft.targets()}) if loaded.draft else 0,
         describe=connecting.describe,
-        proxy=network.values_of(setup.draft())["proxy"],
+        network=network.values_of(setup.draft()),
         operator=[target.destination for target in setup.draft().config().operator_targets],
     )
