@@ -32,10 +32,16 @@ def test_the_environment_comes_first_unless_it_is_empty(kept, given, used):
 
 def test_any_password_survives_and_so_do_comments(tmp_path):
     write_yaml(tmp_path / SECRETS_FILE, "# ours\nOLD=1\nKEPT=2\n")
-    secrets = {"KEPT": "2", "NEW": " a=#b '${c}' \\n\"円 "}
+    secrets = {"KEPT": "2", "QUOTED": '"a"', "NEW": " a=#b '${c}' \\n\"円 "}
     write_yaml(tmp_path / SECRETS_FILE, secrets_text(tmp_path, secrets))
     assert read_secrets(tmp_path) == secrets
     assert (tmp_path / SECRETS_FILE).read_text("utf-8").startswith("# ours\nKEPT=2\n")
+
+
+@pytest.mark.parametrize("line", ["A=b #c  ", 'A="b #c"', "A = 'b #c'"])
+def test_spaces_and_quotes_around_a_value_are_no_part_of_it(tmp_path, line):
+    write_yaml(tmp_path / SECRETS_FILE, line)
+    assert read_secrets(tmp_path) == {"A": "b #c"}
 
 
 def test_a_bad_line_is_named_and_not_quoted(kept, cli):
