@@ -169,6 +169,8 @@ _WORDS = {
         "新しいルールの対象で、すでに発表中のものです。",
         "These were in force before the rule was added.",
     ),
+    "own_sites": ("担当拠点の状況", "Your sites"),
+    "own_sites_lead": ("担当の拠点で、すでに発表中のものです。", "These are already in force at your sites."),
     "no_longer_watched": ("通知対象の変更", "No longer watched"),
     "no_longer_watched_lead": (
         "ルールの変更などにより、これらの続報は今後届きません。",

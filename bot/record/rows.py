@@ -116,7 +116,7 @@ def _told(tellings: Sequence[Telling]) -> Row:
     # One that was folded into a later message adds nothing to that one.
     shown = {to: [one for one in own if not one.folded] or own for to, own in by_destination.items()}
     in_order = sorted(shown.items(), key=lambda item: (all(one.delivered_at for one in item[1]), item[0]))
-    lines = [f"{to} {listing(map(_arrival, own))}" for to, own in in_order[:_DESTINATIONS_IN_A_CELL]]
+    lines = [f"{to} {listing(dict.fromkeys(map(_arrival, own)))}" for to, own in in_order[:_DESTINATIONS_IN_A_CELL]]
     if len(in_order) > len(lines):
         lines.append(tr("and {count} more, which the list of messages has", count=len(in_order) - len(lines)))
     return {

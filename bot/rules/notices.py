@@ -163,6 +163,8 @@ class Notice:
             return self.wording
         if self.corrects:
             return "report_corrected"
+        if self.purpose is Purpose.NEW_RULE and self.site_rules and all(rule.whole for rule in self.site_rules):
+            return "own_sites"  # A manager whom a cell has come to name knows nothing of rules.
         if self.purpose is Purpose.UNWATCHED and not self.team.rules:
             return "team_removed"
         return "partly_blind" if self.purpose is Purpose.BLIND and self.detail else self.purpose

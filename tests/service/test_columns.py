@@ -28,6 +28,7 @@ def test_a_new_manager_is_told_what_is_in_force_and_sorting_the_list_says_nothin
     world.reload()
     assert [len(world.slack.to(channel)) for channel in ("#aoki", "#baba", "#chiba", "#ops")] == [1, 1, 1, 0]
     assert ("新宿店" in said(world, "#chiba"), "渋谷" in said(world, "#chiba")) == (True, False)
+    assert world.slack.titles("#chiba")[0].startswith("【担当拠点の状況】")
 
     world.poll(rain(before={"新宿区": "03", "渋谷区": "03"}, 新宿区="43", 渋谷区="03"))
     assert [len(world.slack.to(channel)) for channel in ("#aoki", "#baba", "#chiba")] == [1, 1, 2]
