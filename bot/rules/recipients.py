@@ -1,7 +1,7 @@
 """`{column: NAME}`: whom each row of a list names."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from bot.documents.problems import Gravity, Problem
@@ -55,8 +55,11 @@ class Cells:
     ) -> dict[Destination, Recipient]:
         """A row that names nobody goes to the operator, unless `has_others` says that someone hears of every row."""
         found: dict[Destination, Recipient] = {}
-        for position, entry in enumerate(listed.entries if columns else ()):
-            targets = [target for column in columns for target in self._targets(listed, entry, column)]
+        rows = listed.entries if columns else ()
+        named = [[target for column in columns for target in self._targets(listed, entry, column)] for entry in rows]
+        spellings = _one_spelling_each(target.destination for targets in named for target in targets)
+        for position, entry in enumerate(rows):
+            targets = [replace(target, destination=spellings[target.destination]) for target in named[position]]
             if not (targets or has_others):
                 operator = self._book.operator or (Target(Destination(Channel.CONSOLE)),)
                 targets = [replace(target, line=columns[0].line) for target in operator]
@@ -106,6 +109,13 @@ class Cells:
             )
         problem = listed.problem(entry, message, Gravity.WARNING if is_empty else Gravity.ERROR)
         self.bad[BadCell(f"{entry.identity} {column.folded} {is_empty}", problem)] = None
+
+
+def _one_spelling_each(destinations: Iterable[Destination]) -> dict[Destination, Destination]:
+    """Aoki@ and aoki@ are one person. The spelling that is kept does not depend on the order of the rows."""
+    people = {to: (to.channel, to.address.lower() if "@" in to.address else to.address) for to in destinations}
+    kept = {people[to]: to for to in sorted(people)}
+    return {to: kept[person] for to, person in people.items()}
 
 
 def _parts(cell: str) -> Iterator[str]:

@@ -39,6 +39,12 @@ def test_each_manager_gets_one_message_about_their_own_rows_and_head_office_one_
     assert named(bot.messages) == {"aoki": ["新宿店 渋谷店"], "baba": ["四谷店"], "#hq": ["新宿店 四谷店 渋谷店"]}
 
 
+def test_an_address_that_is_written_with_and_without_capitals_is_one_person(bot):
+    chain(bot, "新宿店,新宿区,営業中,Aoki@example.com,,", "渋谷店,渋谷区,営業中,aoki@example.com,,")
+    bot.receive(rain(新宿区="03", 渋谷区="03"))
+    assert named(bot.messages) == {"aoki": ["新宿店 渋谷店"]}
+
+
 def test_no_sort_of_message_speaks_of_anothers_row_or_town(bot):
     chain(bot, remind="30m", report={"at": "13:00", "when_clear": True})
     bot.receive(rain(新宿区="03", 渋谷区="43"), wind(渋谷区="05"))
