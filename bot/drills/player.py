@@ -9,7 +9,7 @@ from bot.drills import ending, letters, plans
 from bot.drills.plans import Plan
 from bot.made_up.scenarios import Scene
 from bot.model.clock import Clock
-from bot.pipeline import acknowledgements
+from bot.pipeline import acknowledgements, escalations
 from bot.pipeline.step import Step
 from bot.store import drills, outbox, record
 from bot.store.database import Database
@@ -60,7 +60,7 @@ class Player:
         for press in presses:
             acknowledgements.acknowledge(step, press.requests, press.member)
             self._last_press = press.seq
-        acknowledgements.escalate(step)
+        escalations.escalate(step)
         self._commit(step)
 
     def _play(self, scene: Scene, now: datetime) -> None:

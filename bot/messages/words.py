@@ -246,6 +246,11 @@ _WORDS = {
     ),
     "escalation": ("未確認", "Not acknowledged"),
     "escalation_lead": ("{time}の通知をまだ誰も確認していません。", "Nobody has acknowledged the message of {time}."),
+    "sites_unanswered": ("未確認", "Not acknowledged"),
+    "sites_unanswered_lead": (
+        "{time}の通知は、次の拠点でまだ確認されていません。",
+        "The message of {time} has not been acknowledged for these sites.",
+    ),
     "board": ("最新の状況", "Live"),
     "board_lead": ("{now}更新。最初の通知：{detail}", "Updated {now}. First message: {detail}"),
     "status_lead": ("{now}現在の状況です。", "As of {now}."),

@@ -1,8 +1,13 @@
-"""The 確認しました button, and who is told when nobody presses it."""
+"""The 確認しました button, and what a press of it answers.
+
+Each piece of a rule's news makes one request. Those whom a column names get a part of it, which has only their rows,
+so that a manager's press answers for no other store.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from hashlib import sha256
 from typing import Any
 from uuid import UUID, uuid4, uuid5
 
@@ -11,15 +16,15 @@ from bot.messages.words import WORDS
 from bot.model.changes import Change
 from bot.model.destinations import Destination, Target
 from bot.model.letters import Block, Letter, Placement, Purpose, Reason
-from bot.pipeline import calm
 from bot.pipeline.ledger import Owner, Shelf
 from bot.pipeline.step import Step
-from bot.rules.notices import Notice
-from bot.rules.teams import Rule, Team, mentions_by_destination
+from bot.rules.teams import Rule, Team
 from bot.state.codec import pack_changes, unpack_changes
 
 ACTION = "keiho_acknowledge"
 BUTTON_LIFE = timedelta(days=7)
+_NO_CHANGES = pack_changes(())
+_IDS_IN_A_BUTTON = 40  # Slack allows 2,000 characters.
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Request:
     posts: dict[str, Letter] = field(default_factory=dict)  # These are the messages with the button, as they stand.
     by: str = ""  # This is the Slack member ID of whoever pressed.
     at: datetime | None = None
-    shares: frozenset[str] = frozenset()  # These are the keys of the rule's shares that were told.
+    rows: frozenset[str] = frozenset()  # A part has the identities of its rows. A whole request has none.
     # These were told to further audiences. They are kept apart, so that adding one does not repack all the others.
     further: tuple[bytes, ...] = ()
 
@@ -41,11 +46,18 @@ class Request:
         every = (change for packed in (self.changes, *self.further) for change in unpack_changes(packed))
         return list({change.key: change for change in every}.values())
 
+    def narrow(self, rule: Rule) -> Rule:
+        """Return the rule with only the sites that this request speaks for."""
+        if not (self.rows and rule.site_list):
+            return rule
+        own = tuple(entry for entry in rule.site_list.entries if entry.identity in self.rows)
+        return replace(rule, site_list=replace(rule.site_list, entries=own))
+
 
 REQUESTS: Shelf[Request] = Shelf(
     "acknowledgements", Request, Owner.KEIHO, expires=lambda one: one.asked_at + BUTTON_LIFE
 )
-DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime, Owner.KEIHO)  # Only an open request has one.
+DEADLINES: Shelf[datetime] = Shelf("deadlines", datetime, Owner.KEIHO)  # One that has yet to escalate has one.
 
 
 def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
@@ -56,22 +68,35 @@ def ask(step: Step, hits: Mapping[Rule, Sequence[Change]]) -> tuple[str, ...]:
         arrivals = [change for change in {change.key: change for change in changes}.values() if change.arrival]
         if whole.acknowledge is None or not arrivals:
             continue
-        # The id is the same for each of the rule's audiences and shares, so that one press answers them all.
-        id_ = uuid5(UUID(step.id), whole.key).hex
+        # The ids are the same for each of the rule's audiences, so that one press answers them all.
+        id_, known = uuid5(UUID(step.id), whole.key).hex, step.pipeline.audiences.ids
+        empty = Request(known.team(rule.team), known.rules[rule], step.now, whole.acknowledge.then, _NO_CHANGES)
+        if not step.ledger.has(REQUESTS, id_):
+            step.ledger.put(REQUESTS, id_, empty)
+            step.ledger.put(DEADLINES, id_, step.now + whole.acknowledge.within)
+        if rule.whole:
+            id_, empty = part_id(id_, rule.key), replace(empty, then=(), rows=rows_of(rule))
+        _add_news(step, id_, step.ledger.get(REQUESTS, id_) or empty, pack_changes(arrivals))
         ids.append(id_)
-        shares = frozenset({rule.key} if rule.whole else ())
-        begun = step.ledger.get(REQUESTS, id_)
-        if begun:
-            further = tuple(dict.fromkeys((*begun.further, pack_changes(arrivals))))
-            step.ledger.put(REQUESTS, id_, replace(begun, further=further, shares=begun.shares | shares))
-            continue
-        known = step.pipeline.audiences.ids
-        request = Request(
-            known.team(rule.team), known.rules[rule], step.now, whole.acknowledge.then, pack_changes(arrivals)
-        )
-        step.ledger.put(REQUESTS, id_, replace(request, shares=shares))
-        step.ledger.put(DEADLINES, id_, step.now + whole.acknowledge.within)
     return tuple(ids)
+
+
+def _add_news(step: Step, id_: str, request: Request, packed: bytes) -> None:
+    every = (one for one in (request.changes, *request.further, packed) if one != _NO_CHANGES)
+    first, *further = dict.fromkeys(every)
+    step.ledger.put(REQUESTS, id_, replace(request, changes=first, further=tuple(further)))
+
+
+def rows_of(rule: Rule) -> frozenset[str]:
+    return frozenset(entry.identity for entry in rule.site_list.entries) if rule.site_list else frozenset()
+
+
+def part_id(whole_id: str, name: str) -> str:
+    return f"{whole_id}.{sha256(name.encode()).hexdigest()[:12]}"
+
+
+def parts_of(step: Step, whole_id: str) -> dict[str, Request]:
+    return _requests(step, [id_ for id_ in step.ledger.keys(REQUESTS) if id_.startswith(f"{whole_id}.")])
 
 
 def fields(step: Step, team: Team, to: Destination, ids: tuple[str, ...]) -> dict[str, Any]:
@@ -81,17 +106,17 @@ def fields(step: Step, team: Team, to: Destination, ids: tuple[str, ...]) -> dic
     return {"acknowledgements": ids, "button": _button(step, ids, team.language)}
 
 
-def _requests(step: Step, ids: Sequence[str]) -> list[Request]:
-    stored = (step.ledger.get(REQUESTS, id_) for id_ in ids)
-    return [request for request in stored if request]
+def _requests(step: Step, ids: Sequence[str]) -> dict[str, Request]:
+    stored = {id_: step.ledger.get(REQUESTS, id_) for id_ in ids}
+    return {id_: request for id_, request in stored.items() if request}
 
 
 def _button(step: Step, ids: tuple[str, ...], language: str) -> Block | None:
     words = WORDS[language]
-    requests = _requests(step, ids)
+    requests = _requests(step, ids).values()
     if any(not request.by for request in requests):
         label = {"type": "plain_text", "text": words["acknowledge"]}
-        value = " ".join(ids[-50:])  # Slack allows 2,000 characters.
+        value = " ".join(ids[-_IDS_IN_A_BUTTON:])
         return {
             "type": "actions",
             "elements": [{"type": "button", "style": "primary", "action_id": ACTION, "text": label, "value": value}],
@@ -113,11 +138,15 @@ def attach(step: Step, letter: Letter) -> None:
 
 def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
     pressed = _requests(step, ids)
+    rules = {(request.team, request.rule) for request in pressed.values()}
+    # Someone is looking, so the rule's earlier messages need no press of their own.
+    in_question = pressed | _requests(step, step.ledger.keys(DEADLINES))
+    for id_, request in list(in_question.items()):
+        if (request.team, request.rule) in rules:
+            in_question |= parts_of(step, id_)
     posts: dict[str, Letter] = {}
-    for id_ in dict.fromkeys([*ids, *step.ledger.keys(DEADLINES)]):
-        request = step.ledger.get(REQUESTS, id_)
-        # Someone is looking, so the rule's earlier messages need no press of their own.
-        if request and not request.by and any(_covers(later, request) for later in pressed):
+    for id_, request in in_question.items():
+        if not request.by and any(_covers(later, request) for later in pressed.values()):
             step.ledger.put(REQUESTS, id_, replace(request, by=member, at=step.now))
             step.ledger.remove(DEADLINES, id_)
             step.answered[id_] = member
@@ -131,66 +160,7 @@ def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
 
 
 def _covers(later: Request, earlier: Request) -> bool:
-    """A press for one site's news says nothing of earlier news that went to another site."""
+    """A press in a part answers only for its own rows."""
     same_rule = (later.team, later.rule) == (earlier.team, earlier.rule)
-    return same_rule and earlier.asked_at <= later.asked_at and earlier.shares <= later.shares
-
-
-def escalate(step: Step) -> None:
-    for id_, deadline in step.ledger.items(DEADLINES):
-        if deadline <= step.now:
-            step.ledger.remove(DEADLINES, id_)
-            request = step.ledger.get(REQUESTS, id_)
-            if request:
-                _escalate(step, id_, request, None)
-
-
-def send_escalation(step: Step, id_: str, to: Destination) -> None:
-    request = step.ledger.get(REQUESTS, id_)
-    if request:
-        _escalate(step, id_, request, to)
-
-
-def _escalate(step: Step, id_: str, request: Request, only_to: Destination | None) -> None:
-    """Those whom cells name are told as the list now stands, and each only of what concerns its own rows."""
-    ids = step.pipeline.audiences.ids
-    team = step.rulebook.teams.get(ids.names.get(request.team, ""))
-    if team is None:
-        return
-    asked = request.asked
-    for to, mentions in mentions_by_destination(request.then).items():
-        if only_to in (None, to):
-            _send(step, team, id_, request, asked, to, mentions)
-    for share in team.shares:
-        if not share.escalations or ids.rules[share] != request.rule:
-            continue
-        own = [change for change in asked if share.selection.sees(change.alert)]
-        for to, mentions in share.escalations.items():
-            if own and only_to in (None, to):
-                _send(step, team, id_, request, own, to, mentions)
-
-
-def _send(
-    step: Step,
-    team: Team,
-    id_: str,
-    request: Request,
-    asked: Sequence[Change],
-    to: Destination,
-    mentions: tuple[str, ...],
-) -> None:
-    # If the rule has been renamed, those that now escalate to the same place stand for it.
-    rules = team.escalating_to(to)
-    changes, now = calm.retold(step, asked, calm.situation(step, team, to, rules, ending=True))
-    moved_on = {(c.key, c.alert.kind) for c in now.watched} != {(c.key, c.alert.kind) for c in asked}
-    notice = Notice(
-        team,
-        Purpose.ESCALATION,
-        changes,
-        tuple(rule.name for rule in rules) or (request.rule,),
-        situation=now,
-        lists=moved_on and bool(rules) and not all(c.event for c in asked) and not asked[0].source.drill,
-        since=request.asked_at,
-    )
-    button = {"acknowledgements": (id_,)} | fields(step, team, to, (id_,))
-    attach(step, step.send(notice, to, mentions=mentions, **button))
+    speaks_for_it = not later.rows or (bool(earlier.rows) and earlier.rows <= later.rows)
+    return same_rule and earlier.asked_at <= later.asked_at and speaks_for_it

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from bot.model.changes import Change
 from bot.model.destinations import Destination
 from bot.model.letters import FOREMOST, Letter, Purpose
-from bot.pipeline import acknowledgements, calm, owed, reports
+from bot.pipeline import acknowledgements, calm, escalations, owed, reports
 from bot.pipeline.beliefs import Record
 from bot.pipeline.stages import showing
 from bot.pipeline.step import Step
@@ -145,7 +145,7 @@ def _write_afresh(step: Step, team: Team, unsent: Unsent, told: Sequence[Change]
     if letter.purpose is Purpose.REPORT:
         reports.write_afresh(step, team, _named_rules(team, letter), letter, told)
     elif letter.acknowledgements:  # The later pages of an escalation do not say which one it is.
-        acknowledgements.send_escalation(step, letter.acknowledgements[0], letter.destination)
+        escalations.write_afresh(step, letter.acknowledgements[0], letter.destination)
     step.folded += unsent.ids
 
 

@@ -22,7 +22,7 @@ from bot.model.destinations import Channel, Destination
 from bot.model.letters import Purpose
 from bot.model.telegram_types import Haste
 from bot.network import http
-from bot.pipeline import acknowledgements, boards, clockwork, threads
+from bot.pipeline import acknowledgements, boards, clockwork, escalations, threads
 from bot.pipeline.step import Step
 from bot.rules.foremost import foremost_destinations
 from bot.service import lost_records, push_line, tidying, watch
@@ -185,9 +185,10 @@ class Bot:
         """Do whatever the clock has made due. If `patient`, give a machine that has just woken time to reach JMA."""
         if self.clock.has_just_jumped():
             return
+        while self._escalate_some():
+            pass
         with self.engine.step() as (step, connection):
             condition = self.health(step, connection)
-            acknowledgements.escalate(step)
             ending.tidy(connection, step.now)
             if self.push_line:
                 self.push_line.watch(step)
@@ -199,6 +200,10 @@ class Bot:
             pass
         # This comes last, so that a summary which has just been written is folded with what it waits behind.
         tidying.tidy_the_outbox(self.engine)
+
+    def _escalate_some(self) -> bool:
+        with self.engine.unhurried_step() as (step, _):
+            return escalations.escalate(step)
 
     def _tick_some(self, patient: bool) -> bool:
         """Take one step of a tick, and return whether another is to follow at once."""

@@ -9,7 +9,7 @@ from bot.insight import selftests
 from bot.messages.rendering import Renderer
 from bot.model import limits
 from bot.model.destinations import Channel
-from bot.pipeline import acknowledgements
+from bot.pipeline import acknowledgements, escalations
 from bot.pipeline.step import Step
 from bot.rules.loading import load_team
 from tests.support.chain import HEAD_OFFICE, MANAGERS, STORES, named, short, stores
@@ -126,40 +126,82 @@ def test_a_named_coast_is_for_the_managers_who_are_near_it(tmp_path):
     assert prefectures == [{"27"}, {"20"}]
 
 
+BY_SLACK = {"slack": {"column": "担当"}}
+
+
 def press(bot, letter):
-    acknowledgements.acknowledge(Step(bot.rehearsal.pipeline, bot.now), letter.acknowledgements, "U1")
+    step = Step(bot.rehearsal.pipeline, bot.now)
+    acknowledgements.acknowledge(step, letter.acknowledgements, "U1")
+    return step.letters
 
 
-def escalations(bot):
+def overdue(bot):
     step = Step(bot.rehearsal.pipeline, bot.now + timedelta(minutes=30))
-    acknowledgements.escalate(step)
-    return named(step.letters)
+    escalations.escalate(step)
+    return step.letters
 
 
 def asking(bot):
     rows = [row.replace("@example.com", "", 1) for row in STORES]
     then = [{"email": {"column": "上司"}}, HEAD_OFFICE]
-    chain(bot, *rows, notify={"slack": {"column": "担当"}}, rule={"acknowledge": {"within": "30m", "then": then}})
+    chain(bot, *rows, notify=BY_SLACK, rule={"acknowledge": {"within": "30m", "then": then}})
 
 
 def test_a_rule_escalates_once_and_each_superior_hears_only_of_their_rows(bot):
     asking(bot)
     bot.receive(rain(新宿区="03"))
-    assert escalations(bot) == {"#hq": ["新宿店 四谷店"], "east": ["新宿店 四谷店"]}
+    assert named(overdue(bot)) == {"#hq": ["新宿店 四谷店"], "east": ["新宿店 四谷店"]}
 
 
 def test_an_escalation_has_what_every_share_was_told(bot):
     asking(bot)
     bot.receive([rain(新宿区="03"), rain(柏市="03")])
-    assert escalations(bot) == {"#hq": ["新宿店 四谷店 柏店"], "east": ["新宿店 四谷店"], "west": ["柏店"]}
+    assert named(overdue(bot)) == {"#hq": ["新宿店 四谷店 柏店"], "east": ["新宿店 四谷店"], "west": ["柏店"]}
 
 
-def test_a_press_answers_that_news_and_not_what_another_site_was_told_before(bot):
+def to(letters, name):
+    return [letter for letter in letters if short(letter.destination) == name][-1]
+
+
+def test_a_managers_press_answers_for_no_other_store_even_in_the_same_town(bot):
     asking(bot)
-    bot.receive(rain(柏市="03"), rain(新宿区="03"))
-    press(bot, bot.messages[-1])
-    told = escalations(bot)
-    assert (told.keys(), len(told["#hq"]), told["west"]) == ({"#hq", "west"}, 1, ["柏店"])
+    bot.receive([rain(新宿区="03"), rain(柏市="03")])
+    press(bot, to(bot.messages, "#aoki"))
+    letters = overdue(bot)
+    assert named(letters) == {"#hq": ["四谷店 柏店"], "east": ["四谷店"], "west": ["柏店"]}
+    assert all(one.subject.startswith("【未確認】") and "次の拠点でまだ確認されて" in one.text for one in letters)
+
+
+def test_nobody_is_told_once_every_store_in_the_news_has_answered(bot):
+    asking(bot)
+    bot.receive(rain(新宿区="03"))
+    for manager in ("#aoki", "#baba"):
+        press(bot, to(bot.messages, manager))
+    assert overdue(bot) == []
+
+
+def test_a_press_answers_the_managers_earlier_news_and_not_another_sites(bot):
+    asking(bot)
+    bot.receive(rain(柏市="03"), rain(渋谷区="03"), rain(渋谷区="43"))
+    press(bot, to(bot.messages, "#aoki"))
+    told = [(short(letter.destination), "発表：柏市" in letter.subject) for letter in overdue(bot)]
+    assert told == [("#hq", True), ("west", True)]
+
+
+def test_a_press_by_those_who_hear_of_every_row_answers_for_all(bot):
+    rule = {"acknowledge": {"within": "30m", "then": [{"slack": "#boss"}]}}
+    chain(bot, *(row.replace("@example.com", "") for row in STORES), notify=[BY_SLACK, HEAD_OFFICE], rule=rule)
+    bot.receive([rain(新宿区="03"), rain(柏市="03")])
+    edits = press(bot, to(bot.messages, "#hq"))
+    assert (overdue(bot), named(edits).keys()) == ([], {"#hq", "#aoki", "#baba", "#chiba"})
+
+
+def test_a_superiors_press_answers_only_for_their_own_rows(bot):
+    rule = {"acknowledge": {"within": "30m", "then": [{"slack": {"column": "上司"}}]}}
+    chain(bot, *(row.replace("@example.com", "") for row in STORES), notify=BY_SLACK, rule=rule)
+    bot.receive([rain(新宿区="03"), rain(柏市="03")])
+    edits = press(bot, to(overdue(bot), "#west"))
+    assert ("#west" in named(edits), named(edits).keys() & {"#east", "#aoki", "#baba"}) == (True, set())
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Recipients that a list's cells name, in the running bot."""
 
+from bot.pipeline import acknowledgements
+from tests.record.reading import episodes
 from tests.support.chain import HEAD_OFFICE, stores
 from tests.support.story import rain, write_yaml
 
@@ -21,7 +23,8 @@ def said(world, channel):
     return "\n".join(str(post) for post in world.slack.to(channel))
 
 
-def test_a_new_manager_is_told_what_is_in_force_and_sorting_the_list_says_nothing(world):
+def test_a_new_manager_is_told_what_is_in_force_and_sorting_the_list_says_nothing(each_database):
+    world = each_database
     chain(world, "新宿店,新宿区,aoki", "渋谷店,渋谷区,baba")
     world.start().poll(rain(新宿区="03", 渋谷区="03"))
     chain(world, "渋谷店,渋谷区,baba", "新宿店,新宿区,chiba")
@@ -32,6 +35,19 @@ def test_a_new_manager_is_told_what_is_in_force_and_sorting_the_list_says_nothin
 
     world.poll(rain(before={"新宿区": "03", "渋谷区": "03"}, 新宿区="43", 渋谷区="03"))
     assert [len(world.slack.to(channel)) for channel in ("#aoki", "#baba", "#chiba")] == [1, 1, 2]
+
+
+def test_after_a_restart_only_the_stores_that_nobody_answered_for_escalate_and_the_record_agrees(each_database):
+    world = each_database
+    rule = {"match": {"min_severity": "警報"}, "acknowledge": {"within": "10m", "then": [HEAD_OFFICE]}}
+    chain(world, "新宿店,新宿区,aoki", "四谷店,新宿区,baba", rules=[rule])
+    world.start().poll(rain(新宿区="03"))
+    [button] = (block for block in world.slack.to("#aoki")[0]["blocks"] if block["type"] == "actions")
+    with world.bot.engine.step() as (step, _):
+        acknowledgements.acknowledge(step, button["elements"][0]["value"].split(), "U777")
+    world.start().poll(minutes=10)
+    assert ("四谷店" in said(world, "#hq"), "新宿店" in said(world, "#hq")) == (True, False)
+    assert set(episodes(world, "Site name", "Acknowledged by")) == {("新宿店", "U777"), ("四谷店", None)}
 
 
 def test_a_name_that_the_config_lacks_sends_that_row_to_the_operator_until_it_is_mended(world):

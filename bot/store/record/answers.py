@@ -29,7 +29,7 @@ def add(connection: sa.Connection, step: Step, drill: str | None) -> None:
         request, ids = step.ledger.get(REQUESTS, id_), step.pipeline.audiences.ids
         team = step.rulebook.teams.get(ids.names.get(request.team, "")) if request else None
         if request and team:
-            rules = [rule for rule in team.rules if ids.rules[rule] == request.rule]
+            rules = [request.narrow(rule) for rule in team.rules if ids.rules[rule] == request.rule]
             values = {"drill": drill, "team": team.name, "request": id_, "member": member}
             times = {"asked_at": request.asked_at, "answered_at": step.now}
             what = about.pack(about.of_changes(request.asked, rules))
