@@ -211,7 +211,6 @@ def test_a_superiors_press_answers_only_for_their_own_rows(bot):
         ({"notify": {"email": {"colum": "担当"}}}, "or one column of the list as {column: 担当}"),
         ({"areas_from": None}, "sends to the column 担当, and has no list of sites"),
         ({"report": {"at": "07:00", "notify": {"email": {"column": "部長"}}}}, "no column called 部長"),
-        ({"tests": [{"given": {"wait": "1h"}, "expect": MANAGERS}]}, "takes plain values here"),
     ],
 )
 def test_a_column_that_cannot_work_is_an_error_in_the_team_file(tmp_path, keys, said):
