@@ -11,7 +11,7 @@ from unicodedata import east_asian_width
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.styles import Font, PatternFill
+from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from bot.model.clock import JST
@@ -31,7 +31,8 @@ _NOT_IN_A_TITLE = re.compile(r"[\\/*?:\[\]'\s]+")
 _CELL_LENGTH = 32_767
 _TITLE_LENGTH = 31
 _SHEET_ROWS = 1_048_576
-_WIDEST = 50
+_WIDEST = 60
+_IN_LINES = Alignment(wrap_text=True)
 _ROWS_MEASURED = 200
 
 
@@ -103,6 +104,8 @@ def _text_cell(sheet: Any, text: str) -> Cell:
     text = _clean(text)
     cell = WriteOnlyCell(sheet, _READ_AS_A_CHARACTER.sub("_x005F_", text))
     cell.data_type = "s"  # openpyxl would take =A1 for a formula, and #N/A for an error.
+    if "\n" in text:
+        cell.alignment = _IN_LINES  # Excel would otherwise run the lines together.
     if _FORMULA.match(text):
         cell.quotePrefix = True  # It then stays text even when someone edits the cell.
     return cell
@@ -115,5 +118,5 @@ def _clean(text: str) -> str:
 
 def _width(value: Value) -> int:
     """A time that does not fit its column is shown as ####."""
-    text = "2026/12/31 23:59:59" if isinstance(value, datetime) else str(value or "")[:_WIDEST]
-    return sum(2 if east_asian_width(character) in "WFA" else 1 for character in text)
+    text = "2026/12/31 23:59:59" if isinstance(value, datetime) else max(str(value or "").split("\n"), key=len)
+    return sum(2 if east_asian_width(character) in "WFA" else 1 for character in text[:_WIDEST])

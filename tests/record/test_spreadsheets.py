@@ -44,6 +44,11 @@ def test_a_time_is_a_date_in_jst_in_a_column_wide_enough_to_show_it():
     assert (sheet["A2"].value.isoformat(), sheet.column_dimensions["A"].width) == ("2026-09-08T07:05:00", 21)
 
 
+def test_a_cell_of_several_lines_shows_them_in_a_column_as_wide_as_the_longest():
+    sheet = workbook(Table("記録", ["宛"], [["本部\n新宿店の店長"]])).active
+    assert (sheet["A2"].alignment.wrap_text, sheet.column_dimensions["A"].width) == (True, 14)
+
+
 def test_what_excel_would_refuse_to_open_is_left_out():
     sheet = workbook(Table("a/b:[c]" + "長" * 40, ["x"], [["a\x0b\uffff\ud800b"], ["長" * 40_000]])).active
     assert (sheet.title, sheet["A2"].value, sheet["A3"].value[-2:]) == ("a b c " + "長" * 23, "ab", "長…")
