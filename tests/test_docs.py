@@ -46,6 +46,7 @@ TEAM_FILES = RECIPES + [
     for name in (
         "README.md",
         "docs/rules.md",
+        "docs/stages.md",
         "docs/tsunami.md",
         "docs/megaquakes.md",
         "docs/typhoons.md",
@@ -53,7 +54,7 @@ TEAM_FILES = RECIPES + [
         "docs/heat.md",
     )
     for b in blocks(name)
-    if "rules:\n" in b
+    if re.search("^(rules|stages):\n", b, re.MULTILINE)
 ]
 
 

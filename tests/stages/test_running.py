@@ -5,8 +5,9 @@ from datetime import timedelta
 import pytest
 
 from bot.insight.status import status
-from tests.support.chain import stores
+from tests.support.chain import HEAD_OFFICE, MANAGERS, stores
 from tests.support.quakes import Quake
+from tests.support.servers import eventually
 from tests.support.stages import GALE, LADDER, LEVELS, LIFTED, STORM, clock
 from tests.support.story import landslide, rain, snapshot, wind, write_yaml
 
@@ -185,3 +186,24 @@ def test_a_new_manager_is_told_the_stage_and_sorting_the_list_says_nothing(world
     world.reload()
     assert [len(world.slack.to(channel)) for channel in ("#aoki", "#baba", "#chiba")] == [1, 1, 1]
     assert world.slack.titles("#chiba")[0].startswith("【警戒体制】")
+
+
+def test_the_real_process_tells_each_change_once_across_a_kill(live):
+    live.configure(email=live.mail.settings)
+    stores(live.folder / "rules")
+    team = {"areas_from": "stores.csv", "notify": [MANAGERS, HEAD_OFFICE], "stages": LEVELS}
+    write_yaml(live.folder / "rules/chain.yaml", team)
+    live.publish(snapshot())
+    bot = live.spawn()
+    eventually(lambda: len(live.mail.mails) == 3)
+    live.publish(rain(新宿区="43"))
+    eventually(lambda: len(live.mail.mails) == 5 and len(live.slack.to("#hq")) == 2)
+    assert "Stage: 非常体制 [2 sites] 新宿店, 四谷店" in live.cli("status").stdout
+    bot.kill()
+    bot.wait()
+    live.spawn()
+    live.publish(rain(before={"新宿区": "43"}, 新宿区=""))
+    eventually(lambda: len(live.mail.mails) == 7 and len(live.slack.to("#hq")) == 3)
+    told = [mail["Subject"].partition("】")[0][1:] for mail in live.mail.to("baba@example.com")]
+    assert (told, len(live.mail.to("chiba@example.com"))) == (["平常", "非常体制", "平常"], 1)
+    assert live.slack.titles("#hq")[1].startswith("【非常体制】2拠点｜🟪")

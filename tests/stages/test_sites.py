@@ -1,5 +1,8 @@
 """Each site of a list has a stage of its own."""
 
+import pytest
+
+from bot.model.destinations import Channel
 from tests.support.chain import HEAD_OFFICE, MANAGERS, named, short, stores
 from tests.support.story import rain
 from tests.support.tsunami import grades
@@ -61,3 +64,16 @@ def test_a_place_named_beside_the_list_has_a_stage_too(day):
     chain(day, areas="文京区")
     day.at("10:00", rain(文京区="43"))
     assert day.moves == [("10:00", "文京区", "休業")]
+
+
+@pytest.mark.parametrize(("language", "head"), [("ja", "【休業】"), ("en", "[休業] ")])
+def test_every_channel_has_the_stage_first_and_its_words_once(day, language, head):
+    addresses = {Channel.CONSOLE: True, Channel.EMAIL: "a@example.com", Channel.SLACK: "#a"}
+    notify = [{channel.value: addresses.get(channel, "a")} for channel in Channel]
+    day.team(areas="新宿区", language=language, notify=notify, stages=STAGES)
+    day.at("10:00", rain(新宿区="43"))
+    assert {letter.destination.channel for letter in day.messages} == set(Channel)
+    for letter in day.messages:
+        assert letter.subject.startswith(head + "🟪")
+        forms = filter(None, (letter.text, letter.html, letter.blocks))
+        assert {(str(form).count("店を閉めてください"), head.strip() in str(form)) for form in forms} == {(1, True)}
