@@ -3,7 +3,7 @@
 import difflib
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
@@ -23,6 +23,7 @@ class Problem:
     line: int | None
     message: str
     gravity: Gravity = Gravity.ERROR
+    location: tuple[str | int, ...] = field(default=(), compare=False)  # These keys lead to the value, if known.
 
     def __str__(self) -> str:
         place = display_path(self.path) + (f":{self.line}" if self.line else "")

@@ -47,7 +47,10 @@ class Document:
         return self.line_numbers.get(found, 1)
 
     def report(self, location: Location, message: str, gravity: Gravity = Gravity.ERROR) -> None:
-        self.problems.append(Problem(self.path, self.line_of(location), message, gravity))
+        self.problems.append(self.problem(location, message, gravity))
+
+    def problem(self, location: Location, message: str, gravity: Gravity = Gravity.ERROR) -> Problem:
+        return Problem(self.path, self.line_of(location), message, gravity, location)
 
     @property
     def hopeless(self) -> bool:

@@ -9,7 +9,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAMLError
+from ruamel.yaml.error import YAMLError
 
 from bot.documents import spelling
 from bot.documents.outline import Entry, Node, Shape, after_gap, outline
@@ -95,8 +95,15 @@ class YamlText:
             self._put_keys(location, old, value)
         elif node.shape is Shape.LIST and isinstance(value, list) and value:
             self._put_items(location, old, value)
+        elif holder and holder.key and _gains_company(node, old, value):
+            self._put_dash_before(node)
+            self._put_items(location, [old], value)
         else:
             self._replace(location, value)
+
+    def _put_dash_before(self, node: Node) -> None:
+        start = node.entries[0].start
+        self._splice(start, node.end, "- " + self.text[start : node.end].replace("\n", "\n  "))
 
     def _put_keys(self, location: Location, old: dict[str, Any], new: dict[str, Any]) -> None:
         for key, item in new.items():
@@ -274,6 +281,11 @@ def value_at(data: Any, location: Location) -> Any:
         else:
             return None
     return data
+
+
+def _gains_company(node: Node, old: Any, new: Any) -> bool:
+    """Return whether indented keys are to become the first item of a list, which must not cost them their comments."""
+    return node.shape is Shape.MAPPING and not node.in_brackets and isinstance(new, list) and _folded(new[:1]) == [old]
 
 
 def _with(data: Any, location: Location, value: Any) -> Any:

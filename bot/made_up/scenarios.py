@@ -141,3 +141,5 @@ TITLES = {
     "quake": later("An earthquake"),
     "tsunami": later("A tsunami"),
 }
+
+PREVIEWED = ("storm", "quake", "tsunami")  # An edit of a team is previewed with these.

@@ -26,6 +26,17 @@ class Term:
     value: str = ""  # This is what to write, if not the word itself.
 
 
+@dataclass(frozen=True, slots=True)
+class FormKey:
+    """One of a family's keys under `match`, as the form of a rule asks for it."""
+
+    key: str
+    label: str  # This is marked with `later`.
+    choices: tuple[str, ...] = ()  # With none, it takes names that are typed.
+    takes_several: bool = False  # Several of the choices can be ticked.
+    is_common: bool = False  # It is shown at once, and not among the further conditions.
+
+
 class Gauge(ABC):
     """A gauge reads a derived alert off a town's chart. A subclass is a frozen dataclass."""
 

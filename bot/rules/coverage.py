@@ -16,11 +16,12 @@ _Hours = tuple[Window, ...]  # a rule's `active`
 
 
 class Coverage:
-    def __init__(self, team: Team, today: date) -> None:
+    def __init__(self, team: Team, today: date, moments: list[datetime] | None = None) -> None:
+        """It is judged at `moments`, or else at the turning points of the team's own hours."""
         self._rules = [rule for rule in team.rules if rule.tells_news]
-        self._moments = _turning_points((window for rule in team.rules for window in rule.active), today)
+        self._moments = moments or turning_points((window for rule in team.rules for window in rule.active), today)
         quiet = (quiet.window for rule in team.rules for quiet in rule.quiet_hours)
-        self._all_moments = sorted({*self._moments, *_turning_points(quiet, today)})
+        self._all_moments = sorted({*self._moments, *turning_points(quiet, today)})
         self._admitting = cache(self._find_admitting)
         self._active = cache(self._find_active)
         self._towns = cache(lambda selection: selection.every_town)
@@ -62,12 +63,12 @@ class Coverage:
         return frozenset(at for at in self._moments if not hours or any(window.holds(at) for window in hours))
 
 
-def _turning_points(windows: Iterable[Window], today: date) -> list[datetime]:
-    """Each time at which some rule can begin or cease to be active, in the coming week and on the next holiday."""
+def turning_points(windows: Iterable[Window], today: date, days: int = 7) -> list[datetime]:
+    """Each time at which some rule can begin or cease to be active, in the coming days and on the next holiday."""
     clocks = {timedelta(0), *(end for window in windows for span in window.hours for end in span)}
     year = [today + timedelta(days=ahead) for ahead in range(366)]
     holiday = next(day for day in year if day.weekday() < 5 and is_holiday(day))
-    return [datetime.combine(day, time(), JST) + clock for day in (*year[:7], holiday) for clock in clocks]
+    return [datetime.combine(day, time(), JST) + clock for day in (*year[:days], holiday) for clock in clocks]
 
 
 def _bare(kind: Kind, town: str = "") -> Alert:

@@ -91,6 +91,10 @@ class DaysSection(Section):
     except_days: Many[DayWord] = ()
 
 
+def hours_or_days(word: str) -> dict[str, str]:
+    return {"hours" if ":" in fold(word) or "時" in word else "days": word}
+
+
 class WindowSection(DaysSection):
     """Hours and days, in JST. A span like "22:00-07:00" or a day like weekdays may stand alone."""
 
@@ -103,9 +107,7 @@ class WindowSection(DaysSection):
     @model_validator(mode="before")
     @classmethod
     def _one_word(cls, value: Any) -> Any:
-        if isinstance(value, str):
-            return {"hours" if ":" in fold(value) or "時" in value else "days": value}
-        return value
+        return hours_or_days(value) if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -26,6 +26,7 @@ from bot.store.sqlite_files import Check
 MANIFEST_NAME = "keiho-backup.json"
 FORMAT = 1
 ELSEWHERE = ".elsewhere"  # the folder for what lay outside the config's
+EDITS = ".keiho-edits"  # the folder for the history of what was changed on the page
 
 _LISTS = (".csv", ".xlsx")
 
@@ -106,7 +107,7 @@ def _contents(config: Config, home: Path, manifest: Manifest, *, with_secrets: b
         manifest.private += [_name_of(path, home, manifest) for path in keys]
     else:
         manifest.keys_left_out = list(dict.fromkeys(map(str, keys)))
-    of_people = list(filter(Path.is_file, [Accounts(home).path]))
+    of_people = list(filter(Path.is_file, [Accounts(home).path, *sorted((home / EDITS).glob("*/*.json"))]))
     manifest.private += [_name_of(path, home, manifest) for path in of_people]
     paths = (*_files_in_use(config), *of_people, *(keys if with_secrets else ()))
     for name, path in {_name_of(path, home, manifest): path for path in paths}.items():

@@ -47,12 +47,8 @@ class Installation:
     def all_problems(self, today: date) -> list[Problem]:
         found = [*self.problems, *config_problems(self.config), *template_problems(self.config, self.renderer())]
         for team in self.drafts:
-            found += [
-                *team_problems(self.config, team, self.templates),
-                *(problem for listed in team.site_lists for problem in listed.problems),
-                *(cell.problem for cell in team.bad_cells),
-                *lint(team, self.config.file.feed.legacy, today),
-            ]
+            found += team_problems(self.config, team, self.templates)
+            found += remarks_on(team, self.config.file.feed.legacy, today)
         if self.drafts:
             found += destinations.crowded_quotas(self.config, self.teams)
             matches = [rule.selection for team in self.drafts for rule in team.rules]
@@ -99,10 +95,18 @@ def template_problems(config: Config, renderer: Renderer) -> list[Problem]:
 
 def team_problems(config: Config, team: Team, templates: Templates) -> Iterator[Problem]:
     """What a team's file asks of the config and the templates, and does not find."""
-    for target in _targets_to_check(team):
+    for target in targets_to_check(team):
         flaw = destinations.flaw(config, target.destination)
         if flaw:
             yield Problem(team.path, target.line, *flaw)
+    yield from missing_templates(team, templates)
+    for rule in team.rules:
+        flaw_in_asking = destinations.acknowledgement_flaw(config, rule, (s for s in team.shares if s.whole is rule))
+        if flaw_in_asking:
+            yield Problem(team.path, rule.line, flaw_in_asking, Gravity.WARNING)
+
+
+def missing_templates(team: Team, templates: Templates) -> Iterator[Problem]:
     for rule in team.rules:
         if rule.template not in templates.names:
             hint = did_you_mean(
@@ -111,12 +115,18 @@ def team_problems(config: Config, team: Team, templates: Templates) -> Iterator[
             yield Problem(
                 team.path, rule.line, tr("there is no template called {name}. {hint}", name=rule.template, hint=hint)
             )
-        flaw_in_asking = destinations.acknowledgement_flaw(config, rule, (s for s in team.shares if s.whole is rule))
-        if flaw_in_asking:
-            yield Problem(team.path, rule.line, flaw_in_asking, Gravity.WARNING)
 
 
-def _targets_to_check(team: Team) -> list[Target]:
+def remarks_on(team: Team, legacy_feed: bool, today: date) -> list[Problem]:
+    """Return what is wrong or doubtful in a team and its lists, and yet does not keep it from running."""
+    return [
+        *(problem for listed in team.site_lists for problem in listed.problems),
+        *(cell.problem for cell in team.bad_cells),
+        *lint(team, legacy_feed, today),
+    ]
+
+
+def targets_to_check(team: Team) -> list[Target]:
     """No cell may stop its team, so what cells name counts only for the settings that a whole channel shares."""
     written, one_of_each = [], dict[Channel, Target]()
     for target in team.targets():
@@ -153,7 +163,7 @@ def _has_accounts(config: Config) -> bool:
 
 def missing_secrets(config: Config, teams: Collection[Team]) -> list[Problem]:
     """Find the unset variables that running would need. Those of a destination that nobody uses may stay unset."""
-    targets = [*config.operator_targets, *(target for team in teams for target in _targets_to_check(team))]
+    targets = [*config.operator_targets, *(target for team in teams for target in targets_to_check(team))]
     in_use = {destinations.settings_at(target.destination) for target in targets}
     of_channels = {channel.description.settings_at for channel in Channel}
     found = []

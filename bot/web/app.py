@@ -20,6 +20,7 @@ from bot.web.operating import views as operating
 from bot.web.overview import views as overview
 from bot.web.people import managing
 from bot.web.people import views as people
+from bot.web.teams import views as teams
 
 _AREAS = [
     overview.blueprint,
@@ -31,6 +32,7 @@ _AREAS = [
     managing.blueprint,
     setup.blueprint,
     settings.blueprint,
+    teams.blueprint,
 ]
 _HEADERS = {
     "Content-Security-Policy": (

@@ -40,7 +40,7 @@ def tabs() -> list[Tab]:
         Tab(
             tr(entry.label),
             link(entry.endpoint, team=teams if entry.keeps_team else None),
-            entry.endpoint.rpartition(".")[0] == request.blueprint,
+            entry.endpoint.rpartition(".")[0] in request.blueprints,
         )
         for entry in entries
         if entry.is_shown()

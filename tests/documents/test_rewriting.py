@@ -81,6 +81,12 @@ def test_a_merged_key_can_be_removed_from_one_place():
     assert file.data == {"a": {"x": "1", "y": "2"}, "b": {"y": "2", "z": "3"}}
 
 
+def test_a_lone_mapping_keeps_its_comments_when_it_becomes_a_list():
+    file = yaml("report:\n  at: 6時  # before school\n  # never on holidays\n  days: 平日\n")
+    file.put(("report",), [file.get("report"), {"at": "17時"}])
+    assert file.text == "report:\n  - at: 6時  # before school\n    # never on holidays\n    days: 平日\n  - at: 17時\n"
+
+
 def test_notepads_line_ends_and_mark_stay():
     file = yaml("\ufeffa: 1\r\n# end\r\n")
     file.put(("b",), 2)

@@ -55,6 +55,7 @@ class Earthquakes(Family):
     page = "map.html#contents=earthquake_map"
     phrases = wording.PHRASES
     match_keys = rules.MatchKeys
+    form_keys = rules.FORM_KEYS
     given_keys = rules.GivenKeys
     template_fields = {"provisional": False, "caveats": ()}
     json_fields = {"intensity": None, "provisional": False, "unconfirmed": False, "long_period": None, "quake": None}

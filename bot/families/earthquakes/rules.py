@@ -11,7 +11,7 @@ from bot.documents.values import choice
 from bot.families.earthquakes.kinds import INTENSITIES, LONG_PERIODS, NAME, UNKNOWN, is_long_period, rank
 from bot.families.ladders import listing
 from bot.language import later, tr
-from bot.model.asking import Check, Filter, Heard, Match, Term
+from bot.model.asking import Check, Filter, FormKey, Heard, Match, Term
 from bot.model.kinds import Kind
 from bot.model.reports import Alert
 
@@ -38,6 +38,16 @@ ClassWord = Annotated[Kind, choice(later("a long-period class"), LONG_PERIODS, _
 class MatchKeys(Section):
     min_intensity: IntensityWord | None = Field(None, description="Earthquakes of this 震度 and up. Default: 4.")
     min_long_period: ClassWord | None = Field(None, description="Also 長周期地震動 of this class and up, 1 to 4.")
+
+
+FORM_KEYS = (
+    FormKey(
+        "min_intensity",
+        later("Quakes of this intensity and up"),
+        ("3", "4", "5弱", "5強", "6弱", "6強", "7"),
+        is_common=True,
+    ),
+)
 
 
 class GivenKeys(Section):

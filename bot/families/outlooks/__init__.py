@@ -66,6 +66,7 @@ class Outlooks(Family):
     page = "probability/"
     phrases = _PHRASES
     match_keys = rules.MatchKeys
+    form_keys = rules.FORM_KEYS
     json_fields = {"outlook_for": None}
     chart_variable = "outlooks"
     in_reports = True

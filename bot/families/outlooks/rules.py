@@ -12,7 +12,7 @@ from bot.documents.values import Duration, Many, choice
 from bot.families.outlooks.kinds import HAZARDS, HIGH, MEDIUM, NAME, chances_of, comes_sooner, outlook_days, outlook_for
 from bot.families.warnings.kinds import HAZARD_WORDS, Weather
 from bot.language import later, tr
-from bot.model.asking import Check, Filter, Match
+from bot.model.asking import Check, Filter, FormKey, Match
 from bot.model.changes import Change, ChangeType
 from bot.model.clock import JST
 from bot.model.reports import ISSUED, Alert
@@ -31,6 +31,18 @@ class MatchKeys(Section):
         (), description="For outlooks: of which hazards."
     )
     within: Duration | None = Field(None, description="For outlooks: how far ahead.")
+
+
+FORM_KEYS = (
+    FormKey("possibility", later("Probability of warnings"), ("高", "中"), takes_several=True),
+    FormKey(
+        "outlook_for",
+        later("Probability of warnings: of what"),
+        tuple(dict.fromkeys(_HAZARDS.values())),
+        takes_several=True,
+    ),
+    FormKey("within", later("Probability of warnings: how far ahead"), ("24h", "48h", "72h")),
+)
 
 
 @dataclass(frozen=True)

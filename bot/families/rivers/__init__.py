@@ -35,6 +35,7 @@ class Rivers(Family):
     page = "flood/"
     phrases = wording.PHRASES
     match_keys = rules.MatchKeys
+    form_keys = rules.FORM_KEYS
     given_keys = rules.GivenKeys
     template_fields = {"river": "", "flood_water": (), "river_lines": ()}
     json_fields = {"river": None}

@@ -11,14 +11,17 @@ from bot.families.ladders import missing_steps
 from bot.families.rivers.kinds import FLOOD, LEVELS, NAME
 from bot.families.rivers.names import RiverWord
 from bot.families.rivers.sections import sections, towns_along
-from bot.language import tr
-from bot.model.asking import Check, Filter, Heard, Match, MatchError
+from bot.language import later, tr
+from bot.model.asking import Check, Filter, FormKey, Heard, Match, MatchError
 from bot.model.kinds import Kind
 from bot.model.reports import Alert
 
 
 class MatchKeys(Section):
     rivers: Many[RiverWord] = Field((), description="Rivers or forecast sections, by name or code.")
+
+
+FORM_KEYS = (FormKey("rivers", later("Only these rivers")),)
 
 
 class GivenKeys(Section):

@@ -65,6 +65,7 @@ class Tsunami(Family):
     page = "map.html#contents=tsunami"
     phrases = PHRASES
     match_keys = rules.MatchKeys
+    form_keys = rules.FORM_KEYS
     given_keys = rules.GivenKeys
     template_fields = {"coasts": ()}
     json_fields = {

@@ -12,8 +12,8 @@ from bot.documents.values import Many, Parsed
 from bot.families.tsunami.kinds import ADVISORY, MAJOR, NAME, WARNING, is_nearby
 from bot.families.tsunami.regions import Region, along, near, not_far_from, regions, standing_for
 from bot.jma import areas
-from bot.language import tr
-from bot.model.asking import Check, Filter, Match
+from bot.language import later, tr
+from bot.model.asking import Check, Filter, FormKey, Match
 from bot.model.reports import Alert
 from bot.model.text import fold
 
@@ -47,6 +47,9 @@ class MatchKeys(Section):
     nearby_coasts: bool = Field(
         default=True, description="Whether an area hears of tsunami warnings for coasts that are 2 to 10 km from it."
     )
+
+
+FORM_KEYS = (FormKey(KEY, later("Further coasts to hear of")),)
 
 
 class GivenKeys(Section):

@@ -44,6 +44,7 @@ class Typhoons(Family):
     page = "map.html#contents=typhoon"
     phrases = wording.PHRASES
     match_keys = rules.MatchKeys
+    form_keys = rules.FORM_KEYS
     given_keys = rules.GivenKeys
     template_fields = {"typhoon_lines": ()}
     json_fields = {"typhoon": None, "storm_probability": None}

@@ -9,7 +9,8 @@ from pydantic import Field
 from bot.documents.validation import Section
 from bot.documents.values import number
 from bot.families.typhoons.kinds import NAME, chance_of, comes_sooner
-from bot.model.asking import Check, Filter, Match
+from bot.language import later
+from bot.model.asking import Check, Filter, FormKey, Match
 from bot.model.changes import Change
 from bot.model.reports import CORRECTION, Alert
 
@@ -26,6 +27,13 @@ class MatchKeys(Section):
     min_storm_probability: Annotated[int, number(1, 100, _whole_percent)] | None = Field(
         None, description=f"The chance of entering a typhoon's storm zone, in percent. Default: {DEFAULT}."
     )
+
+
+FORM_KEYS = (
+    FormKey(
+        "min_storm_probability", later("Chance of a typhoon's storm zone, in percent, and up"), ("5", "30", "50", "70")
+    ),
+)
 
 
 class GivenKeys(Section):

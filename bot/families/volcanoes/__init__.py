@@ -73,6 +73,7 @@ class Volcanoes(Family):
     page = "map.html#contents=volcano"
     phrases = wording.PHRASES
     match_keys = rules.MatchKeys
+    form_keys = rules.FORM_KEYS
     given_keys = rules.GivenKeys
     template_fields = {"volcano": "", "volcano_lines": ()}
     json_fields = {"volcano": None, "volcano_level": None}

@@ -12,8 +12,8 @@ from bot.families.ladders import missing_steps
 from bot.families.volcanoes import names
 from bot.families.volcanoes.kinds import ASHFALLS, NAME, WARNINGS, activity_of
 from bot.families.volcanoes.names import Volcano
-from bot.language import tr
-from bot.model.asking import Check, Filter, Heard, Match
+from bot.language import later, tr
+from bot.model.asking import Check, Filter, FormKey, Heard, Match
 from bot.model.reports import Alert
 
 VolcanoWord = Annotated[Volcano, Parsed(names.parse, ("桜島", "富士山", "新燃岳"))]
@@ -21,6 +21,9 @@ VolcanoWord = Annotated[Volcano, Parsed(names.parse, ("桜島", "富士山", "�
 
 class MatchKeys(Section):
     volcanoes: Many[VolcanoWord] = Field((), description="Of these volcanoes only, by name or code.")
+
+
+FORM_KEYS = (FormKey("volcanoes", later("Only these volcanoes")),)
 
 
 class GivenKeys(Section):

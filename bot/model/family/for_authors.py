@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from bot.model.asking import Heard, Match, Term
+from bot.model.asking import FormKey, Heard, Match, Term
 from bot.model.family.catalogue import Catalogue
 from bot.model.kinds import Kind
 from bot.model.reports import Report
@@ -14,6 +14,7 @@ from bot.model.reports import Report
 
 class ForAuthors(Catalogue):
     given_keys: type[BaseModel] | None = None  # These are its own keys under a test's `given`.
+    form_keys: tuple[FormKey, ...] = ()  # The page has fields for these. Its other keys are written in YAML.
     place_remark: str = ""  # `keiho areas` says this under the columns of `about_place`.
     untold_because: str = ""  # `keiho explain` says this where `hears` says no.
 
