@@ -137,6 +137,7 @@ def attach(step: Step, letter: Letter) -> None:
 
 
 def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
+    """`member` is a Slack member ID. For the record's sake, a space and the user's name may follow it."""
     pressed = _requests(step, ids)
     rules = {(request.team, request.rule) for request in pressed.values()}
     # Someone is looking, so the rule's earlier messages need no press of their own.
@@ -147,7 +148,7 @@ def acknowledge(step: Step, ids: Sequence[str], member: str) -> None:
     posts: dict[str, Letter] = {}
     for id_, request in in_question.items():
         if not request.by and any(_covers(later, request) for later in pressed.values()):
-            step.ledger.put(REQUESTS, id_, replace(request, by=member, at=step.now))
+            step.ledger.put(REQUESTS, id_, replace(request, by=member.partition(" ")[0], at=step.now))
             step.ledger.remove(DEADLINES, id_)
             step.answered[id_] = member
             posts |= request.posts

@@ -17,7 +17,7 @@ from bot.messages import slack
 from bot.messages.words import WORDS
 from bot.model.destinations import Channel, Destination
 from bot.model.letters import Block, Purpose
-from bot.model.text import fold, pieces
+from bot.model.text import fold, one_line, pieces
 from bot.pipeline import acknowledgements, calm
 from bot.rules.notices import Notice
 from bot.rules.teams import Team, recent_events
@@ -62,8 +62,9 @@ class SlackCommands:
 
     def _press(self, payload: dict[str, Any]) -> None:
         for action in payload.get("actions", ()):
-            member = str(payload.get("user", {}).get("id", ""))
-            if action.get("action_id") == acknowledgements.ACTION and member.isalnum():
+            user = payload.get("user", {})
+            if action.get("action_id") == acknowledgements.ACTION and str(user.get("id", "")).isalnum():
+                member = one_line(f"{user['id']} {user.get('username') or ''}")
                 requests = str(action.get("value", "")).split()
                 with self._bot.engine.step() as (step, connection):
                     acknowledgements.acknowledge(step, requests, member)

@@ -3,6 +3,7 @@
 import pytest
 
 from bot.service.slack_commands import SlackCommands
+from tests.record.reading import episodes
 from tests.support.chain import stores
 from tests.support.servers import eventually
 from tests.support.slack import APP_TOKEN, texts
@@ -78,8 +79,9 @@ def test_pressing_the_button_shows_who_did_and_nobody_else_is_told(world, connec
     world.team(rules=ASKING)
     connect().poll(rain(千代田区="03"))
     [post] = world.slack.posts
-    world.slack.press(post, "U777")
+    world.slack.press(post, "U777", username="aoki")
     world.slack.press(post, "U888")
+    assert episodes(world, "Acknowledged by") == [("U777 aoki",)]
     world.poll(minutes=20)
     assert "✅ <@U777> が確認しました（7月1日 12:01）" in texts(world.slack.as_it_reads_now(post)["blocks"])
     world.poll(rain(千代田区=""))

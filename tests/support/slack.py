@@ -221,9 +221,9 @@ class Slack(Receiver):
         }
         return self._envelope("slash_commands", payload)
 
-    def press(self, post, member="U777"):
+    def press(self, post, member="U777", **more):
         [button] = [block["elements"][0] for block in post["blocks"] if block["type"] == "actions"]
-        self._envelope("interactive", {"type": "block_actions", "user": {"id": member}, "actions": [button]})
+        self._envelope("interactive", {"type": "block_actions", "user": {"id": member, **more}, "actions": [button]})
 
     def to(self, name):
         return [post for post in self.posts if post["channel"] == channel_id(name)]
