@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import count
@@ -10,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from bot.configuring.writing import Writer
-from bot.documents.problems import ProblemsError, errors
+from bot.documents import spelling
+from bot.documents.problems import Problem, ProblemsError, errors
 from bot.documents.reading import Document, Location, read_regular_file, read_yaml
 from bot.documents.rewriting import YamlText
 from bot.language import tr
@@ -52,6 +52,17 @@ def _one_value(text: str) -> str:
     if one_line(text) != text or len(text) > limits.VALUE_CHARACTERS:
         raise ValueError(tr("This takes one line, with no hidden characters. Copy it again."))
     return text
+
+
+def key_to_a_line(mapping: Mapping[str, Any], indent: int = 0) -> Iterator[str]:
+    """Write a config's data as lines of YAML, in the style of the manual's examples."""
+    for key, value in mapping.items():
+        head = f"{' ' * indent}{spelling.inline(key)}:"
+        if value and isinstance(value, dict):
+            yield f"{head}\n"
+            yield from key_to_a_line(value, indent + 2)
+        else:
+            yield f"{head}{spelling.after_key(value, indent)}\n"
 
 
 class ConfigDraft:
@@ -104,25 +115,28 @@ class ConfigDraft:
 
     def config(self) -> Config:
         """Raises ProblemsError."""
-        given = {name: value for name, value in os.environ.items() if value}
-        return config_from(self._document(), ChainMap(given, self.secrets))
+        return self._config_in(self.yaml.content)
 
     def checked(self) -> Config:
         """Return the config if a bot could run with it. Raises FormError."""
-        try:
-            config = self.config()
-            problems = errors([*installation.config_problems(config), *installation.missing_secrets(config, [])])
-        except ProblemsError as error:
-            problems = errors(error.problems)
+        problems = self._errors(self.yaml.content)
         if not problems:
-            return config
-        document = self._document()
+            return self.config()
+        if not self._fields:
+            raise FormError({WHOLE_FORM: " ".join(map(str, problems))})
+        # A problem names only its line, so it is looked for again where each key has a line of its own.
+        spread_out = "".join(key_to_a_line(self.yaml.data)).encode()
+        document = self._document(spread_out)
         field_at = {document.line_of(at): field for at, field in self._fields.items() if field}
-        mistakes: dict[str, str] = {}
-        for problem in problems:
-            field = field_at.get(problem.line or 0, WHOLE_FORM)
-            mistakes.setdefault(field, problem.message if self._fields else str(problem))
-        raise FormError(mistakes)
+        found = reversed(self._errors(spread_out) or problems)
+        raise FormError({field_at.get(problem.line or 0, WHOLE_FORM): problem.message for problem in found})
+
+    def _errors(self, content: bytes) -> list[Problem]:
+        try:
+            config = self._config_in(content)
+        except ProblemsError as error:
+            return errors(error.problems)
+        return errors([*installation.config_problems(config), *installation.missing_secrets(config, [])])
 
     def save(self, writer: Writer) -> Config:
         """Check it and write it. In this order, a crash never leaves a config that names what is not there."""
@@ -141,8 +155,11 @@ class ConfigDraft:
         if secrets != read_secrets(folder):
             writer.write(folder / SECRETS_FILE, secrets_text(folder, secrets).encode(), private=True)
 
-    def _document(self) -> Document:
-        return read_yaml(self.path, lambda _path, _limit: self.yaml.content)
+    def _config_in(self, content: bytes) -> Config:
+        return config_from(self._document(content), os.environ, self.secrets)
+
+    def _document(self, content: bytes) -> Document:
+        return read_yaml(self.path, lambda _path, _limit: content)
 
     def _variables(self) -> set[str]:
         return set(re.findall(VARIABLE, str(self.yaml.data)))

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from bot.accounts.files import write_whole
 from bot.channels import Channel
 from bot.configuring.connections import Connection
-from bot.configuring.draft import WHOLE_FORM, ConfigDraft, FormError
+from bot.configuring.draft import WHOLE_FORM, ConfigDraft, FormError, key_to_a_line
 from bot.configuring.writing import all_or_nothing
 from bot.documents.privacy import keep_private
 from bot.documents.problems import errors
@@ -138,10 +138,8 @@ class FirstSetup:
         for obstacle in self.obstacles(loaded):
             raise FormError({WHOLE_FORM: obstacle})
         comment = tr("Keiho's page changes this file and keeps its comments. After an edit by hand, restart Keiho.")
-        text = f"# {comment}\nrules: {loaded.path.parent.name}\n"
+        text = f"# {comment}\nrules: {loaded.path.parent.name}\n" + "".join(key_to_a_line(draft.yaml.data))
         final = ConfigDraft(self._home / DEFAULT_FILE, text.encode())
-        for key, value in draft.yaml.data.items():
-            final.put((key,), value)
         final.secrets |= draft.secrets
         final.files = {name: (self._folder / name).read_bytes() for name in filter(None, [draft.written("ca_file")])}
         with all_or_nothing() as writer:

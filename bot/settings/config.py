@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -242,8 +241,7 @@ def load_config(path: Path | None, environment: Mapping[str, str] = os.environ) 
         use_network_of(Config())
         return Config()
     document = read_yaml(path.absolute())
-    given = {name: value for name, value in environment.items() if value}
-    config = config_from(document, ChainMap(given, read_secrets(document.path.parent)))
+    config = config_from(document, environment, read_secrets(document.path.parent))
     use_network_of(config)
     return config
 
@@ -255,10 +253,11 @@ def use_network_of(config: Config) -> None:
     proxies.use(file.proxy, file.no_proxy)
 
 
-def config_from(document: Document, environment: Mapping[str, str]) -> Config:
+def config_from(document: Document, environment: Mapping[str, str], kept_secrets: Mapping[str, str]) -> Config:
     """Read a config without putting any of it to use. Raises ConfigError."""
+    variables = {**kept_secrets, **{name: value for name, value in environment.items() if value}}
     unset: dict[Location, str] = {}
-    file = validate(document, ConfigFile, _expand(document.data, (), environment, unset) or {})
+    file = validate(document, ConfigFile, _expand(document.data, (), variables, unset) or {})
     check_keys(document, ConfigFile, [location for location in unset if location])
     if file:
         host = urlsplit(file.feed.base_url).hostname or ""

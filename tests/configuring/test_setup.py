@@ -12,7 +12,7 @@ from bot.settings.secrets_file import SECRETS_FILE
 from bot.web.configuring.setup import POLICIES
 from bot.web.places import search_places
 from tests.support.chats import SECRET
-from tests.support.servers import eventually
+from tests.support.servers import PATIENCE, eventually
 from tests.support.starting import STORES, Visitor
 from tests.support.story import write_yaml
 
@@ -87,7 +87,7 @@ def test_each_channels_form_shows_its_steps_and_makes_a_connection_that_lacks_no
     made_up = {"from": "a@example.com", "url": "https://127.0.0.1/hook", "": "json://127.0.0.1/hook"}
     made_up[""] = made_up["url"] if "Slack" in channel.description.title else made_up[""]
     admin.go(f"/setup/channels/{channel}")
-    assert [step for step in guide.steps if step not in admin.text] == []
+    assert [step for step in guide.steps if step.replace("`", "") not in admin.text] == []
     admin.press("Save", **{field_of(blank): made_up.get(blank.key, "12345") for blank in guide.blanks})
     assert "Saved." in admin.text
     assert admin.page.find_class("caution") == []
@@ -129,7 +129,9 @@ def test_a_place_is_found_by_name_reading_or_address(query):
 
 
 def test_a_mistake_stands_beside_its_field_and_saves_nothing(admin):
-    admin.go("/setup/channels/email").press("Save", smtp_host="mail", smtp_from="nobody", addresses="a@example.com")
+    admin.go("/setup/channels/email").press(
+        "Save", smtp_host="mail", smtp_from="nobody", smtp_port="25", addresses="a@example.com"
+    )
     assert "not a mail address" in admin.mistake_at("smtp_from")
     assert "not a mail address" in admin.press("Save", smtp_from="a@example.com", addresses="b@").mistake_at(
         "addresses"
@@ -157,6 +159,14 @@ def test_a_config_that_has_come_meanwhile_is_not_replaced(live, admin, teams):
     to_review(add_teams(add_place(admin), teams), live)
     restored = write_yaml(live.folder / "config.yaml", "# restored\n")
     assert ("Restart Keiho" in admin.press("Start watching").text, restored.read_text()) == (True, "# restored\n")
+
+
+@pytest.mark.parametrize("is_down", [False, True])
+def test_the_live_page_opens_with_jmas_data_or_says_where_to_look(live, admin, teams, monkeypatch, is_down):
+    monkeypatch.setattr("bot.web.configuring.setup._FIRST_READING_SECONDS", PATIENCE)
+    live.jma.faults = {"feed": 503} if is_down else {}
+    to_review(add_teams(add_place(admin), teams), live).press("Start watching")
+    assert ("now watching" in admin.text, "yet to read JMA" in admin.text) == (not is_down, is_down)
 
 
 def test_it_goes_on_after_a_restart(live, start, teams):

@@ -24,7 +24,7 @@ class Slack(Description["SlackConfig"]):
     abilities = Abilities(threads=True, edits=True, buttons=True, mentions=True, look_up=True, pace=1, blocks=True)
     guide = Guide(
         steps=(
-            later("At https://api.slack.com/apps, create an app from Keiho's deploy/slack-manifest.yaml."),
+            later("At https://api.slack.com/apps, create an app From a manifest. Paste in deploy/slack-manifest.yaml."),
             later("Install the app in your workspace, and copy its Bot User OAuth Token."),
             later("Type `/invite @Keiho` in each channel."),
         ),

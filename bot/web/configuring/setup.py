@@ -1,5 +1,8 @@
 """/setup: from an empty folder to a running bot."""
 
+import time
+from contextlib import suppress
+
 from flask import Blueprint, flash, redirect, request
 from flask.typing import ResponseReturnValue
 
@@ -9,17 +12,21 @@ from bot.configuring import network
 from bot.configuring.draft import FormError, reading
 from bot.configuring.first_setup import FirstSetup, file_stem
 from bot.documents.problems import ProblemsError
+from bot.insight import health
+from bot.jma import feeds
 from bot.language import later, tr
 from bot.rules import places as place_names
 from bot.setup import scaffold
 from bot.setup.presets import Preset
+from bot.store import memory
+from bot.store.errors import StoreError
 from bot.web.access import UPLOAD_BYTES, Need, needs, viewer
 from bot.web.configuring import connecting, operations
 from bot.web.configuring.changes import choosing, first_setup, in_turn_or_refused, put_to_work, typed
 from bot.web.configuring.control import control
 from bot.web.configuring.screens import first_undone, go_to, show, unreadable
 from bot.web.gate import gate
-from bot.web.instance import attached
+from bot.web.instance import attached, running
 from bot.web.links import link
 from bot.web.places import Choice, search_places
 from bot.web.uploads import read_upload
@@ -28,6 +35,8 @@ blueprint = Blueprint("setup", __name__, url_prefix="/setup")
 blueprint.register_error_handler(ProblemsError, unreadable)
 connecting.add_to(blueprint)
 operations.add_to(blueprint)
+
+_FIRST_READING_SECONDS = 15
 
 POLICIES = {
     Preset.OFFICE: (later("Office or shop"), later("Whether to come in or go home, and a safety check after a quake.")),
@@ -168,8 +177,7 @@ def review() -> ResponseReturnValue:
             with in_turn_or_refused():
                 if not attached():  # The button may have been pressed twice.
                     first_setup().finish(put_to_work)
-            flash(tr("Keiho is now watching. Keep this computer on, and do not let it sleep."), "good")
-            flash(tr("Only this computer can open this page. Settings can let colleagues open it too."), "info")
+            _say_how_it_began()
             return _to_the_live_page()
         except FormError as refusal:
             error = refusal
@@ -189,3 +197,25 @@ def review() -> ResponseReturnValue:
         network=network.values_of(setup.draft()),
         operator=[target.destination for target in setup.draft().config().operator_targets],
     )
+
+
+def _say_how_it_began() -> None:
+    if _first_reading_comes():
+        flash(tr("Keiho is now watching."), "good")
+    else:
+        flash(tr("Keiho has started, but has yet to read JMA. If that lasts, see the network in Settings."), "caution")
+    flash(tr("Keep this computer on, and do not let it sleep. Settings can let colleagues open this page."), "info")
+
+
+def _first_reading_comes() -> bool:
+    """Wait a little, since until then the live page can only say that it knows nothing."""
+    bot, deadline = running(), time.monotonic() + _FIRST_READING_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(StoreError), bot.database.visit() as connection:
+            ledger = memory.load_ledger(connection, [health.FEEDS, health.BASELINE])
+            if health.mark_of(ledger, feeds.MAIN).failures:
+                return False
+            if ledger.get(health.BASELINE):
+                return True
+        time.sleep(0.2)
+    return False
