@@ -15,7 +15,7 @@ from bot.made_up.scenarios import Scene
 PEAK = 3  # the scenes up to which the tsunami warning stands
 
 _OFF_KYUSHU = Position(32.0, 131.9)
-_INTENSITY_WITHIN_KM = {60: "6-", 110: "5+", 160: "5-", 260: "4", 420: "3"}
+_INTENSITY_WITHIN_KM = {60: "6-", 110: "5+", 160: "5-", 260: "4", 360: "3", 600: "2"}
 _STRONG = ("5-", "5+", "6-")
 
 

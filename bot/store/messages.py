@@ -24,6 +24,7 @@ _c = outbox.c
 _WORTH_LISTING = sa.or_(~_c.is_edit, _c.state == Fate.FAILED)
 _COLUMNS = [column for column in outbox.c if column.name != "letter"]
 _AT_ONCE = 100
+_TO_FULL_WIDTH = ord("０") - ord("0")
 _ID = re.compile(r"[\w-]{8,64}", re.ASCII)
 # A copy in several pages has fared as its page that comes first here.
 _WORST_FIRST = [Fate.FAILED, Fate.PENDING, Fate.SENDING, *(fate for fate in Fate if fate is not Fate.SENT), Fate.SENT]
@@ -132,13 +133,18 @@ def _condition(wanted: Wanted) -> sa.ColumnElement[bool]:
         conditions.append(_c.drill.is_not(None) if wanted.drills else _c.drill.is_(None))
     if wanted.before:
         conditions.append(_c.created_at < wanted.before)
-    for word in searchable(wanted.words).split():
-        # JMA writes digits at full width, so any character may stand for a digit or a sign.
-        pattern = "%" + re.sub(r"[\W\d]", "_", word) + "%"
-        conditions.append(
-            sa.or_(_c.body.is_(None), sa.exists().where(bodies.c.id == _c.body, bodies.c.text.ilike(pattern)))
-        )
+    words = searchable(wanted.words).split()
+    if words:
+        conditions.append(sa.or_(_c.body.is_(None), sa.exists().where(bodies.c.id == _c.body, *map(_holds, words))))
     return sa.and_(sa.true(), *conditions)
+
+
+def _holds(word: str) -> sa.ColumnElement[bool]:
+    """JMA writes digits, brackets and the M of a magnitude at full width, and people type them at half."""
+    text: sa.ColumnElement[str] = bodies.c.text
+    for sign in sorted(set(re.findall(r"[0-9():~M]", word.upper()))):
+        text = sa.func.replace(text, chr(ord(sign) + _TO_FULL_WIDTH), sign, type_=sa.Text)
+    return text.icontains(word, autoescape=True)
 
 
 def _rows_at(

@@ -1,6 +1,7 @@
 """What the map shows: which part of Japan, and which marks. `map.html.j2` draws it, and `map.js` moves it."""
 
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ _AROUND_ONE_TOWN = 700
 _JAPAN = (Position(24.0, 123.0), Position(45.6, 149.0))
 
 MOST_IN_VIEW, MOST_OUTSIDE = 300, 60
+_CELLS = [round(1.5**power) for power in range(28)]  # The last is wider than the map.
 _UNKNOWN_RANK = 1  # Not knowing is worse than calm, and does not hide an advisory.
 
 
@@ -97,7 +99,7 @@ def draw(pins: Iterable[Pin], asked_view: str = "") -> Drawing:
 def _fitted(points: Sequence[Point]) -> View:
     xs, ys = zip(*points, strict=True)
     span = max(max(xs) - min(xs), max(ys) - min(ys))
-    return View((min(xs) + max(xs)) // 2, (min(ys) + max(ys)) // 2, max(round(span * 1.2), _AROUND_ONE_TOWN))
+    return View((min(xs) + max(xs)) // 2, (min(ys) + max(ys)) // 2, max(round(span * 1.15), _AROUND_ONE_TOWN))
 
 
 def _parsed(text: str) -> View | None:
@@ -120,10 +122,11 @@ def _gathered(marks: Iterable[Mark], cell_of: Callable[[Point], Point]) -> list[
     return gathered
 
 
-def _thinned(marks: list[Mark], most: int, cell: int = 2) -> list[Mark]:
-    if len(marks) <= most:
-        return marks
-    return _thinned(_gathered(marks, lambda point: (point[0] // cell, point[1] // cell)), most, 2 * cell)
+def _thinned(marks: list[Mark], most: int) -> list[Mark]:
+    """Gather the marks on a grid that is just coarse enough."""
+    points = [mark.point for mark in marks]
+    cell = _CELLS[bisect_left(_CELLS, True, key=lambda cell: len({(x // cell, y // cell) for x, y in points}) <= most)]
+    return _gathered(marks, lambda point: (point[0] // cell, point[1] // cell))
 
 
 @dataclass(frozen=True, slots=True)

@@ -151,7 +151,7 @@ def test_merged_marks_part_as_the_map_zooms(chrome, server, shown, monkeypatch):
 
 
 def test_no_mark_is_calm_once_keiho_stops_answering(chrome, server, shown):
-    assert (shown.find(".map-legend .while-proven").is_displayed(), "発表なし" in shown.find("#map").text) == (
+    assert (shown.find(".map-legend .while-proven").is_displayed(), "警報等なし" in shown.find("#map").text) == (
         True,
         True,
     )

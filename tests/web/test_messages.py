@@ -11,7 +11,7 @@ from bot.store import history, outbox
 from bot.web.messages import grounds, views
 from bot.web.messages.discretion import Discretion
 from tests.support.accounts import add_accounts, sign_in
-from tests.support.story import rain, write_yaml
+from tests.support.story import rain, snapshot, write_yaml
 
 AOKI, BABA = "aoki@example.com", "baba@example.org"
 EVERYONE = [{"slack": "#bosai"}, {"email": AOKI}, {"email": BABA}]
@@ -61,6 +61,14 @@ def test_a_message_is_shown_whole_with_its_reason_its_rule_and_its_telegram(worl
     assert page.find_class("message-text")[0].text == posting.letter.text
     why = page.xpath("//section[@aria-labelledby='why']")[0].text_content()
     assert [word for word in ("JMA issued", "大雨", "issued in 千代田区", "VPWW55") if word not in why] == []
+
+
+def test_a_change_of_stage_is_among_the_reasons(world, make_client):
+    world.team(stages=[{"name": "休業", "match": {"min_severity": "警報"}}, {"name": "通常"}])
+    world.publish(snapshot())
+    client = make_client()
+    world.poll(rain(千代田区="03"))
+    assert "通常 → <b>休業</b>" in client.get(listed(client)[0][1]).text
 
 
 def test_an_editor_sees_whom_it_failed_to_reach_and_why(refused):
@@ -155,6 +163,13 @@ def test_the_filters(world, refused):
     assert subjects(refused, until="2026-06-30") == []
 
 
+def test_a_search_reads_only_what_has_its_words_and_only_so_much_of_that(world, refused, monkeypatch):
+    world.poll(rain(千代田区="43"))
+    monkeypatch.setattr(views, "MOST_EXAMINED", 1)
+    assert "Older messages" not in refused.get("/messages?lang=en&q=レベル5").text
+    assert "older messages to search" in refused.get("/messages?q=aoki").text
+
+
 def test_only_the_undelivered(refused):
     assert subjects(refused, state="undelivered") == subjects(refused)[:1]
 
@@ -231,4 +246,4 @@ def test_the_history_on_postgresql(world, make_client, postgres_url):
     world.poll(rain(千代田区="03"))
     [(_, path)] = listed(client, q="レベル3 大雨", state="delivered", sort="real", until="2026-07-01", **{"from": "\0"})
     assert "Delivered" in recipients(client, path)[0]
-    assert listed(client, q="\0") == []
+    assert listed(client, q="\0大雪") == []

@@ -1,8 +1,7 @@
 """What a viewer may read of a message. Whoever could not open the team's file is shown no address."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bot.insight.explanation import without_addresses
@@ -29,21 +28,22 @@ class Discretion:
     def error(self, text: str, to: Destination) -> str:
         """A mail server may name the recipient by either half of the address."""
         text = redact(text)
-        if self.shows_addresses:
+        if self.shows_addresses or not text:
             return text
         text = without_addresses(_URL.sub("(URL)", text).replace("%40", "@"))
         for half in filter(None, to.address.rsplit("@", 1) if to.channel.description.personal else ()):
             text = re.sub(rf"(?<![a-z0-9]){re.escape(half)}(?![a-z0-9])", "…", text, flags=re.IGNORECASE)
         return text
 
-    def recipients(self, destinations: Iterable[Destination]) -> list[str]:
-        """Name each. Those whose address is hidden are numbered, so that they can be told apart."""
-        names, hidden = [], Counter[str]()
-        for to in destinations:
+    def recipients(self, destinations: Sequence[Destination]) -> list[str]:
+        """Name each. Where several addresses are hidden they are numbered, so that they can be told apart."""
+        hidden = [to for to in destinations if to.channel.description.personal and not self.shows_addresses]
+        numbers = {to: number for number, to in enumerate(hidden, 1)}
+
+        def name(to: Destination) -> str:
             title = tr(to.channel.description.title)
-            if to.channel.description.personal and not self.shows_addresses:
-                hidden[title] += 1
-                names.append(tr("{channel}, recipient {number}", channel=title, number=hidden[title]))
-            else:
-                names.append(f"{title} {self.line(to.address)}".strip())
-        return names
+            if to not in numbers:
+                return f"{title} {self.line(to.address)}".strip()
+            return tr("{channel}, recipient {number}", channel=title, number=numbers[to]) if hidden[1:] else title
+
+        return list(map(name, destinations))

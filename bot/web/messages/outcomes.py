@@ -49,14 +49,18 @@ def exact(moment: datetime) -> str:
     return f"{moment.astimezone(JST):%Y-%m-%d %H:%M:%S}"
 
 
+def recipients(message: Message, discretion: Discretion) -> list[tuple[str, Copy]]:
+    """Name each recipient. Those that need attention come first."""
+    names = discretion.recipients([copy.destination for copy in message.copies])
+    named = zip(names, message.copies, strict=True)
+    return sorted(named, key=lambda pair: _WORST_FIRST.index(_badge(message, pair[1])))
+
+
 def outcomes(message: Message, discretion: Discretion) -> list[Outcome]:
-    """There is one for each recipient, and those that need attention come first."""
-    names = discretion.recipients(copy.destination for copy in message.copies)
-    found = [
+    return [
         Outcome(copy, name, _badge(message, copy), _sentences(message, copy), _error(copy, discretion))
-        for copy, name in zip(message.copies, names, strict=True)
+        for name, copy in recipients(message, discretion)
     ]
-    return sorted(found, key=lambda outcome: _WORST_FIRST.index(outcome.badge))
 
 
 def tally(message: Message) -> list[tuple[Badge, int]]:

@@ -1,14 +1,13 @@
 """The routes of the history."""
 
-from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from itertools import islice
 
 import sqlalchemy as sa
 from flask import Blueprint, abort, render_template, request
 
 from bot.language import later
 from bot.model.clock import JST
+from bot.model.text import one_line
 from bot.store import bodies, messages
 from bot.store.messages import OPERATOR, UNDELIVERED, Message, Wanted, searchable
 from bot.store.outbox import Fate
@@ -23,6 +22,7 @@ blueprint = Blueprint("messages", __name__)
 navigation.add(blueprint, navigation.Entry("messages.index", later("Messages"), 20, keeps_team=True))
 
 PER_PAGE = 30
+MOST_EXAMINED = 300  # for one page, so that no search keeps the other viewers waiting
 _LONGEST_SEARCH = 100
 _STATES = {
     "undelivered": UNDELIVERED,
@@ -48,11 +48,11 @@ def _discretion() -> Discretion:
 def index() -> str:
     wanted = _wanted()
     with in_turn(), running().database.visit() as connection:
-        found = list(islice(_matching(connection, wanted), PER_PAGE + 1))
+        found, older = _one_page(connection, wanted)
     return render_template(
         "messages/index.html.j2",
-        messages=found[:PER_PAGE],
-        older=found[PER_PAGE].id if found[PER_PAGE:] else None,
+        messages=found,
+        older=older,
         team_choices=[(team.name, team.name) for team in visible_teams()],
         is_filtered=bool(wanted.fates or wanted.before or wanted.words) or wanted.drills is not None,
         days_kept=running().config.file.history.keep.days,
@@ -68,7 +68,7 @@ def _wanted() -> Wanted:
         fates=_STATES.get(request.args.get("state", ""), ()),
         drills=_SORTS.get(request.args.get("sort", "")),
         before=_end_of(request.args.get("until", "")),
-        words=" ".join(request.args.get("q", "")[:_LONGEST_SEARCH].split()),
+        words=one_line(request.args.get("q", "")[:_LONGEST_SEARCH]),
     )
 
 
@@ -79,13 +79,21 @@ def _end_of(day: str) -> datetime | None:
         abort(400, later("Write the date as 2026-07-28."))
 
 
-def _matching(connection: sa.Connection, wanted: Wanted) -> Iterator[Message]:
-    """Only what the viewer is shown is searched, or a search would tell whether a hidden address is there."""
+def _one_page(connection: sa.Connection, wanted: Wanted) -> tuple[list[Message], str | None]:
+    """Return its messages, and the id at which the next page begins.
+
+    Only what the viewer is shown is searched, or a search would tell whether a hidden address is there.
+    """
     words, discretion = searchable(wanted.words).split(), _discretion()
-    for message in messages.newest_first(connection, wanted, request.args.get("from", "")):
+    found: list[Message] = []
+    for count, message in enumerate(messages.newest_first(connection, wanted, request.args.get("from", ""))):
         shown = searchable(discretion.text(message.letter)) if words else ""
-        if all(word in shown for word in words):
-            yield message
+        fits = all(word in shown for word in words)
+        if count == MOST_EXAMINED or (fits and len(found) == PER_PAGE):
+            return found, message.id
+        if fits:
+            found.append(message)
+    return found, None
 
 
 def visible_message(connection: sa.Connection, id_: str) -> Message:
