@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 import threading
 
 from bot.language import tr
@@ -15,6 +16,10 @@ from bot.web.server import WebServer
 
 log = logging.getLogger(__name__)
 
+# After each query or request, a thread waits this long for one that is computing, as in a reload. Python's usual 5 ms
+# adds up, since a warning makes dozens of them on its way.
+_SWITCH_SECONDS = 0.001
+
 LOOK_SECONDS = 0.5  # On Windows an endless wait would not see Ctrl-C.
 
 
@@ -22,6 +27,7 @@ class Runner:
     def __init__(self, bot: Bot, web: WebServer | None = None) -> None:
         """`web` is a page that is there already. Without one, the config says whether there is to be a page."""
         allocator.share_one_heap()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self.bot = bot
         self.stopping = threading.Event()
         self.web = web or (WebServer(bot.engine) if bot.config.file.web.listen else None)
