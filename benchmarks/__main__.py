@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from benchmarks import delivery, great_quake, mail, memory, polling, pure, push, sites, status, waits
+from benchmarks import chain, delivery, great_quake, mail, memory, overview, polling, pure, push, sites, status, waits
 from benchmarks.figures import Figure, UnavailableError, Workload, summaries
 from benchmarks.options import DATABASES, Options
 from tests.support.world import environment
@@ -22,6 +22,10 @@ OF_THE_RUNNING_BOT = {
     "swarm": partial(great_quake.swarm, nationwide=False),
     "swarm-nationwide": partial(great_quake.swarm, nationwide=True),
     "tsunami": waits.tsunami,
+    "chain": chain.scaling,
+    "chain-reload": waits.behind_a_chain,
+    "overview": overview.against_a_tenth,
+    "viewers": overview.among_viewers,
     "fanout": delivery.fanout,
     "memory": memory.stormy_fortnight,
 }

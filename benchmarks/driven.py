@@ -49,6 +49,11 @@ class Child:
         while self._bot.engine.is_unfinished:
             time.sleep(0.01)
 
+    def poll_alone(self, now: str, feed: str) -> None:
+        """Return without waiting for any other work, so that the next poll can meet that work too."""
+        self._now = max(self._now, datetime.fromisoformat(now))
+        self._bot.poll(feed)
+
     def _poll(self, feed: str) -> None:
         """With what the scheduler's next seconds would bring: the stragglers, and the edits of threads."""
         self._bot.poll(feed)
@@ -63,6 +68,7 @@ def main(config: str, now: str) -> None:
     child = Child(Path(config), datetime.fromisoformat(now))
     server = Server(("127.0.0.1", 0), logRequests=False, allow_none=True)
     server.register_function(child.do)
+    server.register_function(child.poll_alone)
     page = child.runner.web.url if child.runner.web else "-"
     print(f"http://127.0.0.1:{server.server_address[1]}", page, file=parent, flush=True)
     server.serve_forever()

@@ -68,6 +68,10 @@ class Driven:
         with ServerProxy(self._address, allow_none=True) as child:
             child.do(self._world.now.isoformat(), duties)
 
+    def poll_alone(self, feed: str) -> None:
+        with ServerProxy(self._address, allow_none=True) as child:
+            child.poll_alone(self._world.now.isoformat(), feed)
+
     def close(self) -> None:
         self.process.kill()
         self.process.wait()
