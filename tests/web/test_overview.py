@@ -149,6 +149,7 @@ def test_a_stage_gives_way_to_a_tsunami_warning_that_it_does_not_answer(world, w
     world.poll(grades({"石川県能登": "00>51"}))
     screen = Screen(client)
     assert (screen.title, screen.texts(".own-words b")) == ("津波警報 1地域｜tokyo", ["高台へ"])
+    assert "安全という意味ではありません" in screen.text("#instructions")
     world.poll(rain(輪島市="03"))
     screen = Screen(client)
     assert screen.title == "津波警報 1地域、レベル３大雨警報 1地域｜【警戒体制】｜tokyo"

@@ -64,6 +64,11 @@ def test_the_screen_and_the_file_are_filtered_alike(chain, query, rows):
     assert [line[1].removeprefix("'") for line in csv.reader(io.StringIO(file))][1:] == rows
 
 
+def test_the_counts_follow_the_other_filters_and_lead_on_from_them(chain):
+    screen = Screen(chain, hazard="wind")
+    assert (screen.texts(".count b"), screen.follow("#count-advisory").rows) == (["0", "0", "1", "1"], ["=品川店"])
+
+
 def test_the_workbook_has_each_sites_alerts_its_own_columns_and_the_time_of_the_data(chain):
     [sheet] = openpyxl.load_workbook(io.BytesIO(chain.get("/sites.xlsx").data))
     headings, _, second, *others = sheet.values

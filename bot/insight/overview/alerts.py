@@ -11,6 +11,7 @@ from bot.insight.explanation import without_addresses
 from bot.insight.overview.survey import Survey
 from bot.insight.sheet import current_slots
 from bot.jma import areas
+from bot.language import tr
 from bot.model.changes import Change, standing
 from bot.model.kinds import Lasts, Severity
 from bot.model.reports import CANCELLATION
@@ -27,6 +28,10 @@ def in_one_language(name: str) -> str:
     """An English message gives JMA's name in brackets after its own. A table has no room for both."""
     alone = _JAPANESE_NAME.sub("", name)
     return alone[:1].upper() + alone[1:]
+
+
+def dated(as_of: datetime | None, words: Words) -> str:
+    return words.say("unconfirmed", time=words.time(as_of)) if as_of else ""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -52,6 +57,11 @@ class ShownAlert:
     @property
     def swarms(self) -> bool:
         return family_of(self.change.alert.kind).swarms
+
+    def in_full(self, words: Words) -> str:
+        """Its name with its doubts, for wherever it stands by itself."""
+        part = words.say("aside", text=tr("in a part of the city")) if self.perhaps else ""
+        return self.name + part + dated(self.as_of, words)
 
     @property
     def occasion(self) -> tuple[str, datetime]:

@@ -1,6 +1,5 @@
 """One team's overview. Each part is worked out when it is first asked for, and then kept."""
 
-from collections import Counter
 from datetime import timedelta
 from functools import cached_property
 
@@ -88,10 +87,6 @@ class TeamOverview:
             return bool(self.stages)
         stage, worst = self.stages[0], self.findings[0].alert.change.alert
         return stage.known and stage.gravity >= gravity(worst) and not comes_first(worst)
-
-    @cached_property
-    def counts(self) -> Counter[str]:
-        return Counter(row.grade for row in self.rows)
 
     @cached_property
     def findings(self) -> list[Finding]:

@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from bot.documents.spreadsheets import Table, Value
-from bot.insight.overview.alerts import ShownAlert
 from bot.insight.overview.rows import GRADES, Row
 from bot.insight.overview.stages import name_of
 from bot.insight.overview.team import TeamOverview
 from bot.language import tr
-from bot.model.words import Words
 from bot.web.overview.columns import Column
 
 Listed = tuple[TeamOverview, Sequence[Row], Sequence[Column]]
@@ -36,13 +34,7 @@ def _own_cells(overview: TeamOverview, row: Row) -> list[str]:
         row.place.label(words),
         row.place.whereabouts(words),
         tr(GRADES[row.grade]),
-        words.listing([_in_full(alert, words) for alert in row.here.alerts]),
+        words.listing([alert.in_full(words) for alert in row.here.alerts]),
         name_of(row.stage, words) if row.stage else "",
         " / ".join(instruction.text for instruction in row.instructions),
     ]
-
-
-def _in_full(alert: ShownAlert, words: Words) -> str:
-    part = words.say("aside", text=tr("in a part of the city")) if alert.perhaps else ""
-    dated = words.say("unconfirmed", time=words.time(alert.as_of)) if alert.as_of else ""
-    return alert.name + part + dated

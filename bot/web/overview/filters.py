@@ -34,8 +34,12 @@ class Filters:
     def __bool__(self) -> bool:
         return any((self.search, self.grade, self.hazard, self.stage, self.alert, self.where))
 
-    def apply(self, rows: Sequence[Row], columns: Sequence[Column], words: Words) -> list[Row]:
-        """A column that the list lacks, or that the viewer may not see, lets no row through."""
+    def grade_of(self, row: Row) -> str:
+        """With a hazard, the grade is that hazard's."""
+        return max(alert.severity for alert in row.alerts_of(self.hazard)).word if self.hazard else row.grade
+
+    def of_any_grade(self, rows: Sequence[Row], columns: Sequence[Column], words: Words) -> list[Row]:
+        """Apply all but the grade. A column that the list lacks, or that is hidden, lets no row through."""
         found = [row for row in rows if self._has_the_alerts(row)]
         if self.stage:
             found = [row for row in found if row.stage and name_of(row.stage, words) == self.stage]
@@ -52,11 +56,7 @@ class Filters:
     def _has_the_alerts(self, row: Row) -> bool:
         if self.alert and not any(alert.name == self.alert for alert in (*row.here.alerts, *row.here.shocks)):
             return False
-        if not self.hazard:
-            return not self.grade or row.grade == self.grade
-        # With a hazard, the grade is that hazard's.
-        severity = max((alert.severity for alert in row.alerts_of(self.hazard)), default=None)
-        return severity is not None and self.grade in ("", severity.word)
+        return not self.hazard or bool(row.alerts_of(self.hazard))
 
 
 def _has_value(column: Column, row: Row, value: str) -> bool:

@@ -1,5 +1,6 @@
 """A team's list as one request asks for it: filtered, paged, and with its marks for the map."""
 
+from collections import Counter
 from functools import cached_property
 from math import ceil
 from urllib.parse import urlencode
@@ -31,7 +32,10 @@ class Listing:
         self.overview = overview
         self.filters = Filters.read(request.args)
         self.columns = columns(overview.team, with_contacts=viewer().sees_addresses)
-        self.rows = self.filters.apply(overview.rows, self.columns, overview.words)
+        found = self.filters.of_any_grade(overview.rows, self.columns, overview.words)
+        grades = list(map(self.filters.grade_of, found))
+        self.counts = Counter(grades)
+        self.rows = [row for row, grade in zip(found, grades, strict=True) if self.filters.grade in ("", grade)]
         self.page, self.pages, part = paged(len(self.rows), ROWS_PER_PAGE)
         self.shown = self.rows[part]
         self._home, self._team = link("overview.index"), urlencode({"team": overview.team.name})
@@ -74,7 +78,7 @@ class Listing:
             place.label(self.overview.words),
             place.towns[0] if place.towns else "",
             row.severity or (0 if row.grade == CALM else None),
-            alerts[0].name if alerts else tr(GRADES[row.grade]),
+            alerts[0].in_full(self.overview.words) if alerts else tr(GRADES[row.grade]),
             self.href(row),
             place.entry.position if place.entry else None,
         )

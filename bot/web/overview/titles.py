@@ -1,14 +1,13 @@
 """The tab's title, which must be true by itself as a message's first line is."""
 
 from collections.abc import Sequence
-from datetime import datetime
 
+from bot.insight.overview.alerts import dated
 from bot.insight.overview.findings import Finding
 from bot.insight.overview.rows import GRADES, Row
 from bot.insight.overview.stages import name_of
 from bot.insight.overview.team import TeamOverview
 from bot.language import tr
-from bot.model.words import Words
 
 
 def of_team(overview: TeamOverview) -> str:
@@ -32,7 +31,7 @@ def _is_calm(overview: TeamOverview) -> bool:
 def of_site(overview: TeamOverview, row: Row) -> str:
     words = overview.words
     first = row.here.alerts[0] if row.here.alerts else None
-    what = first.name + _dated(first.as_of, words) if first else tr(GRADES[row.grade])
+    what = first.in_full(words) if first else tr(GRADES[row.grade])
     is_raised = row.stage and not (row.stage.known and row.stage.ordinary)
     stage = words.say("tag", text=name_of(row.stage, words)).strip() if row.stage and is_raised else ""
     return _joined(overview, what, stage, row.place.label(words))
@@ -61,11 +60,7 @@ def _gist(overview: TeamOverview) -> str:
 def _tally(overview: TeamOverview, finding: Finding) -> str:
     words = overview.words
     tally = words.say("site_tally", what=finding.name, sites=overview.places(len(finding.rows)))
-    return tally + _dated(finding.as_of, words)
-
-
-def _dated(as_of: datetime | None, words: Words) -> str:
-    return words.say("unconfirmed", time=words.time(as_of)) if as_of else ""
+    return tally + dated(finding.as_of, words)
 
 
 def _joined(overview: TeamOverview, *parts: str) -> str:
