@@ -141,7 +141,7 @@ def test_the_stage_leads_the_alert_that_it_answers_and_is_not_normal_without_pro
     screen = Screen(client)
     assert screen.title == "【非常体制】｜レベル４大雨危険警報 1地域｜tokyo"
     assert screen.texts("#first h2") == ["現在の段階と対応", "レベル４大雨危険警報"]
-    assert screen.text(".reason") == "理由：レベル４大雨危険警報（千代田区）"
+    assert screen.text(".reason") == "理由：千代田区のレベル４大雨危険警報"
 
 
 def test_a_stage_gives_way_to_a_tsunami_warning_that_it_does_not_answer(world, watch):

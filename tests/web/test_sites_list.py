@@ -20,7 +20,7 @@ STORES = (
     "札幌店,札幌市,路面,kita@example.com,011-000-0000",
     "新宿店,新宿区,路面,sato@example.com,",
     "=品川店,品川区,路面店舗,sato@example.com,",
-    "<b>本店,千代田区,駅ビル,sato@example.com,",
+    "<b>本店,千代田区丸の内９－９,駅ビル,sato@example.com,",
     "海外店,ホノルル,駅ビル,,",
 )
 
@@ -52,7 +52,7 @@ def test_the_worst_comes_first_and_an_unread_row_is_never_calm(chain):
         ({"hazard": "rain", "grade": "advisory"}, ["新宿店"]),
         ({"alert": "暴風警報"}, ["新宿店"]),
         ({"where.業態": "路面"}, ["新宿店", "札幌店"]),
-        ({"where.住所": "区", "where.業態": "駅ビル"}, ["<b>本店"]),
+        ({"where.店舗名": "本", "where.業態": "駅ビル"}, ["<b>本店"]),
         ({"where.nothing": "x"}, []),
         ({"hazard": "x", "page": "x", "map": "x"}, []),
     ],
@@ -83,15 +83,15 @@ def test_only_an_editor_can_see_or_search_the_columns_of_contacts(world, chain):
         screen = Screen(chain)
         everything = screen.source + screen.follow("#rows th a").source + chain.get("/sites.csv").text
         found = Screen(chain, q="sato").rows + Screen(chain, **{"where.担当": "sato"}).rows
-        return "sato@" in everything, "011-000" in everything, bool(found)
+        return "sato@" in everything, "011-000" in everything, "丸の内" in everything, bool(found)
 
-    assert seen() == (False, False, False)
+    assert seen() == (False,) * 4
     add_accounts(world.folder, team="tokyo")
     sign_in(chain, "editor")
-    assert seen() == (True, True, True)
+    assert seen() == (True,) * 4
     chain.post("/logout")
     sign_in(chain, "viewer")
-    assert seen() == (False, False, False)
+    assert seen() == (False,) * 4
 
 
 def test_a_long_list_is_paged_with_its_worst_on_the_first_page(world, make_client):

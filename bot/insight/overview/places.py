@@ -28,7 +28,7 @@ class WatchedPlace:
         if self.entry is None:
             return prefecture_name(self.id, words)
         codes = (min(place.towns) if len(place.towns) == 1 else place.code for place in self.entry.reading.places)
-        return words.listing([full_name(code, words) for code in codes]) or self.entry.written
+        return words.listing([full_name(code, words) for code in codes])
 
 
 def town_name(code: str, words: Words) -> str:
