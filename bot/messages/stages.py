@@ -1,7 +1,7 @@
 """How a message says a team's stage: at the head of its first line, and in a few lines of its body."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -17,28 +17,32 @@ from bot.rules.gravity import comes_first
 from bot.rules.notices import Notice
 
 _SITES_NAMED = 30  # This limits a list that is not of the gravest stage.
+_GREETINGS = (Purpose.WELCOME, Purpose.NEW_RULE)  # Their readers have been told no earlier stage.
 _CAUSES_NAMED = 3
 _DAY = timedelta(days=1)
-_OVERVIEWS = (Purpose.REPORT, Purpose.STATUS, Purpose.WELCOME, Purpose.BACKLOG, Purpose.RESTORED)
+# These messages say how everything stands, and not only what has changed.
+OVERVIEWS = (Purpose.REPORT, Purpose.STATUS, Purpose.WELCOME, Purpose.BACKLOG, Purpose.RESTORED)
 
 
 @dataclass(frozen=True, slots=True)
 class StageWords:
     heading: str = ""  # This begins the first line.
-    lines: tuple[str, ...] = ()
-    leads: bool = True  # The lines go at the top of the body. Otherwise they give way to something graver.
+    first: tuple[str, ...] = ()  # These lines go at the top of the body.
+    last: tuple[str, ...] = ()  # These give way to the rest of it.
 
 
-def worded(notice: Notice, grouper: Grouper) -> StageWords:
+def worded(notice: Notice, grouper: Grouper, named: Collection[str]) -> StageWords:
+    """`named` are the labels of the sites that the paragraphs of the message are about."""
     if not notice.stages:
         return StageWords()
     grave = _grave(notice)
     causes = {cause.key for shown in notice.stages for cause in shown.standing.causes}
     beside = [change for change in grave if change.key not in causes]
     heading = _heading(notice.stages, grouper) if _may_head(notice, beside) else ""
+    body = _Body(notice, replace(grouper, site_rules=()), named, beside_the_grave=bool(beside))
+    first, last = tuple(dict.fromkeys(body.first())), tuple(body.last())
     is_outranked = bool(beside) or any(rule.speaks_of(change) for rule in notice.speakers for change in grave)
-    lines = _lines(notice, replace(grouper, site_rules=()), beside_the_grave=bool(beside))
-    return StageWords(heading, tuple(dict.fromkeys(lines)), leads=not is_outranked)
+    return StageWords(heading, (), (*first, *last)) if is_outranked else StageWords(heading, first, last)
 
 
 def _grave(notice: Notice) -> list[Change]:
@@ -54,14 +58,16 @@ def _may_head(notice: Notice, beside: Sequence[Change]) -> bool:
     has_just_come = any(change.arrival and change in notice.changes for change in beside)
     if has_just_come or any(comes_first(change.alert) for change in beside):
         return False
-    is_an_overview = notice.purpose in _OVERVIEWS
+    is_an_overview = notice.purpose in OVERVIEWS
     return any(shown.changed or (is_an_overview and not shown.standing.ordinary) for shown in notice.stages)
 
 
 def _heading(stages: Sequence[ShownStage], grouper: Grouper) -> str:
     words = grouper.words
     counts = _counts(stages)
-    notable = dict.fromkeys(one.standing.name for one in stages if one.changed or not one.standing.ordinary)
+    notable = dict.fromkeys(one.standing.name for one in stages if one.changed or _is_unusual(one))
+    if not notable and any(one.in_passing for one in stages):
+        return ""
     corrected = words.say("tag", text=words["stage_corrected"]) if any(one.corrects for one in stages) else ""
     if counts.total() > 1 and notable:
         tallies = (words.say("stage_tag_count", name=name, sites=_count(counts[name], words)) for name in notable)
@@ -93,49 +99,91 @@ def _time(moment: datetime, grouper: Grouper) -> str:
     return f"{local:%H:%M}" if is_today else grouper.words.time(moment)
 
 
-def _lines(notice: Notice, grouper: Grouper, *, beside_the_grave: bool) -> Iterator[str]:
-    words, stages, team = grouper.words, notice.stages, notice.team.name
-    counts = _counts(stages)
-    several = counts.total() > 1
-    for moment in sorted({shown.corrects for shown in stages if shown.corrects}):
-        yield words.say("stage_corrects", time=_time(moment, grouper))
-    if several:
+def _is_unusual(shown: ShownStage) -> bool:
+    return not (shown.standing.ordinary or shown.in_passing)
+
+
+@dataclass(frozen=True)
+class _Body:
+    notice: Notice
+    grouper: Grouper
+    named: Collection[str]
+    beside_the_grave: bool
+
+    def first(self) -> Iterator[str]:
+        words, stages, team = self.grouper.words, self.notice.stages, self.notice.team.name
+        counts = _counts(stages)
+        for moment in sorted({shown.corrects for shown in stages if shown.corrects}):
+            yield words.say("stage_corrects", time=_time(moment, self.grouper))
+        if counts.total() <= 1:
+            [shown] = stages
+            site = words.say("aside", text=shown.sites[0]) if shown.sites else ""
+            yield words.say("stage_of_team", team=team, site=site, stage=self._stage(shown))
+            yield from _reason(shown, self.notice, self.grouper)
+            yield from self._own_words(shown)
+            return
         tallies = [words.say("stage_count", name=name, sites=_count(count, words)) for name, count in counts.items()]
-        yield words.say("stage_of_team", team=team, stage=words.listing(tallies))
-    names_all = notice.purpose in _OVERVIEWS or counts.total() <= sites.FEW
-    for position, shown in enumerate(stages):
-        standing = shown.standing
-        is_named = shown.changed or (names_all and not standing.ordinary)
-        if not several:
-            whose = words.say("aside", text=shown.sites[0]) if shown.sites else ""
-            yield words.say("stage_of_team", team=team + whose, stage=_stage(shown, grouper))
-        elif is_named:
-            most = len(shown.sites) if standing.name == stages[0].standing.name and standing.rank else _SITES_NAMED
-            yield f"{_stage(shown, grouper)}{words['colon']}{sites.briefly(shown.sites, most, words)}"
-        if is_named or not several:
-            yield from _reason(shown, notice, grouper)
-        is_last_of_its_words = all(later.standing.message != standing.message for later in stages[position + 1 :])
-        # The words for an ordinary day need no repeating, and are wrong beside a grave alert.
-        is_apt = not standing.ordinary or (not beside_the_grave and (shown.changed or notice.purpose in _OVERVIEWS))
-        if standing.message and is_last_of_its_words and is_apt:
-            line = words.say("message", team=team, text=standing.message)
-            yield line + words.say("message_for", where=standing.name) if several else line
+        yield words.say("stage_of_team", team=team, site="", stage=words.listing(tallies))
+        last_with = {shown.standing.message: shown for shown in stages}
+        for shown in stages:
+            if self._is_listed(shown) and not self._is_long(shown):
+                yield self._sites(shown)
+                yield from _reason(shown, self.notice, self.grouper)
+            if last_with[shown.standing.message] is shown:
+                yield from (
+                    line + words.say("message_for", where=shown.standing.name) for line in self._own_words(shown)
+                )
 
+    def last(self) -> Iterator[str]:
+        """A long list of sites must not push the news, and what to do about it, off the screen."""
+        for shown in self.notice.stages:
+            if self._is_listed(shown) and self._is_long(shown):
+                yield self._sites(shown)
+                yield from _reason(shown, self.notice, self.grouper)
 
-def _stage(shown: ShownStage, grouper: Grouper) -> str:
-    words, standing = grouper.words, shown.standing
-    remarks = [_until(standing, grouper)]
-    last_day = standing.lapses - _DAY if standing.lapses else None
-    if standing.since and last_day and last_day > grouper.setting.now:  # At 23:00, "closed" could mean either day.
-        remarks.append(words.say("stage_through", day=words.day(last_day.astimezone(JST).date())))
-    if shown.previous != standing.name and shown.previous != words["stage_unknown"]:
-        remarks.append(words.say("stage_from" if standing.known else "stage_last", name=shown.previous))
-    said = words.listing([remark for remark in remarks if remark])
-    return standing.name + (words.say("aside", text=said) if said else "")
+    def _is_listed(self, shown: ShownStage) -> bool:
+        lists_all = self.notice.purpose in OVERVIEWS or _counts(self.notice.stages).total() <= sites.FEW
+        return shown.changed or (lists_all and _is_unusual(shown))
+
+    def _is_long(self, shown: ShownStage) -> bool:
+        return len(shown.sites) > sites.FEW and bool(self.notice.latest) and not self._is_named_below(shown)
+
+    def _is_named_below(self, shown: ShownStage) -> bool:
+        """Many sites that have just risen are listed once, under the alert that raised them."""
+        return shown.rises and len(shown.sites) > sites.FEW and all(label in self.named for label in shown.sites)
+
+    def _sites(self, shown: ShownStage) -> str:
+        words, standing = self.grouper.words, shown.standing
+        is_gravest = standing.rank and standing.name == self.notice.stages[0].standing.name
+        has_moved = shown.changed and standing.known and shown.previous != words["stage_unknown"]
+        listed = sites.briefly(shown.sites, len(shown.sites) if is_gravest or has_moved else _SITES_NAMED, words)
+        if self._is_named_below(shown):
+            listed = words.say("stage_named_below", sites=_count(len(shown.sites), words))
+        return f"{self._stage(shown)}{words['colon']}{listed}"
+
+    def _own_words(self, shown: ShownStage) -> Iterator[str]:
+        """The words for an ordinary day need no repeating, and are wrong beside a grave alert."""
+        is_called_for = (shown.changed or self.notice.purpose in OVERVIEWS) and not self.beside_the_grave
+        if shown.standing.message and (is_called_for or not shown.standing.ordinary):
+            yield self.grouper.words.say("message", team=self.notice.team.name, text=shown.standing.message)
+
+    def _stage(self, shown: ShownStage) -> str:
+        words, standing = self.grouper.words, shown.standing
+        remarks = [_until(standing, self.grouper)]
+        last_day = standing.lapses - _DAY if standing.lapses else None
+        # At 23:00, "closed" could mean either day.
+        if standing.since and last_day and last_day > self.grouper.setting.now:
+            remarks.append(words.say("stage_through", day=words.day(last_day.astimezone(JST).date())))
+        if shown.previous not in (standing.name, words["stage_unknown"]) and self.notice.purpose not in _GREETINGS:
+            remarks.append(words.say("stage_from" if standing.known else "stage_last", name=shown.previous))
+        said = words.listing([remark for remark in remarks if remark])
+        return standing.name + (words.say("aside", text=said) if said else "")
 
 
 def _reason(shown: ShownStage, notice: Notice, grouper: Grouper) -> Iterator[str]:
     words, standing = grouper.words, shown.standing
+    if shown.in_passing:
+        return
     if not standing.known:
         yield words["stage_unknown_why"] + (words["stage_to_follow"] if shown.changed else "")
         return

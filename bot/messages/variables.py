@@ -74,17 +74,15 @@ def variables(notice: Notice, now: datetime, charts: Charts, operator: str | Non
     undated = replace(grouper, as_of={})
     in_paragraphs = latest.keys() | {change.key for change in graver}
     qualified = unwatched or notice.events or (notice.situation and notice.situation.blind_spots)
-    stage = stages.worded(notice, grouper)
+    stage = stages.worded(notice, grouper, {label for group in paragraphs for label in group.sites})
     return {
         "title": one_line(title(notice, groups, in_force, grouper)),
         "stage": stage.heading,
-        "stage_lines": list(stage.lines),
+        "stage_lines": [*stage.first, *stage.last],
         # The title has said its heading. A board quotes an older title in between, which would pass for it.
         "sole": len(paragraphs) == 1 and notice.purpose is not Purpose.BOARD and not recalls,
         "caution": one_line(caution(notice, groups, grouper)),
-        "lead": "\n".join(
-            filter(None, (_lead(notice, now, words), *(stage.lines if stage.leads else ()), roll.summary))
-        ),
+        "lead": "\n".join(filter(None, (_lead(notice, now, words), *stage.first, roll.summary))),
         "purpose": notice.purpose.value,
         "team": notice.team.name,
         "rules": notice.rules,

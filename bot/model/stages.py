@@ -19,6 +19,8 @@ class Standing:
     presumed: str  # This is the stage that the data in hand gives, whether or not that is proven.
     rank: int  # This is the rank of `presumed`. The normal stage has 0, and a graver one has more.
     known: bool = True
+    in_passing: bool = False  # It has been unknown for only a moment, as it is while any telegram is downloaded.
+    undecided: bool = False  # A time of decision has come while it was unknown.
     ordinary: bool = False  # Its entry has no `match`, so only the calendar has chosen it.
     entry: str = ""  # This is a digest of what its entry asks, by which a renamed stage is recognised.
     message: str = ""
@@ -74,6 +76,11 @@ class ShownStage:
     changed: bool = False
     rises: bool = False
     corrects: datetime | None = None  # A late telegram has changed what was so at this time.
+
+    @property
+    def in_passing(self) -> bool:
+        """It is unknown only for the moment, and nothing suggests that it has changed."""
+        return self.standing.in_passing
 
     def as_json(self) -> dict[str, Any]:
         standing = self.standing

@@ -7,7 +7,6 @@ from bot.model.letters import Purpose
 from bot.pipeline import calm
 from bot.pipeline.audiences import Audience
 from bot.pipeline.stages import history, settling, told
-from bot.pipeline.stages.showing import Judgement
 from bot.pipeline.stages.told import Difference
 from bot.pipeline.step import Pipeline, Step
 from bot.rules.notices import Notice
@@ -21,7 +20,7 @@ def adopt(step: Step) -> None:
     for team in step.rulebook.teams.values():
         if team.stages is None:
             team_id = step.pipeline.audiences.ids.team(team.name)
-            step.stage_moves += settling.settle(step.ledger, team, team_id, {}, step.now, doubt_counts=False)
+            step.stage_moves += settling.settle(step.ledger, team, team_id, {}, step.now)
     for audience in step.pipeline.audiences:
         if not any(rule.stage for rule in audience.rules):
             told.keep(step.ledger, audience.id, told.Beliefs())
@@ -40,7 +39,7 @@ def review(step: Step, audience: Audience) -> None:
     if difference is None:
         return
     begun = step.stages.partly_told.get(audience, set())
-    if begun or _is_due(step, audience, judgement, difference):
+    if begun or _is_due(step, audience, difference):
         now = calm.situation(step, audience.team, audience.destinations[0], ending=True)
         rules = tuple(rule.name for rule in audience.rules if rule.stage)
         notice = Notice(audience.team, Purpose.STAGE, rules=rules, situation=now, lists=True)
@@ -58,22 +57,15 @@ def finish(step: Step) -> None:
         review(step, audience)
 
 
-def _is_due(step: Step, audience: Audience, judgement: Judgement, difference: Difference) -> bool:
-    table = difference.table
-    if not difference.changed or table.timing.hold(difference.urgency, step.now, audience.team.name in step.muted):
+def _is_due(step: Step, audience: Audience, difference: Difference) -> bool:
+    if not (difference.has_a_known_change or difference.has_a_telling_doubt):
         return False
-    if difference.has_a_known_change:
-        return True
-    if not (judgement.doubt_since and judgement.doubt_counts):
-        return False
-    # Silence at a time of decision would say that the day goes on as usual.
-    undecided = any(judgement.doubt_since <= moment <= step.now for moment in table.times_of_decision(step.now))
-    return undecided or difference.hides_a_change
+    return not difference.table.timing.hold(difference.urgency, step.now, audience.team.name in step.muted)
 
 
 def moments(pipeline: Pipeline) -> Iterator[datetime]:
     """Yield when the clock may next change each team's stage."""
-    return (judgement.next_change for judgement in pipeline.judgements.values())
+    return (judgement.stages.next_change for judgement in pipeline.judgements.values())
 
 
 def lingering(pipeline: Pipeline) -> set[datetime]:

@@ -290,7 +290,7 @@ class Step:
         if audience and any(shown.changed for shown in stages):
             fields = _as_loud_as_a_new_stage(fields, stages, audience, to)
             self.stages.note_told(audience, to)
-        elif audience and is_apart and not all(shown.standing.known for shown in stages):
+        if audience and any(not (one.standing.known or one.changed or one.in_passing) for one in stages):
             self.stages.note_doubt(audience)
         letters = self._write(notice, to, in_place_of(stages, replacing) if replacing else stages, fields)
         self.letters += letters

@@ -105,9 +105,9 @@ def _excess(data: object) -> str | None:
     """Every rule takes a copy of the team's keys, so a small file can stand for a huge one."""
     if not isinstance(data, dict):
         return None
-    rules = _length(data.get("rules"))
-    for stage in data["stages"] if isinstance(data.get("stages"), list) else ():
-        rules += max(_length(stage.get("match")), 1) if isinstance(stage, dict) else 1
+    stages = [stage for stage in _list(data.get("stages")) if isinstance(stage, dict)]
+    matches = sum(len(_list(stage.get("match"))) or 1 for stage in stages)
+    rules = len(_list(data.get("rules"))) + matches * (1 + sum("notify" in stage for stage in stages))
     if rules > limits.RULES:
         return tr(
             "it has more than the limit of {limit} rules. Split it into several teams.", limit=f"{limits.RULES:,}"
@@ -121,8 +121,8 @@ def _excess(data: object) -> str | None:
     return None
 
 
-def _length(value: object) -> int:
-    return len(value) if isinstance(value, list) else 0
+def _list(value: object) -> list[object]:
+    return value if isinstance(value, list) else []
 
 
 def _sections(document: Document) -> tuple[TeamFile, dict[int, RuleSection]] | None:

@@ -31,11 +31,16 @@ class StageLoader:
             return None
         entries = tuple(self._entry(section, ("stages", index)) for index, section in enumerate(file.stages))
         watching = [rule for entry in entries for rule in entry.rules]
-        first = next(section.match[0] for section in file.stages if section.match)
-        everywhere = first.model_copy(update={"areas": (), "except_areas": (), "areas_from": None})
+        matches = [
+            (match, ("stages", index, "match", position))
+            for index, section in enumerate(file.stages)
+            for position, match in enumerate(section.match)
+        ]
         for index, section in enumerate(file.stages):
-            if section.notify:
-                self._add(section.name, everywhere, ("stages", index), notify=section.notify, tells_news=False)
+            # An entry's own readers are told how things stand, which is true only if their rules see all the table's.
+            for match, match_at in matches if section.notify else ():
+                self._add(section.name, match, ("stages", index), match_at, notify=section.notify, tells_news=False)
+        everywhere = matches[0][0].model_copy(update={"areas": (), "except_areas": (), "areas_from": None})
         # This rule is no part of the team. It stands for the team's own places and hours.
         whole = RuleSection.model_construct(name="stages", match=everywhere)
         team_wide = self._make_rule(whole, ("stages",), ("stages",), "", False)
@@ -68,14 +73,14 @@ class StageLoader:
 
     def _entry(self, section: StageSection, at: Location) -> Entry:
         rules = tuple(
-            self._add(section.name, match, at, position, active=section.active)
+            self._add(section.name, match, at, (*at, "match", position), active=section.active)
             for position, match in enumerate(section.match)
         )
         entry = Entry(section.name, rules, section.at, section.since, section.linger, line=self._document.line_of(at))
         return replace(entry, active=tuple(own.window() for own in section.active), message=section.message or "")
 
     def _add(
-        self, stage: str, match: MatchSection, at: Location, position: int = 0, *, tells_news: bool = True, **keys: Any
+        self, stage: str, match: MatchSection, at: Location, match_at: Location, *, tells_news: bool = True, **keys: Any
     ) -> Rule:
         name, number = stage, 1
         while name in self._taken:
@@ -83,5 +88,5 @@ class StageLoader:
             name = f"{stage} ({number})"
         self._taken.add(name)
         section = RuleSection.model_construct(name=name, match=match, **keys)
-        self.rules.append(self._make_rule(section, at, (*at, "match", position), stage, tells_news))
+        self.rules.append(self._make_rule(section, at, match_at, stage, tells_news))
         return self.rules[-1]

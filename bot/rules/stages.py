@@ -64,6 +64,11 @@ class Spot:
     sights: Mapping[Rule, Sight]
 
     @cached_property
+    def prefecture(self) -> str:
+        """The code of one prefecture that it lies in, or an empty string for all Japan."""
+        return min((town[:2] for sight in self.sights.values() for town in sight.towns or ()), default="")
+
+    @cached_property
     def watches(self) -> dict[Rule, frozenset[Watch]]:
         """What must have been read, to know that a rule has nothing here."""
         found = {}

@@ -233,6 +233,17 @@ def test_an_entrys_own_destination_hears_only_of_entering_and_leaving(day):
     assert to_boss == ["【非常体制】", "【警戒体制】"]
 
 
+def test_an_entrys_own_destination_is_given_no_calm_under_any_of_the_tables_alerts(day):
+    either = [{"hazards": "rain", "min_level": 4}, STORM]
+    school(day, [{"name": "非常", "match": either, "notify": [{"slack": "#boss"}]}, *LEVELS[1:]])
+    day.at("10:00", GALE, landslide(京都市="09"))
+    day.at("10:10", LIFTED)
+    assert [letter.subject for letter in day.messages if letter.destination.address == "#boss"] == [
+        "【非常】🟥 レベル３土砂災害警報 発表中：京都市（ほか1件）",
+        "【警戒体制】🟥 レベル３土砂災害警報 発表中：京都市",
+    ]
+
+
 def test_a_graver_stage_rings_and_no_change_is_left_in_a_thread(day):
     school(day, notify=[{"slack": "#a", "mention": "@channel"}], rules=[{"match": {"hazards": "rain"}}])
     day.at("05:00", rain(京都市="03"), GALE)

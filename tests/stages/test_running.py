@@ -59,6 +59,28 @@ def test_a_warning_brings_its_stage_though_another_telegram_is_unread(world):
     assert heads(world)[1:] == shown(world) == ["警戒体制"]
 
 
+def test_a_passing_doubt_neither_heads_other_news_nor_brings_a_second_message(world):
+    start(world, stages=LEVELS, rules=[{"match": STORM}])
+    world.jma.faults["VPWW56"] = 404
+    world.poll(landslide(京都市=""), GALE)
+    world.jma.faults.clear()
+    world.poll()
+    world.poll()
+    assert world.slack.titles()[1:] == ["🟥 暴風警報 発表：京都市"]
+    assert "判定できません" in str(world.slack.posts[1])
+
+
+def test_a_report_in_a_passing_doubt_says_so_and_is_followed_by_the_stage(world):
+    start(world, stages=LEVELS, rules=[{"match": STORM}], report={"at": "06:03"})
+    world.poll(GALE)
+    world.poll()
+    world.jma.faults["extra"] = 503
+    world.poll()
+    world.jma.faults.clear()
+    world.poll()
+    assert heads(world) == ["平常", "平常", "判定できません", "平常"]
+
+
 def test_a_failed_poll_sends_nothing_but_a_time_of_decision_without_data_does(world):
     start(world, at="06:50")
     world.jma.faults["extra"] = 503
@@ -186,6 +208,7 @@ def test_a_new_manager_is_told_the_stage_and_sorting_the_list_says_nothing(world
     world.reload()
     assert [len(world.slack.to(channel)) for channel in ("#aoki", "#baba", "#chiba")] == [1, 1, 1]
     assert world.slack.titles("#chiba")[0].startswith("【警戒体制】")
+    assert "から変更" not in str(world.slack.to("#chiba"))
 
 
 def test_the_real_process_tells_each_change_once_across_a_kill(live):
@@ -207,3 +230,16 @@ def test_the_real_process_tells_each_change_once_across_a_kill(live):
     told = [mail["Subject"].partition("】")[0][1:] for mail in live.mail.to("baba@example.com")]
     assert (told, len(live.mail.to("chiba@example.com"))) == (["平常", "非常体制", "平常"], 1)
     assert live.slack.titles("#hq")[1].startswith("【非常体制】2拠点｜🟪")
+
+
+def test_an_entrys_own_destination_that_was_shown_a_doubt_is_told_the_answer(world):
+    world.settings["operator"]["blind_after"] = "5m"
+    start(world, stages=[{**LEVELS[0], "notify": [{"slack": "#heads"}]}, *LEVELS[1:]])
+    world.jma.faults["extra"] = 503
+    for _ in range(3):
+        world.poll(minutes=3)
+    assert world.slack.titles("#heads")[0].startswith("【判定できません】⚠️")
+    world.jma.faults.clear()
+    world.poll(snapshot())
+    world.poll()
+    assert world.slack.titles("#heads")[-1].startswith("【平常】")

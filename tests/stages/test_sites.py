@@ -38,6 +38,15 @@ def test_a_manager_hears_of_their_own_stores_and_head_office_gets_the_counts(day
     ]
 
 
+def test_many_sites_are_named_once_as_they_rise_and_all_are_named_as_they_return(day):
+    chain(day, *(f"店{number:02},新宿区,営業中,aoki@example.com,," for number in range(40)))
+    day.at("10:00", rain(新宿区="43"))
+    assert (day.text.count("店39"), "休業（営業から変更）：対象拠点に記載の40拠点" in day.text) == (1, True)
+    day.at("11:00", rain(before={"新宿区": "43"}, 新宿区=""))
+    _, _, returned = day.text.partition("営業（休業から変更）：")
+    assert ("店39" in returned, "対象拠点" in returned) == (True, False)
+
+
 def test_a_report_gives_each_reader_the_stages_of_its_own_stores(day):
     chain(day, report={"at": "11:00", "when_clear": True})
     day.at("10:00", rain(新宿区="43"))

@@ -21,12 +21,15 @@ from bot.rules.teams import Rule
 from bot.state.sheets import State
 
 _DAY = timedelta(days=1)
+# Every telegram is unread for a moment, and a poll fails now and then. A doubt counts once it has lasted this long.
+_PASSING_DOUBT = timedelta(minutes=2)
 
 
 @dataclass(frozen=True)
 class TeamStages:
     sites: Mapping[SiteKey, Standing]
     next_change: datetime  # The clock alone changes nothing before then.
+    doubts: Mapping[str, datetime]  # This says since when the proof has been lacking in each prefecture.
 
     @cached_property
     def worst(self) -> Standing:
@@ -59,10 +62,13 @@ class Judge:
                 self._by_town[town].append(track)
         self._weighed: dict[tuple[Rule, Track], Evidence] = {}
         self._proofs: dict[tuple[frozenset[Watch], bool], bool] = {}
+        self._earlier_doubts: Mapping[str, datetime] = {}
+        self._doubts: dict[str, datetime] = {}
         self._active = [entry for entry in table.entries if entry.is_active(now)]
 
-    def judge(self, last_known: Mapping[SiteKey, str]) -> TeamStages:
-        """`last_known` has the last proven stage of each site that was not in its normal one."""
+    def judge(self, last_known: Mapping[SiteKey, str], doubts: Mapping[str, datetime]) -> TeamStages:
+        """`last_known` has the last proven stage of each site that was not normal, and `doubts` are the last ones."""
+        self._earlier_doubts = doubts
         judged: dict[tuple[Spot, int], Standing] = {}
         sites = {}
         for key, spot in self._table.sites.items():
@@ -71,7 +77,8 @@ class Judge:
                 judged[case] = self._standing(*case)
             sites[key] = judged[case]
         ends = [found.ends for found in self._weighed.values() if found.ends]
-        return TeamStages(sites, min([self._table.next_turn(self._now), *ends]))
+        ends += (since + _PASSING_DOUBT for since in self._doubts.values() if since + _PASSING_DOUBT > self._now)
+        return TeamStages(sites, min([self._table.next_turn(self._now), *ends]), self._doubts)
 
     def _standing(self, spot: Spot, last_rank: int) -> Standing:
         passed: list[Entry] = []
@@ -84,14 +91,15 @@ class Judge:
         rivals = [other for other in passed if other.name != entry.name]
         steps_down = standing.rank < last_rank
         if standing.at and standing.as_of and standing.as_of < standing.at and standing.rank > last_rank:
-            return self._in_doubt(standing)  # It may have been lifted in time.
+            return self._awaiting_proof(standing, spot)  # It may have been lifted in time.
         if standing.until and not self._is_proven([entry], spot, ending=True):
             standing = replace(standing, until=None)  # The stage holds either way, but perhaps for longer.
         if any(own.is_current for _, own in holding) and not steps_down:
             return standing  # What stands now is reason enough, though something worse may be on its way.
-        is_whole = all(self._is_recorded(other, spot) for other in rivals)
-        if rivals and not (is_whole and self._is_proven(rivals, spot, ending=steps_down)):
+        if not all(self._is_recorded(other, spot) for other in rivals):
             return self._in_doubt(standing)
+        if rivals and not self._is_proven(rivals, spot, ending=steps_down):
+            return self._awaiting_proof(standing, spot)
         return standing
 
     def _late(self, spot: Spot) -> tuple[datetime, datetime] | None:
@@ -144,6 +152,12 @@ class Judge:
 
     def _in_doubt(self, presumed: Standing) -> Standing:
         return Standing(self._unknown, presumed.name, presumed.rank, known=False, ordinary=presumed.ordinary)
+
+    def _awaiting_proof(self, presumed: Standing, spot: Spot) -> Standing:
+        now = self._now
+        since = self._doubts[spot.prefecture] = min(self._earlier_doubts.get(spot.prefecture, now), now)
+        undecided = any(since <= moment <= now for moment in self._table.times_of_decision(now))
+        return replace(self._in_doubt(presumed), in_passing=now - since < _PASSING_DOUBT, undecided=undecided)
 
     def _is_recorded(self, entry: Entry, spot: Spot) -> bool:
         """Return whether the record is whole for as much of the past as the entry asks about."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from bot.messages.words import WORDS
 from bot.model.stages import SiteKey, StageMove, Standing
@@ -12,9 +12,6 @@ from bot.pipeline.ledger import Ledger, Owner, Shelf
 from bot.pipeline.stages.judging import Judge, TeamStages
 from bot.rules.teams import Team
 from bot.state.sheets import State
-
-# Every telegram is unread for a moment, and a poll fails now and then. A doubt counts once it has lasted this long.
-PASSING_DOUBT = timedelta(minutes=2)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +26,7 @@ class _Record:
 
 
 _SETTLED: Shelf[_Record] = Shelf("stages", _Record, Owner.TEAM, often_read=True)
-_DOUBT_SINCE: Shelf[datetime] = Shelf("stages_in_doubt", datetime, Owner.TEAM)
+_DOUBTS: Shelf[dict[str, datetime]] = Shelf("stage_doubts", dict[str, datetime], Owner.TEAM)
 
 
 def stored_key(key: SiteKey) -> str:
@@ -46,30 +43,27 @@ def present(team: Team, state: State, ledger: Ledger, knowledge: Knowledge, now:
     if team.stages is None or not team.stages.sites:
         return None
     team_id = next((id_ for id_, known in ledger.items(TEAMS) if known.team.name == team.name), team.name)
-    return Judge(team.stages, team.language, state, ledger, knowledge, now).judge(last_known(ledger, team_id))
+    return judged(Judge(team.stages, team.language, state, ledger, knowledge, now), ledger, team_id)
 
 
-def last_known(ledger: Ledger, team_id: str) -> dict[SiteKey, str]:
-    return {_site_key(key): settled.name for key, settled in _stored(ledger, team_id).items()}
+def judged(judge: Judge, ledger: Ledger, team_id: str) -> TeamStages:
+    last_known = {_site_key(key): settled.name for key, settled in _stored(ledger, team_id).items()}
+    return judge.judge(last_known, ledger.get(_DOUBTS.of(team_id)) or {})
 
 
 def _stored(ledger: Ledger, team_id: str) -> Mapping[str, _Settled]:
     return (ledger.get(_SETTLED.of(team_id)) or _Record()).sites
 
 
-def note_doubt(ledger: Ledger, team_id: str, stages: TeamStages, now: datetime) -> datetime | None:
-    """Return since when the stage of some site has been unknown."""
-    shelf = _DOUBT_SINCE.of(team_id)
-    if all(standing.known for standing in stages.sites.values()):
-        ledger.remove(shelf)
-        return None
-    since = min(ledger.get(shelf) or now, now)
-    ledger.put(shelf, "", since)
-    return since
+def keep_doubts(ledger: Ledger, team_id: str, doubts: Mapping[str, datetime]) -> None:
+    if doubts:
+        ledger.put(_DOUBTS.of(team_id), "", dict(doubts))
+    else:
+        ledger.remove(_DOUBTS.of(team_id))
 
 
 def settle(
-    ledger: Ledger, team: Team, team_id: str, sites: Mapping[SiteKey, Standing], now: datetime, *, doubt_counts: bool
+    ledger: Ledger, team: Team, team_id: str, sites: Mapping[SiteKey, Standing], now: datetime
 ) -> list[StageMove]:
     """Store each site's stage, and return the moves. A site that is not among `sites` is gone."""
     before = _stored(ledger, team_id)
@@ -80,7 +74,7 @@ def settle(
         if standing.known:
             settled = None if standing.ordinary else _Settled(standing.name)
         else:
-            settled = _Settled(was.name if was else ordinary, in_doubt=True) if doubt_counts else was
+            settled = was if standing.in_passing else _Settled(was.name if was else ordinary, in_doubt=True)
         if settled:
             after[stored_key(key)] = settled
     if after == before:

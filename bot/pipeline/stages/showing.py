@@ -7,6 +7,7 @@ from datetime import datetime
 from hashlib import sha256
 from typing import TYPE_CHECKING
 
+from bot.messages.stages import OVERVIEWS
 from bot.messages.words import WORDS
 from bot.model import watches
 from bot.model.destinations import Destination
@@ -33,15 +34,7 @@ class Judgement:
     stages: TeamStages
     grounds: tuple[object, ...]
     made_at: datetime
-    doubt_since: datetime | None = None
-    doubt_counts: bool = False
     up_to_date: set[Audience] = field(default_factory=set)  # These audiences are owed nothing.
-
-    @property
-    def next_change(self) -> datetime:
-        if self.doubt_since and not self.doubt_counts:
-            return min(self.stages.next_change, self.doubt_since + settling.PASSING_DOUBT)
-        return self.stages.next_change
 
 
 class Showing:
@@ -60,17 +53,16 @@ class Showing:
             return None
         grounds = table, step.state, step.assessed
         known = step.pipeline.judgements.get(team.name)
-        if known and known.grounds == grounds and known.made_at <= step.now < known.next_change:
+        if known and known.grounds == grounds and known.made_at <= step.now < known.stages.next_change:
             return known
         team_id = step.pipeline.audiences.ids.team(team.name)
         judge = Judge(table, team.language, step.state, step.ledger, step.assessed, step.now)
-        stages = judge.judge(settling.last_known(step.ledger, team_id))
+        stages = settling.judged(judge, step.ledger, team_id)
         step.spend(1 + len(stages.sites) // 10)
-        since = settling.note_doubt(step.ledger, team_id, stages, step.now)
-        counts = since is not None and step.now - since >= settling.PASSING_DOUBT
-        step.stage_moves += settling.settle(step.ledger, team, team_id, stages.sites, step.now, doubt_counts=counts)
-        made = step.pipeline.judgements[team.name] = Judgement(stages, grounds, step.now, since, counts)
-        if known and known.stages.sites == stages.sites and known.grounds[0] is table:
+        settling.keep_doubts(step.ledger, team_id, stages.doubts)
+        step.stage_moves += settling.settle(step.ledger, team, team_id, stages.sites, step.now)
+        made = step.pipeline.judgements[team.name] = Judgement(stages, grounds, step.now)
+        if known and known.grounds[0] is table and known.stages.sites == stages.sites:
             made.up_to_date = known.up_to_date
         return made
 
@@ -98,7 +90,10 @@ class Showing:
             unknown = WORDS[team.language]["stage_unknown"]
             hears_of_all = any(rule.stage and rule.tells_news for rule in rules)
             only = None if hears_of_all else frozenset(rule.stage for rule in rules if rule.stage)
-            self._differences[key] = judgement, Difference(team.stages, sites, beliefs, unknown, step.now, only)
+            self._differences[key] = (
+                judgement,
+                Difference(team.stages, sites, beliefs, unknown, step.now, only),
+            )
         return self._differences[key][1]
 
     def of(self, notice: Notice, to: Destination, *, telling: bool) -> tuple[ShownStage, ...]:
@@ -119,9 +114,12 @@ class Showing:
             found = self._difference(team, notice.site_rules_at(to), None)
         if found is None:
             return ()
+        stages = found.shown
         if notice.purpose is Purpose.WELCOME:  # There is no earlier word to correct.
-            return tuple(replace(shown, corrects=None) for shown in found.shown)
-        return found.shown
+            stages = tuple(replace(shown, corrects=None) for shown in stages)
+        if notice.purpose in OVERVIEWS:  # Silence about a site would say that all is well there.
+            stages = tuple(replace(shown, standing=replace(shown.standing, in_passing=False)) for shown in stages)
+        return stages
 
     def note_doubt(self, audience: Audience) -> None:
         """Note that a message has called a stage unknown without telling of a change, so that the answer follows."""

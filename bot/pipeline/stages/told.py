@@ -73,8 +73,10 @@ class Difference:
         if self.only is not None and standing.presumed not in self.only and not self._was_in_one(told):
             return False
         in_doubt = told is not None and told.in_doubt
-        if in_doubt or not standing.known:
-            return in_doubt == standing.known
+        if in_doubt:
+            return standing.known
+        if not standing.known:
+            return not standing.in_passing or self._has_moved(standing, told)
         return self._has_moved(standing, told) or bool(told and standing.until and standing.until != told.until)
 
     def _was_in_one(self, told: Told | None) -> bool:
@@ -98,9 +100,10 @@ class Difference:
         return any(self.sites[key].known for key in self.changed)
 
     @cached_property
-    def hides_a_change(self) -> bool:
-        """Whether a site whose stage is unknown would have changed it, had there been proof."""
-        return any(self._has_moved(self.sites[key], told) for key, told in self.changed.items())
+    def has_a_telling_doubt(self) -> bool:
+        """Whether a lasting doubt hides a change, or a time of decision. Silence would say that nothing is new."""
+        lasting = ((self.sites[key], told) for key, told in self.changed.items() if not self.sites[key].in_passing)
+        return any(standing.undecided or self._has_moved(standing, told) for standing, told in lasting)
 
     @cached_property
     def eases(self) -> bool:
@@ -129,7 +132,9 @@ class Difference:
     def _without_sites(self, standing: Standing, told: Told | None, *, changed: bool) -> ShownStage:
         common = replace(standing, causes=(), late=None)
         if not standing.known:
-            common = Standing(standing.name, standing.name, 0, known=False)
+            common = Standing(
+                standing.name, standing.name, 0, known=False, in_passing=standing.in_passing and not changed
+            )
         if not changed:
             return ShownStage(common, standing.name, ())
         is_of_today = told is not None and not (standing.at and told.lapses and told.lapses <= self.now)
