@@ -120,7 +120,8 @@ def _send(step: Step, unanswered: _Unanswered, to: Destination) -> None:
         since=request.asked_at,
         wording="sites_unanswered" if request.rows else "",
     )
-    button = {"acknowledgements": (id_,)} | acknowledgements.fields(step, team, to, (id_,))
+    button = acknowledgements.fields(step, team, to, (id_,))
+    button["acknowledgements"] = (id_,)
     mentions = mentions_by_destination(request.then)[to]
     acknowledgements.attach(step, step.send(notice, to, mentions=mentions, **button))
 
