@@ -91,7 +91,9 @@ class Downloader:
         patience, longest = patience or PATIENCE_SECONDS, longest or LONGEST_WAIT_SECONDS
         with self._lock:
             due = self._due()
-            self._take_in_first([download for download in due if _is_foremost(download)], patience, longest)
+            foremost = [download for download in due if _is_foremost(download)]
+            if foremost:
+                self._take_in_first(foremost, patience, longest)
             ready = self._gather([download for download in due if not _is_foremost(download)], patience, longest)
             ready += [fetched for other in others for fetched in other.gather(longest)]
             self._commit_in_order(ready, others)
@@ -99,15 +101,13 @@ class Downloader:
     def _take_in_first(self, foremost: Sequence[Download], patience: float, longest: float) -> None:
         """Nothing else is even downloaded until these are in and sent, unless they keep us waiting."""
         right_of_way = self._engine.right_of_way
+        right_of_way.hurry(self._feed.name)
         try:
-            if foremost:
-                right_of_way.hurry(self._feed.name)
-                self._commit_in_order(self._gather(foremost, patience, longest))
+            self._commit_in_order(self._gather(foremost, patience, longest))
         finally:
             right_of_way.end_hurry(self._feed.name)
-        if foremost:
-            with self._turn():
-                pass
+        with self._turn():
+            pass
 
     def _turn(self) -> AbstractContextManager[None]:
         """This thread has the downloader's lock, so it must not wait while its own feed has a foremost telegram."""

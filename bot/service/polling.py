@@ -77,7 +77,7 @@ class Poller:
             self._failed(str(error))
             return False
         self._check_the_clock(copy)
-        if self._lists_foremost_news(copy):
+        if self._lists_foremost_news(copy, interest):
             self._engine.right_of_way.hurry(name)  # The feed's downloader ends this.
         with self._engine.step() as (step, connection):
             self._clock.record(step)
@@ -92,9 +92,11 @@ class Poller:
         self.wait = pacing.next_poll(interval, copy.age, copy.max_age)
         return True
 
-    def _lists_foremost_news(self, copy: Copy) -> bool:
-        listed = copy.contents.entries if copy.contents else ()
-        return any(is_foremost(entry.telegram) for entry in listed if entry.id not in self._listed)
+    def _lists_foremost_news(self, copy: Copy, interest: Interest) -> bool:
+        """The first poll cannot tell what is new without the database, and leaves that to the downloader."""
+        listed = copy.contents.entries if copy.contents and self.tried else ()
+        new = (entry for entry in listed if entry.id not in self._listed)
+        return any(is_foremost(entry.telegram) and interest.wants(entry.telegram, entry.office) for entry in new)
 
     def _check_the_clock(self, copy: Copy) -> None:
         def fetch(feed: Feed) -> Copy:

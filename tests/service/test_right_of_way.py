@@ -72,6 +72,13 @@ def test_other_work_waits_from_the_listing_until_the_post(in_a_storm, monkeypatc
     assert (waited, "大津波警報" in world.slack.titles()[1]) == ([True, True], True)
 
 
+def test_a_look_for_downloads_that_comes_before_the_listing_is_stored_does_not_end_the_hurry(in_a_storm):
+    engine = in_a_storm.bot.engine
+    engine.right_of_way.hurry("eqvol")
+    in_a_storm.bot.collect("eqvol")
+    assert engine.right_of_way.is_hurrying("eqvol")
+
+
 def test_a_quake_that_is_ahead_of_it_in_its_own_feed_does_not_wait_for_it(in_a_storm):
     world, bot = in_a_storm, in_a_storm.bot
     world.publish(Quake().towns(輪島市="6+"))
