@@ -5,14 +5,18 @@ from datetime import timedelta
 
 import pytest
 
+from bot.families import FAMILIES
+from bot.language import LANGUAGES
 from bot.sources import files
+from bot.state.merge import merge
+from bot.state.sheets import State
 from tests.support.chain import stores
 from tests.support.hazard_files import HAZARDS
 from tests.support.quakes import Quake
 from tests.support.screens import Screen
 from tests.support.shared import needs_jma
 from tests.support.stages import LEVELS
-from tests.support.story import rain, snapshot, wind
+from tests.support.story import NOON, rain, snapshot, wind
 from tests.support.tsunami import grades
 
 CALM, UNKNOWN = "通知対象の警報等は発表されていません", "現在の発表状況を確認できません"
@@ -160,6 +164,22 @@ def test_a_rule_that_names_a_coast_shows_it_though_no_town_of_the_team_is_there(
     client = watch(rules=[{"match": {"tsunami_regions": "石川県能登"}}])
     world.poll(grades({"石川県能登": "00>51"}))
     assert Screen(client).text("#foremost .lead h2") == "津波警報"
+
+
+@pytest.mark.parametrize("family", [family for family in FAMILIES if family.kinds], ids=lambda family: family.name)
+def test_whatever_any_family_has_in_force_is_on_the_overview_and_on_the_towns_own_screen(watch, monkeypatch, family):
+    client = watch(rules=[{"match": {"hazards": sorted({kind.hazard for kind in family.kinds})}}])
+    monkeypatch.setattr("bot.web.overview.keeping._LONGEST_KEPT_SECONDS", -1)
+    state = State()
+    monkeypatch.setattr("bot.store.onlooking.StateReader.read", lambda *_: state)
+    for number, report in enumerate(family.example(NOON)):
+        state = state.with_edits(merge(state, report)[0])
+        screen = Screen(client, lang=LANGUAGES[number % 2])
+        paragraphs = screen.follow("#rows th a").texts(".paragraph")
+        assert len(paragraphs) == len(screen.find("#rows tbody tr:first-child .chip"))
+        assert not re.search("[{}]|None", screen.text("main") + "".join(paragraphs))
+        standing = (it for it in state.in_force() if it.present and (it.source.valid_until or NOON) >= NOON)
+        assert paragraphs or not any(standing)
 
 
 def test_all_teams_come_worst_first_and_each_has_a_way_back(world, watch):
