@@ -158,6 +158,7 @@ def test_a_stage_gives_way_to_a_tsunami_warning_that_it_does_not_answer(world, w
     screen = Screen(client)
     assert screen.title == "津波警報 1地域、レベル３大雨警報 1地域｜【警戒体制】｜tokyo"
     assert (screen.texts("#first h2")[0], screen.texts(".own-words b")) == ("津波警報", ["高台へ", "避難の準備"])
+    assert screen.follow("#rows th a").texts("#now h2")[:2] == ["津波警報", "現在の段階と対応"]
 
 
 def test_a_rule_that_names_a_coast_shows_it_though_no_town_of_the_team_is_there(world, watch):
