@@ -32,9 +32,7 @@ class Person:
         self.field(label).send_keys(text)
 
     def control(self, words):
-        path = (
-            f"(//main//*[self::a or self::button or self::summary][starts-with(normalize-space(), '{words}')])[last()]"
-        )
+        path = f"(//main//*[self::a or self::button or self::summary][starts-with(normalize-space(), '{words}')])[1]"
         return self.chrome.find_element("xpath", path)
 
     def press(self, words):
