@@ -33,7 +33,7 @@ _ENDINGS = {
 
 @click.command()
 @config_option
-@click.option("--scenario", type=click.Choice(["storm", "river", "quake", "tsunami"]), help=later("What happens."))
+@click.option("--scenario", metavar="[storm|river|quake|tsunami]", help=later("What happens."))
 @click.option(
     "--pace", default="3m", show_default=True, metavar="LENGTH", help=later("The time between its announcements.")
 )
@@ -51,9 +51,10 @@ def drill(
     from bot.documents.values import parse_duration
     from bot.drills import plans
     from bot.insight.clock import read_correction
+    from bot.made_up.scenarios import SCENARIOS
     from bot.model.clock import system_clock
 
-    if bool(scenario) == stop:
+    if bool(scenario) == stop or (scenario and scenario not in SCENARIOS):
         raise click.UsageError(tr("Give either --scenario storm, river, quake or tsunami, or --stop."))
     loaded = load(config_path)
     chosen = team_named(loaded, team)
