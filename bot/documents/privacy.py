@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 # Full control goes to the owner, the system and the administrators, and nothing is inherited from the folder above.
-_WINDOWS_ACCESS = "D:P(A;OICI;FA;;;OW)(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)"
+# It also goes to LocalService, as which the service runs, since that must read what an administrator's command writes.
+_WINDOWS_ACCESS = "D:P(A;OICI;FA;;;OW)(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)(A;OICI;FA;;;LS)"
 _SDDL_REVISION = 1
 _PROTECTED_DACL = 0x80000004
 
