@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo start run install test lint bench faults storms pins
+.PHONY: demo start run install test lint bench faults storms windows wine-check wine-test pins
 
 demo: install
 	@$(BIN)/keiho demo $(ARGS)
@@ -33,6 +33,15 @@ faults: $(VENV)/installed-dev
 
 storms: $(VENV)/installed-dev
 	$(BIN)/python -m tests.storms.run $(ARGS)
+
+windows: $(VENV)/installed-dev
+	$(BIN)/python -m tools.build_windows
+
+wine-check: windows
+	$(BIN)/python -m tests.windows.check
+
+wine-test: $(VENV)/installed-dev
+	$(BIN)/python -m tests.windows.wine $(ARGS)
 
 # Move every pin to the newest version that pyproject.toml allows.
 pins:
