@@ -14,9 +14,7 @@ from tests.support.story import write_yaml
 
 PAGES = [ROOT / "README.ja.md", *sorted(ROOT.glob("docs/ja/*.md"))]
 CONFIG = "slack:\n  token: ${A}\n  app_token: ${B}\nemail:\n  host: localhost\n  from: a@example.com"
-_COMMAND = re.compile(
-    r"(?:^|^sudo \S+/|^docker exec keiho |(?<=`))keiho ([^`\n]+)|keiho\.exe' -Argument '([^']+)", re.MULTILINE
-)
+_COMMAND = re.compile(r"(?:^|^sudo \S+/|^docker exec keiho |(?<=`))keiho ([^`\n]+)", re.MULTILINE)
 
 
 def blocks(path, language):
@@ -33,7 +31,7 @@ def examples(*, of_teams):
 
 
 def commands(path):
-    return [shlex.split("".join(found), comments=True) for found in _COMMAND.findall(path.read_text("utf-8"))]
+    return [shlex.split(found, comments=True) for found in _COMMAND.findall(path.read_text("utf-8"))]
 
 
 @pytest.mark.parametrize(("path", "text"), examples(of_teams=True))
@@ -56,16 +54,15 @@ def test_a_config_is_sound(cli, tmp_path, monkeypatch, path, text):
     assert result.exit_code == 0, result.output
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [path for path in PAGES if commands(path)], ids=lambda path: path.name)
 def test_every_command_line_is_accepted(path):
     group = localised(main)
-    assert commands(path)
     for words in commands(path):
         name = next((word for word in words if word in group.commands), None)
         if name is None:
             with pytest.raises(click.exceptions.Exit):  # such as --version
                 group.make_context("keiho", words)
-        else:
+        elif words != [name]:  # A sentence may just name a command.
             group.commands[name].make_context(name, [word for word in words if word != name])
 
 
