@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from bot.documents.problems import display_path
 from bot.families import HAZARDS, KINDS, family_of
 from bot.insight.stages import explain_told
+from bot.jma.names import area_name
 from bot.language import current, later, listing, tr
 from bot.messages.words import WORDS
 from bot.model.changes import Change, ChangeType
@@ -90,14 +91,18 @@ def _explain_rule(rule: Rule, changes: Sequence[Change]) -> Iterator[str]:
 
 def events(changes: Sequence[Change]) -> list[str]:
     """Say what happened and where, with a line for each thing."""
-    alike = defaultdict(list)
+    words, alike = WORDS[current()], defaultdict(list)
     for change in changes:
-        alike[_event(change, WORDS[current()].kind)].append(change)
-    return [tr("{event} in {areas}", event=event, areas=_names(own)) for event, own in alike.items()]
+        alike[_event(change, words.kind)].append(area_name(change.alert.area_code, change.alert.area_name, words))
+    return [tr("{event} in {areas}", event=event, areas=_briefly(names)) for event, names in alike.items()]
 
 
 def _names(changes: Sequence[Change]) -> str:
-    names = list(dict.fromkeys(change.alert.area_name for change in changes))
+    return _briefly([change.alert.area_name for change in changes])
+
+
+def _briefly(repeated_names: list[str]) -> str:
+    names = list(dict.fromkeys(repeated_names))
     first = listing(names[:_NAMED])
     return tr("{first} and {count} more", first=first, count=len(names) - _NAMED) if names[_NAMED:] else first
 

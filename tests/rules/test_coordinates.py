@@ -38,7 +38,8 @@ def test_the_address_still_decides_the_town(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cells", ["abc,139.7", "35.6,", "0,0", "nan,inf", "-35.6,139.7", "51.5,0.1", "356,1397", "1e9,1"]
+    "cells",
+    ["abc,139.7", "35.6,", "0,0", "nan,inf", "-35.6,139.7", "51.5,0.1", "356,1397", "1e9,1", '"35,6812","139,7671"'],
 )
 def test_bad_coordinates_cost_only_their_own_mark_and_draw_one_note(tmp_path, cells):
     sites = listed(

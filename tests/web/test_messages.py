@@ -60,7 +60,7 @@ def test_a_message_is_shown_whole_with_its_reason_its_rule_and_its_telegram(worl
         [posting, *_] = history.postings(connection, team="tokyo")
     assert page.find_class("message-text")[0].text == posting.letter.text
     why = page.xpath("//section[@aria-labelledby='why']")[0].text_content()
-    assert [word for word in ("JMA issued", "大雨", "issued in 千代田区", "VPWW55") if word not in why] == []
+    assert [word for word in ("JMA issued", "大雨", "issued in Chiyoda City", "VPWW55") if word not in why] == []
 
 
 def test_a_change_of_stage_is_among_the_reasons(world, make_client):

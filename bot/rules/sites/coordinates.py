@@ -22,7 +22,7 @@ def read(cells: Sequence[str]) -> Position | None:
     text = unicodedata.normalize("NFKC", " ".join(cell[:_LONGEST] for cell in cells))
     found = (map(float, match.groups("0")) for match in _ANGLE.finditer(text))
     angles = sorted(round(degrees + minutes / 60 + seconds / 3600, 6) for degrees, minutes, seconds in found)
-    if len(angles) != 2:
+    if len(angles) != 2 or re.search("[0-9]", _ANGLE.sub("", text)):  # 35,6812 must not pass for 35.
         return None
     position = Position(*angles)
     return position if position.is_around_japan else None
