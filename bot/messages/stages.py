@@ -70,6 +70,7 @@ def _heading(stages: Sequence[ShownStage], grouper: Grouper) -> str:
         return ""
     corrected = words.say("tag", text=words["stage_corrected"]) if any(one.corrects for one in stages) else ""
     if counts.total() > 1 and notable:
+        counts = _counts([one for one in stages if not one.in_passing])
         tallies = (words.say("stage_tag_count", name=name, sites=_count(counts[name], words)) for name in notable)
         return words.say("stage_head", text=words["stage_and"].join(tallies)) + corrected
     standing = stages[0].standing

@@ -178,6 +178,14 @@ def test_a_stage_holds_under_a_worse_kind_but_its_words_do_not(day):
     assert "様子を見ます" not in day.text
 
 
+def test_a_second_entry_of_the_same_name_lends_its_words_and_outlasts_a_linger(day):
+    school(day, [LINGER[0], {"name": "自宅待機", "match": {"min_level": 3}, "message": "川に近づかない"}, LINGER[1]])
+    day.at("06:00", GALE, rain(京都市="03"))
+    assert "川に近づかない" in day.text
+    day.at("07:00", LIFTED)
+    assert "まで" not in day.messages[-1].subject
+
+
 def test_an_entry_holds_only_in_its_active_hours(day):
     at_school = {"name": "校内待機", "match": STORM, "active": "08:00-16:00"}
     school(day, [at_school, {"name": "自宅待機", "match": STORM}, {"name": "平常"}])

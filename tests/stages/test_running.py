@@ -70,6 +70,17 @@ def test_a_passing_doubt_neither_heads_other_news_nor_brings_a_second_message(wo
     assert "判定できません" in str(world.slack.posts[1])
 
 
+def test_a_passing_doubt_counts_only_the_sites_that_would_have_changed(world):
+    stores(world.folder / "rules")
+    write_yaml(world.folder / "rules/chain.yaml", {"areas_from": "stores.csv", "notify": HEAD_OFFICE, "stages": LEVELS})
+    world.publish(snapshot())
+    world.start().poll(rain(渋谷区="03"))
+    world.jma.faults["VPWW56"] = 404
+    world.poll(landslide(新宿区=""), rain(before={"渋谷区": "03"}, 渋谷区=""))
+    assert world.slack.titles("#hq")[-1].startswith("【判定できません】1拠点｜")
+    assert "判定できません 3拠点、平常 1拠点" in str(world.slack.to("#hq")[-1])
+
+
 def test_a_report_in_a_passing_doubt_says_so_and_is_followed_by_the_stage(world):
     start(world, stages=LEVELS, rules=[{"match": STORM}], report={"at": "06:03"})
     world.poll(GALE)

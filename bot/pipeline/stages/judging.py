@@ -83,11 +83,15 @@ class Judge:
     def _standing(self, spot: Spot, last_rank: int) -> Standing:
         passed: list[Entry] = []
         for entry in self._active:
-            holding = [(rule, own) for rule, own in self._evidence(entry, spot) if own.cause]
+            holding = self._holding(entry, spot)
             if holding or not entry.rules:
                 break
             passed.append(entry)
         standing = replace(self._presumed(entry, holding), late=self._late(spot))
+        for namesake in self._active[len(passed) + 1 :]:
+            also = self._holding(namesake, spot) if namesake.name == entry.name else []
+            if also:
+                standing = _joined(standing, self._presumed(namesake, also))
         rivals = [other for other in passed if other.name != entry.name]
         steps_down = standing.rank < last_rank
         if standing.at and standing.as_of and standing.as_of < standing.at and standing.rank > last_rank:
@@ -101,6 +105,9 @@ class Judge:
         if rivals and not self._is_proven(rivals, spot, ending=steps_down):
             return self._awaiting_proof(standing, spot)
         return standing
+
+    def _holding(self, entry: Entry, spot: Spot) -> list[tuple[Rule, Evidence]]:
+        return [(rule, own) for rule, own in self._evidence(entry, spot) if own.cause]
 
     def _late(self, spot: Spot) -> tuple[datetime, datetime] | None:
         timed = (entry for entry in self._active if entry.at is not None)
@@ -177,6 +184,12 @@ class Judge:
             is_read = known.covers(needed, ending=ending) and not watches.common(known.unread_events, needed)
             self._proofs[needed, ending] = is_read or not needed
         return self._proofs[needed, ending]
+
+
+def _joined(first: Standing, later: Standing) -> Standing:
+    """A later entry of the same name that holds too lends the stage its words, and may outlast the first."""
+    until = max(first.until, later.until) if first.until and later.until else None
+    return replace(first, message=first.message or later.message, until=until)
 
 
 def _needed(entries: Iterable[Entry], spot: Spot) -> frozenset[Watch]:
