@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any
 
 from ruamel.yaml import YAML, events
@@ -52,6 +53,7 @@ class Entry:
     value: Node
 
 
+@lru_cache(maxsize=2)  # One change looks at the same text several times.
 def outline(text: str) -> Node | None:
     """Return None for a file of only comments. An alias need not have an anchor. Raises ruamel.yaml's YAMLError."""
     stream = (event for event in YAML(typ="safe", pure=True).parse(text) if _is_content(event))

@@ -1,13 +1,16 @@
 """Every route of the page, against everyone who might ask for it."""
 
 import re
+from urllib.parse import urljoin
 
 import pytest
+from lxml import html
 
 from bot.web.access import Need, access_to
 from bot.web.app import create_app
 from bot.web.gate import Gate
 from tests.support.accounts import add_accounts, csrf_token, sign_in
+from tests.support.story import rain
 
 TOKEN = "made-up-web-token"
 ASKERS = ("stranger", "token", "viewer", "editor", "admin")
@@ -30,6 +33,7 @@ def app(world):
     world.team("osaka")
     world.configure(web={"token": TOKEN})
     app = create_app(world.start(poll=False).bot.engine)
+    app.before_request_funcs.pop("setup")  # Once set up, it leads on to the overview whoever was let in.
     for endpoint, view in app.view_functions.items():
 
         def stand_in(real=view, **values):
@@ -102,6 +106,33 @@ def test_no_route_takes_another_teams_name(world, app, asker):
             assert not reaches(client, method, f"{path}?team=tokyo&team=osaka"), path
             assert method != "POST" or not reaches(client, method, path, data={"team": "osaka"}), path
             assert (method, path, need) in own or not reaches(client, method, path), path
+
+
+@pytest.mark.parametrize("asker", ["viewer", "editor"])
+def test_whatever_an_admin_can_follow_shows_the_others_nothing_of_another_team(world, make_client, asker):
+    world.team()
+    world.team("osaka", areas="吹田市", notify=[{"slack": "#kansai"}])
+    add_accounts(world.folder)
+    admin = make_client()
+    client = admin.application.test_client()
+    world.poll(rain(千代田区="03"), rain(吹田市="03"))
+    sign_in(admin, "admin")
+    sign_in(client, asker)
+    first = [admin.get(path) for path in ("/", "/?team=osaka", "/messages", "/record", "/teams", "/status.json")]
+    links = {
+        urljoin(page.request.url, to) for page in first[:-1] for to in html.fromstring(page.text).xpath("//a/@href")
+    }
+    own = {
+        "/sites.csv",
+        "/sheet",
+        "/status.json",
+        "/metrics",
+        *(to for to in links if to.startswith("http://localhost/")),
+    }
+    assert ("吹田" in first[-1].text, any("/messages/" in to for to in own)) == (True, True)
+    shown = {to: client.get(to) for to in own}
+    words = ("吹田", "kansai", "osaka")
+    assert [to for to, page in shown.items() if any(word.encode() in page.data for word in words)] == []
 
 
 def test_no_post_is_taken_without_its_own_sessions_csrf_token(world, app):

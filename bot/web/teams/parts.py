@@ -110,7 +110,7 @@ def _stages(offer: Offer) -> Part:
             tr("Condition for it"),
             _group(*_match()),
             tr("Add a condition"),
-            hint=tr("Any one of them is enough."),
+            hint=tr("Any one of them is enough. With none of the times below, the stage lasts while it is in force."),
         ),
         Field("at", tr("Judged at"), hint=tr("For example 07:00. The stage then lasts until midnight.")),
         Field("since", tr("Or at any time since"), hint=tr("For example 17:00 or 12h. A quake needs this.")),

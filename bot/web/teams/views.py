@@ -8,10 +8,11 @@ from flask.typing import ResponseReturnValue
 
 from bot.documents.problems import Gravity, Problem, ProblemsError
 from bot.documents.rewriting import encoded_like, value_at
-from bot.editing.checking import Draft, mistakes_in
+from bot.editing.checking import mistakes_in
 from bot.language import later, tr
 from bot.web import navigation
 from bot.web.access import UPLOAD_BYTES, Need, needs, viewer
+from bot.web.crowd import waiting
 from bot.web.instance import running
 from bot.web.links import link
 from bot.web.teams import adding, history, reviewing, summary
@@ -72,7 +73,8 @@ def edit() -> ResponseReturnValue:
     if request.method != "POST" or sent is None or sent.get("do") not in _FOR_REVIEW or upload.refusal:
         return _form(team, part, index, sent, remarks, upload.refusal)
     try:
-        file = changed(team, part, index, sent, upload.listed)
+        with waiting():
+            file = changed(team, part, index, sent, upload.listed)
     except ProblemsError as error:
         return _form(team, part, index, sent, Remarks(team.document, error.problems)), HTTPStatus.UNPROCESSABLE_ENTITY
     if file.data == team.document.data:
@@ -139,7 +141,7 @@ def yaml() -> ResponseReturnValue:
     text = sent.get("text", "").replace("\r\n", "\n").rstrip("\n") + "\n"
     if text.rstrip("\n") == team.text.rstrip("\n"):
         return _unchanged(team)
-    draft: Draft = team.draft(encoded_like(team.content, text))
+    draft = team.draft(encoded_like(team.content, text))
     findings = checked(draft)
     if mistakes_in(draft, findings):
         return _yaml_form(team, sent, findings.problems), HTTPStatus.UNPROCESSABLE_ENTITY
