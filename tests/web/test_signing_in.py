@@ -101,7 +101,7 @@ def test_a_session_outlives_a_restart_and_follows_a_change_of_role(accounts, cli
 
 def test_a_damaged_file_of_accounts_does_not_open_the_page(accounts, client):
     accounts.path.write_text("{")
-    assert [client.get(path).status_code for path in ("/", "/healthz")] == [503, 200]
+    assert [client.get(path).status_code for path in ("/", "/login", "/setup", "/healthz")] == [503, 503, 503, 200]
 
 
 def test_with_accounts_it_may_listen_off_loopback_and_stays_shut_if_they_go(world, accounts, make_client):

@@ -87,7 +87,7 @@ class Gate:
             self._refuse_host(access.need, is_on=is_on)
         if who.role or need is Need.GUEST:
             g.viewer = who
-        if not who.meets(need):
+        if not who.meets(need) or (accounts is None and access.need is Need.GUEST):
             self._refuse(who, need, accounts)
         request.max_content_length = request.max_form_memory_size = access.most_bytes
         if request.url_rule and request.method not in _SAFE_METHODS:

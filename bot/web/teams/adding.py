@@ -30,7 +30,7 @@ from bot.web.teams.notify import Notify
 from bot.web.teams.opened import Opened, document_of
 from bot.web.teams.parts import where_fields
 from bot.web.teams.remarks import Remarks
-from bot.web.teams.reviewing import checked, sent_before, to_review
+from bot.web.teams.reviewing import checked, sent_before, to_review, to_show_in_form
 from bot.web.teams.uploading import attached
 from bot.web.uploads import safe_stem
 
@@ -61,7 +61,7 @@ def new() -> ResponseReturnValue:
             findings = checked(draft)
             if not mistakes_in(draft, findings):
                 return to_review(draft, findings, sent)
-            remarks = Remarks(document_of(path, draft.after), findings.problems)
+            remarks = Remarks(document_of(path, draft.after), to_show_in_form(draft, findings))
     form = group.control(FORM, sent, None, ())
     remarks.hand_out(form.children)
     screen = render_template(

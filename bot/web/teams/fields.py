@@ -211,7 +211,7 @@ class Rows(Field):
 
     def facts(self, value: Any) -> list[Fact]:
         rows = (self.row.facts(item) for item in as_list(value))
-        lines = (listing(tr("{label}: {value}", label=label, value=text) for label, text in row) for row in rows)
+        lines = (" / ".join(tr("{label}: {value}", label=label, value=text) for label, text in row) for row in rows)
         return [(self.label, "\n".join(lines))]
 
     def read(self, name: str, sent: Sent, old: Any) -> Any:

@@ -1,7 +1,7 @@
 """The forms of a team, and the fields of each. Whatever has no field here is written in the YAML."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any
@@ -107,16 +107,20 @@ def _stages(offer: Offer) -> Part:
         Field("name", tr("Name"), hint=tr("It leads the first line of a message, as in 【自宅待機】.")),
         Rows(
             "match",
-            tr("Condition for it"),
+            tr("Holds when"),
             _group(*_match()),
             tr("Add a condition"),
             hint=tr("Any one of them is enough. With none of the times below, the stage lasts while it is in force."),
         ),
         Field("at", tr("Judged at"), hint=tr("For example 07:00. The stage then lasts until midnight.")),
-        Field("since", tr("Or at any time since"), hint=tr("For example 17:00 or 12h. A quake needs this.")),
-        Field("linger", tr("Or until this long after it ends"), hint=tr("For example 2h.")),
+        Field(
+            "since",
+            tr("Looking back to"),
+            hint=tr("For example 17:00 or 12h. It holds if issued at any time since. A quake needs this."),
+        ),
+        Field("linger", tr("Lasting on for"), hint=tr("For example 2h. It holds for this long after the lifting.")),
         Sentence("message", tr("The team's own words")),
-        _active(is_advanced=True),
+        replace(_active(is_advanced=True), label=tr("Only at these times"), hint="", adding=tr("Add times")),
         Notify("notify", tr("Also tell on entering and leaving"), offer, is_advanced=True),
     )
     about = tr("The first stage that holds is the team's. The last has no condition, and is the normal one.")
@@ -134,7 +138,10 @@ def _report(offer: Offer) -> Group:
         *_days(),
         Select("when_clear", tr("When nothing is in force"), clear, _read_by(RuleSection, "threads")),
         Field(
-            "since", tr("Also list what came and went since"), hint=tr("For example 17:00 or 12h."), is_advanced=True
+            "since",
+            tr("Looking back to"),
+            hint=tr("For example 17:00 or 12h. What came and went since then is listed too."),
+            is_advanced=True,
         ),
         Notify("notify", tr("Its own destinations"), offer, hint=tr("They replace the team's."), is_advanced=True),
     )

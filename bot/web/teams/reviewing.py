@@ -7,7 +7,7 @@ from http import HTTPStatus
 from flask import Blueprint, abort, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from bot.documents.problems import ProblemsError
+from bot.documents.problems import Problem, ProblemsError, errors
 from bot.documents.reading import as_text
 from bot.documents.rewriting import YamlText
 from bot.editing.checking import Draft, check, mistakes_in
@@ -57,6 +57,12 @@ def checked(draft: Draft) -> Findings:
     instance = running()
     with waiting():
         return check(draft, instance.config, instance.rulebook.teams.values(), today())
+
+
+def to_show_in_form(draft: Draft, findings: Findings) -> list[Problem]:
+    """Beside a mistake in the file, a list's unread rows would seem to stop the save too."""
+    of_the_file = [problem for problem in findings.problems if problem.path == draft.team.path]
+    return of_the_file if errors(of_the_file) else findings.problems
 
 
 def to_review(draft: Draft, findings: Findings, sent: Sent, endpoint: str = "") -> ResponseReturnValue:

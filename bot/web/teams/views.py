@@ -21,7 +21,7 @@ from bot.web.teams.fields import Sent, as_list
 from bot.web.teams.opened import Opened, document_of, editable, opened, removed
 from bot.web.teams.parts import Part, parts
 from bot.web.teams.remarks import Remarks
-from bot.web.teams.reviewing import CHANGED_MEANWHILE, checked, sent_before, to_review
+from bot.web.teams.reviewing import CHANGED_MEANWHILE, checked, sent_before, to_review, to_show_in_form
 from bot.web.teams.uploading import attached
 
 blueprint = Blueprint("teams", __name__, url_prefix="/teams")
@@ -82,7 +82,7 @@ def edit() -> ResponseReturnValue:
     draft = team.draft(file.content, upload.lists(team.place.path))
     findings = checked(draft)
     if sent["do"] == "review" and mistakes_in(draft, findings):
-        remarks = Remarks(document_of(team.place.path, draft.after), findings.problems)
+        remarks = Remarks(document_of(team.place.path, draft.after), to_show_in_form(draft, findings))
         return _form(team, part, index, sent, remarks), HTTPStatus.UNPROCESSABLE_ENTITY
     return to_review(draft, findings, sent)
 

@@ -101,6 +101,7 @@ def test_an_uploaded_list_shows_its_unread_rows_and_is_routed_by_a_column(world,
     assert not (world.folder / "rules/uploads").exists()
     team = save(form.press(REVIEW, {"f.areas_from.column": "状態", "f.areas_from.values": "営業中"}))
     assert "Rows read: 1 of 2." in team.text()
+    assert len(team.follow("Edit storms").press(REVIEW, {"f.match.areas": "府中市"}).texts(".is-error")) == 1
     save(team.follow("Edit Destinations").press(REVIEW, {"f.notify.column": "担当", "f.notify.by": "email"}))
     world.reload()
     world.poll(rain(川崎市="03"))
