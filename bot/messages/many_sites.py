@@ -22,7 +22,8 @@ def opening(groups: Sequence[Group], words: Words, *, is_news: bool) -> str:
     if len(_rows(groups)) <= sites.FEW or not _rows(groups[:1]):
         return ""
     first = groups[0]
-    tally = _count(len(_rows([first])), words)
+    alike = [group for group in groups if (group.kind, _grade(group)) == (first.kind, _grade(first))]
+    tally = _count(len(_rows(alike)), words)
     if _grade(first) and first.kind.level:
         as_bad = [group for group in groups if _grade(group) and (group.kind.level or 0) >= first.kind.level]
         tally = words.say("site_tally", what=_level(first.kind.level, words), sites=_count(len(_rows(as_bad)), words))
