@@ -30,13 +30,13 @@ email:
   username: keiho
   password: ${SMTP_PASSWORD}
   # per_minute: 30               # if the provider has a limit
-  # oauth:                       # in place of a password; see docs/delivery.md
+  # oauth:                       # in place of a password; see docs/channels.md
   #   provider: microsoft
   #   tenant: example.onmicrosoft.com
   #   client_id: ${OAUTH_CLIENT_ID}
   #   client_secret: ${OAUTH_CLIENT_SECRET}
 
-# msteams:                       # for `msteams: NAME`; docs/chat-tools.md covers these four
+# msteams:                       # for `msteams: NAME`; docs/channels.md covers all of these
 #   soumu: {url: "${MSTEAMS_URL}"}
 # google_chat:
 #   soumu: {url: "${GOOGLE_CHAT_URL}"}

@@ -1,5 +1,5 @@
 # At https://api.slack.com/apps choose "Create New App", "From a manifest", and paste this.
-# docs/delivery.md says which parts can be left out.
+# docs/channels.md says which parts can be left out.
 display_information:
   name: Keiho
   description: 気象庁の警報や地震・津波の情報を通知します

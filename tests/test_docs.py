@@ -48,10 +48,9 @@ TEAM_FILES = RECIPES + [
         "docs/rules.md",
         "docs/stages.md",
         "docs/tsunami.md",
-        "docs/megaquakes.md",
-        "docs/typhoons.md",
+        "docs/earthquakes.md",
+        "docs/weather.md",
         "docs/volcanoes.md",
-        "docs/heat.md",
     )
     for b in blocks(name)
     if re.search("^(rules|stages):\n", b, re.MULTILINE)
@@ -76,7 +75,7 @@ def test_our_own_teams_miss_nothing(cli, tmp_path, folder):
     assert (checked.exit_code, missed(checked)) == (0, [])
 
 
-@pytest.mark.parametrize("text", blocks("docs/delivery.md") + blocks("docs/chat-tools.md"))
+@pytest.mark.parametrize("text", blocks("docs/channels.md"))
 def test_a_config_in_the_docs_is_sound(cli, tmp_path, text):
     write_yaml(tmp_path / "config.yaml", text)
     assert cli("check", "--strict").exit_code == 0

@@ -24,7 +24,7 @@ class Webhook(Description["Webhooks"]):
     guide = Guide(
         steps=(
             later("Make up a long secret, and give it to the program that will receive the messages."),
-            later("Have that program check each signature and drop repeats, as docs/delivery.md describes."),
+            later("Have that program check each signature and drop repeats, as docs/channels.md describes."),
         ),
         blanks=(
             Blank("url", later("The receiver's URL"), "WEBHOOK_URL"),
