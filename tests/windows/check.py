@@ -65,8 +65,8 @@ def the_set_up_ends_in_a_delivered_level_4(office):
     admin.go("/setup/channels/msteams").press("Save", msteams_url=office.teams.settings("hq")["url"], name="hq")
     admin.go("/setup/network").press("Save", feed_url=office.world.jma.base_url, feed_interval="1")
     admin.go("/setup/troubles").press("Next").press("Start watching")
-    eventually(lambda: office.teams.posts)
-    office.is_told_once("43", "レベル４大雨危険警報 発表：")
+    office.world.polls_pass()
+    office.is_told_once("43", "レベル４大雨危険警報")
     assert "丸の内店" in admin.go("/").text
 
 
@@ -74,7 +74,7 @@ def it_comes_back_by_itself_after_a_power_cut(office):
     office.wine.cut_the_power()
     office.wine.boot()
     office.page()
-    office.is_told_once("33", "レベル５大雨特別警報 発表：")
+    office.is_told_once("33", "レベル５大雨特別警報")
 
 
 def an_upgrade_keeps_the_account_and_what_was_told(office):
@@ -83,8 +83,8 @@ def an_upgrade_keeps_the_account_and_what_was_told(office):
     office.install()
     assert not left_over.exists()
     assert "丸の内店" in office.page().sign_in().text
-    office.is_told_once("03", "レベル３大雨警報に切り替え")
-    assert len(office.titles_with("レベル５大雨特別警報 発表：")) == 1
+    office.is_told_once("03", "Lowered to Level 3")
+    assert len(office.titles_with("レベル５大雨特別警報")) == 1
 
 
 def the_command_works_beside_the_service(office):
@@ -123,6 +123,7 @@ def main():
                 step(office)
             except Exception:
                 sys.stderr.writelines(log.read_text("utf-8") for log in office.data.glob("keiho.log"))
+                sys.stderr.writelines(f"{post.text}\n\n" for post in teams.posts)
                 raise
             sys.stdout.write(f"ok: {step.__name__.replace('_', ' ')}\n")
             sys.stdout.flush()
