@@ -64,15 +64,23 @@ def _kinds(old: Team, new: Team, today: date) -> Iterator[str]:
             match = replace(rule.selection, areas=towns)
             unheard.update(kind for kind in rule.kinds if not coverage.hears(rule, match, kind))
     for before, after in _namesakes(old, new):
-        # A family's key can narrow a rule in a way that no kind shows, as by dropping a coast.
-        is_narrowed_otherwise = before.kinds == after.kinds and before.selection.filters != after.selection.filters
-        if is_narrowed_otherwise and unheard.isdisjoint(before.kinds):
+        if _may_be_narrowed(before, after) and unheard.isdisjoint(before.kinds):
             yield _may_stop(before)
     in_part = {kind for kind in unheard if any(rule.selection.admits(kind) for rule in _telling(new))}
     if unheard - in_part:
         yield tr("These will no longer be told: {kinds}", kinds=_names(unheard - in_part))
     if in_part:
         yield tr("These will no longer be told in some places, hours or cases: {kinds}", kinds=_names(in_part))
+
+
+def _may_be_narrowed(old: Rule, new: Rule) -> bool:
+    """A family's key can narrow a rule in a way that no kind shows, as by dropping a coast."""
+    before, after = old.selection, new.selection
+    if before.areas == after.areas:
+        return old.kinds == new.kinds and before.filters != after.filters
+    # A filter may hold the rule's own places, so with other places only what it adds can be compared.
+    further = frozenset[str]().union(*(own.further_towns() for own in before.filters))
+    return new.in_sight is not None and not further <= new.in_sight
 
 
 def _may_stop(rule: Rule) -> str:
