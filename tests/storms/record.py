@@ -14,6 +14,7 @@ class Delivery:
     parent: str
     mentions: tuple
     priority: int
+    stages: tuple  # as in its JSON
 
 
 @dataclass(eq=False)

@@ -8,7 +8,7 @@ from bot.channels.contract import DeliveryError, Verdict
 from bot.model.destinations import Channel
 from bot.service.bot import Bot
 from bot.store import memory, tables
-from tests.storms import makers, teams
+from tests.storms import makers, staged, teams
 from tests.storms.faults import STORM_ENDS, Faults
 from tests.storms.feed import Feed
 from tests.storms.push import Push, has_push
@@ -33,10 +33,22 @@ class Channels:
             return ""
         turn.deliveries.append(
             Delivery(
-                letter.id, letter.team, to, letter.text, placement, letter.parent, letter.mentions, letter.priority
+                letter.id,
+                letter.team,
+                to,
+                letter.text,
+                placement,
+                letter.parent,
+                letter.mentions,
+                letter.priority,
+                tuple(letter.stages),
             )
         )
         return parcel.parent_receipt if placement == "edit" else letter.id
+
+
+def has_stages(seed):
+    return seed % 3 == 1
 
 
 class Storm:
@@ -52,6 +64,8 @@ class Storm:
         }
         if seed % 5 == 2:
             self._teams["a"] = replace(self._teams["a"], listed=True)
+        if has_stages(seed):
+            self._teams["b"] = staged.make_team(random.Random(f"stages {seed}"), self._teams["b"], hazards)
         self._push = Push(seed, self.truth.telegrams) if has_push(seed) and not faults.cron else None
         self._feed = Feed(self.truth.telegrams, faults.short_feed_holds)
         self._bot = None
@@ -72,7 +86,9 @@ class Storm:
         edit = bool(self.turns) and at < STORM_ENDS and self._rng.random() < 0.06
         if edit:
             team = self._teams[self._rng.choice("ab")]
-            self._teams = self._teams | {team.id: teams.edited(self._rng, team)}
+            is_staged = isinstance(team, staged.StagedTeam)
+            team = team.edited(self._rng, self.truth.hazards) if is_staged else teams.edited(self._rng, team)
+            self._teams = self._teams | {team.id: team}
             self._write_teams(config)
         turn = Turn(
             at, faults.clock(at), self._teams, faults.feeds_down(at), faults.channels_down(at), faults.muted(at)

@@ -22,6 +22,7 @@ from tests.storms.subjects import (
 )
 
 ESCALATIONS = "slack:#boss"
+STAGE_WATCHERS = "slack:#heads"  # It hears only of entering and leaving certain stages.
 # A team with a list has a site in each of its towns. Other rows are closed, or are for these two to hear of.
 NEIGHBOURS = ("slack:#neighbour", "email:neighbour@example.com")
 OWN_SITE, NEIGHBOURS_SITE, CLOSED_SITE = "自社", "隣店", "閉鎖"
@@ -68,9 +69,14 @@ class Rule:
         return self.asks_for(SUBJECTS[subject].hazard, level)
 
     def holds(self, urgency, clock):
-        if _within(self.inactive, clock):
-            return True
-        return _within(self.quiet, clock) and urgency < DANGER
+        return self.is_inactive(clock) or (_within(self.quiet, clock) and urgency < DANGER)
+
+    def is_inactive(self, clock):
+        return _within(self.inactive, clock)
+
+    @property
+    def at_all_hours(self):
+        return replace(self, quiet=(), inactive=())
 
     @property
     def feeds(self):
@@ -112,15 +118,15 @@ class Rule:
         return [rule | mild, rule]
 
     def _delivery(self):
-        keys = {"notify": [_notify(to) for to in self.destinations]}
+        keys = {"notify": [notify(to) for to in self.destinations]}
         if self.quiet:
-            keys["quiet_hours"] = f"{self.quiet[0]:%H:%M}-{self.quiet[1]:%H:%M}"
+            keys["quiet_hours"] = quiet_hours(self.quiet)
         if self.inactive:
-            keys["active"] = f"{self.inactive[1]:%H:%M}-{self.inactive[0]:%H:%M}"
+            keys["active"] = active_hours(self.inactive)
         if self.remind:
             keys["remind"] = "30m"
         if self.acknowledge:
-            keys["acknowledge"] = {"within": "10m", "then": [_notify(ESCALATIONS)]}
+            keys["acknowledge"] = {"within": "10m", "then": [notify(ESCALATIONS)]}
         return keys
 
 
@@ -157,12 +163,13 @@ class Team:
         team, columns = self._keys(), {}
         del team["areas"]
         team["areas_from"] = {"file": f"{self.id}.csv", "where": {"状態": "営業中"}}
-        for rule in team["rules"]:
-            rule["notify"] = _by_column(rule["notify"], columns)
+        for rule in (team, *team.get("rules", ()), *team.get("stages", ())):
+            if "notify" in rule:
+                rule["notify"] = _by_column(rule["notify"], columns)
             if "acknowledge" in rule:
                 rule["acknowledge"] = rule["acknowledge"] | {"then": _by_column(rule["acknowledge"]["then"], columns)}
         if self.report_at:
-            team["report"]["notify"] = _by_column(map(_notify, self.destinations), columns)
+            team["report"]["notify"] = _by_column(map(notify, self.destinations), columns)
         return {f"{self.id}.csv": self._list(columns), f"{self.id}.yaml": json.dumps(team, ensure_ascii=False)}
 
     def _list(self, columns):
@@ -184,8 +191,11 @@ class Team:
     def written(self):
         return "\n".join(self.files().values())
 
+    def policy(self):
+        return {"rules": [one for rule in self.rules for one in rule.written()]}
+
     def _keys(self):
-        team = {"team": self.name, "areas": self.towns, "rules": [one for rule in self.rules for one in rule.written()]}
+        team = {"team": self.name, "areas": self.towns, **self.policy()}
         if self.report_at:
             team["report"] = {"at": f"{self.report_at:%H:%M}", "when_clear": True}
         if self.report_at and self.since:
@@ -197,14 +207,22 @@ def site_name(kind, town):
     return f"{kind}{list(TOWNS).index(town)}"
 
 
-def _by_column(notify, columns):
+def _by_column(destinations, columns):
     """Give each destination a column, whose heading is kept in `columns` by channel and address."""
     entries = []
-    for entry in notify:
+    for entry in destinations:
         channel, address = next(iter(entry.items()))
         heading = columns.setdefault((channel, address), f"担当{len(columns)}")
         entries.append(entry | {channel: {"column": heading}})
     return entries
+
+
+def quiet_hours(hours):
+    return f"{hours[0]:%H:%M}-{hours[1]:%H:%M}"
+
+
+def active_hours(inactive):
+    return quiet_hours(inactive[::-1])
 
 
 def _within(hours, clock):
@@ -212,16 +230,16 @@ def _within(hours, clock):
     return bool(hours) and hours[0].time() <= clock.time() < hours[1].time()
 
 
-def _notify(destination):
+def notify(destination):
     channel, _, address = destination.partition(":")
     return {channel: address} | ({"mention": "@channel"} if channel == "slack" else {})
 
 
-def _towns(rng):
+def some_towns(rng):
     return tuple(rng.sample(list(TOWNS), rng.choice([1, 2, 2, 3])))
 
 
-def _hours(rng, chance):
+def some_hours(rng, chance):
     begin = START + rng.randrange(-10, 50) * MINUTE
     return (begin, begin + rng.randrange(15, 50) * MINUTE) if rng.random() < chance else ()
 
@@ -235,8 +253,8 @@ def _make_rule(rng, team_id):
         lowest=2 if "tornado" in hazards else rng.choice([2, WARNING] if hazards == ("wind",) else [2, 3, 3, 4]),
         destinations=tuple(dict.fromkeys(rng.choices(own, k=rng.choice([1, 1, 2])))),
         beginnings_only=rng.random() < 0.1,
-        quiet=_hours(rng, 0.25),
-        inactive=_hours(rng, 0.15),
+        quiet=some_hours(rng, 0.25),
+        inactive=some_hours(rng, 0.15),
         remind=rng.random() < 0.2,
         acknowledge=rng.random() < 0.15,
         drills=rng.random() < 0.2,
@@ -247,7 +265,7 @@ def _make_rule(rng, team_id):
 def make_team(rng, team_id, hazards, *, eager, reports):
     """An `eager` team asks for nearly all of the storm's `hazards`, and another for a few."""
     rules = [_make_rule(rng, team_id) for _ in range(rng.choice([1, 1, 2]))]
-    towns = _towns(rng)
+    towns = some_towns(rng)
     for hazard in [*sorted(hazards - {"drill"}), "all_of"]:
         if rng.random() >= (0.1 if hazard == "all_of" else 0.85 if eager else 0.3):
             continue
@@ -271,7 +289,7 @@ def edited(rng, team):
     first, *others = team.rules
     new = _make_rule(rng, team.id)
     edits = [
-        {"towns": _towns(rng)},
+        {"towns": some_towns(rng)},
         {"name": team.name + "x"},
         {"rules": (replace(first, name=new.name), *others)},
         {"rules": (*team.rules, replace(new, destinations=first.destinations, quiet=(), inactive=()))},

@@ -15,6 +15,7 @@ from tests.storms.judge import (
     quotations,
     sentences,
     sites,
+    stages,
     worsening,
 )
 from tests.storms.judge.case import Case
@@ -26,7 +27,7 @@ CHECKS = {
     for number, claim in enumerate(CLAIMS, 1)
     for look in claim.CHECKS
 }
-CHECKS |= {look.__name__.replace("_", " "): look for look in sites.CHECKS}
+CHECKS |= {look.__name__.replace("_", " "): look for look in (*sites.CHECKS, *stages.CHECKS)}
 
 
 def examine(truth, turns):

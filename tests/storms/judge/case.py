@@ -9,7 +9,7 @@ from tests.storms.judge.knowable import Knowable
 from tests.storms.judge.reading import Reading
 from tests.storms.record import Delivery, Turn
 from tests.storms.subjects import DANGER
-from tests.storms.teams import ESCALATIONS, NEIGHBOURS, Team
+from tests.storms.teams import ESCALATIONS, NEIGHBOURS, STAGE_WATCHERS, Team
 
 # These are the all-clear while a part of an `all_of` stands, and in a report on more than JMA's feeds show.
 _QUALIFIED_CALM = ("通知の条件はそろっていません", "把握している範囲では、通知対象の警報等はありません")
@@ -81,7 +81,7 @@ class Case:
         for index, turn in enumerate(turns):
             _follow_edits(minds, turns[max(index - 1, 0)], turn)
             for delivery in turn.deliveries:
-                if delivery.destination not in NEIGHBOURS:  # Only `sites` looks at what they are sent.
+                if delivery.destination not in (*NEIGHBOURS, STAGE_WATCHERS):  # `sites` and `stages` look at those.
                     self._hear(index, delivery, minds)
             self.minds[turn] = defaultdict(Mind, {reader: mind.copy() for reader, mind in minds.items()})
 
@@ -89,7 +89,7 @@ class Case:
         teams = self.turns[index].teams.values()
         team = next(team for team in teams if delivery.team.rstrip("x") == team.name.rstrip("x"))
         mind = minds[team.id, delivery.destination]
-        heard = Heard(self._wait(index, delivery.destination), team, delivery, Reading(delivery.text), mind.copy())
+        heard = Heard(self.wait(index, delivery.destination), team, delivery, Reading(delivery.text), mind.copy())
         if heard.message.tagged("訓練"):
             self.drills.append(heard)
             return
@@ -97,7 +97,7 @@ class Case:
         if not heard.is_edit and heard.to != ESCALATIONS:
             _take_in(mind, heard)
 
-    def _wait(self, index, destination):
+    def wait(self, index, destination):
         """A letter that failed is tried again at a poll, so it can outwait the pushes after the channel's return."""
         first = index
         while first and (destination in self.turns[first - 1].channels_down or not self.turns[first - 1].polled):

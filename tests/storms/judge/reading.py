@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from tests.storms.staged import NAMES, NORMAL, UNKNOWN
 from tests.storms.subjects import JST, MARKS, QUAKE_REGIONS, START, SUBJECTS, TOWNS
 
 TIME = r"\d+月\d+日 \d\d:\d\d"
@@ -35,7 +36,10 @@ _MARKED = re.compile("[⬜🟨🟥🟪⬛🔸❔🌀🌋📅ℹ⚠]")
 _CALM = re.compile(
     "すべて解除|なくなりました(?<!同時ではなくなりました)(?<!時間内にはなくなりました)|発表されていません"
 )
-_RESTATING = ("再通知", "定時報告", "受信再開", "未確認")
+_RESTATING = ("再通知", "定時報告", "受信再開", "未確認", "現在の状況")
+_STAGE = re.compile(
+    rf"【({'|'.join((*NAMES, NORMAL, UNKNOWN))})】(?:\d+拠点[・｜])?(?:【判定の訂正】)?(?:[\d:]+まで｜)?"
+)
 
 
 @dataclass(frozen=True)
@@ -109,7 +113,8 @@ class Paragraph:
 class Reading:
     def __init__(self, text):
         self.text = text
-        self.title, *lines = text.splitlines()
+        first_line, *lines = text.splitlines()
+        self.stages, self.title = _STAGE.findall(first_line), _STAGE.sub("", first_line)
         prefix = re.match("(?:【[^】]*】)*", self.title)[0]
         self.tags = re.findall("【([^】]*)】", prefix.replace("定時報告の訂正", "定時報告"))
         self.mark = self.title.removeprefix(prefix)[:1]
@@ -125,7 +130,14 @@ class Reading:
 
     @property
     def restates(self):
-        return self.tagged(*_RESTATING) or "確認できていなかった発表状況を" in self.text
+        return self.tagged(*_RESTATING) or "確認できていなかった発表状況を" in self.text or self._is_of_a_stage
+
+    @property
+    def _is_of_a_stage(self):
+        """A change of stage that has a message of its own lists what is in force."""
+        has_news = any(said.is_main and said.verb != "stands" for said in self.statements)
+        has_news = has_news or any(paragraph.shaking for paragraph in self.paragraphs)
+        return "の基準による判定" in self.text and not has_news and set(self.tags) <= {"遅延"}
 
     @property
     def looks_calm(self):
