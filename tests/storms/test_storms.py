@@ -11,12 +11,15 @@ from bot.families.earthquakes import Earthquakes
 from bot.families.rivers import wording as river_wording
 from bot.families.tsunami import Tsunami
 from bot.insight import push
+from bot.messages import stages as stage_words
 from bot.model.family import Family
 from bot.model.words import Words
-from bot.pipeline import sending, storm_tone, telling
+from bot.pipeline import sending, stage_news, storm_tone, telling
 from bot.pipeline.freshness import Freshness
 from bot.pipeline.knowledge import Knowledge
 from bot.pipeline.ledger import Ledger
+from bot.pipeline.stages import evidence, told
+from bot.pipeline.stages.judging import Judge
 from bot.pipeline.surroundings import Surroundings
 from bot.rules.notices import Notice, Situation
 from bot.rules.teams import Rule
@@ -58,6 +61,11 @@ def a_minute_out(words, moment, time=Words.time):
     return time(words, moment + timedelta(minutes=1))
 
 
+def ten_minutes_early(*arguments, last_end=evidence._last_end):
+    found = last_end(*arguments)
+    return found and (found[0], found[1] - timedelta(minutes=10))
+
+
 def returning(value):
     return lambda *_, **__: value
 
@@ -81,6 +89,12 @@ BREAKAGES = {
     "10 silent worsening": (Tsunami, "is_worse", returning(False), 6),
     "anothers site": (Notice, "site_rules_at", lambda notice, _: notice.team.rules, 2),
     "own site unnamed": (Notice, "site_rules_at", returning(()), 2),
+    "wrong stage": (evidence, "_in_force_at", returning(None), 1),
+    "unproven normal stage": (Judge, "_in_doubt", lambda _, presumed: presumed, 1),
+    "stage untold": (stage_news, "review", returning(None), 1),
+    "stage told twice": (told, "keep", returning(None), 1),
+    "stage not in the first line": (stage_words, "_may_head", returning(False), 1),
+    "wrong end of a linger": (evidence, "_last_end", ten_minutes_early, 1),
 }
 
 

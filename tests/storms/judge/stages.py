@@ -186,6 +186,11 @@ def wrong_end_of_a_linger(case):
         yield shown.check(any(fits))
 
 
+def _is_only_of_a_stage(text):
+    """Every destination also gets the word of a start or an outage."""
+    return not Reading(text).tags and "受信できていません" not in text
+
+
 def watchers_misled(case):
     """An entry's own `notify` hears of something other than entering or leaving its stage, or not of entering it."""
     posts = [shown for shown in _shown(case) if shown.delivery.destination == STAGE_WATCHERS]
@@ -193,7 +198,7 @@ def watchers_misled(case):
         turn, team = shown.wait[-1], shown.wait[-1].teams[shown.team_id]
         watched = {entry.name for entry in team.entries if entry.watched} | {UNKNOWN}
         changes = [stage for stage in shown.delivery.stages if stage["name"] != stage["previous"] or "until" in stage]
-        if not Reading(shown.delivery.text).tags and case.unedited(team.id, START, turn.at):
+        if _is_only_of_a_stage(shown.delivery.text) and case.unedited(team.id, START, turn.at):
             yield shown.check(any(watched & {stage["name"], stage["previous"]} for stage in changes))
     for turn, team, beliefs in _beliefs(case):
         watched = {entry.name for entry in team.entries if entry.watched}
