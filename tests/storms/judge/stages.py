@@ -143,7 +143,9 @@ def stage_told_twice(case):
         key = shown.delivery.destination, shown.site
         name, told_at = last.get(key, ("", START))
         if shown.is_a_change and len(shown.wait) == 1 and case.unedited(shown.team_id, told_at, shown.wait[-1].at):
-            yield shown.check(name != shown.name)
+            # A doubt can be over and back within one poll. Said again beside other news, it costs no message.
+            rides_on_news = shown.name == UNKNOWN and not Reading(shown.delivery.text).restates
+            yield shown.check(name != shown.name or rides_on_news)
         if shown.is_a_change:
             last[key] = shown.name, shown.wait[-1].at
 
