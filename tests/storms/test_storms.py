@@ -89,12 +89,12 @@ BREAKAGES = {
     "10 silent worsening": (Tsunami, "is_worse", returning(False), 6),
     "anothers site": (Notice, "site_rules_at", lambda notice, _: notice.team.rules, 2),
     "own site unnamed": (Notice, "site_rules_at", returning(()), 2),
-    "wrong stage": (evidence, "_in_force_at", returning(None), 1),
-    "unproven normal stage": (Judge, "_in_doubt", lambda _, presumed: presumed, 1),
-    "stage untold": (stage_news, "review", returning(None), 1),
-    "stage told twice": (told, "keep", returning(None), 1),
-    "stage not in the first line": (stage_words, "_may_head", returning(False), 1),
-    "wrong end of a linger": (evidence, "_last_end", ten_minutes_early, 1),
+    "wrong stage": (evidence, "_in_force_at", returning(None), 22),
+    "unproven normal stage": (Judge, "_in_doubt", lambda _, presumed: presumed, 121),
+    "stage untold": (stage_news, "review", returning(None), 118),
+    "stage told twice": (told, "keep", returning(None), 7),
+    "stage not in the first line": (stage_words, "_may_head", returning(False), 7),
+    "wrong end of a linger": (evidence, "_last_end", ten_minutes_early, 379),
 }
 
 

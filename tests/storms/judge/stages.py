@@ -31,6 +31,11 @@ class Shown:
     def is_a_change(self):
         return self.name != self.stage["previous"]
 
+    @property
+    def is_a_passing_doubt(self):
+        """The body alone has it, while a telegram is on its way. It takes back no stage, and is owed no sequel."""
+        return self.name == UNKNOWN and not self.is_a_change and UNKNOWN not in Reading(self.delivery.text).stages
+
     def truths(self, case, turns):
         for turn in turns:
             towns = _sites(turn.teams[self.team_id]).get(self.site)
@@ -86,7 +91,7 @@ def unproven_normal_stage(case):
 
 def _beliefs(case):
     """Yield each poll of the day, with the stage that each destination has last been told of each site."""
-    posts = [shown for shown in _shown(case) if shown.delivery.placement != "edit"]
+    posts = [shown for shown in _shown(case) if shown.delivery.placement != "edit" and not shown.is_a_passing_doubt]
     beliefs = {}
     for turn in case.day:
         beliefs |= {(one.delivery.destination, one.site): one.name for one in posts if one.wait[-1] is turn}
