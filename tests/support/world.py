@@ -143,12 +143,12 @@ class World:
 
     # As the real process.
 
-    def spawn(self, wait=True, **variables):
+    def spawn(self, wait=True, command=KEIHO, **variables):
         self.configure()
         log = self.folder / f"keiho-{len(self.processes)}.log"
         with log.open("wb") as output:
             process = subprocess.Popen(
-                [*KEIHO, "run"], cwd=self.folder, env=environment(**variables), stdout=output, stderr=output
+                [*command, "run"], cwd=self.folder, env=environment(**variables), stdout=output, stderr=output
             )
         process.log = lambda: log.read_text("utf-8")
         self.processes.append(process)
