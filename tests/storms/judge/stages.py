@@ -151,7 +151,7 @@ def stage_told_twice(case):
             # A doubt can be over and back within one poll. Said again beside other news, it costs no message.
             rides_on_news = shown.name == UNKNOWN and not Reading(shown.delivery.text).restates
             yield shown.check(name != shown.name or rides_on_news)
-        if shown.is_a_change:
+        if shown.is_a_change or shown.name == UNKNOWN:
             last[key] = shown.name, shown.wait[-1].at
 
 
