@@ -12,6 +12,7 @@ _SENTENCE = re.compile(
     r"|\{\} [a-z]+\.$|^an? [a-z]+$"
 )
 _TO_BE_TYPED = re.compile(r"`[^`\n]*`|keiho [a-z-]+|export \w+")
+_BUTTON_OF_A_TOOL = re.compile(r"「[A-Z][A-Za-z ]+」")  # Slack's pages for apps are in English only.
 _FOR_MACHINES = re.compile(
     r"\s*(Bearer|SELECT|INSERT|UPDATE|DELETE|CREATE|ALTER|DROP|PRAGMA|BEGIN|SET)\b|.*<[\w/?]", re.DOTALL
 )
@@ -21,7 +22,8 @@ _FOR_PROMETHEUS = {"Counter", "Gauge", "Histogram"}
 
 
 def english_lines(output):
-    return [line for line in output.splitlines() if _SENTENCE.search(_TO_BE_TYPED.sub("…", line))]
+    lines = _BUTTON_OF_A_TOOL.sub("…", output).splitlines()
+    return [line for line in lines if _SENTENCE.search(_TO_BE_TYPED.sub("…", line))]
 
 
 def unmarked(source):
