@@ -54,6 +54,9 @@ def gather(payload: Path, extras: str = "postgresql,apprise,windows") -> None:
     _remove(python, _UNUSED_IN_PYTHON)
     install_wheels(python, f"{ROOT}[{extras}]")
     shutil.copy(ROOT / "LICENSE", payload / "LICENSE.txt")
+    shutil.copytree(ROOT / "docs", payload / "docs")  # Errors and presets refer to these pages.
+    for readme in ROOT.glob("README*.md"):
+        shutil.copy(readme, payload)
     (payload / "keiho.cmd").write_text(_COMMAND, "ascii", newline="")
 
 

@@ -214,7 +214,10 @@ class Config:
         """Raises if the setting names an unset variable, for one whose default must never stand in."""
         name = self.unset.get(location)
         if name:
-            message = tr("${{{variable}}} is not set. Set it in the environment, or remove this line.", variable=name)
+            message = tr(
+                "${{{variable}}} is not set. Set it in the environment or keiho-secrets.env, or remove this line.",
+                variable=name,
+            )
             raise ProblemsError(self.problem(location, message))
 
     def settings_of(self, channel: Channel) -> Settings[Any]:

@@ -171,7 +171,8 @@ def missing_secrets(config: Config, teams: Collection[Team]) -> list[Problem]:
         is_a_channels = any(destinations.is_within(at, path) for path in of_channels)
         if not is_a_channels or any(destinations.is_within(at, path) for path in in_use):
             message = tr(
-                "${{{variable}}} is not set. Set it in the environment, or remove this line.", variable=variable
+                "${{{variable}}} is not set. Set it in the environment or keiho-secrets.env, or remove this line.",
+                variable=variable,
             )
             found.append(config.problem(at, message))
     return found

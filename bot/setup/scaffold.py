@@ -122,7 +122,7 @@ def write(folder: Path, answers: Answers, *, force: bool) -> list[str]:
     lines += connecting.instructions(in_use)
     variables = re.findall(r"\$\{(\w+)\}", settings)
     if variables:
-        lines.append(tr("Set {variables} in the environment.", variables=listing(variables)))
+        lines.append(tr("Set {variables} in the environment, or in keiho-secrets.env.", variables=listing(variables)))
         lines += (f"  {shell.setting(variable)}" for variable in variables)
     option = "" if folder == Path() else f" --config {shell.quoted(str(config_path))}"
     return [*lines, tr("Then: keiho send-test{option}, and keiho run{option}", option=option)]

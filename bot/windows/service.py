@@ -12,6 +12,7 @@ import win32service
 import win32serviceutil
 
 from bot import language
+from bot.language import tr
 from bot.windows.log_file import LogFile
 from bot.windows.registration import NAME
 
@@ -39,7 +40,7 @@ class _Service(win32serviceutil.ServiceFramework):
         try:
             _run(self.folder, self._stopping)
         except BaseException:
-            log.exception(language.tr("Keiho has stopped on an error. Windows will start it again."))
+            log.exception(tr("Keiho has stopped on an error. Windows will start it again."))
             logging.shutdown()
             # Windows restarts a service only if it ends without having said that it stopped.
             os._exit(1)

@@ -85,6 +85,7 @@ Section
     Delete "$INSTDIR\uninstall.exe"
   ${EndIf}
   RMDir /r "$INSTDIR\python"
+  RMDir /r "$INSTDIR\docs"
   SetOutPath "$INSTDIR"
   File /r "${PAYLOAD}/*"
   WriteUninstaller "$INSTDIR\uninstall.exe"

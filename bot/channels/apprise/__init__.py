@@ -23,7 +23,7 @@ class Apprise(Description["Urls"]):
     abilities = Abilities(pace=1)
     guide = Guide(
         steps=(
-            later('Install Apprise. In Keiho\'s folder, run: pip install ".[apprise]"'),
+            later('Unless you used the Windows installer, run this in Keiho\'s folder: pip install ".[apprise]"'),
             later("Write the service's URL as https://github.com/caronc/apprise describes it."),
         ),
         blanks=(Blank("", later("The Apprise URL"), "APPRISE_URL"),),

@@ -112,7 +112,10 @@ class MailSender(BaseSender):
 
     def _account(self) -> tuple[str, tuple[str, str]]:
         if not (self._config.host and self._config.sender):
-            raise DeliveryError(Verdict.BLOCKED, tr("Mail is not set up. Set email.host and email.from, and restart."))
+            raise DeliveryError(
+                Verdict.BLOCKED,
+                tr("Mail is not set up. Do that in Settings, or set email.host and email.from and restart."),
+            )
         return self._config.host, self._config.sender
 
 
