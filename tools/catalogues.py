@@ -17,7 +17,7 @@ from bot.language import CATALOGUES
 SOURCE = CATALOGUES.parent.parent
 _IN_TEMPLATE = re.compile(r"""\btr\(\s*"([^"]+)\"""")
 _COUNTED_IN_TEMPLATE = re.compile(r"""\btr_count\(\s*"([^"]+)",\s*"([^"]+)\"""")
-_COMMAND = re.compile(r"click\.(command|group)\b")
+_COMMAND = re.compile(r"\w+\.(command|group)\b")
 _HEADER = {"Language": "ja", "Content-Type": "text/plain; charset=UTF-8", "Plural-Forms": "nplurals=1; plural=0;"}
 
 
