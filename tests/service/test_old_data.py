@@ -52,8 +52,8 @@ def test_a_report_dates_only_what_the_lost_feed_carries(world):
 
 
 def test_a_first_line_says_that_something_below_it_is_unconfirmed(world):
-    start(world, report={"at": "12:20"}, rules=[{"match": {"hazards": ["rain", "tsunami"]}}])
-    world.poll(grades({NOTO: "00>62"}), rain(輪島市="33"))
+    start(world, report={"at": "12:20"}, rules=[{"match": {"hazards": ["rain", "wind", "tsunami"]}}])
+    world.poll(grades({NOTO: "00>62"}), rain(輪島市="33"), wind(輪島市="05"))
     world.jma.faults["eqvol"] = 503
     world.poll(minutes=19)
     assert titled(world, "定時報告")[0].endswith("（一部は7月1日 12:01時点・現在は未確認）")
