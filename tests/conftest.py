@@ -1,3 +1,4 @@
+import logging
 import os
 
 import pytest
@@ -36,6 +37,12 @@ def _no_hurry(monkeypatch):
         "bot.service.downloads.PATIENCE_SECONDS",
     ):
         monkeypatch.setattr(limit, PATIENCE)
+
+
+@pytest.fixture(autouse=True)
+def _usual_log_level():
+    """A command that an earlier test ran in this process has set the level of Keiho's log."""
+    logging.getLogger("bot").setLevel(logging.NOTSET)
 
 
 @pytest.fixture
