@@ -92,8 +92,11 @@ class WebServer:
     def _between_requests(self, action: Callable[[], None]) -> None:
         """Only the server's own thread may touch the sockets that it is waiting on."""
         done: Future[None] = Future()
+        woken = threading.Event()
 
         def act() -> None:
+            # A request can wake the server first, and the action must not close the pipe that is yet to be written to.
+            woken.wait(_PATIENCE_SECONDS)
             try:
                 action()
             except Exception as error:  # noqa: BLE001 (It is raised again in the thread that waits.)
@@ -102,6 +105,7 @@ class WebServer:
                 done.set_result(None)
 
         self._server.trigger.pull_trigger(act)
+        woken.set()
         done.result(_PATIENCE_SECONDS)
 
 
