@@ -97,7 +97,7 @@ class Day:
     def _is_idle(self):
         """Every feed is read and caught up, every telegram is in, and all its news is delivered."""
         assert self.process.poll() is None, self.process.log()
-        with closing(sqlite3.connect(self.world.folder / "keiho.db", PATIENCE)) as database:
+        with closing(sqlite3.connect(self.world.folder / "keiho.db", timeout=PATIENCE)) as database:
             database.execute("BEGIN")
             marks = [json.loads(mark)[0] for (mark,) in database.execute(_MARKS)]
             [(done,)], busy = database.execute(_DONE).fetchall(), database.execute(_BUSY).fetchall()

@@ -9,7 +9,9 @@ from tests.support.servers import PATIENCE
 
 def run_sql(url, *statements):
     if url.startswith("sqlite"):
-        with closing(sqlite3.connect(url.removeprefix("sqlite:///"), PATIENCE, isolation_level=None)) as connection:
+        with closing(
+            sqlite3.connect(url.removeprefix("sqlite:///"), timeout=PATIENCE, isolation_level=None)
+        ) as connection:
             return [connection.execute(statement).fetchall() for statement in statements]
     return [postgres.execute(url, statement) for statement in statements]
 
@@ -29,7 +31,7 @@ def refuse_writes(url, table, event):
 
 def zero_a_page(path, name="outbox"):
     """Wipe the first page of a table or an index."""
-    with closing(sqlite3.connect(path, PATIENCE, isolation_level=None)) as connection:
+    with closing(sqlite3.connect(path, timeout=PATIENCE, isolation_level=None)) as connection:
         [(page,)] = connection.execute("SELECT rootpage FROM sqlite_master WHERE name = ?", [name])
         [(size,)] = connection.execute("PRAGMA page_size")
         while connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
