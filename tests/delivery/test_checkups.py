@@ -51,7 +51,7 @@ def test_a_dead_slack_token_is_one_trouble_and_no_recovery_for_a_channel(world):
         world.slack.chaos = lambda method: "token_revoked"
         check(world, days=1)
         channel, token = mail.posts("it")
-        assert ("/invite" in channel.text, "set slack.token" in token.text) == (True, True)
+        assert ("/invite" in channel.text, "Set slack.token" in token.text) == (True, True)
 
 
 @pytest.mark.parametrize(("state", "fix"), [("left", "/invite"), ("archived", "Unarchive")])

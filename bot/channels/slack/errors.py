@@ -9,7 +9,7 @@ from bot.channels.requests import verdict_of_server_error
 from bot.language import later, tr
 from bot.network.http import HttpError, retry_after
 
-_AUTH_FIX = later("Enter the app's Bot User OAuth Token (xoxb-...) in Settings, or set slack.token and restart.")
+_AUTH_FIX = later("Set slack.token to the app's Bot User OAuth Token (xoxb-...) and restart, or enter it in Settings.")
 _POLICY_FIX = later("The workspace or the channel restricts who may post. Ask its admin to allow Keiho.")
 FIXES = {
     **dict.fromkeys(("invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"), _AUTH_FIX),
