@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import threading
 from datetime import timedelta
 from pathlib import Path
@@ -145,7 +146,7 @@ def test_a_letter_that_waited_in_the_backup_is_looked_for_before_it_is_sent_agai
     assert world.slack.titles().count("🟥 暴風警報 発表：千代田区") == 1
 
 
-@pytest.mark.skipif(not Path("/proc/self/fd").is_dir(), reason="needs Linux's list of open files")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's list of open files")
 def test_no_file_is_open_when_it_is_moved_as_windows_requires(world, cli, monkeypatch):
     moved, replace = {}, Path.replace
 
