@@ -19,7 +19,9 @@ from tests.support.world import environment
 _HOP = timedelta(minutes=20)  # After 25 minutes without a snapshot, Keiho takes JMA's feed for frozen.
 _MARKS = "SELECT value FROM records WHERE shelf = 'feeds'"
 _DONE = "SELECT count(*) FROM entries WHERE state = 'done'"
-_BUSY = "SELECT 1 FROM records WHERE shelf = 'rounds' UNION SELECT 1 FROM outbox WHERE state IN ('pending', 'sending')"
+# Each jump in time puts the stages in doubt for a moment. A doubt left over from one jump would last until the next.
+_BUSY = """SELECT 1 FROM records WHERE shelf = 'rounds' OR shelf LIKE 'stage_doubts%'
+           UNION SELECT 1 FROM outbox WHERE state IN ('pending', 'sending')"""
 _TELEGRAMS = {"rain": "VPWW55", "wind": "VPWW58"}
 
 
