@@ -122,11 +122,10 @@ def _hold(plan: Plan, config: Config, clock: Clock, by: str) -> None:
 
 
 def _narrate(scene: Scene, step: Step) -> None:
+    from bot.drills.letters import posted_to
     from bot.model.clock import JST
-    from bot.model.letters import Placement
 
-    told = {letter.destination for letter in step.letters if letter.placement is not Placement.EDIT}
-    count = tr_count("{count} destination", "{count} destinations", len(told))
+    count = tr_count("{count} destination", "{count} destinations", len(posted_to(step)))
     say(f"{step.now.astimezone(JST):%H:%M:%S}  {tr(scene.caption)} → {count}")
 
 

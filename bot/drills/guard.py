@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from bot.drills import ending, letters
 from bot.model.kinds import Severity
-from bot.model.letters import Letter, Placement
+from bot.model.letters import Letter
 from bot.pipeline.step import Step
 from bot.store import drills
 from bot.store.drills import Drill, Ending
@@ -24,7 +24,7 @@ def protect_real_news(connection: sa.Connection, step: Step) -> None:
         called_off |= dict.fromkeys(drill.destinations, is_off)
         if drill.ending:
             # A message headed 訓練 that followed the real one would make that look like part of the drill.
-            drills.discard_letters(connection, drill.id, step.now, _posted_to(step))
+            drills.discard_letters(connection, drill.id, step.now, letters.posted_to(step))
     if called_off:
         step.letters[:] = [_marked(letter, called_off) for letter in step.letters]
 
@@ -37,11 +37,7 @@ def _call_off(connection: sa.Connection, step: Step, drill: Drill) -> bool:
         for letter in written
         if letter.priority >= _WARNING and not letter.from_drill_telegram
     )
-    return warned and ending.end(connection, drill.id, Ending.REAL_WARNING, step.now, but=_posted_to(step))
-
-
-def _posted_to(step: Step) -> set[str]:
-    return {str(letter.destination) for letter in step.letters if letter.placement is not Placement.EDIT}
+    return warned and ending.end(connection, drill.id, Ending.REAL_WARNING, step.now, but=letters.posted_to(step))
 
 
 def _marked(letter: Letter, called_off: dict[str, bool]) -> Letter:

@@ -6,10 +6,16 @@ from uuid import uuid4
 
 from bot.messages.marking import marked
 from bot.messages.words import WORDS
-from bot.model.letters import BEHIND_ALL, Letter, Purpose, Reason
+from bot.model.letters import BEHIND_ALL, Letter, Placement, Purpose, Reason
+from bot.pipeline.step import Step
 from bot.store.drills import Ending
 
 MARK = "訓練"  # The renderer puts this word first in each of a drill's messages.
+
+
+def posted_to(step: Step) -> set[str]:
+    """Return the destinations to which the step sends a new message. An edit tells nobody."""
+    return {str(letter.destination) for letter in step.letters if letter.placement is not Placement.EDIT}
 
 
 def made_up(letter: Letter, drill: str) -> Letter:

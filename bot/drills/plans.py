@@ -7,14 +7,13 @@ from functools import cached_property
 
 import sqlalchemy as sa
 
-from bot.drills.letters import MARK
+from bot.drills.letters import MARK, posted_to
 from bot.families import family_of
 from bot.language import tr
 from bot.made_up import scenarios
 from bot.made_up.scenarios import Scene
 from bot.messages.rendering import Renderer
 from bot.model.changes import Change
-from bot.model.letters import Placement
 from bot.pipeline.rehearsal import Rehearsal
 from bot.pipeline.step import Step
 from bot.rules.gravity import is_grave_event
@@ -55,14 +54,10 @@ class Plan:
         for number, scene in enumerate(scenes):
             at = now + told * self.pace + timedelta(seconds=number)
             steps.append(rehearsal.poll(scene.reports(at), at))
-            told += tells_someone(steps[-1])
+            told += bool(posted_to(steps[-1]))
         if not told:
             raise DrillError(_why_nobody_hears(self, steps))
         return told * self.pace
-
-
-def tells_someone(step: Step) -> bool:
-    return any(letter.placement is not Placement.EDIT for letter in step.letters)
 
 
 def _why_nobody_hears(plan: Plan, steps: list[Step]) -> str:

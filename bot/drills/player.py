@@ -68,7 +68,7 @@ class Player:
         # Telegrams are ordered by their times, so scenes that are played within one second must still differ in that.
         self._issued_at = max(now.replace(microsecond=0), self._issued_at + timedelta(seconds=1))
         step = self._rehearsal.poll(scene.reports(self._issued_at), now)
-        if plans.tells_someone(step):
+        if letters.posted_to(step):
             self._next_at = now + self._plan.pace
         if self._commit(step):
             self.on_scene(scene, step)
