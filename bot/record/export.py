@@ -14,7 +14,7 @@ from bot.record.episodes import account
 from bot.record.gaps import not_watching
 from bot.record.query import Query
 from bot.record.rows import Headings, Row
-from bot.store.record import letters
+from bot.store import drills
 
 Form = Literal["xlsx", "csv"]
 
@@ -55,7 +55,7 @@ def _parts(connection: sa.Connection, query: Query) -> list[_Part]:
 
 
 def _drills(connection: sa.Connection, query: Query) -> Iterable[list[Row]]:
-    for drill in letters.drills_between(connection, query.since, query.until, query.teams):
+    for drill in drills.between(connection, query.since, query.until, query.teams):
         played = account(connection, replace(query, since=_EVER[0], until=_EVER[1]), drill.id)
         within = (*rows.of_episodes(played.episodes), *map(rows.of_telling, played.tellings))
         yield [rows.of_drill(drill, query), *map(rows.as_a_drill, within)]

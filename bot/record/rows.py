@@ -13,7 +13,7 @@ from bot.record.episodes import Episode
 from bot.record.gaps import Gap
 from bot.record.query import Query
 from bot.record.tellings import Answer, Mention, Telling
-from bot.store.record.letters import PastDrill
+from bot.store.drills import Drill
 
 
 class Column(StrEnum):
@@ -164,7 +164,7 @@ def of_gap(gap: Gap) -> Row:
     }
 
 
-def of_drill(drill: PastDrill, query: Query) -> Row:
+def of_drill(drill: Drill, query: Query) -> Row:
     named = query.addresses and drill.started_by
     return {
         Column.SORT: tr("Drill held"),

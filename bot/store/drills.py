@@ -61,6 +61,14 @@ def running_or_ended_since(connection: sa.Connection, since: datetime) -> list[D
     return _read(connection.execute(_RECENT, {"since": since}))
 
 
+def between(connection: sa.Connection, since: datetime, until: datetime, teams: Collection[str] | None) -> list[Drill]:
+    """Return the drills that were running at some moment of that time, the oldest first."""
+    query = sa.select(drills).where(_c.started_at <= until, sa.func.coalesce(_c.ended_at, _c.seen_at) >= since)
+    if teams is not None:
+        query = query.where(_c.team.in_(teams))
+    return _read(connection.execute(query.order_by(_c.started_at)))
+
+
 def _read(rows: sa.Result[*tuple[object, ...]]) -> list[Drill]:
     found = []
     for row in rows:

@@ -1,7 +1,7 @@
-"""The letters and the drills of some time, as the record reads them."""
+"""The letters of some time, as the record reads them."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 
@@ -13,7 +13,7 @@ from bot.store.outbox import Fate
 from bot.store.record import about
 from bot.store.record.about import About
 from bot.store.record.drill_rows import in_drill
-from bot.store.tables import bodies, drills, outbox
+from bot.store.tables import bodies, outbox
 
 _c = outbox.c
 
@@ -40,18 +40,6 @@ class PastLetter:
     error: str
     unsure: bool
     lacks_a_page: bool
-
-
-@dataclass(frozen=True, slots=True)
-class PastDrill:
-    id: str
-    team: str
-    scenario: str
-    started_by: str
-    started_at: datetime
-    seen_at: datetime
-    ended_at: datetime | None
-    ending: str | None
 
 
 _ENVELOPE = TypeAdapter(Envelope)
@@ -90,13 +78,3 @@ def between(
             row.unsure,
             row.id in incomplete,
         )
-
-
-def drills_between(
-    connection: sa.Connection, since: datetime, until: datetime, teams: Collection[str] | None
-) -> list[PastDrill]:
-    query = sa.select(*(drills.c[field.name] for field in fields(PastDrill))).order_by(drills.c.started_at)
-    query = query.where(drills.c.started_at <= until, sa.func.coalesce(drills.c.ended_at, drills.c.seen_at) >= since)
-    if teams is not None:
-        query = query.where(drills.c.team.in_(teams))
-    return [PastDrill(*row) for row in connection.execute(query)]
